@@ -1,0 +1,12 @@
+from ._areal import disaggregate as disaggregate
+from ._autocorrelation import geary as geary
+from ._autocorrelation import general_g as general_g
+from ._autocorrelation import join_counts as join_counts
+from ._autocorrelation import local_g as local_g
+from ._autocorrelation import local_moran as local_moran
+from ._autocorrelation import moran as moran
+from ._pattern import cross_k as cross_k
+from ._pattern import kernel_density as kernel_density
+from ._scan import PowerTable as PowerTable
+from ._scan import power_study as power_study
+from ._scan import scan as scan

@@ -1,0 +1,1 @@
+"""Kriging, its validation and simulation, all on one solver."""

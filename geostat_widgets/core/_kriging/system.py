@@ -1,0 +1,114 @@
+"""The kriging solver: one Cholesky factorisation that serves every target."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import cholesky, lapack, solve_triangular
+
+from .._arrays import FloatArray, IntArray
+from .._messages import DataError
+
+
+class KrigingSystem:
+    """Best linear unbiased prediction from ``n`` observations of any kind.
+
+    ``covariance`` is (n, n), ``trend`` (n, p) with p = 0 for a known mean of zero, and ``values``
+    (n,) or (n, r). For ``m`` targets, ``cross`` is (m, n) and ``target_trend`` (m, p).
+    Raises `numpy.linalg.LinAlgError` if the covariance is not positive definite.
+    """
+
+    def __init__(self, covariance: FloatArray, trend: FloatArray, values: FloatArray) -> None:
+        self._norm = float(np.abs(covariance).sum(axis=0).max())
+        self._lower = cholesky(covariance, lower=True, check_finite=False)
+        # The orthonormal basis of the whitened trend keeps nearly collinear drifts accurate.
+        basis, triangle = np.linalg.qr(self._solve(trend))
+        diagonal = np.abs(np.diag(triangle))
+        if len(diagonal) < trend.shape[1] or (diagonal <= 1e-10 * diagonal.max(initial=0)).any():
+            raise DataError(
+                "The trend's columns are collinear, or there are too few observations for them. "
+                "Remove a column or choose a simpler trend."
+            )
+        self._trend_log_determinant = 2 * float(np.log(diagonal).sum())
+        self._to_basis = np.linalg.inv(triangle)
+        whitened = self._solve(values)
+        along_basis = basis.T @ whitened
+        residual = whitened - basis @ along_basis
+        self.coefficients: FloatArray = self._to_basis @ along_basis
+        """The trend's generalised least squares estimate."""
+        self.misfit = float(np.sum(residual**2))
+        """The residuals' squared Mahalanobis length."""
+        self._dual = self._solve(residual, transposed=True)
+        self._dual_basis = self._solve(basis, transposed=True)
+
+    def _solve(self, right: FloatArray, transposed: bool = False) -> FloatArray:
+        if right.size == 0:
+            return right
+        return solve_triangular(
+            self._lower, right, lower=True, trans=int(transposed), check_finite=False
+        )
+
+    @cached_property
+    def _whitener(self) -> FloatArray:
+        return np.ascontiguousarray(lapack.dtrtri(self._lower, lower=1)[0])
+
+    @property
+    def condition(self) -> float:
+        """An estimate of the covariance's condition number."""
+        return 1 / max(float(lapack.dpocon(self._lower, self._norm, uplo="L")[0]), 1e-300)
+
+    @property
+    def restricted_log_determinant(self) -> float:
+        """log |C| + log |Fᵀ C⁻¹ F|: with `misfit`, all that REML needs."""
+        return 2 * float(np.log(np.diag(self._lower)).sum()) + self._trend_log_determinant
+
+    def mean(self, cross: FloatArray, target_trend: FloatArray) -> FloatArray:
+        """Predict, at O(n) per target."""
+        if self._dual.ndim == 1:
+            # BLAS would start its own threads, and fight the chunks' threads for the cores.
+            return np.einsum("mn,n->m", cross, self._dual) + np.einsum(
+                "mp,p->m", target_trend, self.coefficients
+            )
+        return cross @ self._dual + target_trend @ self.coefficients
+
+    def variance(
+        self, cross: FloatArray, target_trend: FloatArray, prior: float | FloatArray
+    ) -> FloatArray:
+        """Give the error variance of targets whose own variance is ``prior``."""
+        gap = self._trend_gap(cross, target_trend)
+        variance = prior + np.einsum("mp,mp->m", gap, gap)
+        n = cross.shape[1]
+        # Bands of the triangular factor skip most of its zeros.
+        for start, stop in pairwise(np.linspace(0, n, 2 + min(n // 200, 7), dtype=int)):
+            whitened = cross[:, :stop] @ self._whitener[start:stop, :stop].T
+            variance -= np.einsum("mn,mn->m", whitened, whitened)
+        return np.maximum(variance, 0.0)
+
+    def weights(self, cross: FloatArray, target_trend: FloatArray) -> FloatArray:
+        """Give the (m, n) weight of each observation in each target."""
+        simple = self._solve(self._solve(cross.T), transposed=True).T
+        return simple + self._trend_gap(cross, target_trend) @ self._dual_basis.T
+
+    def _trend_gap(self, cross: FloatArray, target_trend: FloatArray) -> FloatArray:
+        return target_trend @ self._to_basis - cross @ self._dual_basis
+
+    def leave_one_out(self) -> tuple[FloatArray, FloatArray]:
+        """Give each observation's residual and its variance when predicted from the others."""
+        simple = np.einsum("ij,ij->j", self._whitener, self._whitener)
+        precision = simple - np.einsum("ip,ip->i", self._dual_basis, self._dual_basis)
+        if (precision <= 1e-12 * simple).any():
+            raise DataError(
+                "The trend rests on a single sample, which therefore cannot be left out. "
+                "Choose a simpler trend or add samples."
+            )
+        return self._dual / precision, 1 / precision
+
+    def leave_out(self, groups: Sequence[IntArray]) -> list[tuple[FloatArray, FloatArray]]:
+        """Give the residuals and variances of each group when predicted without it."""
+        results = []
+        for group in groups:
+            columns, basis = self._whitener[:, group], self._dual_basis[group]
+            covariance = np.linalg.inv(columns.T @ columns - basis @ basis.T)
+            results.append((covariance @ self._dual[group], np.diag(covariance)))
+        return results

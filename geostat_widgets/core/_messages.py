@@ -1,0 +1,70 @@
+"""The two ways of telling a user about their input: an error, or a notice."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import islice
+
+_collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+
+
+class DataError(ValueError):
+    """Input that cannot be used. The text names the cause and the remedy."""
+
+
+class DataNotice(UserWarning):
+    """Something was guessed, dropped, merged or repaired."""
+
+
+def notify(text: str) -> None:
+    """Hand a notice to whoever is collecting them, or else warn."""
+    notices = _collected.get()
+    if notices is None:
+        warnings.warn(text, DataNotice, stacklevel=3)
+    elif text not in notices:
+        notices.append(text)
+
+
+@contextmanager
+def collecting_notices() -> Iterator[list[str]]:
+    """Gather the notices that this thread gives inside the block."""
+    notices: list[str] = []
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    """Put a number before its noun.
+
+    >>> counted(1, "row"), counted(1200, "row")
+    ('1 row', '1,200 rows')
+    """
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def first_few(labels: Iterable[object], limit: int = 5) -> str:
+    """List the start of a long series.
+
+    >>> first_few(range(9))
+    '0, 1, 2, 3, 4, …'
+    """
+    head = [str(label) for label in islice(labels, limit + 1)]
+    return ", ".join(head[:limit]) + (", …" if len(head) > limit else "")
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Write a number for people: a few significant digits, whole digits never dropped.
+
+    >>> number(1483.27), number(0.061596), number(2.0), number(float("nan"))
+    ('1,483', '0.0616', '2', '–')
+    """
+    if value != value:
+        return "–"
+    rounded = float(f"{value:.{digits}g}")
+    if 10 ** (digits - 1) <= abs(rounded) < 1e12:
+        return f"{value:,.0f}"
+    return f"{rounded + 0.0:,.{digits}g}"

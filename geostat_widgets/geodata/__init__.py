@@ -1,0 +1,1 @@
+"""Files and geometry: reading, projection, meshes, neighbours, export and sample data."""

@@ -1,0 +1,1 @@
+"""The state of each analysis: settings in, results out."""
