@@ -10,3 +10,12 @@ from ._pattern import kernel_density as kernel_density
 from ._scan import PowerTable as PowerTable
 from ._scan import power_study as power_study
 from ._scan import scan as scan
+from ._variogram.cloud import VariogramCloud as VariogramCloud
+from ._variogram.cloud import variogram_cloud as variogram_cloud
+from ._variogram.empirical import EmpiricalVariogram as EmpiricalVariogram
+from ._variogram.empirical import empirical_variogram as empirical_variogram
+from ._variogram.fit import fit_anisotropy as fit_anisotropy
+from ._variogram.fit import fit_coregionalization as fit_coregionalization
+from ._variogram.fit import fit_variogram as fit_variogram
+from ._variogram.model import Coregionalization as Coregionalization
+from ._variogram.model import Variogram as Variogram
