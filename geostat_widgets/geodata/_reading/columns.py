@@ -1,0 +1,136 @@
+"""What a column's name says about it: a coordinate, a code, a unit, a value to analyse."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+from ...core._messages import DataError, first_few
+
+_AXES = {
+    "longitude": "longitude|lon|long|lng|経度|東経|经度|경도|längengrad|länge|laenge|longitud",
+    "latitude": "latitude|lat|緯度|北緯|纬度|위도|breitengrad|breite|latitud",
+    "x": "x|easting|east|eastings|rechtswert|ostwert",
+    "y": "y|northing|north|northings|hochwert|nordwert",
+}
+_FILLER = (
+    "coord|coords|coordinate|coordinates|koordinate|location|loc|pos|position|point|utm|decimal|"
+    "dd|dms|deg|degree|degrees|wgs|wgs84|gps|m|km|ft|centroid|座標|度|10進"
+)
+_BRACKETED = re.compile(r"\s*[(\[（［]([^()\[\]（）［］]*)[)\]）］]\s*$")
+_CODE = re.compile(
+    r"(?:^| )(?:code|codes|fips\w*|geoid\d*|zip|zipcode|postcode|plz|tract|key|mesh)(?: |$)"
+    r"|code$|コード|番号|メッシュ"
+)
+_ID = re.compile(r"(?:^| )(?:id|fid|objectid|gid|index|nr|row|unnamed|column|year|date|年)(?: |$)")
+
+
+def folded(name: object) -> str:
+    """Spell a name without its case, width, punctuation or run-together words.
+
+    >>> folded("decimalLongitude"), folded(" Ｘ_Coord ")
+    ('decimal longitude', 'x coord')
+    """
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", str(name)))
+    return re.sub(r"[\W_]+", " ", text).strip().casefold()
+
+
+def unit_in(name: object) -> str | None:
+    """Find the unit that ends a header such as ``Zinc (mg/kg)``."""
+    found = _BRACKETED.search(str(name))
+    return (found[1].strip() or None) if found and found.start() else None
+
+
+def without_unit(name: object) -> str:
+    return _BRACKETED.sub("", str(name)) or str(name)
+
+
+def is_code(name: object) -> bool:
+    return bool(_CODE.search(folded(name)))
+
+
+def axis_of(name: object) -> tuple[str, int] | None:
+    """Tell which axis a name stands for, and how loosely: 0 is the plain word."""
+    text = folded(without_unit(name))
+    for axis, words in _AXES.items():
+        if re.fullmatch(f"{words}", text):
+            return axis, 0
+    for axis, words in _AXES.items():
+        if re.fullmatch(f"(?:(?:{_FILLER}) ?)*(?:{words})(?: ?(?:{_FILLER}|[nsew]|84))*", text):
+            return axis, 1
+    for axis, words in _AXES.items():
+        if re.search(f"(?:^| )(?:{words})(?: |$)", text):
+            return axis, 2
+    for axis, word in (("longitude", "経度"), ("latitude", "緯度")):
+        if word in text:
+            return axis, 2
+    return None
+
+
+def is_degrees(name: object) -> bool:
+    found = axis_of(name)
+    return found is not None and found[0] in ("longitude", "latitude")
+
+
+def coordinate_pairs(names: Iterable[Hashable]) -> list[tuple[Hashable, Hashable]]:
+    """List the pairs of columns that could be x and y, the likeliest first."""
+    axes = [(name, found) for name in names if (found := axis_of(name))]
+    ranked = []
+    for first, second in (("longitude", "latitude"), ("x", "y")):
+        xs = sorted((a for a in axes if a[1][0] == first), key=lambda a: a[1][1])
+        ys = sorted((a for a in axes if a[1][0] == second), key=lambda a: a[1][1])
+        ranked += [(max(x[1][1], y[1][1]), x[0], y[0]) for x, y in zip(xs, ys, strict=False)]
+    return [(x, y) for _, x, y in sorted(ranked, key=lambda pair: pair[0] > 1)]
+
+
+def find_column(frame: pd.DataFrame, wanted: Any) -> Hashable:
+    """Find a column by its name, in any case, or by its number, counted from 1."""
+    names = list(frame.columns)
+    if isinstance(wanted, Hashable) and wanted in names:
+        return wanted
+    for spell in (lambda name: str(name).strip().casefold(), folded, _bare):
+        alike = [name for name in names if spell(name) == spell(wanted) != ""]
+        if len(alike) == 1 and not isinstance(wanted, Integral):
+            return alike[0]
+    if isinstance(wanted, Integral) or (isinstance(wanted, str) and wanted.strip().isdecimal()):
+        if 1 <= int(wanted) <= len(names):
+            return names[int(wanted) - 1]
+        raise DataError(f"There is no column {wanted}: they are numbered 1 to {len(names)}.")
+    raise DataError(f"There is no column {wanted!r}. Choose from: {first_few(names, 30)}.")
+
+
+def _bare(name: object) -> str:
+    return folded(without_unit(name))
+
+
+def value_columns(frame: pd.DataFrame) -> list[Any]:
+    """List the numeric columns that are not coordinates: best guess first, id-like ones last.
+
+    >>> value_columns(pd.DataFrame({"id": [1, 2], "x": [0, 1], "y": [0, 1], "zinc": [9.5, 3]}))
+    ['zinc', 'id']
+    """
+    coordinates = {*frame.attrs.get("coordinates", ())}
+    for pair in coordinate_pairs(frame.columns):
+        if all((axis_of(name) or ("", 2))[1] < 2 for name in pair):
+            coordinates.update(pair)
+    ranks = {}
+    for name, column in frame.items():
+        if name not in coordinates and column.dtype.kind in "iuf" and column.notna().any():
+            ranks[name] = _rank(name, column.iloc[:5000].dropna())
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def _rank(name: object, values: pd.Series) -> int:
+    counts_rows = len(values) > 4 and bool((values.diff().iloc[1:] == 1).all())
+    if counts_rows or is_code(name) or _ID.search(folded(name)):
+        return 4
+    if folded(without_unit(name)) in ("value", "values", "値", "測定値"):
+        return 0
+    distinct = values.nunique()
+    if distinct <= 1:
+        return 3
+    is_size = re.fullmatch(r"(shape )?(area|perimeter|leng|length)", folded(name))
+    return 2 if is_size or distinct <= min(5, len(values) // 4) else 1
