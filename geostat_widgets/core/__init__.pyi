@@ -5,6 +5,14 @@ from ._autocorrelation import join_counts as join_counts
 from ._autocorrelation import local_g as local_g
 from ._autocorrelation import local_moran as local_moran
 from ._autocorrelation import moran as moran
+from ._kriging.predict import Prediction as Prediction
+from ._kriging.predict import cokrige as cokrige
+from ._kriging.predict import krige as krige
+from ._kriging.predict import kriging_weights as kriging_weights
+from ._kriging.simulate import random_field as random_field
+from ._kriging.simulate import simulate as simulate
+from ._kriging.validate import Validation as Validation
+from ._kriging.validate import cross_validate as cross_validate
 from ._pattern import cross_k as cross_k
 from ._pattern import kernel_density as kernel_density
 from ._scan import PowerTable as PowerTable

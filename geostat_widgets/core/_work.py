@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -41,6 +41,12 @@ def checkpoint(done: float | None = None) -> None:
     monitor = _monitor.get()
     if monitor is not None:
         monitor(done)
+
+
+def monitored_share(part: int, parts: int) -> AbstractContextManager[None]:
+    """Count the progress inside the block as one of several equal parts of the work."""
+    outer = _monitor.get() or (lambda done: None)
+    return monitored(lambda done: outer(None if done is None else (part + done) / parts))
 
 
 def spans(total: int, size: int) -> list[slice]:

@@ -193,6 +193,6 @@ def _boxed_line(bins: _Bins, rise: FloatArray, limits: FloatArray) -> FloatArray
     from scipy.optimize import lsq_linear
 
     root = np.sqrt(bins.weight)
-    scale = max(float(limits.max()), 1e-300)
+    scale = max(float(limits.max()), float(np.abs(bins.gamma).max())) or 1.0
     design = np.column_stack([root, root * rise]) * limits / scale
     return limits * lsq_linear(design, root * bins.gamma / scale, (-1, 1), method="bvls").x
