@@ -1,0 +1,70 @@
+"""Ratios of two columns, and rates steadied against small populations."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import FloatArray, IntArray
+from ._classes import as_reals
+from ._messages import DataError, counted, first_few, notify
+
+Labels = Sequence[object] | None
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike, *, labels: Labels = None) -> FloatArray:
+    """Divide (n,) values; NaN where either is missing or the denominator is 0.
+
+    ``labels`` names the rows in the notice of zero denominators.
+
+    >>> ratio([1, np.nan], [4, 2]).tolist()
+    [0.25, nan]
+    """
+    top, bottom = as_reals(numerator, "numerator"), as_reals(denominator, "denominator")
+    if len(top) != len(bottom):
+        raise DataError(f"There are {len(top)} numerators but {len(bottom)} denominators.")
+    zero = np.flatnonzero(bottom == 0)
+    if len(zero):
+        notify(f"The denominator is 0 in {name_rows(zero, labels)}, so there is no ratio there.")
+    return top / np.where(bottom == 0, np.nan, bottom)
+
+
+def empirical_bayes(
+    events: ArrayLike, population: ArrayLike, *, labels: Labels = None
+) -> FloatArray:
+    """Pull (n,) rates towards the overall rate, the more so the smaller the population.
+
+    This is Marshall's global estimator for Poisson counts. ``population`` may be expected counts.
+    Rows with no `ratio` stay NaN, and have no say in the overall rate.
+
+    >>> empirical_bayes([1, 100, 300], [2, 1000, 1000]).round(3).tolist()
+    [0.227, 0.102, 0.298]
+    """
+    rate = ratio(events, population, labels=labels)
+    cases, people = as_reals(events, "events"), as_reals(population, "population")
+    negative = np.flatnonzero((cases < 0) | (people < 0))
+    if len(negative):
+        raise DataError(
+            f"Smoothing needs counts, but a value is negative in {name_rows(negative, labels)}. "
+            "If that is a code for a suppressed value, mark it as missing."
+        )
+    known = ~np.isnan(rate)
+    if not known.any():
+        raise DataError("No row has both a count and a population above 0. Check the two columns.")
+    overall = cases[known].sum() / people[known].sum()
+    spread = np.average((rate[known] - overall) ** 2, weights=people[known])
+    true_spread = spread - overall / people[known].mean()
+    if true_spread <= 0:
+        notify(
+            "The rates differ no more than chance would make them, so smoothing gives every area "
+            "the overall rate. It needs counts of events, not shares or averages."
+        )
+        return np.where(known, overall, np.nan)
+    trust = true_spread * people / (true_spread * people + overall)
+    return overall + trust * (rate - overall)
+
+
+def name_rows(rows: IntArray, labels: Labels) -> str:
+    """Count rows for a message, and name the first few: by ``labels``, or else by position."""
+    names = rows if labels is None else (labels[row] for row in rows.tolist())
+    return f"{counted(len(rows), 'row')} ({first_few(names)})"
