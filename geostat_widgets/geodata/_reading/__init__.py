@@ -1,30 +1,66 @@
 """Reading the tables and layers that people bring."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
-import pandas as pd
 
-from ...core._messages import DataError
-from .columns import coordinate_pairs, find_column, is_degrees, value_columns
+from .columns import find_column, value_columns
+from .crs import parse_crs
+from .dates import AmbiguousDates, parse_dates
+from .joining import join
+from .limits import MOST_BYTES
+from .raw import Proposal, RawTable, open_source
+from .source import AmbiguousError, Upload
+from .suspects import CENSORED_CHOICES, SENTINEL_CHOICES
 
-__all__ = ["find_column", "read", "value_columns"]
+__all__ = [
+    "CENSORED_CHOICES",
+    "MOST_BYTES",
+    "SENTINEL_CHOICES",
+    "AmbiguousDates",
+    "AmbiguousError",
+    "Proposal",
+    "RawTable",
+    "Upload",
+    "find_column",
+    "join",
+    "open_source",
+    "parse_crs",
+    "parse_dates",
+    "read",
+    "value_columns",
+]
 
 
 def read(
-    source: Any, *, x: Any = None, y: Any = None, crs: Any = None, layer: Any = None
+    source: Any,
+    *,
+    x: str | int | None = None,
+    y: str | int | None = None,
+    crs: Any = None,
+    layer: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    censored: str = "missing",
+    sentinels: str | Sequence[float] = "missing",
+    swap: bool | None = None,
 ) -> gpd.GeoDataFrame:
-    """Read a table or a layer as a GeoDataFrame."""
-    if isinstance(source, gpd.GeoDataFrame) and x is None and y is None:
-        return source.copy() if crs is None else source.set_crs(crs, allow_override=True)
-    table = source if isinstance(source, pd.DataFrame) else pd.read_csv(source)
-    if x is None or y is None:
-        pairs = coordinate_pairs(table.columns)
-        if not pairs:
-            raise DataError("No coordinate columns were found. Name them with x= and y=.")
-        x, y = pairs[0]
-    x, y = find_column(table, x), find_column(table, y)
-    crs = crs or (4326 if is_degrees(x) else None)
-    frame = gpd.GeoDataFrame(table.copy(), geometry=gpd.points_from_xy(table[x], table[y]), crs=crs)
-    frame.attrs = {**table.attrs, "coordinates": (x, y)}
-    return frame
+    """Read a table or a layer as a GeoDataFrame, with its rows in order.
+
+    ``source`` is a path, bytes, an open file, a DataFrame, a GeoDataFrame or a GeoSeries.
+    ``x``, ``y`` and ``layer`` take a name, in any case, or a number counted from 1. ``crs`` says
+    what the coordinates are in; nothing is projected. ``encoding`` and ``decimal`` settle an
+    ambiguous file. Values such as "<0.5" become "missing", "limit", "half" or "zero", by
+    ``censored``. Marks such as -9999 become "missing", or with ``sentinels="keep"`` stay; a list
+    names the marks. ``swap`` exchanges x and y.
+
+    Whatever is guessed or repaired is a notice, also kept in ``attrs["notices"]``, beside
+    ``attrs["units"]`` and ``attrs["coordinates"]``.
+
+    >>> samples = read("経度;緯度;Zinc (ppm)\\n139,7;35,6;1.022,5\\n".encode())
+    >>> samples.crs.to_epsg(), samples["Zinc (ppm)"].tolist(), samples.attrs["units"]
+    (4326, [1022.5], {'Zinc (ppm)': 'ppm'})
+    """
+    raw = open_source(source, layer=layer, encoding=encoding, decimal=decimal)
+    return raw.build(x=x, y=y, crs=crs, swap=swap, censored=censored, sentinels=sentinels)

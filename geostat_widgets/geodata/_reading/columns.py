@@ -125,7 +125,7 @@ def value_columns(frame: pd.DataFrame) -> list[Any]:
 
 def _rank(name: object, values: pd.Series) -> int:
     counts_rows = len(values) > 4 and bool((values.diff().iloc[1:] == 1).all())
-    if counts_rows or is_code(name) or _ID.search(folded(name)):
+    if counts_rows or is_label(name):
         return 4
     if folded(without_unit(name)) in ("value", "values", "値", "測定値"):
         return 0
@@ -134,3 +134,9 @@ def _rank(name: object, values: pd.Series) -> int:
         return 3
     is_size = re.fullmatch(r"(shape )?(area|perimeter|leng|length)", folded(name))
     return 2 if is_size or distinct <= min(5, len(values) // 4) else 1
+
+
+def is_label(name: object) -> bool:
+    """Tell whether a column's name says that it identifies rows rather than measures them."""
+    text = folded(name)
+    return is_code(name) or bool(_ID.search(text)) or text in ("no", "name", "station", "site")

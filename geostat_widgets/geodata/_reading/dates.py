@@ -1,0 +1,163 @@
+"""Dates in their usual spellings."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core._messages import DataError, counted, first_few, notify
+from .numeric import rows_named
+from .source import AmbiguousError
+from .spelling import BLANKS, plain
+
+_MONTHS = (
+    "january januar janvier enero",
+    "february februar février febrero",
+    "march märz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
+)
+_ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
+_ERAS |= {"s": 1925, "h": 1988, "r": 2018}
+_ERA = re.compile(rf"^({'|'.join(_ERAS)}) ?(\d\d?|元)(?=[年./-])")
+_CLOCK = re.compile(
+    r"[t ,]*(?<![\d:])(\d\d?)[:時](\d\d)?分?(?::?(\d\d(?:[.,]\d+)?)秒?)? ?(?:([ap])\.?m\.?)? ?"
+    r"(?:z|utc|gmt|([+-])(\d\d):?(\d\d)?)?$"
+)
+_FILLER = re.compile(
+    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|\(.\)|(?<=\d)(?:st|nd|rd|th)|\b(?:of|de)\b|[年月日]度?"
+)
+_EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
+
+
+class AmbiguousDates(AmbiguousError):
+    """Day and month could be either way round."""
+
+
+def parse_dates(series: pd.Series, day_first: bool | None = None) -> pd.Series:
+    """Read a column as dates. A year or a month stands for its first day; offsets become UTC.
+
+    Cells that are no dates become NaT, with a notice. Where no cell shows whether the day or the
+    month comes first, `AmbiguousDates` asks for ``day_first``.
+
+    >>> parse_dates(pd.Series(["31/01/2005", "2005年2月1日", "Mar 2005"])).dt.month.tolist()
+    [1, 2, 3]
+    """
+    if isinstance(series.dtype, pd.PeriodDtype):
+        return series.dt.to_timestamp()
+    if series.dtype.kind == "M":
+        return series.dt.tz_localize(None) if series.dt.tz else series.copy()
+    codes, distinct = pd.factorize(series)
+    texts = [_text(cell) for cell in distinct]
+    by_day = [_read(text, True) for text in texts]
+    by_month = [
+        _read(text, False) if text[:4] != str(d)[:4] else d
+        for text, d in zip(texts, by_day, strict=True)
+    ]
+    if day_first is None:
+        day_first = _day_comes_first(texts, by_day, by_month, series.name)
+    dates = by_day if day_first else by_month
+    unread = [d is None and text not in BLANKS for d, text in zip(dates, texts, strict=True)]
+    shown = first_few((repr(text) for text, bad in zip(texts, unread, strict=True) if bad), 3)
+    if not any(dates):
+        raise DataError(
+            f"The column {series.name!r} holds no dates ({shown or 'it is empty'}). Write them "
+            "as 2005-01-31, or choose another column."
+        )
+    lost = np.array([*unread, False])[codes]
+    if lost.any():
+        notify(
+            f"{counted(int(lost.sum()), 'cell')} of {series.name!r} could not be read as a date "
+            f"({shown}): {rows_named(series.index, lost)}."
+        )
+    if any(re.fullmatch(r"\d{5}(?:\.\d+)?", text) for text in texts):
+        notify(f"Numbers in {series.name!r} were read as Excel dates, in days since 1900.")
+    values = np.array([*dates, None], dtype="datetime64[us]")[codes]
+    return pd.Series(values, index=series.index, name=series.name)
+
+
+def _text(cell: Any) -> str:
+    return plain(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))[:80]
+
+
+def _day_comes_first(texts: list[str], by_day: list[Any], by_month: list[Any], name: Any) -> bool:
+    readings = list(zip(texts, by_day, by_month, strict=True))
+    only_day = [text for text, day, month in readings if day and not month]
+    only_month = [text for text, day, month in readings if month and not day]
+    either = [text for text, day, month in readings if day and month and day != month]
+    if only_day and only_month:
+        cause = f"{only_day[0]} has the day first, but {only_month[0]} has the month first"
+    elif either and not only_day and not only_month:
+        cause = f"{either[0]} could have the day or the month first"
+    else:
+        return not only_month
+    raise AmbiguousDates(
+        f"In {name!r}, {cause}. Does the day come first? Set day_first to True or False.",
+        "day_first",
+        (True, False),
+    )
+
+
+def _read(text: str, day_first: bool) -> datetime.datetime | None:
+    try:
+        if re.fullmatch(r"\d{5}(?:\.\d+)?", text):
+            return _EXCEL_EPOCH + datetime.timedelta(seconds=round(float(text) * 86400))
+        packed = re.fullmatch(r"(\d{4})(\d\d)(\d\d)?(?:[t ]?(\d\d)(\d\d)?(\d\d)?z?)?", text)
+        if packed:
+            year, month, day, *clock = packed.groups()
+            text = f"{year}-{month}-{day or 1} " + ":".join(part or "00" for part in clock)
+        time = _CLOCK.search(text)
+        year, month, day = _calendar(text[: time.start()] if time else text, day_first)
+        if not 1000 <= year <= 2999:
+            return None
+        return datetime.datetime(year, month, day) + _time_of_day(time)
+    except ValueError:
+        return None
+
+
+def _time_of_day(time: re.Match[str] | None) -> datetime.timedelta:
+    if time is None:
+        return datetime.timedelta()
+    hours = int(time[1]) % 12 + 12 * (time[4] == "p") if time[4] else int(time[1])
+    minutes, seconds = int(time[2] or 0), float((time[3] or "0").replace(",", "."))
+    if hours > 24 or minutes > 59 or seconds > 60:
+        raise ValueError(time[0])
+    offset = (int(time[6] or 0) * 60 + int(time[7] or 0)) * (-1 if time[5] == "-" else 1)
+    return datetime.timedelta(hours=hours, minutes=minutes - offset, seconds=seconds)
+
+
+def _calendar(text: str, day_first: bool) -> tuple[int, int, int]:
+    """Give year, month and day, or raise a ValueError."""
+    text = _ERA.sub(lambda era: str(_ERAS[era[1]] + int(era[2].replace("元", "1"))), text)
+    quarter = re.fullmatch(r"(\d{4})[- ]?q([1-4])", text)
+    if quarter:
+        return int(quarter[1]), 3 * int(quarter[2]) - 2, 1
+    tokens = re.findall(r"\d+|[^\W\d]+", _FILLER.sub(" ", text))
+    words = [token for token in tokens if not token.isdecimal()]
+    numbers = [token for token in tokens if token.isdecimal()]
+    year_first = bool(numbers) and (len(numbers[0]) == 4 or "年" in text)
+    year, *rest = numbers if year_first else numbers[-1:] + numbers[:-1]
+    if words:
+        (word,) = words
+        (month,) = {
+            k + 1
+            for k, names in enumerate(_MONTHS)
+            if len(word) > 2 and any(name.startswith(word) for name in names.split())
+        }
+        rest = [str(month), *rest]
+    elif day_first and not year_first:
+        rest.reverse()
+    if len(rest) > 2 or (len(year) != 4 and (len(year) != 2 or not (words or len(rest) == 2))):
+        raise ValueError(text)
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    month, day = map(int, [*rest, "1", "1"][:2])
+    return century + int(year), month, day

@@ -1,0 +1,41 @@
+"""GeoParquet and plain Parquet."""
+
+import io
+import json
+
+import geopandas as gpd
+import pandas as pd
+
+from .. import limits
+from ..crs import embedded_crs
+from ..source import File, Parsed
+
+
+def recognises(file: File) -> bool:
+    return file.content.startswith(b"PAR1\x15") or file.content[:4] == file.content[-4:] == b"PAR1"
+
+
+def parse(file: File) -> Parsed:
+    import pyarrow.parquet as pq
+
+    parquet = pq.ParquetFile(io.BytesIO(file.content))
+    facts = parquet.metadata
+    limits.check_shape(facts.num_rows, facts.num_columns)
+    groups = [facts.row_group(k) for k in range(facts.num_row_groups)]
+    limits.check_unzipped(sum(group.total_byte_size for group in groups))
+    if file.path is None:
+        # Repeated values are stored once, so the stated sizes can be far too small.
+        size = 0
+        for batch in parquet.iter_batches(batch_size=256):
+            size += batch.nbytes
+            limits.check_unzipped(size)
+    stated = (parquet.schema_arrow.metadata, facts.metadata)
+    described = [json.loads(each[b"geo"]) for each in stated if each and b"geo" in each]
+    if not described:
+        return Parsed(pd.read_parquet(io.BytesIO(file.content)))
+    for geo in described:
+        for column in geo["columns"].values():
+            if column.get("crs"):
+                embedded_crs(column["crs"], trusted=file.path is not None)
+    layer = gpd.read_parquet(io.BytesIO(file.content))
+    return Parsed(layer.set_crs(4326, allow_override=True) if layer.crs == "OGC:CRS84" else layer)

@@ -1,0 +1,191 @@
+"""Giving a table's rows their places: from two columns, a WKT column, or its own geometry."""
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from ...core._arrays import FloatArray
+from ...core._messages import DataError, counted, notify
+from .columns import axis_of, folded, is_degrees, unit_in
+from .crs import parse_crs
+from .numeric import as_text, matching, rows_named, scan
+from .spelling import Kind, read_angle
+from .suspects import as_floats
+from .swaps import off_earth, why_swapped
+
+_WKT = re.compile(
+    r"\s*(?:SRID=(\d+);)?\s*(?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)"
+    r"\s*Z?M?\s*(?:\(|EMPTY)",
+    re.IGNORECASE,
+)
+_HEX_WKB = re.compile(r"0[01]0[0-7]0[0-9A-F]{31,}$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where the rows are, before any check: every vertex, and the row that it belongs to."""
+
+    x: FloatArray
+    y: FloatArray
+    crs: CRS | None
+    shapes: np.ndarray | None = None
+    rows: np.ndarray | None = None
+
+    def swapped(self) -> "Places":
+        shapes = self.shapes
+        if shapes is not None:
+            shapes = shapely.transform(shapes, lambda xy: xy[:, ::-1])
+        return Places(self.y, self.x, self.crs, shapes, self.rows)
+
+
+def geometry_column(frame: pd.DataFrame) -> Hashable | None:
+    """Find the column of shapes, or of their WKT or hexadecimal WKB."""
+    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame:
+        return frame.active_geometry_name
+    for name, column in frame.items():
+        first = column.iloc[:1000].dropna().iloc[:3].tolist() if column.dtype.kind == "O" else []
+        if any(
+            isinstance(cell, shapely.Geometry)
+            or (isinstance(cell, str) and (_WKT.match(cell) or _HEX_WKB.match(cell)))
+            for cell in first
+        ):
+            return name
+    return None
+
+
+def from_geometry(column: pd.Series, crs: CRS | None) -> Places:
+    first = next(iter(column.dropna()), None)
+    if isinstance(first, str):
+        cells = as_text(column)
+        bare = cells.str.replace(r"^(?i:SRID)=\d+;", "", regex=True).to_numpy(dtype=object)
+        decode = shapely.from_wkb if _HEX_WKB.match(first) else shapely.from_wkt
+        # GEOS recurses into nested collections without bound.
+        bare[cells.str.upper().str.count("COLLECTION").to_numpy(dtype=int) > 20] = None
+        shapes = decode(bare, on_invalid="ignore")
+        stated = _WKT.match(first)
+        code = int(stated[1] or 0) if stated else int(shapely.get_srid(shapes).max())
+        crs = crs or (parse_crs(code) if code > 0 else None)
+    else:
+        series = gpd.GeoSeries(column)
+        shapes, crs = np.asarray(series.values), crs or series.crs
+    corners, rows = shapely.get_coordinates(shapes, return_index=True)
+    return Places(corners[:, 0], corners[:, 1], crs, shapes, rows)
+
+
+def from_columns(
+    frame: pd.DataFrame, x: Hashable, y: Hashable, crs: CRS | None, decimal: str
+) -> Places:
+    """Read two columns as coordinates. Those that hold text are replaced by their numbers."""
+    if x == y:
+        raise DataError(f"x and y are both the column {x!r}. Choose two different columns.")
+    (xs, x_letters), (ys, y_letters) = (_coordinates(frame[name], decimal) for name in (x, y))
+    for name, values in ((x, xs), (y, ys)):
+        if not np.isfinite(values).any():
+            raise DataError(f"The column {name!r} holds no coordinates. Choose another column.")
+        if frame[name].dtype.kind not in "iuf":
+            frame[name] = values
+    xs, ys = _signed(x, xs, "w|west|西経"), _signed(y, ys, "s|south|南緯")
+    if x_letters & {"n", "s"} and y_letters & {"e", "w"}:
+        notify(f"{x!r} holds N or S and {y!r} holds E or W, so the two were swapped.")
+        xs, ys = ys, xs
+    if crs is None and (x_letters or y_letters or (is_degrees(x) and is_degrees(y))):
+        crs = CRS.from_epsg(4326)
+    names = [(axis_of(name) or ("",))[0] for name in (x, y)]
+    if names == ["latitude", "longitude"]:
+        notify(f"x is {x!r} and y is {y!r}: longitude and latitude may be swapped.")
+    elif crs and folded(x)[:1] == "x" and _calls_northing_x(crs):
+        notify(
+            f"In {crs.name}, surveyors call the northing X. {x!r} was taken as the easting; "
+            "if it is the northing, swap x and y."
+        )
+    return Places(xs, ys, crs)
+
+
+def _calls_northing_x(crs: CRS) -> bool:
+    directions = [axis.direction for axis in crs.axis_info[:2]]
+    return directions == ["north", "east"] and crs.axis_info[0].abbrev == "X"
+
+
+def _signed(name: Hashable, values: FloatArray, negative: str) -> FloatArray:
+    """Follow a header such as ``Longitude (°W)``."""
+    words = folded(unit_in(name) or name)
+    if is_degrees(name) and re.search(f"(?:^| )(?:{negative})$", words) and np.nanmin(values) >= 0:
+        notify(f"{name!r} counts west or south, so its values were made negative.")
+        return -values
+    return values
+
+
+def _coordinates(column: pd.Series, decimal: str) -> tuple[FloatArray, set[str]]:
+    """Give the numbers, and the compass letters or degree signs that came with them."""
+    if column.dtype.kind in "iuf":
+        return as_floats(column), set()
+    cells = as_text(column)
+    found = scan(cells)
+    in_degrees = is_degrees(column.name)
+    values = found.values if in_degrees else found.with_decimal(min(found.decimal_marks or decimal))
+    values = np.where(found.kinds == Kind.NUMBER, values, np.nan)
+    worded = found.kinds == Kind.TEXT
+    if not worded.any():
+        return values, set()
+    codes, spellings = pd.factorize(cells[worded])
+    angles, letters = zip(*map(read_angle, spellings.tolist()), strict=True)
+    values[worded] = np.array(angles)[codes]
+    return values, {*filter(None, letters), *("°" * bool(matching(cells, ".*[°º度].*").any()))}
+
+
+def checked(places: Places, index: pd.Index, swap: bool | None) -> Any:
+    """Give the geometry array. ``swap=None`` swaps only what is impossible as it stands."""
+    if swap:
+        places = places.swapped()
+    x, y, crs = places.x, places.y, places.crs
+    known = np.isfinite(x) & np.isfinite(y)
+    reason = why_swapped(x, y, crs)
+    off = known & off_earth(x, y) if crs and crs.is_geographic else np.zeros(len(x), dtype=bool)
+    if off.any():
+        if reason and swap is None and off.sum() == known.sum():
+            notify(f"Longitude and latitude were swapped, and have been put right: {reason}.")
+            return checked(places, index, True)
+        rows = off
+        if places.rows is not None:
+            rows = np.bincount(places.rows[off], minlength=len(index)) > 0
+        remedy = "Correct them, see if the two are swapped, or give the projected CRS with crs=."
+        if reason:
+            remedy = "Longitude and latitude look swapped: correct those rows, or pass swap=True."
+        raise DataError(
+            f"{counted(int(rows.sum()), 'row has', 'rows have')} an impossible longitude or "
+            f"latitude, such as ({x[off][0]:g}, {y[off][0]:g}): {rows_named(index, rows)}. {remedy}"
+        )
+    if reason and swap is None:
+        axes = "Longitude and latitude" if crs and crs.is_geographic else "x and y"
+        notify(f"{axes} may be swapped: {reason}. If so, pass swap=True.")
+    if crs is None and looks_like_degrees(x[known], y[known]):
+        notify(
+            "The coordinates have no CRS and are taken as planar, but they look like degrees. "
+            "If they are longitude and latitude, pass crs=4326."
+        )
+    shapes = places.shapes
+    if shapes is None:
+        shapes = np.full(len(index), None, dtype=object)
+        shapes[known] = shapely.points(x[known], y[known])
+    lost = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    if lost.any():
+        notify(
+            f"{counted(int(lost.sum()), 'row has', 'rows have')} no readable coordinates, and so "
+            f"no place on the map: {rows_named(index, lost)}."
+        )
+    return gpd.array.from_shapely(shapes, crs=crs)
+
+
+def looks_like_degrees(x: FloatArray, y: FloatArray) -> bool:
+    """Tell places on the globe from a small local grid, which starts near zero or is whole."""
+    if not len(x) or (off_earth(x, y).any() and off_earth(y, x).any()):
+        return False
+    near_origin = all(-1 <= v.min() <= 0.2 * np.ptp(v) for v in (x, y))
+    return not near_origin and bool((x % 1).any() and (y % 1).any())
