@@ -46,7 +46,7 @@ def as_reals(values: ArrayLike, name: str) -> FloatArray:
         raise DataError(f"{name} must hold numbers or NaN ({error}).") from None
     if vector.ndim != 1:
         raise DataError(f"{name} must have shape (n,), not {vector.shape}.")
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray):
         vector[np.ma.getmaskarray(values)] = np.nan
     vector[np.isinf(vector)] = np.nan
     return vector

@@ -31,13 +31,18 @@ from ..core._variogram.pairs import EDGE_SLACK
 STYLES = ("row", "binary", "raw")
 MOST_LINKS = 5_000_000
 _COMFORTABLE_LINKS = 1_000_000
+_SNAP = 1e-5
+"""A gap up to this share of a typical polygon's width is rounding in the file, not distance."""
 
 
-def contiguity(shapes: ArrayLike, *, rook: bool = False, labels: Labels = None) -> sparse.csr_array:
+def contiguity(
+    shapes: ArrayLike, *, rook: bool = False, by_vertex: bool = False, labels: Labels = None
+) -> sparse.csr_array:
     """Link valid polygons that meet at all (queen), or along a line (``rook``).
 
     They need share no vertex, and overlapping or identical ones are neighbours. None is an island.
     Any CRS will do, but the data's own is best: projecting bends an edge away from a corner on it.
+    ``by_vertex`` counts shared vertices alone, as spdep does, and so may miss true neighbours.
 
     >>> squares = [shapely.box(0, 0, 1, 1), shapely.box(1, 1, 2, 2)]
     >>> contiguity(squares).nnz, contiguity(squares, rook=True).nnz
@@ -55,18 +60,26 @@ def contiguity(shapes: ArrayLike, *, rook: bool = False, labels: Labels = None) 
     if twins.any():
         notify(f"Identical polygons count as neighbours, in {name_rows(rows[twins], labels)}.")
     i, j = _graph_pairs(Graph.build_contiguity(gpd.GeoSeries(areas), rook=rook, strict=False))
+    if by_vertex:
+        return _matrix(rows[i], rows[j], len(every))
 
     # libpysal matches vertices, or else demands a flawless coverage. The rest is measured.
     bounds = shapely.bounds(areas)
-    snap = max(1e-8 * np.median(bounds[:, 2:] - bounds[:, :2]), 1e-13 * np.abs(bounds).max())
+    snap = max(_SNAP * np.median(bounds[:, 2:] - bounds[:, :2]), 1e-13 * np.abs(bounds).max())
     a, b = shapely.STRtree(areas).query(shapely.box(*(bounds + snap * np.array([-1, -1, 1, 1])).T))
     open_pair = (a < b) & ~np.isin(a * len(areas) + b, i * len(areas) + j)
     a, b = a[open_pair], b[open_pair]
     shapely.prepare(areas)
     meet = shapely.dwithin(areas[a], areas[b], snap)
     if rook:
-        meet[meet] = _shared_length(areas[a[meet]], areas[b[meet]], snap) > 1000 * snap
+        meet[meet] = _shared_length(areas[a[meet]], areas[b[meet]], snap) > 50 * snap
     a, b = a[meet], b[meet]
+    apart = ~shapely.intersects(areas[a], areas[b])
+    if apart.any():
+        notify(
+            f"Hairline gaps were bridged between {counted(int(apart.sum()), 'pair')} of "
+            f"neighbours, in {name_rows(rows[np.union1d(a[apart], b[apart])], labels)}."
+        )
     return _matrix(rows[np.concatenate([i, a, b])], rows[np.concatenate([j, b, a])], len(every))
 
 

@@ -200,7 +200,8 @@ class _Maps:
         def simulate(_: None, batch: slice) -> FloatArray:
             random, size = stream(root, batch.start), batch.stop - batch.start
             if probability is not None:
-                return measure((random.random((n, size)) < probability) - probability)
+                black = random.random((n, size)) < probability
+                return measure(black.astype(np.float64) - probability)
             return measure(random.permuted(np.tile(d, (size, 1)), axis=1).T.copy())
 
         batches = spans(as_count(permutations, "permutations", minimum=0), 400_000 // n)

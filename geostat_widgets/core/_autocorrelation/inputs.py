@@ -1,5 +1,7 @@
 """The checks that every statistic makes of its values and its weights."""
 
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -7,7 +9,7 @@ from scipy import sparse
 from .._arrays import FloatArray, as_values
 from .._messages import DataError, counted, first_few, notify, number
 
-Weights = sparse.sparray | sparse.spmatrix | ArrayLike
+Weights: TypeAlias = sparse.sparray | sparse.spmatrix | ArrayLike
 
 
 def as_sample(values: ArrayLike, name: str, length: int | None = None) -> FloatArray:
