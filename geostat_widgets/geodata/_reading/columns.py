@@ -20,12 +20,13 @@ _FILLER = (
     "coord|coords|coordinate|coordinates|koordinate|location|loc|pos|position|point|utm|decimal|"
     "dd|dms|deg|degree|degrees|wgs|wgs84|gps|m|km|ft|centroid|座標|度|10進"
 )
-_BRACKETED = re.compile(r"\s*[(\[（［]([^()\[\]（）［］]*)[)\]）］]\s*$")
+_BRACKETED = re.compile(r"\s?[(\[（［]([^()\[\]（）［］]*)[)\]）］]\s*$")
 _CODE = re.compile(
-    r"(?:^| )(?:code|codes|fips\w*|geoid\d*|zip|zipcode|postcode|plz|tract|key|mesh)(?: |$)"
-    r"|code$|コード|番号|メッシュ"
+    r"(?:^| )(?:codes|fips\w*|geoid\d*|zip|plz)$|^(?:tract|key|mesh)$|^code |code$|コード$|番号$"
 )
-_ID = re.compile(r"(?:^| )(?:id|fid|objectid|gid|index|nr|row|unnamed|column|year|date|年)(?: |$)")
+_ID = re.compile(
+    r"(?:^| )(?:id|fid|objectid|gid|nr)$|^(?:id |unnamed)|^(?:index|row|year|date|年)$"
+)
 
 
 def folded(name: object) -> str:
@@ -56,10 +57,11 @@ def axis_of(name: object) -> tuple[str, int] | None:
     """Tell which axis a name stands for, and how loosely: 0 is the plain word."""
     text = folded(without_unit(name))
     for axis, words in _AXES.items():
-        if re.fullmatch(f"{words}", text):
+        if re.fullmatch(words, text):
             return axis, 0
     for axis, words in _AXES.items():
-        if re.fullmatch(f"(?:(?:{_FILLER}) ?)*(?:{words})(?: ?(?:{_FILLER}|[nsew]|84))*", text):
+        before, after = f"(?:(?:{_FILLER}) ?){{0,3}}", f"(?: ?(?:{_FILLER}|[nsew]|84)){{0,4}}"
+        if re.fullmatch(f"{before}(?:{words}){after}", text):
             return axis, 1
     for axis, words in _AXES.items():
         if re.search(f"(?:^| )(?:{words})(?: |$)", text):

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from ...core._messages import DataError, notify
 
@@ -13,11 +14,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NAMES = {"cp932": "Shift_JIS (CP932)", "euc_jp": "EUC-JP", "cp1252": "Windows-1252"}
+_LONGITUDES = {"gbk": ("经度", "経度"), "cp949": ("경도",)}
 # Western accents also decode as Japanese, but as lone characters inside Latin words.
 _JAPANESE = re.compile(
     r"[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2,}|[\uff66-\uff9f]{3,}"
     r"|(?<![A-Za-z])[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e](?![A-Za-z])"
 )
+# Only these are composed: full NFC would also change the old kanji forms of place names.
+_COMBINING = re.compile(r".[\u0300-\u036f\u3099\u309a]{1,4}")
 
 
 def marked_encoding(content: bytes) -> str | None:
@@ -32,19 +36,32 @@ def marked_encoding(content: bytes) -> str | None:
 
 
 def guess_encoding(content: bytes) -> str:
-    """Tell UTF-8 from the code pages of Japanese and Western Windows, with a notice for these."""
+    """Tell UTF-8 from the Japanese and Western code pages, with a notice for those."""
     if content.isascii() or _attempt(content, "utf-8") is not None:
         return "utf-8"
-    guess = "cp1252"
-    for encoding in ("cp932", "euc_jp"):
-        if _is_japanese(_attempt(content, encoding) or "", encoding):
-            guess = encoding
-            break
+    guess = _code_page(content)
+    if guess == "utf-8":
+        return guess
     notify(
-        f"The text is not UTF-8, and was read as {_NAMES[guess]}. If letters look wrong, "
+        f"The text is not UTF-8, and was read as {_NAMES.get(guess, guess)}. If letters look wrong, "
         "name the code page with encoding=."
     )
     return guess
+
+
+def _code_page(content: bytes) -> str:
+    # UTF-8 is rarely valid by chance: if most of it is, the rest are stray bytes.
+    text = content.decode("utf-8", "replace")
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    if text.count("\ufffd") <= foreign / 4:
+        return "utf-8"
+    for encoding, words in _LONGITUDES.items():
+        if any(word.encode(encoding) in content[:4096] for word in words):
+            return encoding
+    for encoding in ("cp932", "euc_jp"):
+        if _is_japanese(_attempt(content, encoding) or "", encoding):
+            return encoding
+    return "cp1252"
 
 
 def _is_japanese(text: str, encoding: str) -> bool:
@@ -80,17 +97,36 @@ def known_encoding(name: str) -> str:
     return "cp932" if found == "shift_jis" else str(found)
 
 
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return bytes(error.object[error.start : error.end]).decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("geostat_widgets.western", _as_western)
+
+
+def unfenced(text: str) -> str:
+    """Take off the code fence that comes along with text copied from Markdown."""
+    fence = re.match(r"\s*```\w*\r?\n", text)
+    return text[fence.end() :].rstrip().removesuffix("```") if fence else text
+
+
 def decode(content: bytes, encoding: str | None) -> str:
-    """Give the text, with every line end as a line feed."""
-    encoding = known_encoding(encoding) if encoding else marked_encoding(content)
-    encoding = encoding or guess_encoding(content)
+    """Give the text, with its accents composed and every line end as a line feed."""
+    used = known_encoding(encoding) if encoding else marked_encoding(content)
+    used = used or guess_encoding(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(used)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise DataError(
-            f"Line {line:,} is not valid {encoding}. Name the right code page with encoding=, "
-            "or save the file as UTF-8."
-        ) from None
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if encoding or used != "utf-8":
+            raise DataError(
+                f"Line {line:,} is not valid {used}. Name the right code page with encoding=, "
+                "or save the file as UTF-8."
+            ) from None
+        notify(f"Stray bytes in the UTF-8 text were read as Windows-1252, first in line {line:,}.")
+        text = content.decode(used, "geostat_widgets.western")
+    text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
+    if not text.isascii():
+        text = _COMBINING.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
+    return unfenced(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))

@@ -60,7 +60,8 @@ def scan(cells: pd.Series) -> Scan:
         return Scan(kinds, values, separators)
     codes, spellings = pd.factorize(cells[~simple])
     *readings, units = zip(*map(read_number, spellings.tolist()), strict=True)
-    for target, reading in zip((kinds, values, separators), readings, strict=True):
+    targets: list[np.ndarray] = [kinds, values, separators]
+    for target, reading in zip(targets, readings, strict=True):
         target[~simple] = np.array(reading)[codes]
     return Scan(kinds, values, separators, max(units))
 
@@ -117,7 +118,7 @@ def _may_be_numbers(column: pd.Series) -> bool:
     if not all(isinstance(cell, str | int | float) for cell in sample):
         return False
     kinds = [read_number(str(cell))[0] for cell in sample]
-    return kinds.count(Kind.TEXT) <= max(sum(kind > Kind.TEXT for kind in kinds), 0)
+    return kinds.count(Kind.TEXT) <= sum(kind > Kind.TEXT for kind in kinds)
 
 
 def _is_numbers(name: Hashable, cells: pd.Series, found: Scan, typed: bool, own: bool) -> bool:
@@ -127,7 +128,7 @@ def _is_numbers(name: Hashable, cells: pd.Series, found: Scan, typed: bool, own:
         return not typed and counts[Kind.BLANK] == len(cells)
     if strays and (own or is_label(name) or axis_of(name) or strays * 2 > numbers):
         return False
-    if is_code(name) and (typed or found.separators.any()):
+    if is_code(name) and (typed or found.separators.any()) and numbers == counts[Kind.NUMBER]:
         return False
     if found.separators.any() or counts[Kind.UNDETECTED] or numbers > counts[Kind.NUMBER]:
         return True

@@ -106,7 +106,7 @@ class RawTable:
             own = getattr(frame[geometry].values, "crs", None) if geometry is not None else None
             if crs and own and not crs.equals(own, ignore_axis_order=True):
                 notify(f"The data's CRS, {own.name}, was replaced by {crs.name}; nothing moved.")
-            if self.is_own_layer and geometry == frame.active_geometry_name and not swap:
+            if self.is_own_layer and _is_active(frame, geometry) and not swap:
                 layer = frame if crs is None else frame.set_crs(crs, allow_override=True)
             else:
                 places = self._places(frame, geometry, x, y, crs)
@@ -161,6 +161,10 @@ class RawTable:
                 "them with x= and y=, by name or number, or join the table to polygons."
             )
         return locating.from_columns(frame, x, y, crs, self.decimal)
+
+
+def _is_active(layer: gpd.GeoDataFrame, column: Hashable | None) -> bool:
+    return column is not None and column == layer.active_geometry_name
 
 
 def _with_shapes(frame: pd.DataFrame, source: Hashable | None, shapes: Any) -> gpd.GeoDataFrame:

@@ -84,6 +84,7 @@ def as_file(source: Any) -> File:
     """Take in a path, bytes, a file object or an upload, within the size limit."""
     if isinstance(source, str | os.PathLike):
         return _from_path(Path(os.fsdecode(source)).expanduser())
+    content: Any
     if isinstance(source, Upload):
         name, content = source.name, source.content
     elif isinstance(source, bytes | bytearray | memoryview):

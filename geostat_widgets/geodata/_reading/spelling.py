@@ -51,7 +51,7 @@ _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([nsew])? ?([+-])? ?{_PART}(?:(?: ?(?:[°˚度:d-]|deg) ?| ){_PART}"
     rf"(?:(?: ?(?:['’′´分:m-]|min) ?| ){_PART})?)? ?"
-    r"(?:[°˚度'’′´\"”分秒]{{1,2}}|deg|sec|min)? ?([nsew])?"
+    r"(?:[°˚度'’′´\"”分秒]{1,2}|deg|sec|min)? ?([nsew])?"
 )
 _COMPASS = {"北緯": "n", "南緯": "s", "東経": "e", "西経": "w"}
 _COMPASS |= {word: word[0] for word in ("north", "south", "east", "west")}

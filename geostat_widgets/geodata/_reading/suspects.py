@@ -31,8 +31,10 @@ def find_sentinels(frame: pd.DataFrame) -> dict[Hashable, tuple[float, ...]]:
     """Find the usual marks for "no data", where they lie well apart from a column's values."""
     found = {}
     for name, column in frame.items():
-        if column.dtype.kind in "if" and len(column) and not is_label(name):
+        if column.dtype.kind in "if" and len(column):
             marks = _sentinels_in(as_floats(column), column.dtype.itemsize == 4)
+            # Among codes, 9999 is one more code.
+            marks = tuple(mark for mark in marks if mark < 0 or not is_label(name))
             if marks:
                 found[name] = marks
     return found

@@ -15,6 +15,8 @@ _EMPTY = (
     (48, 1, 72, 5),
     (50, 5, 72, 9),
     (51.5, 9, 72, 12),
+    (46.5, 11.9, 53, 13.3),
+    (49.5, 12.8, 72, 14.5),
     (54.5, 12, 72, 16),
     (40, -11, 72, -4),
     (0, 71.5, 50, 76),  # Barents Sea: India
@@ -40,8 +42,8 @@ def why_swapped(x: FloatArray, y: FloatArray, crs: CRS | None) -> str | None:
     if area and area.east - area.west < 360:
         if _share_within(x, y, crs) < 0.1 and _share_within(y, x, crs) > 0.9:
             return f"the points lie outside the area of {crs.name}, and inside it when swapped"
-    elif crs.is_geographic and _share_empty(x, y) > 0.9 and _share_empty(y, x) < 0.1:
-        return None if off_earth(y, x).any() else "the points lie in open sea or on polar ice"
+    elif crs.is_geographic and _share_empty(x, y) > 0.6 and _share_empty(y, x) < 0.1:
+        return None if off_earth(y, x).any() else "most points lie in open sea or on polar ice"
     return None
 
 

@@ -8,8 +8,9 @@ from itertools import chain, islice
 
 from ....core._messages import DataError
 from .. import limits
-from ..decoding import decode, marked_encoding
-from ..layout import HEAD_ROWS, Row, table_from_rows
+from ..decoding import decode, marked_encoding, unfenced
+from ..header import Row
+from ..layout import HEAD_ROWS, table_from_rows
 from ..source import File, Parsed
 from ..spelling import Kind, read_number
 
@@ -19,13 +20,14 @@ _END = "\x03"
 def opening(file: File, size: int = 4096) -> str:
     """Give the start of a file as text, well enough to tell its format."""
     encoding = marked_encoding(file.content) or "utf-8"
-    return file.content[:size].decode(encoding, "replace").lstrip("\ufeff")
+    return unfenced(file.content[:size].decode(encoding, "replace").lstrip("\ufeff"))
 
 
 def recognises(file: File) -> bool:
-    text = opening(file).rstrip("\x00")
+    text = opening(file)
     markup = re.match(r"\s*<[?!A-Za-z][^,;\t\n]*[>\n]|%PDF", text)
-    return not markup and not re.search(r"[\x00-\x08]", text)
+    # Fixed-width exports pad text with NUL, so only the other control codes mark a binary file.
+    return not markup and not re.search(r"[\x01-\x08]", text)
 
 
 def parse(file: File) -> Parsed:

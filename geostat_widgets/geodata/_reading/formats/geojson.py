@@ -17,13 +17,15 @@ from ..decoding import decode
 from ..source import File, Parsed
 from .delimited import opening
 
+_COMMENTS = r"\s*(?://[^\n]*\n\s*)*"
+
 
 def recognises(file: File) -> bool:
-    return bool(re.match(r"\s*(?:\x1e?\{|\[\s*\{)", opening(file)))
+    return bool(re.match(rf"{_COMMENTS}(?:\x1e?\{{|\[\s*\{{)", opening(file)))
 
 
 def parse(file: File) -> Parsed:
-    document = _load(decode(file.content, file.encoding))
+    document = _load(re.sub(f"^{_COMMENTS}", "", decode(file.content, file.encoding), count=1))
     features = document if isinstance(document, list) else document.get("features", [document])
     limits.check_shape(len(features))
     if not features:

@@ -59,9 +59,12 @@ def _parse(path: Path, mode: str, wanted: str | int | None, *, trusted: bool) ->
             (layer,),
         ).fetchone()
     if spatial:
-        blobs = table.pop(next(name for name in table if name.lower() == spatial[0].lower()))
+        column, organization, code, definition = spatial
+        blobs = table.pop(next(name for name in table if name.lower() == column.lower()))
         shapes = _shapes(blobs.tolist())
-        table = gpd.GeoDataFrame(table, geometry=shapes, crs=_crs(*spatial[1:], trusted))
+        table = gpd.GeoDataFrame(
+            table, geometry=shapes, crs=_crs(organization, code, definition, trusted)
+        )
     return Parsed(table, layers=layers, layer=layer)
 
 

@@ -12,7 +12,8 @@ from typing import Any
 
 from ....core._messages import DataError
 from .. import limits
-from ..layout import HEAD_ROWS, Row, table_from_rows
+from ..header import Row
+from ..layout import HEAD_ROWS, table_from_rows
 from ..source import File, Parsed, choose_layer
 from ..spelling import UNSURE
 from .archive import open_zip, unzipped
