@@ -43,8 +43,8 @@ def guess_encoding(content: bytes) -> str:
     if guess == "utf-8":
         return guess
     notify(
-        f"The text is not UTF-8, and was read as {_NAMES.get(guess, guess)}. If letters look wrong, "
-        "name the code page with encoding=."
+        f"The text is not UTF-8, and was read as {_NAMES.get(guess, guess)}. If letters look "
+        "wrong, name the code page with encoding=."
     )
     return guess
 

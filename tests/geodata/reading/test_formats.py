@@ -186,3 +186,12 @@ def test_limits_are_refused(monkeypatch, limit, content):
 def test_a_missing_path_gets_a_message(tmp_path):
     with pytest.raises(gw.DataError, match="Check the path"):
         gw.read(tmp_path / "absent.csv")
+
+
+def test_repeated_text_in_parquet_counts_in_full(layer, monkeypatch):
+    content = io.BytesIO()
+    layer.iloc[[0] * 1000].assign(note="a" * 1000).to_parquet(content)
+    assert len(gw.read(content.getvalue())) == 1000
+    monkeypatch.setattr(limits, "MOST_UNZIPPED_BYTES", 500_000)
+    with pytest.raises(gw.DataError, match="over the limit"):
+        gw.read(content.getvalue())

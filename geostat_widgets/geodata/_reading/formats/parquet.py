@@ -24,11 +24,7 @@ def parse(file: File) -> Parsed:
     groups = [facts.row_group(k) for k in range(facts.num_row_groups)]
     limits.check_unzipped(sum(group.total_byte_size for group in groups))
     if file.path is None:
-        # Repeated values are stored once, so the stated sizes can be far too small.
-        size = 0
-        for batch in parquet.iter_batches(batch_size=256):
-            size += batch.nbytes
-            limits.check_unzipped(size)
+        _check_expanded(file.content, [column.path for column in parquet.schema])
     stated = (parquet.schema_arrow.metadata, facts.metadata)
     described = [json.loads(each[b"geo"]) for each in stated if each and b"geo" in each]
     if not described:
@@ -39,3 +35,21 @@ def parse(file: File) -> Parsed:
                 embedded_crs(column["crs"], trusted=file.path is not None)
     layer = gpd.read_parquet(io.BytesIO(file.content))
     return Parsed(layer.set_crs(4326, allow_override=True) if layer.crs == "OGC:CRS84" else layer)
+
+
+def _check_expanded(content: bytes, columns: list[str]) -> None:
+    """Count a repeated text once for each row, without expanding it: it is stored only once."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+    import pyarrow.parquet as pq
+
+    size = 0
+    for batch in pq.ParquetFile(io.BytesIO(content), read_dictionary=columns).iter_batches(8192):
+        for column in batch.columns:
+            if pa.types.is_dictionary(column.type):
+                size += (
+                    pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0
+                )
+            else:
+                size += column.nbytes
+        limits.check_unzipped(size)
