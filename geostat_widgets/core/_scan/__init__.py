@@ -1,0 +1,23 @@
+"""Spatial scan statistics, and the power of cluster detection tests."""
+
+from .clusters import Cluster, ScanResult, scan
+from .experiment import Experiment, Finding, Trial, power_study
+from .power_table import Estimate, PowerTable
+from .timing import RunTime, estimate_run_time
+from .windows import MAX_FLEXIBLE, WINDOWS
+
+__all__ = [
+    "MAX_FLEXIBLE",
+    "WINDOWS",
+    "Cluster",
+    "Estimate",
+    "Experiment",
+    "Finding",
+    "PowerTable",
+    "RunTime",
+    "ScanResult",
+    "Trial",
+    "estimate_run_time",
+    "power_study",
+    "scan",
+]

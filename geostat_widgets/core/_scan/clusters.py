@@ -1,0 +1,137 @@
+"""Scan one map for clusters of cases."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import FloatArray, IntArray, as_choice, as_count, as_points
+from .._messages import DataError, notify, number
+from .._work import monitored, root_seed, stream
+from .null import MAP_STREAM, null_maxima, p_value
+from .search import disjoint_windows, progress_between
+from .windows import as_amounts, build_windows, rows_where
+
+MODELS = ("poisson", "binomial")
+USUAL_CLUSTERS, NOTABLE_P = 10, 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    """A window with more cases than expected."""
+
+    regions: IntArray  # row indices, ascending
+    cases: float
+    expected: float  # scaled so that the whole map expects its total of cases
+    relative_risk: float  # cases / expected
+    llr: float
+    p_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class ScanResult:
+    """The clusters of a map, the most likely first, and what chance alone gives."""
+
+    clusters: tuple[Cluster, ...]
+    null_maxima: FloatArray  # (replications,) the greatest llr of each null map
+    expected: FloatArray  # (n,) scaled to the total of cases
+    seed: int
+
+
+def scan(
+    xy: ArrayLike,
+    cases: ArrayLike,
+    expected: ArrayLike,
+    adjacency: Any,
+    *,
+    window: str = "circular",
+    max_regions: int | None = 15,
+    replications: int = 999,
+    seed: int | None = None,
+    model: str = "poisson",
+    max_share: float | None = None,
+    population: ArrayLike | None = None,
+    max_clusters: int | None = None,
+    executor: Executor | None = None,
+) -> ScanResult:
+    """Find the groups of regions that have more cases than chance would give.
+
+    ``xy`` holds n centroids. ``expected`` holds expected counts or populations, on any scale;
+    with ``model="binomial"``, the number of people at risk. ``adjacency`` is (n, n), non-zero
+    where regions touch; the circular window ignores it, and takes None.
+
+    ``window`` is "circular", "flexible" or "annealing". A cluster has at most ``max_regions``
+    regions and ``max_share`` of the ``population`` (by default, of ``expected``); either may be
+    None. Clusters do not overlap. Unless ``max_clusters`` says how many, the best ten are given,
+    and any further ones with p <= 0.1.
+
+    >>> row = [[0, 0], [1, 0], [2, 0], [3, 0]]
+    >>> top = scan(row, [2, 20, 18, 0], [1, 1, 1, 1], None, max_regions=2, seed=1).clusters[0]
+    >>> top.regions.tolist(), top.relative_risk, top.p_value
+    ([1, 2], 1.9, 0.001)
+    """
+    n = len(as_points(xy))
+    counts, at_risk = as_amounts(cases, "cases", n), as_amounts(expected, "expected", n)
+    replications, seed = as_count(replications, "replications", minimum=0), root_seed(seed)
+    if max_clusters is not None:
+        as_count(max_clusters, "max_clusters")
+    people = np.inf
+    if as_choice(model, "model", MODELS) == "binomial":
+        people = _people_at_risk(counts, at_risk)
+    windows = build_windows(
+        xy, at_risk, adjacency, window, max_regions, max_share, population, people
+    )
+    scaled = windows.layout.share * counts.sum()
+    total = _null_total(counts, at_risk)
+    if total == 0:
+        notify("There are no cases, so there is no cluster.")
+        return ScanResult((), np.zeros(replications), scaled, seed)
+
+    with monitored(progress_between(0.0, 0.99)):
+        maxima = null_maxima(windows, total, replications, seed, executor)
+    clusters: list[Cluster] = []
+    seeds = stream(seed, MAP_STREAM).integers(2**63, size=1)
+    with monitored(progress_between(1.0, 1.0)):
+        for [(_, llr, regions)] in disjoint_windows(windows, counts[None], seeds, 0.0, executor):
+            p = p_value(llr, maxima)
+            if max_clusters is None and len(clusters) >= USUAL_CLUSTERS and p > NOTABLE_P:
+                break
+            c, e = float(counts[regions].sum()), float(scaled[regions].sum())
+            clusters.append(Cluster(regions, c, e, c / e, llr, p))
+            if len(clusters) == max_clusters:
+                break
+    # Annealing may come upon a better window in a later search.
+    clusters.sort(key=lambda cluster: -cluster.llr)
+    return ScanResult(tuple(clusters), maxima, scaled, seed)
+
+
+def _people_at_risk(cases: FloatArray, people: FloatArray) -> float:
+    remedy = "Give the number of people at risk, or choose the Poisson model."
+    if (people % 1).any():
+        raise DataError(
+            f"The binomial model counts people, but {rows_where(people % 1 > 0)} "
+            f"have a fraction. {remedy}"
+        )
+    if (cases > people).any():
+        raise DataError(f"Cases outnumber people in {rows_where(cases > people)}. {remedy}")
+    return float(people.sum())
+
+
+def _null_total(cases: FloatArray, expected: FloatArray) -> int:
+    """Check the cases, and give the number to deal out on each null map."""
+    impossible = (cases > 0) & (expected == 0)
+    if impossible.any():
+        raise DataError(
+            f"There are cases where none are expected, in {rows_where(impossible)}. "
+            "Correct their population, merge them with a neighbour, or leave them out."
+        )
+    total = max(round(float(cases.sum())), int(cases.any()))
+    fractional = np.abs(cases - np.rint(cases)) > 1e-9
+    if fractional.any():
+        notify(
+            f"Cases are fractional in {rows_where(fractional)}. They are used as they are, but "
+            f"each null map has {number(total)} whole cases, so p-values are approximate."
+        )
+    return total

@@ -1,0 +1,99 @@
+"""The greatest ratios of maps that have no cluster."""
+
+from concurrent.futures import Executor
+
+import numpy as np
+
+from .._arrays import FloatArray, IntArray
+from .._work import monitored, spans, stream
+from .search import best_windows, progress_between
+from .windows import Windows
+
+# Equal windows summed in another order differ in their last digits; they must count as ties.
+TIE = 1e-9
+NULL_STREAM, MAP_STREAM = 0, 1
+PILOT_MAPS = 100
+
+
+def null_maps(
+    windows: Windows, total: int, count: int, rng: np.random.Generator
+) -> tuple[FloatArray, IntArray]:
+    """Deal ``total`` cases out at random, ``count`` times; give the maps and seeds for searches."""
+    share, people = windows.layout.share, windows.layout.people
+    populated = share > 0
+    maps = np.zeros((count, len(share)))
+    if np.isinf(people):
+        maps[:, populated] = rng.multinomial(total, share[populated], count)
+    else:
+        at_risk = np.rint(share[populated] * people).astype(np.int64)
+        maps[:, populated] = _cases_among(at_risk, total, count, rng)
+    return maps, rng.integers(2**63, size=count)
+
+
+def _cases_among(people: IntArray, total: int, count: int, rng: np.random.Generator) -> IntArray:
+    """Choose ``total`` different people, ``count`` times, and count them by region."""
+    if people.sum() < 10**9:  # NumPy's limit
+        return rng.multivariate_hypergeometric(people, total, count)
+    ends = people.cumsum()
+    chosen = (rng.choice(ends[-1], total, replace=False) for _ in range(count))
+    return np.array(
+        [np.bincount(ends.searchsorted(who, "right"), minlength=len(ends)) for who in chosen]
+    )
+
+
+def null_maxima(
+    windows: Windows,
+    total: int,
+    replications: int,
+    seed: int,
+    executor: Executor | None = None,
+    top_share: float = 1.0,
+) -> FloatArray:
+    """Give each null map's greatest ratio. Those below about the ``top_share`` may come as 0."""
+    maxima = np.zeros(replications)
+    pilot = min(PILOT_MAPS, replications) if top_share < 1 else 0
+    bar = 0.0
+    for block, span in enumerate(spans(replications, 500_000 // len(windows.layout.share))):
+        rng = stream(seed, NULL_STREAM, total, block)
+        maps, seeds = null_maps(windows, total, span.stop - span.start, rng)
+        part = maxima[span]
+        for rows in (slice(0, pilot), slice(pilot, None)):
+            if len(part[rows]):
+                start = span.start + rows.start
+                stretch = start / replications, (start + len(part[rows])) / replications
+                with monitored(progress_between(*stretch)):
+                    part[rows], _ = best_windows(
+                        windows, maps[rows], seeds[rows], bar, executor=executor
+                    )
+                if pilot:
+                    bar, pilot = float(np.quantile(part[rows], 1 - top_share)), 0
+    return maxima
+
+
+def p_value(llr: float, maxima: FloatArray) -> float:
+    """Rank a ratio among the null maxima."""
+    return (1 + int((maxima * (1 + TIE) >= llr).sum())) / (1 + len(maxima))
+
+
+def rejections(alpha: float, replications: int) -> int:
+    """Count the ranks whose p-value is at most ``alpha``."""
+    return int(alpha * (replications + 1) + 1e-9)
+
+
+def critical_value(
+    windows: Windows,
+    total: int,
+    replications: int,
+    alpha: float,
+    seed: int,
+    executor: Executor | None = None,
+) -> float:
+    """Give the ratio above which the p-value is at most ``alpha``."""
+    rank = rejections(alpha, replications)
+    # Only the upper tail matters, and a high bar prunes far more. Too high a bar shows as a 0.
+    for top_share in (2 * alpha + 0.08, 1.0):
+        maxima = null_maxima(windows, total, replications, seed, executor, top_share)
+        critical = float(np.sort(maxima)[-rank])
+        if critical > 0:
+            break
+    return critical * (1 + TIE)

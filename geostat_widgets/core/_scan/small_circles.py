@@ -1,0 +1,57 @@
+"""The circular search in plain NumPy, so that a small map does not wait for the compiler."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import rel_entr
+
+from .._arrays import FloatArray
+from .windows import Layout
+
+if TYPE_CHECKING:
+    from .search import Batch
+
+MAX_CIRCLES = 10_000
+
+
+def _ratios(c: FloatArray, e: FloatArray, total: FloatArray, people: float) -> FloatArray:
+    """Give the log likelihood ratios of windows with an excess of cases."""
+    cells = [(c, e), (total - c, total - e)]
+    if people < np.inf:
+        cells += [
+            (mean * people / total - seen, mean * (people / total - 1)) for seen, mean in cells
+        ]
+    return np.sum([rel_entr(np.maximum(seen, 0), mean) for seen, mean in cells], axis=0)
+
+
+def advance(layout: Layout, batch: "Batch", budget: int) -> None:
+    """Search the next maps, about ``budget`` circles in all."""
+    first, width = batch.cursor[0], layout.nearest.shape[1]
+    rows = np.arange(first, min(first + budget // layout.nearest.size + 1, len(batch.cases)))
+    batch.cursor[0] += len(rows)
+    share = layout.share[layout.nearest].cumsum(axis=1)
+    centres, slots = np.nonzero(
+        (np.arange(width) < layout.lengths[:, None]) & (share > 0) & (share < 1 - 1e-13)
+    )
+    if not len(rows) or not len(centres):
+        return
+    share, total = share[centres, slots], batch.cases[rows].sum(axis=1)
+    cases = np.where(batch.blocked[rows], -np.inf, batch.cases[rows]).T[layout.nearest.T]
+    for slot in range(1, width):
+        cases[slot] += cases[slot - 1]
+    c, e = cases[slots, centres], share[:, None] * total
+    # Pearson's statistic bounds the ratio, which spares nearly all logarithms.
+    excess = np.maximum(c - e - 1e-11 * total, 0)
+    pearson = excess**2 / (share * (1 - share))[:, None]
+    lead, maps = pearson.argmax(axis=0), np.arange(len(rows))
+    with np.errstate(all="ignore"):
+        lead_llr = _ratios(c[lead, maps], e[lead, maps], total, layout.people)
+    bar = np.fmax(batch.llr[rows], 0.999 * lead_llr) * total * (1 - total / layout.people)
+    circles, maps = np.nonzero(pearson > bar)
+    llr = _ratios(c[circles, maps], e[circles, maps], total[maps], layout.people)
+    order = np.argsort(-llr, kind="stable")
+    for at in order[np.unique(maps[order], return_index=True)[1]]:
+        row, circle = rows[maps[at]], circles[at]
+        if llr[at] > batch.llr[row]:
+            batch.llr[row] = llr[at]
+            batch.found[row, layout.nearest[centres[circle], : slots[circle] + 1]] = True

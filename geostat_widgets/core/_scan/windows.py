@@ -1,0 +1,207 @@
+"""The windows that a scan may choose from, laid out for the compiled searches."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from .._arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    as_choice,
+    as_count,
+    as_points,
+    as_positive,
+    as_values,
+)
+from .._messages import DataError, counted, first_few, notify
+from .._work import checkpoint, spans
+
+WINDOWS = ("circular", "flexible", "annealing")  # each has a module <name>_kernel
+MAX_FLEXIBLE = 62  # a neighbourhood must fit the bits of one integer
+
+
+class Layout(NamedTuple):
+    """Arrays over the n regions. A neighbourhood is the largest circle within the size limits."""
+
+    share: FloatArray  # of the expected cases
+    people: float  # at risk in all; infinite in the Poisson model
+    nearest: NDArray[np.int32]  # (n, width) neighbourhoods, the centre in slot 0
+    lengths: IntArray
+    touches: IntArray  # (n, width) bit masks of the slots that border each slot
+    holder_start: IntArray  # the neighbourhoods that hold each region, as compressed rows
+    holders: IntArray
+    holder_slots: IntArray
+    border_start: IntArray  # the adjacency, as compressed rows
+    borders: IntArray
+    bulk: FloatArray  # share of the population
+    max_bulk: float
+    max_regions: int
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """One kind of window on one set of regions."""
+
+    kind: str
+    layout: Layout
+
+    def regions(self, found: BoolArray) -> IntArray:
+        """List a window's regions, less the unpopulated ones that join nothing together."""
+        layout, regions = self.layout, np.flatnonzero(found)
+        empty = regions[layout.share[regions] == 0]
+        if self.kind == "circular" or not len(empty):
+            return regions[layout.share[regions] > 0]
+        from scipy.sparse.csgraph import connected_components
+
+        links = (np.ones(len(layout.borders)), layout.borders, layout.border_start)
+        graph = sparse.csr_array(links, shape=(len(found), len(found)))
+        while True:
+            for region in np.intersect1d(empty, regions):
+                rest = regions[regions != region]
+                if connected_components(graph[rest][:, rest])[0] == 1:
+                    regions = rest
+                    break
+            else:
+                return regions
+
+
+def rows_where(mask: BoolArray) -> str:
+    """Count the marked regions, and name the first."""
+    rows = np.flatnonzero(mask)
+    return f"{counted(len(rows), 'region')} ({first_few(rows)})"
+
+
+def as_amounts(values: ArrayLike, name: str, length: int | None = None) -> FloatArray:
+    """Check a vector of cases or people."""
+    amounts = as_values(values, name, length)
+    if (amounts < 0).any():
+        raise DataError(
+            f"{name} is negative in {rows_where(amounts < 0)}. "
+            "If that is a code for a missing value, leave those out."
+        )
+    return amounts
+
+
+def as_shares(values: ArrayLike, name: str, length: int | None = None) -> FloatArray:
+    """Check a vector of amounts, and scale it to a sum of 1."""
+    amounts = as_amounts(values, name, length)
+    if not amounts.any():
+        raise DataError(f"{name} is above 0 in no region. Choose a column with people in it.")
+    return amounts / amounts.sum()
+
+
+def build_windows(
+    xy: ArrayLike,
+    expected: ArrayLike,
+    adjacency: Any,
+    window: str,
+    max_regions: int | None,
+    max_share: float | None = None,
+    population: ArrayLike | None = None,
+    people: float = np.inf,
+) -> Windows:
+    """Check the geography and the size limits of a scan, and lay out its windows."""
+    kind = as_choice(window, "window", WINDOWS)
+    points = as_points(xy)
+    n = len(points)
+    if n < 2:
+        raise DataError(f"A scan compares regions, so it needs at least 2, not {n}.")
+    share = as_shares(expected, "expected", n)
+    bulk = share if population is None else as_shares(population, "population", n)
+    if max_regions is None and max_share is None:
+        raise DataError("A cluster needs a size limit. Give max_regions, max_share or both.")
+    limit = n if max_regions is None else min(as_count(max_regions, "max_regions"), n)
+    max_bulk = np.inf if max_share is None else as_positive(max_share, "max_share") + 1e-12
+    if max_share is not None and max_share > 1:
+        raise DataError(f"max_share is a share, at most 1, not {max_share!r}. For 50 %, give 0.5.")
+    if (bulk[share > 0] > max_bulk).all():
+        raise DataError(f"Every region alone exceeds max_share = {max_share!r}. Raise it.")
+
+    if (bulk > max_bulk).any():
+        notify(f"Above the size limit alone, so in no cluster: {rows_where(bulk > max_bulk)}.")
+    if not share.all():
+        notify(f"No cases are expected in {rows_where(share == 0)}, which can only link others.")
+    _, place, sharing = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    if sharing.max() > 1:
+        twins = rows_where(sharing[place.ravel()] > 1)
+        notify(f"{twins} share a centroid with another. The earlier row counts as the nearer.")
+
+    nearest, lengths = _neighbourhoods(points, limit, bulk, max_bulk)
+    graph = sparse.csr_array((n, n)) if kind == "circular" else _as_graph(adjacency, n)
+    none = np.zeros(0, np.int64)
+    bits = (none.reshape(0, 0), none, none, none)
+    if kind == "flexible":
+        bits = _bit_masks(nearest, lengths, graph)
+    start, borders = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
+    layout = Layout(share, people, nearest, lengths, *bits, start, borders, bulk, max_bulk, limit)
+    return Windows(kind, layout)
+
+
+def _as_graph(adjacency: Any, n: int) -> sparse.csr_array:
+    """Make links mutual and drop self-links."""
+    try:
+        given = sparse.coo_array(
+            adjacency if sparse.issparse(adjacency) else np.asarray(adjacency, dtype=float)
+        )
+    except (TypeError, ValueError):
+        given = None
+    if given is None or given.shape != (n, n) or not np.isfinite(given.data).all():
+        raise DataError(
+            f"adjacency must be a ({n}, {n}) matrix of numbers, non-zero where two regions "
+            "touch. Only the circular window does without it."
+        )
+    real = (given.data != 0) & (given.row != given.col)
+    ends = np.array([given.row[real], given.col[real]])
+    rows, columns = np.hstack([ends, ends[::-1]])
+    graph = sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), shape=(n, n))
+    islands = np.diff(graph.indptr) == 0
+    if islands.any():
+        notify(f"No neighbour, so a cluster only on its own: {rows_where(islands)}.")
+    return graph
+
+
+def _neighbourhoods(
+    points: FloatArray, limit: int, bulk: FloatArray, max_bulk: float
+) -> tuple[NDArray[np.int32], IntArray]:
+    """Give each region and its nearest, ties in row order, as far as the limits allow."""
+    n = len(points)
+    limit = min(limit, int(np.searchsorted(np.sort(bulk).cumsum(), max_bulk, side="right")))
+    circles = []
+    for span in spans(n, 500_000 // n):
+        checkpoint()
+        distances = sum((axis[span, None] - axis) ** 2 for axis in points.T)
+        for centre, row in enumerate(np.asarray(distances), start=span.start):
+            row[centre] = -1
+            close = np.flatnonzero(row <= np.partition(row, limit - 1)[limit - 1])
+            circle = close[np.argsort(row[close], kind="stable")[:limit]]
+            circles.append(circle[bulk[circle].cumsum() <= max_bulk].astype(np.int32))
+    lengths = np.array([len(circle) for circle in circles], np.int64)
+    nearest = np.zeros((n, lengths.max()), np.int32)
+    for centre, regions in enumerate(circles):
+        nearest[centre, : len(regions)] = regions
+    return nearest, lengths
+
+
+def _bit_masks(
+    nearest: NDArray[np.int32], lengths: IntArray, graph: sparse.csr_array
+) -> tuple[IntArray, IntArray, IntArray, IntArray]:
+    """Give the borders within each neighbourhood, and the neighbourhoods of each region."""
+    n, width = nearest.shape
+    if width > MAX_FLEXIBLE:
+        raise DataError(
+            f"The flexible window can span at most {MAX_FLEXIBLE} regions, and these limits allow "
+            f"{width:,}. Lower max_regions, or choose the annealing window."
+        )
+    centres, slots = np.nonzero(np.arange(width) < lengths[:, None])
+    regions = nearest[centres, slots]
+    bit_of = sparse.csr_array((np.int64(1) << slots, (centres, regions)), shape=(n, n))
+    touches = np.zeros((n, width), np.int64)
+    masks = (bit_of @ graph.astype(np.int64)).sorted_indices()
+    touches[centres, slots] = masks[centres, regions]
+    order = np.argsort(regions, kind="stable")
+    start = np.searchsorted(regions[order], np.arange(n + 1))
+    return touches, start, centres[order], slots[order]
