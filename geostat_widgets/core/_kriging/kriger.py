@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,6 +23,12 @@ class Kriger(ABC):
     """A problem made ready to predict from. Rows number the problem's observations."""
 
     problem: Problem
+    variance_is_free: ClassVar[bool] = False
+
+    @property
+    @abstractmethod
+    def seconds_per_target(self) -> float:
+        """A rough guess, to decide whether a preview is worth its time."""
 
     @abstractmethod
     def predict(
@@ -60,6 +67,10 @@ class GlobalKriger(Kriger):
             )
         problem, (system,) = tame(problem, lambda whole: [whole])
         return cls(problem, system)
+
+    @property
+    def seconds_per_target(self) -> float:
+        return 1e-8 * len(self.problem.values)
 
     def predict(
         self, targets: Targets, *, variance: bool = True, executor: Executor | None = None

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -40,6 +40,11 @@ class LocalKriger(Kriger):
     problem: Problem
     neighbors: int
     trees: list[KDTree]
+    variance_is_free: ClassVar[bool] = True
+
+    @property
+    def seconds_per_target(self) -> float:
+        return 4e-9 * (self.neighbors * len(self.trees)) ** 2
 
     @classmethod
     def of(cls, problem: Problem, neighbors: int) -> "LocalKriger":

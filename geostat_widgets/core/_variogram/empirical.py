@@ -10,13 +10,11 @@ from .._arrays import (
     IntArray,
     as_choice,
     as_columns,
-    as_finite,
     as_points,
     as_positive,
     as_values,
 )
 from .._messages import DataError, number
-from .model import NO_DIRECTIONS
 from .pairs import EDGE_SLACK, Pairing, PairSums, largest_distance, sum_pairs
 
 ESTIMATORS = ("matheron", "cressie")
@@ -93,15 +91,11 @@ def pair_up(
         if robust:
             raise DataError("A cross variogram has no Cressie estimator. Use 'matheron'.")
         values.append(as_values(second, "second", len(points)))
-    if direction is not None:
-        if points.shape[1] != 2:
-            raise DataError(NO_DIRECTIONS)
-        direction = float(as_finite(direction, "direction")) % 180
-        tolerance = as_positive(tolerance, "tolerance")
     if drift is not None:
         columns = as_columns(drift, "drift", len(points))
         values = [without_drift(column, columns) for column in values]
-    return Pairing(points, values[0], values[-1], robust, direction, tolerance)
+    pairing = Pairing(points, values[0], values[-1], robust)
+    return pairing if direction is None else pairing.facing(direction, tolerance)
 
 
 def without_drift(z: FloatArray, drift: FloatArray) -> FloatArray:

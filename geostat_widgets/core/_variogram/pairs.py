@@ -1,12 +1,15 @@
 """Pairs of samples: their running sums by distance, from which any bins follow at once."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import FloatArray, IntArray, as_finite, as_positive
+from .._messages import DataError
 from .._work import checkpoint, map_chunks, spans
+from .model import NO_DIRECTIONS
 
 SORTABLE = 2000
 """Up to this many samples, all pairs are kept, and nothing needs compiling."""
@@ -25,6 +28,15 @@ class Pairing:
     robust: bool = False
     direction: float | None = None
     tolerance: float = 22.5
+    groups: tuple[int, ...] | None = None
+    """The sizes of runs of samples, such as periods, if pairs form within each run alone."""
+
+    def facing(self, direction: float, tolerance: float) -> "Pairing":
+        """Keep the pairs within ``tolerance`` degrees of a direction."""
+        if self.xy.shape[1] != 2:
+            raise DataError(NO_DIRECTIONS)
+        direction = float(as_finite(direction, "direction")) % 180
+        return replace(self, direction=direction, tolerance=as_positive(tolerance, "tolerance"))
 
     @property
     def sector(self) -> tuple[float, float, float]:
@@ -93,8 +105,13 @@ def sum_pairs(pairing: Pairing, step: float, edges: FloatArray, reach: float) ->
 
     No two edges may lie strictly between the same two multiples.
     """
-    if len(pairing.xy) <= SORTABLE:
-        blocks = [pairing.measure(i, j) for i, j in all_pairs(len(pairing.xy))]
+    if len(pairing.xy) <= SORTABLE or pairing.groups:
+        sizes = pairing.groups or (len(pairing.xy),)
+        blocks = [
+            pairing.measure(start + i, start + j)
+            for start, size in zip(accumulate(sizes, initial=0), sizes, strict=False)
+            for i, j in all_pairs(size)
+        ]
         distance, term = (np.concatenate(column) for column in zip(*blocks, strict=True))
         order = np.argsort(distance)[np.count_nonzero(distance == 0) :]
         marks = distance[order]

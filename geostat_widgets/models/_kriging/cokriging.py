@@ -1,0 +1,113 @@
+"""A second variable: its samples, the three variograms, and the joint model."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...core._kriging.predict import krige
+from ...core._messages import DataError, counted, notify
+from ...core._transforms import TRANSFORMS
+from ...core._variogram.empirical import Binner, EmpiricalVariogram, pair_up
+from ...core._variogram.fit import fit_coregionalization, fit_variogram
+from ...core._variogram.model import Coregionalization, Variogram
+from ...geodata._reading import find_column
+from .._live.derived import derived
+from .._model import numbers_in
+from .._settings import Choice, Layer, Setting
+from .samples import Samples, check_variation, drop_gaps, transformed
+from .variography import BY_HAND, VariogramState
+
+_ENOUGH_SHARED = 20
+
+
+class CokrigingState(VariogramState):
+    second = Setting(help="A related variable, best one that was sampled at more places.")
+    second_data = Layer(help="The second variable's samples, if they are not in the same table.")
+    second_transform = Choice(TRANSFORMS, "none", help="The transform of the second variable.")
+
+    def _follow(self, changed: set[str]) -> dict[str, Any]:
+        follow = super()._follow(changed)
+        if "value" in changed and self.second == self.value and self.second_data is None:
+            follow["second"] = None
+        return follow
+
+    @derived("_unmerged", "second", "second_data", "second_transform")
+    def _second_samples(self) -> Samples:
+        own = self.second_data is None
+        table = self.data if own else self.second_data
+        column = find_column(table, self.second)
+        if own and column == self.value:
+            raise DataError("The second variable is the same as the first. Choose another.")
+        xy = self._xy if own else self._frame.points(table)
+        values, usable = numbers_in(table, column), np.ones(len(table), dtype=bool)
+        if own:
+            usable[list(self.excluded)] = False
+            if self.time is not None:
+                usable &= self._calendar[0] == self.period
+        known = np.isfinite(values) & np.isfinite(xy).all(axis=1)
+        drop_gaps(usable, known, table.index, f"a missing {column}, as the second variable")
+        rows = np.flatnonzero(usable)
+        z = transformed(values[rows], self.second_transform, column, table.index[rows])
+        nothing = np.zeros(len(rows)), np.empty((len(rows), 0))
+        samples = Samples(rows, xy[rows], self._frame.positions(xy[rows]), z, *nothing)
+        return check_variation(samples.merged(table.index, f"samples of {column}"), column)
+
+    @derived("_samples", "_second_samples", "trend", "max_distance", "seed", "anisotropic")
+    def _joint_binners(self) -> list[Binner]:
+        if self.trend != "none" or self.drift or self.anisotropic:
+            raise DataError(
+                "Cokriging takes no trend, drift or anisotropy. Switch them off, or remove the "
+                "second variable."
+            )
+        first, second = self._samples, self._second_samples
+        pairings = [self._pairing_of(first), self._pairing_of(second)]
+        gap, nearest = KDTree(second.positions).query(first.positions)
+        shared = gap <= 1e-9 * self.max_distance
+        if shared.sum() >= min(_ENOUGH_SHARED, len(first)):
+            crossed = self._pairing_of(first.take(shared), second.z[nearest[shared]])
+        else:
+            notify(
+                f"The variables share {counted(int(shared.sum()), 'location')}, so the cross "
+                f"variogram uses {self.second} kriged to the samples of {self.value}."
+            )
+            bins = Binner(pairings[1], self.max_distance).bins(
+                self.max_distance / 3, self.max_distance / 45
+            )
+            model = fit_variogram(bins, "Exp")
+            known = pairings[0]
+            carried = krige(second.positions, second.z, model, known.xy, neighbors=16).mean
+            crossed = pair_up(known.xy, known.z, second=carried)
+        return [Binner(pairing, self.max_distance) for pairing in [*pairings, crossed]]
+
+    @derived("_joint_binners", "_bins")
+    def joint_empirical(self) -> tuple[EmpiricalVariogram, ...]:
+        """With a second variable: the first's variogram, the second's, and the cross variogram."""
+        if self.second is None:
+            return ()
+        return tuple(binner.bins(*self._bins) for binner in self._joint_binners)
+
+    def _fit_jointly(self, family: str) -> Coregionalization:
+        first, second, cross = self.joint_empirical
+        return fit_coregionalization(first, second, cross, family, **dict(self._fit_options))
+
+    @derived("joint_empirical", "family", "_fit_options", *BY_HAND)
+    def coregionalization(self) -> Coregionalization | None:
+        """The fitted joint model of both variables, or None without a second one."""
+        if self.second is None:
+            return None
+        if self._by_hand:
+            notify("Cokriging fits its own model, and ignores the parameters set by hand.")
+        return self._fit_jointly(self.family)
+
+    @derived("_direct_variogram", "coregionalization")
+    def variogram(self) -> Variogram:
+        """The variogram that the variable is kriged with."""
+        joint = self.coregionalization
+        return self._direct_variogram if joint is None else joint.direct(0)
+
+
+def less_error(model: Variogram, samples: Samples) -> Variogram:
+    """Take the known error out of the nugget that holds it, lest it count twice."""
+    return replace(model, nugget=max(0.0, model.nugget - float(samples.error.mean())))

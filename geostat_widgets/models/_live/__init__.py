@@ -1,0 +1,1 @@
+"""How results follow settings: derived values, and the scheduler that keeps views current."""
