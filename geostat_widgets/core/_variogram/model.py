@@ -61,6 +61,25 @@ class Variogram:
         """The distance at which the sill is reached, or 95 % of the partial sill."""
         return self.range * FAMILIES[self.family].practical_range(self.smoothness)
 
+    def to_gstat(self) -> str:
+        """Write the call that makes the same model in R's gstat.
+
+        >>> Variogram("Sph", 0.05, 0.59, 897.0).to_gstat()
+        'vgm(psill = 0.59, model = "Sph", range = 897, nugget = 0.05)'
+        """
+        longest, angle, ratio = self.range, self.angle, self.ratio
+        if ratio > 1:  # gstat takes the longest range only.
+            longest, angle, ratio = longest * ratio, (angle + 90) % 180, 1 / ratio
+        parts = [
+            f"psill = {self.partial_sill:.10g}",
+            f'model = "{self.family}"',
+            f"range = {longest:.10g}",
+            f"nugget = {self.nugget:.10g}",
+        ]
+        parts += [f"kappa = {self.smoothness:.10g}"] * (self.family == "Mat")
+        parts += [f"anis = c({angle:.10g}, {ratio:.10g})"] * (ratio != 1)
+        return f"vgm({', '.join(parts)})"
+
     def _correlation(self, u: FloatArray) -> FloatArray:
         return FAMILIES[self.family].correlation(u, self.smoothness)
 
