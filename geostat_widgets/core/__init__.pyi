@@ -14,7 +14,10 @@ from ._kriging.simulate import simulate as simulate
 from ._kriging.validate import Validation as Validation
 from ._kriging.validate import cross_validate as cross_validate
 from ._pattern import cross_k as cross_k
+from ._pattern import default_bandwidth as default_bandwidth
 from ._pattern import kernel_density as kernel_density
+from ._pattern import nearest_source_test as nearest_source_test
+from ._pattern import ripley_k as ripley_k
 from ._scan import PowerTable as PowerTable
 from ._scan import power_study as power_study
 from ._scan import scan as scan
