@@ -1,0 +1,88 @@
+"""The atoms' exponential covariance, by restricted maximum likelihood on the zones."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.spatial import KDTree
+from scipy.special import expit
+
+from .._arrays import FloatArray
+from .._messages import counted, notify
+from .._variogram.model import Variogram
+from .._work import monitored_share
+from .covariance import zone_correlation, zone_system
+from .problem import Problem
+
+EXACT_ATOMS = 12_000
+"""With more atoms, neighbours within a zone are merged while the range is sought."""
+_MERGED_ATOMS = 5000
+_NUGGET_ODDS = np.array([-14.0, -5.0, -2.0, 1.0, 7.0])
+_RANGES = 7
+_MOST_STEPS = 12
+
+
+def fit_reml(problem: Problem) -> Variogram:
+    """Search the range; for each, the nugget's share of the sill; the sill has a closed form."""
+    freedom = len(problem.z) - problem.trend.shape[1]
+    coarse = problem if len(problem.xy) <= EXACT_ATOMS else merged(problem, _MERGED_ATOMS)
+
+    @cache
+    def at_range(log_range: float) -> tuple[float, Variogram]:
+        shape = Variogram("Exp", 0, 1, float(np.exp(log_range)))
+        steps = _RANGES + _MOST_STEPS
+        with monitored_share(min(at_range.cache_info().currsize, steps - 1), steps):
+            correlations = zone_correlation(coarse, shape)
+
+        @cache
+        def at_odds(log_odds: float) -> tuple[float, Variogram]:
+            nugget = float(expit(log_odds))
+            system = zone_system(problem, correlations, nugget, 1 - nugget)
+            sill = max(system.misfit / freedom, 1e-300)
+            deviance = freedom * np.log(sill) + system.restricted_log_determinant
+            return deviance, replace(shape, nugget=sill * nugget, partial_sill=sill * (1 - nugget))
+
+        return _least(at_odds, _NUGGET_ODDS if freedom >= 3 else _NUGGET_ODDS[2:3])
+
+    if freedom < 3:
+        notify(
+            f"{counted(len(problem.z), 'zone is', 'zones are')} too few to estimate a covariance. "
+            "Its range is taken as a third of the map, so the standard errors are rough."
+        )
+        return at_range(np.log(problem.extent / 3))[1]
+    longest = 3 * problem.extent
+    shortest = np.clip(_spacing(coarse.xy) / 2, longest / 1e4, longest / 10)
+    return _least(at_range, np.linspace(np.log(shortest), np.log(longest), _RANGES))[1]
+
+
+def _least(
+    trial: Callable[[float], tuple[float, Variogram]], grid: FloatArray
+) -> tuple[float, Variogram]:
+    """Find the best of a grid, then close in between its neighbours."""
+    best = int(np.argmin([trial(x)[0] for x in grid]))
+    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    options = {"xatol": 0.02, "maxiter": _MOST_STEPS}
+    found = minimize_scalar(lambda x: trial(x)[0], bounds=bounds, method="bounded", options=options)
+    return min(trial(grid[best]), trial(found.x), key=lambda pair: pair[0])
+
+
+def _spacing(xy: FloatArray) -> float:
+    return float(np.median(KDTree(xy).query(xy, k=2)[0][:, 1]))
+
+
+def merged(problem: Problem, most: int) -> Problem:
+    """Merge each zone's atoms on a lattice of its own, until about ``most`` are left."""
+    xy, zone, share = problem.xy, problem.zone, problem.share
+    low = np.minimum.reduceat(xy, problem.starts)
+    size = (np.maximum.reduceat(xy, problem.starts) - low).max(axis=1)
+    across = max(2, int(np.sqrt(1.5 * most / len(problem.z))))
+    place = (xy - low[zone]) / np.where(size > 0, size, 1.0)[zone, None]
+    cells = np.column_stack([zone, np.minimum(place * across, across - 1).astype(np.int64)])
+    peopled = share > 0
+    groups, group = np.unique(cells[peopled], axis=0, return_inverse=True)
+    group, weight = group.ravel(), share[peopled]
+    shares = np.bincount(group, weight)
+    centres = np.column_stack([np.bincount(group, weight * x) / shares for x in xy[peopled].T])
+    return Problem(centres, groups[:, 0], shares, np.ones((len(shares), 1)), problem.z)
