@@ -34,7 +34,7 @@ class KFunction:
         return np.sqrt(self.k / np.pi)
 
     def envelope(self, alpha: float = 0.05) -> tuple[FloatArray, FloatArray]:
-        """Give the limits of K that chance passes in at most a share ``alpha``, radius by radius."""
+        """Give the limits of K that chance passes in at most a share ``alpha``, at each radius."""
         if not 0 < alpha < 1:
             raise DataError(f"alpha must lie between 0 and 1, not {alpha!r}.")
         rank = int((len(self.simulated) + 1) * alpha / 2 + 1e-9)

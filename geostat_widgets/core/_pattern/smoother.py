@@ -17,7 +17,8 @@ from .ellipse import Ellipse
 from .points import Pattern
 
 FINEST = 1.5
-"""The narrowest kernel that is filtered, in cells. A narrower one is summed exactly."""
+"""The narrowest kernel that is filtered, in cells. A narrower one needs a finer lattice."""
+_MOST_REFINED = 600_000
 _MARGIN = 3
 _TAIL = 6.0
 """Standard deviations of the kernel that are kept, in space and in frequency."""
@@ -50,12 +51,23 @@ class Smoother:
                 f"The kernel is wider than the whole window ({number(longest)}), so the map would "
                 "be flat. Choose a smaller bandwidth."
             )
-        if min(kernel.along, kernel.across) < FINEST * self._step:
+        width = min(kernel.along, kernel.across) / self._step
+        if FINEST / 3 <= width < FINEST and self._inside.size <= _MOST_REFINED:
+            return self._refined.density(kernel, corrected)
+        if width < FINEST:
             centres = self._origin + self._step * np.argwhere(self._inside)[:, ::-1]
             return kernel_sums(self._events, centres, kernel, self._boundary if corrected else None)
         covariance = kernel.covariance / self._step**2
         density = np.maximum(self._filter(self._counts, covariance, 4), 0) / self._step**2
         return density / self._filter(self._cover, covariance, 5) if corrected else density
+
+    @cached_property
+    def _refined(self) -> "Smoother":
+        """The same on 3 x 3 cells for each, whose middle ones are in use."""
+        inside = np.zeros(np.multiply(self._inside.shape, 3), dtype=bool)
+        inside[1::3, 1::3] = self._inside
+        step = self._step / 3
+        return Smoother(self._events, self._boundary, self._origin - step, step, inside)
 
     def _in_cells(self, xy: FloatArray) -> FloatArray:
         return (xy - self._origin) / self._step + _MARGIN

@@ -1,0 +1,1 @@
+"""The point pattern model, one part of its state a file."""

@@ -1,0 +1,156 @@
+"""The suspected sources: as they were given, and as they stand after moving and adding."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...core._arrays import FloatArray, IntArray
+from ...core._messages import DataError, counted, first_few, notify
+from ...geodata._reading.columns import is_label
+from .._live.derived import derived
+from .._model import Model
+from .._settings import Layer, Number, Numbers, Setting
+
+NO_SOURCES = "There are no sources. Bring a file of them, or add one."
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """Sources in the frame's plane. ``numbers`` are rows of the layer; added ones count on."""
+
+    numbers: IntArray
+    xy: FloatArray
+    names: list[str]
+    index: pd.Index
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+
+class SourceEdits(Setting):
+    """Entries (number, x, y) that place a source, and (number,) that remove one."""
+
+    def validate(self, model: Any, value: Any) -> tuple[tuple[Any, ...], ...]:
+        wanted = "a sequence of (number, x, y) to place a source, or (number,) to remove one"
+        if not isinstance(value, Iterable):
+            raise self.refuse(value, wanted)
+        place, edits = Numbers(length=2, help=""), {}
+        place.name = "The place of a source"
+        for entry in value:
+            number, *xy = (list(entry) if isinstance(entry, Iterable) else []) or [None]
+            if not isinstance(number, Integral) or not 0 <= int(number) < 2**31:
+                raise self.refuse(value, wanted)
+            edits[int(number)] = place.validate(model, xy) if xy else ()
+        return tuple((number, *edits[number]) for number in sorted(edits))
+
+
+def names_of(layer: gpd.GeoDataFrame) -> list[str]:
+    """Name each row by a column of text, else by a column of numbers that identifies it."""
+    columns = [(name, column) for name, column in layer.items() if name != layer.geometry.name]
+    columns.sort(key=lambda pair: ("name" not in str(pair[0]).casefold(), not is_label(pair[0])))
+    plain = [f"Source {row + 1}" for row in range(len(layer))]
+    for _, column in columns:
+        if pd.api.types.infer_dtype(column) == "string" and column.nunique() > len(layer) / 2:
+            return [
+                text if isinstance(text, str) else own
+                for text, own in zip(column, plain, strict=True)
+            ]
+    for name, column in columns:
+        counts_rows = column.dtype.kind in "iu" and column.tolist() == list(
+            range(1, len(layer) + 1)
+        )
+        if counts_rows or (column.dtype.kind in "iu" and is_label(name) and column.is_unique):
+            return [f"{name} {value}" for value in column]
+    return plain
+
+
+class SourceState(Model):
+    sources = Layer(help="The places that are suspected of causing the events.")
+    source_edits = SourceEdits((), help="Sources that were moved, added or removed.")
+    selected_source = Number(least=0, whole=True, help="The number of the clicked source.")
+
+    def _follow(self, changed: set[str]) -> dict[str, Any]:
+        follow = super()._follow(changed)
+        if "sources" in changed:
+            follow |= {"source_edits": (), "selected_source": None}
+        return follow
+
+    def move_source(self, number: int, x: float, y: float) -> None:
+        """Put the source in row ``number`` of `sources` at a place in the data's CRS."""
+        self.source_edits = (*self.source_edits, (self._existing(number), x, y))
+
+    def add_source(self, x: float, y: float) -> int:
+        """Add a source at a place in the data's CRS, and give its number."""
+        given = 0 if self.sources is None else len(self.sources)
+        number = max([given, *(edit[0] + 1 for edit in self.source_edits)])
+        self.source_edits = (*self.source_edits, (number, x, y))
+        return number
+
+    def remove_source(self, number: int) -> None:
+        edits = (*self.source_edits, (self._existing(number),))
+        selected = None if self.selected_source == number else self.selected_source
+        self.update(source_edits=edits, selected_source=selected)
+
+    def reset_sources(self) -> None:
+        """Undo all moving, adding and removing."""
+        self.update(source_edits=(), selected_source=None)
+
+    def _existing(self, number: int) -> int:
+        numbers = self._sources.numbers.tolist()
+        if not isinstance(number, Integral) or number not in numbers:
+            others = f"Choose from {first_few(numbers, 15)}." if numbers else NO_SOURCES
+            raise DataError(f"There is no source number {number!r}. {others}")
+        return number
+
+    def _in_data_crs(self, xy: FloatArray) -> FloatArray:
+        return self._frame.to_crs(np.reshape(xy, (-1, 2)), self.data.crs)
+
+    def _points_of(self, layer: gpd.GeoDataFrame, what: str) -> FloatArray:
+        """Give a point in the plane for each row, NaN if it has none, with notices."""
+        if not layer.geom_type.dropna().eq("Point").all():
+            notify(f"Among the {what}s, each line, polygon or multipoint stands for one point.")
+        xy = self._frame.points(layer)
+        if len(lost := np.flatnonzero(~np.isfinite(xy).all(axis=1))):
+            rows = counted(len(lost), f"{what} is", f"{what}s are")
+            notify(f"{rows} left out for having no location ({first_few(layer.index[lost])}).")
+        return xy
+
+    @derived("sources")
+    def _given_sources(self) -> Sources:
+        if self.sources is None or not len(self.sources):
+            return Sources(np.arange(0), np.empty((0, 2)), [], pd.RangeIndex(0))
+        for text in self.sources.attrs.get("notices", ()):
+            notify(f"Sources: {text}")
+        xy = self._points_of(self.sources, "source")
+        return Sources(np.arange(len(xy)), xy, names_of(self.sources), self.sources.index)
+
+    @derived("_given_sources", "source_edits")
+    def _sources(self) -> Sources:
+        given, count = self._given_sources, len(self._given_sources)
+        places = dict(enumerate(given.xy))
+        for number, *place in self.source_edits:
+            places[number] = np.full(2, np.nan)
+            if place:
+                places[number] = self._frame.from_crs(np.array([place]), self.data.crs)[0]
+                if not np.isfinite(places[number]).all():
+                    notify(f"Source number {number} is left out: it was put off the Earth.")
+        numbers = np.array([n for n, xy in places.items() if np.isfinite(xy).all()], dtype=np.int64)
+        kept, added = numbers[numbers < count], numbers[numbers >= count]
+        new_names = [f"New source {number - count + 1}" for number in added]
+        index = given.index[kept]
+        if len(added):
+            numbered = given.index.equals(pd.RangeIndex(count))
+            index = index.append(pd.Index(added if numbered else new_names))
+        xy = np.array([places[number] for number in numbers]).reshape(-1, 2)
+        return Sources(numbers, xy, [given.names[row] for row in kept] + new_names, index)
+
+    @property
+    def _some_sources(self) -> Sources:
+        if not len(self._sources):
+            raise DataError(NO_SOURCES)
+        return self._sources
