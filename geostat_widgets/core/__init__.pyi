@@ -1,10 +1,15 @@
 from ._areal import disaggregate as disaggregate
+from ._autocorrelation import GlobalTest as GlobalTest
+from ._autocorrelation import JoinCounts as JoinCounts
+from ._autocorrelation import LocalG as LocalG
+from ._autocorrelation import LocalMoran as LocalMoran
 from ._autocorrelation import geary as geary
 from ._autocorrelation import general_g as general_g
 from ._autocorrelation import join_counts as join_counts
 from ._autocorrelation import local_g as local_g
 from ._autocorrelation import local_moran as local_moran
 from ._autocorrelation import moran as moran
+from ._classes import BoxPlot as BoxPlot
 from ._kriging.predict import Prediction as Prediction
 from ._kriging.predict import cokrige as cokrige
 from ._kriging.predict import krige as krige

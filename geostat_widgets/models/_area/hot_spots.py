@@ -1,0 +1,198 @@
+"""Hot spots: the areas that kriging from their neighbours fails to predict."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...core._arrays import FloatArray, IntArray, as_choice
+from ...core._autocorrelation.inputs import is_constant
+from ...core._classes import BOX_GROUPS, BoxPlot, box_plot
+from ...core._kriging.local import MOST_NEIGHBORS
+from ...core._kriging.validate import cross_validate
+from ...core._locations import Locations
+from ...core._messages import DataError, collecting_notices, counted, notify
+from ...core._variogram.empirical import EmpiricalVariogram
+from ...core._variogram.families import FAMILIES
+from ...core._variogram.fit import fit_variogram
+from ...core._variogram.model import Variogram
+from ...core._work import monitored_share
+from .._live.derived import derived
+from .._settings import Choice, Number, Setting, Switch
+from .bins import BinState, Known
+
+OUTLIERS = (BOX_GROUPS[0], BOX_GROUPS[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """What one family makes of the known rows. Its notices count only if it is chosen."""
+
+    variogram: Variogram
+    prediction: FloatArray
+    std: FloatArray
+    squared_residuals: float
+    notices: tuple[str, ...]
+
+
+def try_family(
+    known: Known, places: Locations, bins: EmpiricalVariogram, neighbors: int, family: str
+) -> Trial:
+    with collecting_notices() as notices:
+        variogram = fit_variogram(bins, family)
+        if variogram.partial_sill <= 1e-3 * variogram.sill:
+            notify(
+                "The variogram is flat: near areas are no more alike than far ones, so each "
+                "prediction is only the neighbours' mean."
+            )
+        result = cross_validate(places.points, places.mean(known.z), variogram, neighbors=neighbors)
+    prediction, std = result.mean[places.of_row], np.sqrt(result.variance)[places.of_row]
+    squares = float(np.sum((known.z - prediction) ** 2))
+    return Trial(variogram, prediction, std, squares, tuple(notices))
+
+
+class BoxGroups(Setting):
+    def validate(self, model: Any, value: Any) -> tuple[str, ...]:
+        names = value if isinstance(value, tuple | list | set) else [value]
+        chosen = {as_choice(name, str(self.name), BOX_GROUPS) for name in names}
+        return tuple(name for name in BOX_GROUPS if name in chosen)
+
+
+class HotSpotState(BinState):
+    family = Choice(FAMILIES, None, help="The variogram's shape; by default, the best predictor.")
+    neighbors = Number(
+        100,
+        least=1,
+        most=MOST_NEIGHBORS,
+        whole=True,
+        help="Predict each area from this many of the nearest others.",
+    )
+    outside_neighbors = Switch(
+        True, help="Let areas outside the chosen groups help to predict those within."
+    )
+    box_groups = BoxGroups(OUTLIERS, help="The parts of the box plot that are drawn as bubbles.")
+
+    @derived("_untransformed", "_xy", "_title")
+    def _known_everywhere(self) -> Known:
+        return self._known_among(self._values_in(np.ones(len(self.data), dtype=bool)))
+
+    @derived("_known_everywhere", "_values", "outside_neighbors")
+    def _known(self) -> Known:
+        if self.outside_neighbors:
+            return self._known_everywhere
+        return self._known_among(self._values)
+
+    @derived("_known")
+    def _places(self) -> Locations:
+        known = self._known
+        places = Locations.of(known.positions)
+        if len(places.points) < 4:
+            raise DataError(
+                f"{self._title} is known at {counted(len(places.points), 'location')}, and hot "
+                "spots need at least four. Choose more groups or another variable."
+            )
+        if is_constant(places.mean(known.z)):
+            raise DataError(
+                f"{self._title} is the same everywhere, so no area stands out. "
+                "Choose another variable."
+            )
+        places.announce("areas", self.data.index[known.rows])
+        return places
+
+    @derived("_places", "empirical", "neighbors")
+    def _try(self) -> Callable[[str], Trial]:
+        """Remembers each family's trial, so that going back to one costs nothing."""
+        return cache(partial(try_family, self._known, self._places, self.empirical, self.neighbors))
+
+    @derived("_try")
+    def _trials(self) -> dict[str, Trial]:
+        attempt, trials, errors = self._try, {}, []
+        for done, family in enumerate(FAMILIES):
+            try:
+                with monitored_share(done, len(FAMILIES)):
+                    trials[family] = attempt(family)
+            except DataError as error:
+                errors.append(error)
+        if not trials:
+            raise errors[0]
+        return trials
+
+    @derived("_trials")
+    def best_family(self) -> str:
+        """The family with the least sum of squared residuals."""
+        return min(self._trials, key=lambda family: self._trials[family].squared_residuals)
+
+    @derived("best_family")
+    def comparison(self) -> pd.DataFrame:
+        """Each family's fit, its sum of squared residuals (``ssr``), and whether it is ``best``."""
+        rows = {
+            family: (*(getattr(t.variogram, name) for name in _PARAMETERS), t.squared_residuals)
+            for family, t in self._trials.items()
+        }
+        table = pd.DataFrame(rows, index=[*_PARAMETERS, "ssr"]).T
+        table = table.reindex(pd.Index(list(FAMILIES), name="family"))
+        return table.assign(best=table.index == self.best_family)
+
+    @derived("family", "best_family")
+    def _trial(self) -> Trial:
+        trial = self._try(self.family or self.best_family)
+        for text in trial.notices:
+            notify(text)
+        return trial
+
+    @derived("_trial")
+    def variogram(self) -> Variogram:
+        """The fitted variogram of ``family``, or of the best family if none is set."""
+        return self._trial.variogram
+
+    @derived("_trial", "_values")
+    def _kriged(self) -> dict[str, FloatArray]:
+        """The columns of `hot_spots`, for all rows: NaN where not shown or without a value."""
+        prediction, std = np.full((2, len(self.data)), np.nan)
+        rows, absent = self._known.rows, np.isnan(self._values)
+        prediction[rows], std[rows] = self._trial.prediction, self._trial.std
+        prediction[absent] = std[absent] = np.nan
+        residual = self._values - prediction
+        z_score = residual / np.where(std > 0, std, np.nan)
+        return {"prediction": prediction, "std": std, "residual": residual, "z_score": z_score}
+
+    @derived("_kriged")
+    def box_plot(self) -> BoxPlot:
+        """The box plot of the residuals of the areas that are shown."""
+        return box_plot(self._kriged["residual"])
+
+    @derived("_kriged")
+    def _ranked(self) -> IntArray:
+        """The rows with a residual, the largest in size first."""
+        size = np.abs(self._kriged["residual"])
+        return np.argsort(-size, kind="stable")[: np.count_nonzero(~np.isnan(size))]
+
+    @derived("box_plot", "_ranked")
+    def _hot_spot_columns(self) -> dict[str, Any]:
+        rank = pd.array([None] * len(self.data), dtype="Int64")
+        rank[self._ranked] = np.arange(1, len(self._ranked) + 1)
+        group = np.array([*BOX_GROUPS, "No value"], dtype=object)[self.box_plot.group]
+        return {"value": self._values, **self._kriged, "group": group, "rank": rank}
+
+    @derived("_hot_spot_columns", "_names")
+    def hot_spots(self) -> gpd.GeoDataFrame:
+        """Each shown area's value, prediction, std, residual, z_score, box plot group and rank."""
+        return self._table(self._hot_spot_columns)
+
+    @derived("_hot_spot_columns", "_names")
+    def ranking(self) -> gpd.GeoDataFrame:
+        """The rows of `hot_spots` that have a residual, the largest in size first."""
+        return self._table(self._hot_spot_columns, self._ranked)
+
+    @derived("box_plot", "box_groups")
+    def _bubbles(self) -> IntArray:
+        """The rows in the chosen parts of the box plot."""
+        chosen = [BOX_GROUPS.index(name) for name in self.box_groups]
+        return np.flatnonzero(np.isin(self.box_plot.group, chosen))
+
+
+_PARAMETERS = ("nugget", "partial_sill", "range")

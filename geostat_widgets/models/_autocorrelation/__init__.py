@@ -1,0 +1,1 @@
+"""Weights, the tests that stand on them, and the teaching grid."""
