@@ -11,4 +11,6 @@ from .models._area.model import AreaModel as AreaModel
 from .models._autocorrelation.model import AutocorrelationModel as AutocorrelationModel
 from .models._kriging.model import KrigingModel as KrigingModel
 from .models._pattern.model import PointPatternModel as PointPatternModel
+from .models._power.model import PowerModel as PowerModel
 from .models._saving import load as load
+from .models._scan.model import ScanModel as ScanModel

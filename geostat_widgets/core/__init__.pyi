@@ -23,7 +23,11 @@ from ._pattern import default_bandwidth as default_bandwidth
 from ._pattern import kernel_density as kernel_density
 from ._pattern import nearest_source_test as nearest_source_test
 from ._pattern import ripley_k as ripley_k
+from ._scan import Cluster as Cluster
+from ._scan import Estimate as Estimate
 from ._scan import PowerTable as PowerTable
+from ._scan import RunTime as RunTime
+from ._scan import ScanResult as ScanResult
 from ._scan import power_study as power_study
 from ._scan import scan as scan
 from ._variogram.cloud import VariogramCloud as VariogramCloud

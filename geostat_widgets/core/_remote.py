@@ -1,42 +1,61 @@
 """Chunks on a user's executor, without sending the data along with every one.
 
-A chunk first travels with a key alone. A worker that lacks the key says so, and the chunk goes
-again with the data, which that worker keeps. Any executor can do this, and a worker that joins or
-is replaced midway needs no special case.
+A chunk travels with a key alone, which is a digest of the data. A worker that lacks the key says
+so, and the chunk goes again with the data, which that worker keeps, also for later calls. Any
+executor can do this, and a worker that joins or is replaced midway needs no special case.
 """
 
+import hashlib
 import pickle
 import threading
-import uuid
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from typing import Any
 
+from ._messages import DataError, notify
 from ._work import CORES, checkpoint
 
 _JOBS_KEPT = 4
-_kept: dict[str, Any] = {}
+_kept: dict[bytes, Any] = {}
 _kept_lock = threading.Lock()
 
 
-def _run_chunk(
-    function: Callable[[Any, Any], Any], key: str, payload: bytes | None, chunk: Any
-) -> tuple[bool, Any]:
+def _run_chunk(key: bytes, payload: bytes | None, chunk: bytes) -> tuple[bool, Any]:
+    """Run on a worker. All arguments are bytes, since Dask would look into lists and tuples."""
     with _kept_lock:
-        if key not in _kept:
-            if payload is None:
-                return False, None
-            _kept[key] = pickle.loads(payload)
-            while len(_kept) > _JOBS_KEPT:
-                del _kept[next(iter(_kept))]
-        shared = _kept[key]
-    return True, function(shared, chunk)
+        if key in _kept:
+            job = _kept.pop(key)
+        elif payload is None:
+            return False, None
+        else:
+            job = pickle.loads(payload)
+        _kept[key] = job
+        while len(_kept) > _JOBS_KEPT:
+            del _kept[next(iter(_kept))]
+    function, shared = job
+    return True, function(shared, pickle.loads(chunk))
 
 
-def _worker_count(executor: Executor) -> int:
-    dask_client = getattr(executor, "_client", None)
-    if dask_client is not None:
-        return max(1, sum(dask_client.nthreads().values()))
+def _pickled(job: object) -> bytes:
+    try:
+        # It comes with Dask, and can carry a function that was written in a notebook.
+        from cloudpickle import dumps
+    except ImportError:
+        from pickle import dumps  # type: ignore[assignment]
+    try:
+        return dumps(job, pickle.HIGHEST_PROTOCOL)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise DataError(
+            f"The work cannot be sent to the executor's processes ({error}). Define your function "
+            "in a module, or use a ThreadPoolExecutor."
+        ) from None
+
+
+def worker_count(executor: Any) -> int:
+    """Count the chunks that an executor or a Dask client can run at once."""
+    client = getattr(executor, "_client", executor)
+    if hasattr(client, "nthreads") and getattr(client, "status", None) == "running":
+        return max(1, sum(client.nthreads().values()))
     return int(getattr(executor, "_max_workers", CORES))
 
 
@@ -44,37 +63,63 @@ def map_remote(
     function: Callable[[Any, Any], Any], shared: Any, chunks: Sequence[Any], executor: Any
 ) -> Generator[Any, None, None]:
     """Yield the results in order. ``executor`` may also be a Dask client."""
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    key = uuid.uuid4().hex
+    done = 0
+    try:
+        for result in _map(function, shared, chunks, _checked(executor)):
+            yield result
+            done += 1
+    except BrokenExecutor:
+        # Dask replaces a lost worker, but a process pool that loses one is of no more use.
+        notify("The executor lost a worker and broke, so the work went on here. Make a new one.")
+        yield from (function(shared, chunk) for chunk in chunks[done:])
+
+
+def _checked(executor: Any) -> Any:
+    if not callable(getattr(executor, "submit", None)) or isinstance(executor, type):
+        raise DataError(
+            f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
+        )
+    if getattr(getattr(executor, "_client", executor), "status", None) in ("closing", "closed"):
+        raise DataError("The Dask client is closed. Give a running one, or executor=None.")
+    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+
+
+def _map(
+    function: Callable[[Any, Any], Any], shared: Any, chunks: Sequence[Any], executor: Any
+) -> Generator[Any, None, None]:
     in_process = isinstance(executor, ThreadPoolExecutor)
-    payload = None if in_process else pickle.dumps(shared, pickle.HIGHEST_PROTOCOL)
-    workers = _worker_count(executor)
-    running: dict[Future[Any], int] = {}
+    payload = b"" if in_process else _pickled((function, shared))
+    key, workers = hashlib.sha256(payload).digest(), worker_count(executor)
+    running: dict[Future[Any], tuple[int, bool]] = {}
     finished: dict[int, Any] = {}
+    waiting = list(reversed(range(len(chunks))))
 
     def submit(index: int, with_data: bool) -> None:
-        if in_process:
-            future = executor.submit(lambda: (True, function(shared, chunks[index])))
-        else:
-            data = payload if with_data else None
-            future = executor.submit(_run_chunk, function, key, data, chunks[index])
-        running[future] = index
+        try:
+            if in_process:
+                future = executor.submit(lambda: (True, function(shared, chunks[index])))
+            else:
+                chunk = pickle.dumps(chunks[index], pickle.HIGHEST_PROTOCOL)
+                future = executor.submit(_run_chunk, key, payload if with_data else None, chunk)
+        except RuntimeError as error:
+            if "shutdown" not in str(error):
+                raise
+            raise DataError("The executor was shut down. Give a running one, or None.") from None
+        running[future] = index, with_data
 
-    submitted = 0
     try:
         for wanted in range(len(chunks)):
             while wanted not in finished:
-                while submitted < len(chunks) and len(running) < 2 * workers:
-                    submit(submitted, with_data=submitted < workers)
-                    submitted += 1
+                while waiting and len(running) < 2 * workers:
+                    submit(waiting.pop(), with_data=False)
                 for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
-                    index = running.pop(future)
+                    index, _ = running.pop(future)
                     had_data, result = future.result()
                     if had_data:
                         finished[index] = result
                     else:
-                        submit(index, with_data=True)
+                        # With a copy on its way to each worker, one more would be wasted.
+                        submit(index, sum(laden for _, laden in running.values()) < workers)
                 checkpoint()
             yield finished.pop(wanted)
     finally:

@@ -3,7 +3,7 @@
 from .clusters import Cluster, ScanResult, scan
 from .experiment import Experiment, Finding, Trial, power_study
 from .power_table import Estimate, PowerTable
-from .timing import RunTime, estimate_run_time
+from .timing import RunTime
 from .windows import MAX_FLEXIBLE, WINDOWS
 
 __all__ = [
@@ -17,7 +17,6 @@ __all__ = [
     "RunTime",
     "ScanResult",
     "Trial",
-    "estimate_run_time",
     "power_study",
     "scan",
 ]

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, IntArray, as_choice, as_count, as_points
 from .._messages import DataError, notify, number
+from .._rates import Labels
 from .._work import monitored, root_seed, stream
 from .null import MAP_STREAM, null_maxima, p_value
 from .search import disjoint_windows, progress_between
-from .windows import as_amounts, build_windows, rows_where
+from .timing import HOLD_SECONDS, forecast
+from .windows import Windows, as_amounts, build_windows, rows_where
 
 MODELS = ("poisson", "binomial")
 USUAL_CLUSTERS, NOTABLE_P = 10, 0.1
@@ -79,14 +81,29 @@ def scan(
         as_count(max_clusters, "max_clusters")
     people = np.inf
     if as_choice(model, "model", MODELS) == "binomial":
-        people = _people_at_risk(counts, at_risk)
+        people = people_at_risk(counts, at_risk)
     windows = build_windows(
         xy, at_risk, adjacency, window, max_regions, max_share, population, people
     )
+    total = null_total(counts, at_risk)
+    run_time = forecast(windows, total, replications + 1)
+    if run_time.seconds > HOLD_SECONDS:
+        notify(f"This scan takes {run_time} on this machine. A smaller max_regions is quicker.")
+    return find_clusters(windows, counts, total, replications, seed, max_clusters, executor)
+
+
+def find_clusters(
+    windows: Windows,
+    counts: FloatArray,
+    total: int,
+    replications: int,
+    seed: int,
+    max_clusters: int | None = None,
+    executor: Executor | None = None,
+) -> ScanResult:
+    """Do the work of `scan` on checked input; each null map gets ``total`` cases."""
     scaled = windows.layout.share * counts.sum()
-    total = _null_total(counts, at_risk)
     if total == 0:
-        notify("There are no cases, so there is no cluster.")
         return ScanResult((), np.zeros(replications), scaled, seed)
 
     with monitored(progress_between(0.0, 0.99)):
@@ -107,31 +124,35 @@ def scan(
     return ScanResult(tuple(clusters), maxima, scaled, seed)
 
 
-def _people_at_risk(cases: FloatArray, people: FloatArray) -> float:
+def people_at_risk(cases: FloatArray, people: FloatArray, labels: Labels = None) -> float:
+    """Check the input of the binomial model, and count its people."""
     remedy = "Give the number of people at risk, or choose the Poisson model."
     if (people % 1).any():
         raise DataError(
-            f"The binomial model counts people, but {rows_where(people % 1 > 0)} "
+            f"The binomial model counts people, but {rows_where(people % 1 > 0, labels)} "
             f"have a fraction. {remedy}"
         )
     if (cases > people).any():
-        raise DataError(f"Cases outnumber people in {rows_where(cases > people)}. {remedy}")
+        crowded = rows_where(cases > people, labels)
+        raise DataError(f"Cases outnumber people in {crowded}. {remedy}")
     return float(people.sum())
 
 
-def _null_total(cases: FloatArray, expected: FloatArray) -> int:
+def null_total(cases: FloatArray, expected: FloatArray, labels: Labels = None) -> int:
     """Check the cases, and give the number to deal out on each null map."""
     impossible = (cases > 0) & (expected == 0)
     if impossible.any():
         raise DataError(
-            f"There are cases where none are expected, in {rows_where(impossible)}. "
+            f"There are cases where none are expected, in {rows_where(impossible, labels)}. "
             "Correct their population, merge them with a neighbour, or leave them out."
         )
     total = max(round(float(cases.sum())), int(cases.any()))
     fractional = np.abs(cases - np.rint(cases)) > 1e-9
     if fractional.any():
         notify(
-            f"Cases are fractional in {rows_where(fractional)}. They are used as they are, but "
-            f"each null map has {number(total)} whole cases, so p-values are approximate."
+            f"Cases are fractional in {rows_where(fractional, labels)}. They are used as they are, "
+            f"but each null map has {number(total)} whole cases, so p-values are approximate."
         )
+    if total == 0:
+        notify("There are no cases, so there is no cluster.")
     return total

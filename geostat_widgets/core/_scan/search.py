@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextvars import copy_context
+from functools import partial
 from importlib import import_module
 from time import perf_counter
 from typing import NamedTuple
@@ -10,11 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from .._remote import worker_count
 from .._work import checkpoint, map_chunks, monitored, spans
 from .small_circles import MAX_CIRCLES
 from .windows import MAX_FLEXIBLE, Windows
 
 SLICE_SECONDS = 0.1
+REMOTE_SLICE_SECONDS = 1.0  # Cancel does not wait for an executor, and a round trip is dear
 NODES_PER_CALL = 50_000
 
 
@@ -46,14 +49,14 @@ def start_batch(cases: FloatArray, blocked: BoolArray, seeds: IntArray, bar: Flo
     )
 
 
-def work_on(windows: Windows, batch: Batch) -> Batch:
+def work_on(windows: Windows, batch: Batch, seconds: float | None = None) -> Batch:
     """Give the batch as it stands after one more slice of time."""
     small = windows.kind == "circular" and windows.layout.nearest.size <= MAX_CIRCLES
     module = ".small_circles" if small else f".{windows.kind}_kernel"
     advance = import_module(module, __package__).advance
     # An executor may hand over read-only arrays, or run a task twice.
     batch = Batch._make(np.array(part) for part in batch)
-    deadline = perf_counter() + SLICE_SECONDS
+    deadline = perf_counter() + (SLICE_SECONDS if seconds is None else seconds)
     while True:
         advance(windows.layout, batch, NODES_PER_CALL)
         if batch.cursor[0] == len(batch.cases) or perf_counter() > deadline:
@@ -78,15 +81,19 @@ def best_windows(
     maps, n = cases.shape
     bars = np.broadcast_to(bar, maps)
     blocked = np.zeros(cases.shape, bool) if blocked is None else blocked
+    size, work = max(maps // 8, 25), work_on
+    if executor is not None:
+        size = max(maps // max(8, 2 * worker_count(executor)), 10)
+        work = partial(work_on, seconds=REMOTE_SLICE_SECONDS)
     batches = [
         start_batch(cases[span], blocked[span], seeds[span], bars[span])
-        for span in spans(maps, min(max(maps // 8, 25), 250, 100_000 // n))
+        for span in spans(maps, min(size, 250, 100_000 // n))
     ]
     report = progress_between(0.0, 1.0)
     with monitored(lambda _: report(sum(int(batch.cursor[0]) for batch in batches) / maps)):
         while waiting := [k for k, b in enumerate(batches) if b.cursor[0] < len(b.cases)]:
             chunks = [batches[k] for k in waiting]
-            for at, batch in enumerate(map_chunks(work_on, windows, chunks, executor=executor)):
+            for at, batch in enumerate(map_chunks(work, windows, chunks, executor=executor)):
                 batches[waiting[at]] = batch
     found = np.vstack([batch.found for batch in batches])
     return np.concatenate([batch.llr for batch in batches]) * found.any(axis=1), found

@@ -1,50 +1,61 @@
-"""Say how long a scan would take before it is started."""
+"""Say how long a search would take before it is started."""
 
 from dataclasses import dataclass
 from time import perf_counter
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._arrays import as_count, as_positive
-from .._messages import collecting_notices
+from .._messages import counted
 from .._work import CORES, checkpoint, stream
 from .null import NULL_STREAM, null_maps
 from .search import start_batch, work_on
-from .windows import build_windows
+from .windows import Windows
+
+HOLD_SECONDS = 60.0
+"""Work that takes longer is announced first."""
+_MOST_PATIENCE, _PATIENCE_SHARE = 3.0, 0.03
+_UNITS = (("day", 86_400), ("hour", 3600), ("minute", 60), ("second", 1))
 
 
 @dataclass(frozen=True)
 class RunTime:
-    """A forecast. With ``at_least``, not one map was finished, and it may take far longer."""
+    """A forecast. With ``at_least``, not one map was finished, and it may take far longer.
+
+    >>> str(RunTime(11_000, False)), str(RunTime(1570, True)), str(RunTime(0.4, False))
+    ('about 3 hours', 'at least 30 minutes', 'a few seconds at most')
+    """
 
     seconds: float
     at_least: bool
 
+    def __str__(self) -> str:
+        if self.seconds < 3:
+            return "a few seconds at most"
+        unit, length = next(pair for pair in _UNITS if self.seconds >= 1.5 * pair[1])
+        amount = self.seconds / length
+        amount = round(amount, -int(np.log10(amount)) if amount >= 20 else 0)
+        return f"{'at least' if self.at_least else 'about'} {counted(int(amount), unit)}"
 
-def estimate_run_time(
-    xy: ArrayLike,
-    expected: ArrayLike,
-    adjacency: Any,
-    *,
-    total_cases: float,
-    maps: int = 1000,
-    window: str = "circular",
-    max_regions: int | None = 15,
-    max_share: float | None = None,
-    population: ArrayLike | None = None,
-    patience: float = 0.4,
-) -> RunTime:
-    """Forecast the search of so many ``maps``, by searching null maps for ``patience`` seconds.
 
-    A scan searches replications + 1 maps. The other arguments are those of `scan`.
+def _seconds_if_tame(windows: Windows) -> float:
+    """Give a generous time for one map, unless the search may blow up."""
+    layout = windows.layout
+    if windows.kind == "flexible":
+        return 1e-7 * layout.nearest.size * 2 ** max(0, (layout.nearest.shape[1] - 15) / 2)
+    if windows.kind == "annealing":
+        return 2e-7 * layout.nearest.size + 2e-4 * layout.max_regions
+    return 1e-8 * layout.nearest.size
+
+
+def forecast(windows: Windows, total: int, maps: int) -> RunTime:
+    """Forecast the search of so many null ``maps`` of ``total`` cases, on this machine's cores.
+
+    Small jobs are judged by their size, so that they pay for no trial and wait for no compiler.
     """
-    maps, total = as_count(maps, "maps"), int(np.ceil(as_positive(total_cases, "total_cases")))
-    with collecting_notices():  # the scan itself gives them
-        windows = build_windows(xy, expected, adjacency, window, max_regions, max_share, population)
-    n = len(windows.layout.share)
-    count = max(1, min(maps, 200, 200_000 // n))
+    guess = _seconds_if_tame(windows) * maps / CORES if total else 0.0
+    if guess < 3:
+        return RunTime(guess, False)
+    count = max(1, min(maps, 400, 400_000 // len(windows.layout.share)))
     cases, seeds = null_maps(windows, total, count, stream(0, NULL_STREAM))
     batch = start_batch(cases, np.zeros(cases.shape, bool), seeds, np.zeros(count))
     work_on(windows, batch._replace(cases=batch.cases[:0]))  # compiling is not to be timed
@@ -52,7 +63,8 @@ def estimate_run_time(
     while True:
         checkpoint()
         batch = work_on(windows, batch)
-        seconds, (finished, centres) = perf_counter() - start, batch.cursor[:2]
-        if finished == count or seconds >= patience:
-            done = max(finished + centres / n, 1 / n)
-            return RunTime(float(seconds / done * max(maps / CORES, 1)), bool(finished == 0))
+        spent, finished = perf_counter() - start, int(batch.cursor[0])
+        seconds = spent / max(finished, 1) * max(maps / CORES, 1)
+        # A few hard maps take most of the time, so a long job is worth a larger sample.
+        if finished == count or spent >= min(_PATIENCE_SHARE * seconds, _MOST_PATIENCE):
+            return RunTime(seconds, not finished)

@@ -18,6 +18,7 @@ from .._arrays import (
     as_values,
 )
 from .._messages import DataError, counted, first_few, notify
+from .._rates import Labels
 from .._work import checkpoint, spans
 
 WINDOWS = ("circular", "flexible", "annealing")  # each has a module <name>_kernel
@@ -69,18 +70,21 @@ class Windows:
                 return regions
 
 
-def rows_where(mask: BoolArray) -> str:
-    """Count the marked regions, and name the first."""
+def rows_where(mask: BoolArray, labels: Labels = None) -> str:
+    """Count the marked regions, and name the first: by ``labels``, or else by position."""
     rows = np.flatnonzero(mask)
-    return f"{counted(len(rows), 'region')} ({first_few(rows)})"
+    names = rows if labels is None else (labels[row] for row in rows.tolist())
+    return f"{counted(len(rows), 'region')} ({first_few(names)})"
 
 
-def as_amounts(values: ArrayLike, name: str, length: int | None = None) -> FloatArray:
+def as_amounts(
+    values: ArrayLike, name: str, length: int | None = None, labels: Labels = None
+) -> FloatArray:
     """Check a vector of cases or people."""
     amounts = as_values(values, name, length)
     if (amounts < 0).any():
         raise DataError(
-            f"{name} is negative in {rows_where(amounts < 0)}. "
+            f"{name} is negative in {rows_where(amounts < 0, labels)}. "
             "If that is a code for a missing value, leave those out."
         )
     return amounts
@@ -103,6 +107,7 @@ def build_windows(
     max_share: float | None = None,
     population: ArrayLike | None = None,
     people: float = np.inf,
+    labels: Labels = None,
 ) -> Windows:
     """Check the geography and the size limits of a scan, and lay out its windows."""
     kind = as_choice(window, "window", WINDOWS)
@@ -122,16 +127,18 @@ def build_windows(
         raise DataError(f"Every region alone exceeds max_share = {max_share!r}. Raise it.")
 
     if (bulk > max_bulk).any():
-        notify(f"Above the size limit alone, so in no cluster: {rows_where(bulk > max_bulk)}.")
+        giants = rows_where(bulk > max_bulk, labels)
+        notify(f"Above the size limit alone, so in no cluster: {giants}.")
     if not share.all():
-        notify(f"No cases are expected in {rows_where(share == 0)}, which can only link others.")
+        empty = rows_where(share == 0, labels)
+        notify(f"No cases are expected in {empty}, which can only link others.")
     _, place, sharing = np.unique(points, axis=0, return_inverse=True, return_counts=True)
     if sharing.max() > 1:
-        twins = rows_where(sharing[place.ravel()] > 1)
+        twins = rows_where(sharing[place.ravel()] > 1, labels)
         notify(f"{twins} share a centroid with another. The earlier row counts as the nearer.")
 
     nearest, lengths = _neighbourhoods(points, limit, bulk, max_bulk)
-    graph = sparse.csr_array((n, n)) if kind == "circular" else _as_graph(adjacency, n)
+    graph = sparse.csr_array((n, n)) if kind == "circular" else _as_graph(adjacency, n, labels)
     none = np.zeros(0, np.int64)
     bits = (none.reshape(0, 0), none, none, none)
     if kind == "flexible":
@@ -141,7 +148,7 @@ def build_windows(
     return Windows(kind, layout)
 
 
-def _as_graph(adjacency: Any, n: int) -> sparse.csr_array:
+def _as_graph(adjacency: Any, n: int, labels: Labels) -> sparse.csr_array:
     """Make links mutual and drop self-links."""
     try:
         given = sparse.coo_array(
@@ -160,7 +167,7 @@ def _as_graph(adjacency: Any, n: int) -> sparse.csr_array:
     graph = sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), shape=(n, n))
     islands = np.diff(graph.indptr) == 0
     if islands.any():
-        notify(f"No neighbour, so a cluster only on its own: {rows_where(islands)}.")
+        notify(f"No neighbour, so a cluster only on its own: {rows_where(islands, labels)}.")
     return graph
 
 

@@ -1,0 +1,82 @@
+"""Which columns hold the cases, the people at risk and the regions' names."""
+
+import re
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+import pandas as pd
+
+from ...geodata._reading import value_columns
+from ...geodata._reading.columns import folded, is_label
+
+_CASES = r"\b(case|death|sid|obs|count(?![yr])|event|incid|fälle|casos)|^[oy]$|患者|死亡|件数|観測"
+_EXPECTED = r"\bexpect|\bexp\d*\b|^e\d*$|erwart|期待"
+_POPULATION = r"pop|\b(bir|people|person|inhab|resident|at risk|einwohner|pobla)|^n$|人口|出生"
+_NO_AMOUNT = r"pct|percent|\b(rate|ratio|share|dens\w*|per|smr|area|perimeter|leng\w*)\b|率|密度"
+
+
+def amount_columns(data: pd.DataFrame) -> list[Hashable]:
+    """List the columns that could count something, in the data's order."""
+    numeric = set(value_columns(data))
+    return [
+        name
+        for name, column in data.items()
+        if name in numeric
+        and not is_label(name)
+        and not (len(column) > 4 and (column.diff().iloc[1:] == 1).all())
+    ]
+
+
+def _named(names: Iterable[Hashable], pattern: str) -> list[Hashable]:
+    return [name for name in names if re.search(pattern, folded(name))]
+
+
+def _candidates(data: pd.DataFrame) -> list[Hashable]:
+    return [name for name in amount_columns(data) if not re.search(_NO_AMOUNT, folded(name))]
+
+
+def _counts(data: pd.DataFrame, names: Iterable[Hashable]) -> list[Hashable]:
+    columns = {name: data[name].dropna().astype(float) for name in names}
+    return [name for name, column in columns.items() if ((column >= 0) & (column % 1 == 0)).all()]
+
+
+def guess_cases(data: pd.DataFrame, taken: Iterable[Hashable] = ()) -> Hashable | None:
+    """Choose by name, or else the column of whole numbers that is no one's population."""
+    free = [name for name in amount_columns(data) if name not in taken]
+    names = [name for name in _candidates(data) if name in free]
+    names = [name for name in names if name not in _named(names, _EXPECTED)]
+    others = [name for name in names if name not in _named(names, _POPULATION)]
+    counts = sorted(_counts(data, others), key=lambda name: data[name].sum())
+    amounts = [name for name in [*others, *free] if data[name].min() >= 0]
+    return next(iter(_named(others, _CASES) + _named(names, _CASES) + counts + amounts), None)
+
+
+def guess_baseline(data: pd.DataFrame, cases: Hashable | None) -> dict[str, Hashable]:
+    """Choose the ``expected`` or the ``population`` column, if there is one.
+
+    >>> guess_baseline(pd.DataFrame({"BIR74": [9], "BIR79": [8], "SID79": [1]}), "SID79")
+    {'population': 'BIR79'}
+    """
+    names = [name for name in _candidates(data) if name != cases]
+    year = re.findall(r"\d+", str(cases))
+    names.sort(key=lambda name: not year or re.findall(r"\d+", str(name)) != year)
+    for setting, pattern in (("expected", _EXPECTED), ("population", _POPULATION)):
+        if found := _named(names, pattern):
+            return {setting: found[0]}
+    counts = _counts(data, names)
+    if cases is not None:
+        seen = pd.to_numeric(data[cases], errors="coerce").astype(float)
+        for name in names:
+            if name not in counts and np.isclose(data[name].sum(), seen.sum(), rtol=0.02):
+                return {"expected": name}
+        counts = [name for name in counts if not (data[name].astype(float) < seen).any()]
+    return {"population": max(counts, key=lambda name: data[name].sum())} if counts else {}
+
+
+def guess_label(data: pd.DataFrame) -> Hashable | None:
+    """Choose a column of text that tells the regions apart, or at least says where they are."""
+    texts = [name for name, column in data.items() if pd.api.types.is_string_dtype(column.dropna())]
+    texts = [name for name in texts if list(data.columns).count(name) == 1]
+    distinct = [name for name in texts if data[name].nunique() > len(data) / 2]
+    pattern = r"name|town|名"
+    return next(iter(_named(distinct, pattern) + _named(texts, pattern) + distinct), None)

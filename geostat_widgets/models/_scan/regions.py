@@ -1,0 +1,205 @@
+"""From the rows of the data to regions with a centre, neighbours and expected cases."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from ...core._arrays import FloatArray, IntArray
+from ...core._messages import DataError, collecting_notices, counted, first_few, notify
+from ...core._scan.windows import as_amounts, as_shares
+from ...geodata._polygons import repair_polygons
+from ...geodata._weights import contiguity, given_weights
+from .._kriging.samples import drop_gaps
+from .._live.derived import derived
+from .._model import Model, numbers_in
+from .._settings import Choice, Column, Number, Rows, Setting
+from .columns import guess_baseline, guess_label
+
+USUAL_REGIONS = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """The rows that take part. `core` numbers them from 0, in this order."""
+
+    rows: IntArray
+    labels: list[Any]
+    positions: FloatArray
+    expected: FloatArray
+    population: FloatArray | None
+
+    def spread(self, values: np.ndarray, length: int, fill: Any = np.nan) -> np.ndarray:
+        """Lay values out over all ``length`` rows of the data."""
+        everywhere = np.full(length, fill)
+        everywhere[self.rows] = values
+        return everywhere
+
+
+class Adjacency(Setting):
+    def validate(self, model: Any, value: Any) -> sparse.csr_array:
+        is_dense = isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "biuf"
+        return given_weights(sparse.csr_array(value) if is_dense else value, model.data)
+
+
+class RegionState(Model):
+    population = Column(help="The people at risk in each region.")
+    expected = Column(help="The cases that each region should have, if you know them already.")
+    label = Column(help="The column that names the regions.")
+    excluded = Rows((), help="The rows that are left out of everything.")
+    contiguity = Choice(
+        ("vertex", "touch"),
+        None,
+        help="Whether neighbours must share a corner point, as in R's spdep, or need only touch.",
+    )
+    adjacency = Adjacency(help="Your own neighbours: a matrix, a libpysal Graph or a GAL file.")
+    max_regions = Number(least=1, whole=True, help="K, the most regions that a cluster may have.")
+    max_share = Number(
+        positive=True, most=1, help="The largest share of the population that a cluster may hold."
+    )
+    alpha = Number(
+        0.05, positive=True, most=0.5, help="A cluster is significant if its p is at most this."
+    )
+    seed = Number(0, least=0, whole=True, help="The same seed gives the same random results.")
+
+    def _accept(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        self._has_polygons = not data.geom_type.dropna().isin(["Point", "MultiPoint"]).all()
+        return repair_polygons(data) if self._has_polygons else data
+
+    def _region_defaults(self, given: Mapping[str, Any], cases: Any) -> dict[str, Any]:
+        defaults: dict[str, Any] = {"label": guess_label(self.data)}
+        if not given.keys() & {"population", "expected"}:
+            defaults |= guess_baseline(self.data, cases)
+        if given.get("max_share") is None:
+            defaults["max_regions"] = USUAL_REGIONS
+        return defaults
+
+    def _follow(self, changed: set[str]) -> dict[str, Any]:
+        follow: dict[str, Any] = {}
+        for name, other in (("population", "expected"), ("expected", "population")):
+            if name in changed and getattr(self, name) is not None:
+                follow[other] = None
+        return follow
+
+    def _needed_columns(self) -> list[Any]:
+        return [name for name in (self.population, self.expected) if name is not None]
+
+    @derived("max_regions", "max_share")
+    def _limits(self) -> tuple[int | None, float | None]:
+        if self.max_regions is None and self.max_share is None:
+            return USUAL_REGIONS, None
+        return self.max_regions, self.max_share
+
+    @derived()
+    def _xy(self) -> FloatArray:
+        """Each row's centroid in the frame's plane, NaN if it has none."""
+        centres = shapely.centroid(self._frame.project(self.data))
+        found, rows = shapely.get_coordinates(centres, return_index=True)
+        xy = np.full((len(centres), 2), np.nan)
+        xy[rows] = found
+        return xy
+
+    @derived("label")
+    def _names(self) -> list[str]:
+        """What each row is called on the screen. A name that repeats gets its index."""
+        index = [str(label) for label in self.data.index]
+        if self.label is None:
+            return [f"Row {label}" for label in index]
+        names = self.data[self.label]
+        return [
+            f"Row {label}" if gap else f"{name} ({label})" if repeats else str(name)
+            for label, name, gap, repeats in zip(
+                index, names, names.isna(), names.duplicated(keep=False), strict=True
+            )
+        ]
+
+    def _usable_rows(self) -> tuple[int, ...]:
+        index, usable = self.data.index, np.ones(len(self.data), dtype=bool)
+        usable[list(self.excluded)] = False
+        drop_gaps(usable, np.isfinite(self._xy).all(axis=1), index, "having no location")
+        for name in self._needed_columns():
+            known = np.isfinite(numbers_in(self.data, name))
+            drop_gaps(usable, known, index, f"a missing or infinite {name}")
+        if usable.sum() < 2:
+            raise DataError(
+                f"A scan compares regions, so it needs at least 2, not {usable.sum()}. "
+                "Choose columns with fewer gaps, or exclude fewer rows."
+            )
+        return tuple(np.flatnonzero(usable).tolist())
+
+    @derived("_xy", "excluded", "population", "expected")
+    def _rows(self) -> tuple[int, ...]:
+        """A tuple, so that the neighbours are kept while the rows stay the same."""
+        return self._usable_rows()
+
+    @derived("_rows")
+    def _regions(self) -> Regions:
+        rows = np.array(self._rows)
+        labels = list(self.data.index[rows])
+
+        def amounts(name: Any) -> FloatArray:
+            column = as_amounts(numbers_in(self.data, name)[rows], str(name), labels=labels)
+            as_shares(column, str(name))
+            return column
+
+        population = None if self.population is None else amounts(self.population)
+        expected = population if self.expected is None else amounts(self.expected)
+        if expected is None:
+            notify("With no population and no expected counts, every region expects the same.")
+            expected = np.ones(len(rows))
+        return Regions(rows, labels, self._frame.positions(self._xy[rows]), expected, population)
+
+    @derived("_rows", "contiguity", "adjacency")
+    def _links(self) -> sparse.csr_array:
+        """Who borders whom, among the regions."""
+        rows = np.array(self._rows)
+        if self.adjacency is not None:
+            return self.adjacency[rows][:, rows]
+        if not self._has_polygons:
+            notify("Points have no borders, so those of a Delaunay triangle count as neighbours.")
+            return _triangulated(self._xy[rows])
+        shapes, labels = np.asarray(self.data.geometry.values)[rows], list(self.data.index[rows])
+        if self.contiguity is not None:
+            return contiguity(shapes, by_vertex=self.contiguity == "vertex", labels=labels)
+        return _by_vertex_if_sound(shapes, labels)
+
+    def _per_region(self, columns: Mapping[str, Any]) -> gpd.GeoDataFrame:
+        """Put results beside the names and shapes, with the data's index."""
+        return gpd.GeoDataFrame(
+            {"name": self._names, **columns}, self.data.index, geometry=self.data.geometry.values
+        )
+
+
+def _by_vertex_if_sound(shapes: np.ndarray, labels: list[Any]) -> sparse.csr_array:
+    """Follow spdep, unless the file's borders are so untidy that it would lose most neighbours."""
+    by_vertex = contiguity(shapes, by_vertex=True, labels=labels)
+    with collecting_notices() as notices:
+        touching = contiguity(shapes, labels=labels)
+    first, second = sparse.triu(touching - by_vertex).nonzero()
+    if not len(first):
+        return by_vertex
+    pairs = first_few((f"{labels[i]}–{labels[j]}" for i, j in zip(first, second, strict=True)), 3)
+    fact = f"{counted(len(first), 'pair')} of regions touch but share no corner point ({pairs})."
+    if 2 * by_vertex.nnz >= touching.nnz:
+        notify(
+            f"{fact} As in spdep, they are not neighbours. Set contiguity to touch to link them."
+        )
+        return by_vertex
+    for text in (*notices, f"{fact} As that is most of them, they count as neighbours."):
+        notify(text)
+    return touching
+
+
+def _triangulated(xy: FloatArray) -> sparse.csr_array:
+    """Link points along Delaunay edges, and those at one place to each other."""
+    places, place = np.unique(xy, axis=0, return_inverse=True)
+    edges = shapely.delaunay_triangles(shapely.multipoints(places), only_edges=True)
+    ends = KDTree(places).query(shapely.get_coordinates(edges))[1].reshape(-1, 2)
+    graph = sparse.csr_array((np.ones(len(ends)), ends.T), shape=(len(places), len(places)))
+    graph = graph + graph.T + sparse.eye_array(len(places), format="csr")
+    return graph[place.ravel()][:, place.ravel()]
