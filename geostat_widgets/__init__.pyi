@@ -3,11 +3,13 @@ from . import datasets as datasets
 from . import views as views
 from .core._messages import DataError as DataError
 from .core._messages import DataNotice as DataNotice
+from .geodata._overlay.to_mesh import to_mesh as to_mesh
 from .geodata._polygons import polygonize as polygonize
 from .geodata._reading import join as join
 from .geodata._reading import read as read
 from .geodata._surface import Surface as Surface
 from .models._area.model import AreaModel as AreaModel
+from .models._areal.model import ArealModel as ArealModel
 from .models._autocorrelation.model import AutocorrelationModel as AutocorrelationModel
 from .models._kriging.model import KrigingModel as KrigingModel
 from .models._pattern.model import PointPatternModel as PointPatternModel

@@ -1,0 +1,1 @@
+"""Changing spatial units: from source zones to targets, or from anything to a mesh."""

@@ -1,0 +1,56 @@
+"""Two exercises with known answers."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...core._arrays import as_count
+from ...core._messages import DataError, collecting_notices
+from ...core._work import root_seed
+from ...geodata import _datasets
+from ...geodata._overlay.mergers import merge_neighbours
+from ...geodata._polygons import repair_polygons
+
+PRESETS = {"boston": "Boston: towns to tracts", "tokyo": "Tokyo: undo simulated mergers"}
+TOKYO_ZONES = 150
+"""Of 262: the proportion of the mergers in Murakami and Tsutsumi's study."""
+
+Preset = tuple[gpd.GeoDataFrame, dict[str, Any]]
+
+
+def _merged(
+    parts: gpd.GeoDataFrame, by: Any, rates: list[Hashable], people: str
+) -> gpd.GeoDataFrame:
+    """Dissolve groups of rows, and average their rates by population."""
+    totals = parts[people].groupby(by).sum()
+    means = parts[rates].mul(parts[people], axis=0).groupby(by).sum().div(totals, axis=0)
+    return gpd.GeoDataFrame(means, geometry=parts.dissolve(by).geometry, crs=parts.crs)
+
+
+def boston() -> Preset:
+    tracts = _datasets.boston_tracts()
+    tracts["log CMEDV"] = np.log(tracts["CMEDV"])
+    towns = _merged(tracts, tracts["TOWN"], ["log CMEDV"], "units").reset_index()
+    towns.attrs = {"preset": ("boston",)}
+    settings = {"value": "log CMEDV", "truth": "log CMEDV", "kind": "rate", "population": "units"}
+    return towns, {**settings, "target": tracts, "covariates": ("RM", "AGE")}
+
+
+def tokyo(seed: int, zones: int) -> Preset:
+    # The sample's faulty polygons are known, and no news to whoever opens the exercise.
+    with collecting_notices():
+        old = repair_polygons(_datasets.tokyo_mortality())
+    if as_count(zones, "zones", minimum=10) > len(old):
+        raise DataError(f"zones must be at most {len(old)}, the number before the mergers.")
+    seed, regions = root_seed(seed), pd.factorize(old["prefecture"])[0]
+    group = merge_neighbours(np.asarray(old.geometry.values), regions, zones, seed)
+    new = _merged(old, group, ["professional"], "expected")
+    new.insert(0, "name", old["name"][old["expected"].groupby(group).idxmax()].to_numpy())
+    new.attrs = {"preset": ("tokyo", seed, zones)}
+    settings = {"value": "professional", "truth": "professional", "kind": "rate"}
+    covariates = ("owned_homes", "elderly", "unemployment")
+    settings |= {"population": "expected", "transform": "log"}
+    return new.reset_index(drop=True), {**settings, "target": old, "covariates": covariates}
