@@ -9,6 +9,7 @@ from shapely import GeometryType
 
 from ..core._arrays import BoolArray, IntArray
 from ..core._messages import DataError, counted, first_few, notify
+from ._reading.raw import recording
 
 _POLYGONS = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
 _LINES = (GeometryType.LINESTRING, GeometryType.LINEARRING, GeometryType.MULTILINESTRING)
@@ -57,7 +58,7 @@ def polygonize(
     The result has the index and order of ``labels`` and the CRS of ``lines``. Labels that share a
     face each get it; a multipoint label gets all of its faces; a label in no face, or on a
     boundary, gets None. Faces with no label, such as lakes, are left out. Each of these is a
-    notice, as are lines that close no face.
+    notice, as are lines that close no face, and is kept in ``attrs["notices"]``.
 
     >>> lines = gpd.GeoSeries.from_wkt(
     ...     ["LINESTRING (0 0, 3 0, 3 1, 0 1, 0 0)", "LINESTRING (1 0, 1 1)"]
@@ -68,6 +69,16 @@ def polygonize(
     >>> polygonize(lines, labels).area.tolist()
     [2.0, 1.0]
     """
+    attrs = dict(getattr(labels, "attrs", {}))
+    with recording(attrs):
+        polygons = _labelled_faces(lines, labels)
+    polygons.attrs = attrs
+    return polygons
+
+
+def _labelled_faces(
+    lines: gpd.GeoDataFrame | gpd.GeoSeries, labels: gpd.GeoDataFrame
+) -> gpd.GeoDataFrame:
     strokes = _shapes(lines, "boundaries")
     _require(lines, strokes, _LINES, "lines", "boundaries")
     if not isinstance(labels, gpd.GeoDataFrame):

@@ -26,12 +26,21 @@ class _Group(NamedTuple):
     weights: sparse.csr_array
     counts: IntArray
     lag: FloatArray
+    own_too: bool
 
 
 def lag_p_values(
-    z: FloatArray, weights: sparse.csr_array, permutations: int, seed: int | None
+    z: FloatArray,
+    weights: sparse.csr_array,
+    permutations: int,
+    seed: int | None,
+    *,
+    own_too: bool = False,
 ) -> FloatArray:
-    """Give the (n,) two-sided p-values of the neighbours' weighted means; NaN for islands."""
+    """Give the (n,) two-sided p-values of the neighbours' weighted means; NaN for islands.
+
+    With ``own_too`` the weights have a diagonal, and an area's own value is drawn like any other.
+    """
     permutations, root = as_count(permutations, "permutations"), root_seed(seed)
     n, counts = len(z), np.diff(weights.indptr).astype(np.int64)
     z = (z - np.median(z)) / np.ptp(z)
@@ -41,7 +50,7 @@ def lag_p_values(
     for members in spans(len(linked), max(32, -(-len(linked) // _GROUPS))):
         areas = linked[members]
         rows = weights[areas]
-        group = _Group(areas, rows, counts[areas], rows @ z)
+        group = _Group(areas, rows, counts[areas], rows @ z, own_too)
         even = _has_equal_weights(group)
         width = int(group.counts[-1])
         tails = np.zeros((2, len(areas)), np.int64)
@@ -50,7 +59,7 @@ def lag_p_values(
                 (members.start + len(areas) * batch.start / permutations) / len(linked),
             )
             random = stream(root, members.start, batch.start)
-            table = _draw(random, n - 1, batch.stop - batch.start, width)
+            table = _draw(random, n - 1 + own_too, batch.stop - batch.start, width)
             tails += (_tails_by_sorting if even else _tails_by_product)(z, group, table)
         p_value[areas] = permutation_p(tails[0], tails[1], permutations)
     return p_value
@@ -89,7 +98,7 @@ def _own_draws(n: int, group: _Group, table: IntArray) -> tuple[IntArray, IntArr
     drawn = place[table]
     turn, slot = np.nonzero(drawn >= 0)
     member = drawn[turn, slot]
-    used = slot < group.counts[member]
+    used = (slot < group.counts[member]) & (not group.own_too)
     return member[used], turn[used], slot[used]
 
 

@@ -85,7 +85,8 @@ def local_g(
 
     ``z`` is (n,) and ``weights`` (n, n). With ``star`` an area counts itself: by the diagonal if
     the weights have one, and otherwise as much as its heaviest neighbour. The p-values are from
-    the normal curve, or with ``permutations``, which suit skewed values, as in `local_moran`.
+    the normal curve, or from ``permutations``, which suit skewed values. For G_i they are
+    conditional, as in `local_moran`; for G_i* they move every value, as its moments assume.
 
     >>> chain = np.eye(4, k=1) + np.eye(4, k=-1)
     >>> local_g([1, 2, 3, 4], chain, star=True).statistic.tolist()
@@ -108,7 +109,7 @@ def local_g(
     variance = spread * np.where(unevenness > 1e-10, unevenness, 0.0) / (pool - 1)
     z_score = z_scores(shares @ centred - mean, variance)
     if as_count(permutations, "permutations", minimum=0):
-        p_value = lag_p_values(values, between, permutations, seed)
+        p_value = lag_p_values(values, matrix, permutations, seed, own_too=star)
         p_value[np.isnan(z_score)] = 1.0
     else:
         p_value = normal_p(z_score)

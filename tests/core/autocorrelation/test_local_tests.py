@@ -51,6 +51,25 @@ def test_g_has_the_moments_of_all_orders(awkward):
         assert star.statistic[i] == approx(lags[0] / z.sum())
 
 
+@pytest.mark.parametrize("binary", [True, False])
+def test_g_stars_p_values_move_the_areas_own_value_too(awkward, binary):
+    z, w = awkward
+    looped = w + np.diag(np.arange(1, 8) / 4)
+    looped = 1.0 * (looped > 0) if binary else looped
+    p = local_g(z, looped, star=True, permutations=25_000, seed=1).p_value
+    excess = ((np.array(list(permutations(z))) - z) @ looped.T).round(9)
+    exact = np.minimum(1, 2 * np.minimum(np.mean(excess >= 0, 0), np.mean(excess <= 0, 0)))
+    assert p[:6] == approx(exact[:6], abs=0.02)
+
+
+def test_a_high_value_among_low_neighbours_is_no_hot_spot():
+    z, grid = np.random.default_rng(1).random(100), rook_lattice(10)
+    z[[45, 54, 56, 65]], z[55] = 0, 3
+    star = local_g(z, grid, star=True, permutations=999, seed=1)
+    assert star.z_score[55] > 0
+    assert star.p_value[55] > 0.05
+
+
 def test_sorting_and_multiplying_give_the_same_p_values(monkeypatch):
     z, grid = np.random.default_rng(1).poisson(2, 900), rook_lattice(30)
     by_sorting = local_moran(z, grid, seed=5).p_value
