@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -15,8 +14,9 @@ from ...core._pattern.nearest import NearestSourceTest, nearest_source_test
 from ...core._pattern.points import Pattern
 from ...core._work import stream
 from .._live.derived import derived
-from .._settings import Choice, Number
+from .._settings import Choice, Number, Switch
 from .density import DensityState, rounded
+from .sources import Sources
 
 _STEPS = 100
 _PREVIEW_FROM = 10_000_000
@@ -30,6 +30,9 @@ class AssociationState(DensityState):
     )
     curve = Choice(("L", "K"), "L", help="L − r is level for a random pattern; K grows as πr².")
     randomize = Choice(NULLS, "events", help="What is left to chance in each simulation.")
+    selected_only = Switch(
+        False, help="Test the selected source alone. Among many innocent ones, it can go unseen."
+    )
     simulations = Number(
         199, least=39, most=99_999, whole=True, help="How many random patterns to compare with."
     )
@@ -66,17 +69,29 @@ class AssociationState(DensityState):
         rows = stream(self.seed, 0, 0).choice(len(events), self.sample_size, replace=False)
         return Pattern(events.xy[np.sort(rows)], events.weights[np.sort(rows)])
 
-    @derived("_sources", "_window")
-    def _inner_sources(self) -> FloatArray:
+    @derived("_sources", "selected_only", "selected_source")
+    def _suspects(self) -> Sources:
+        """The sources that are tested."""
         sources = self._some_sources
+        if not self.selected_only:
+            return sources
+        if self.selected_source not in sources.numbers.tolist():
+            raise DataError("No source is selected. Select one, or test all sources.")
+        return sources.take(sources.numbers == self.selected_source)
+
+    @derived("_suspects", "_window")
+    def _inner_sources(self) -> FloatArray:
+        sources = self._suspects
         inside = self._window.holds(sources.xy)
         if not inside.any():
-            raise DataError("No source lies in the window. Move one in, or choose another window.")
-        if not inside.all():
+            raise DataError(
+                "No source to test lies in the window. Move one in, or choose another window."
+            )
+        if len(outside := sources.take(~inside)):
             notify(
-                f"{counted(int((~inside).sum()), 'source lies', 'sources lie')} outside the window "
-                f"({first_few(compress(sources.names, ~inside))}). Cross K, and simulations that "
-                "scatter the sources, use only those inside."
+                f"{counted(len(outside), 'source lies', 'sources lie')} outside the window "
+                f"({first_few(outside.names)}). Cross K, and simulations that scatter the "
+                "sources, use only those inside."
             )
         return sources.xy[inside]
 
@@ -107,7 +122,7 @@ class AssociationState(DensityState):
     def nearest_test(self) -> NearestSourceTest:
         """The mean distance to the nearest source: ``statistic``, ``expected`` and ``p_value``."""
         return nearest_source_test(
-            self._inner_sources if self.randomize == "sources" else self._some_sources.xy,
+            self._inner_sources if self.randomize == "sources" else self._suspects.xy,
             self._tested.xy,
             self._window_shape,
             weights=self._tested.weights,

@@ -88,7 +88,9 @@ class ExposureState(AssociationState):
         weights, window = self._events.weights, self._window_shape
         inside = float(weights[self._buffered[1]].sum())
         covered = shapely.union_all(shapely.make_valid(shapely.polygons(self._outlines)))
-        return InBuffers(inside, inside / weights.sum(), (covered & window).area / window.area)
+        return InBuffers(
+            inside, inside / float(weights.sum()), (covered & window).area / window.area
+        )
 
     @derived("_nearest", "_buffered")
     def source_table(self) -> gpd.GeoDataFrame:

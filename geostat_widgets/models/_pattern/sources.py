@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -9,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...core._arrays import FloatArray, IntArray
+from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, counted, first_few, notify
 from ...geodata._reading.columns import is_label
 from .._live.derived import derived
@@ -30,6 +31,10 @@ class Sources:
 
     def __len__(self) -> int:
         return len(self.numbers)
+
+    def take(self, which: BoolArray) -> "Sources":
+        names = list(compress(self.names, which))
+        return Sources(self.numbers[which], self.xy[which], names, self.index[which])
 
 
 class SourceEdits(Setting):
