@@ -103,7 +103,7 @@ class Boundary:
 
         # In order of centre and radius, the circles that cross an edge are one run, and those
         # that enclose it the next. The work then grows with the crossings, not with the edges.
-        def key(row: IntArray, radius: FloatArray) -> FloatArray:
+        def key(row: IntArray, radius: FloatArray) -> np.ndarray:
             return row + np.minimum(radius / (2 * reach), 0.75)
 
         keys = key(centre[cut], radii[cut])

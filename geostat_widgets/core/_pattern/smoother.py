@@ -59,7 +59,7 @@ class Smoother:
             return kernel_sums(self._events, centres, kernel, self._boundary if corrected else None)
         covariance = kernel.covariance / self._step**2
         density = np.maximum(self._filter(self._counts, covariance, 4), 0) / self._step**2
-        return density / self._filter(self._cover, covariance, 5) if corrected else density
+        return density / self._filter(self._cover, covariance, 3) if corrected else density
 
     @cached_property
     def _refined(self) -> "Smoother":
@@ -87,7 +87,7 @@ class Smoother:
 
     @cached_property
     def _cover(self) -> FloatArray:
-        """The window, spread like the events, but by a spline of one degree more along x.
+        """The window, spread like the events, but by a spline of one degree less along x.
 
         A mask of whole cells would misplace the edge by up to half a cell. This adds up, from west
         to east, where the boundary enters and leaves each row.

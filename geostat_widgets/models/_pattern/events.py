@@ -105,7 +105,7 @@ class EventState(SourceState):
 
     @derived("_xy", "_window", "weights")
     def _events(self) -> Events:
-        index, usable = self.data.index, np.isfinite(self._xy).all(axis=1)
+        index, usable = self.data.index, np.isfinite(self._xy.sum(axis=1))
         inside = usable.copy()
         inside[usable] = self._window.holds(self._xy[usable])
         if not inside.any():

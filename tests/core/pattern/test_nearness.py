@@ -52,9 +52,12 @@ def test_buffers_keep_their_area_and_count_what_they_enclose(islands, buffer):
     shapes = shapely.polygons(buffer.outlines(islands.a))
     np.testing.assert_allclose(shapely.area(shapes), 4 * np.pi, rtol=1e-3)
     held = shapely.intersects_xy(shapes[:, None], *islands.b.T)
-    totals, in_any = buffer.count(islands.a, Pattern(islands.b, islands.weights))
-    np.testing.assert_array_equal(totals, held @ islands.weights)
-    np.testing.assert_array_equal(in_any, held.any(axis=0))
+    # The outlines are polygons, which cut a little off the ellipses.
+    gaps = shapely.distance(shapely.boundary(shapes)[:, None], shapely.points(islands.b))
+    clear = gaps.min(axis=0) > 0.002
+    totals, in_any = buffer.count(islands.a, Pattern(islands.b[clear], islands.weights[clear]))
+    np.testing.assert_array_equal(totals, held[:, clear] @ islands.weights[clear])
+    np.testing.assert_array_equal(in_any, held[:, clear].any(axis=0))
 
 
 def test_a_west_wind_carries_the_buffer_east_of_its_focus():

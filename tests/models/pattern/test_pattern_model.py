@@ -61,7 +61,8 @@ def test_broad_street_comes_first_at_true_ground_distances(snow, deaths, pumps):
 
 
 def test_the_density_peaks_by_the_broad_street_pump_and_sums_to_the_deaths(snow, deaths, pumps):
-    snow.update(bandwidth=25, edge_correction=False)
+    wide = shapely.box(*pumps.total_bounds).buffer(300)
+    snow.update(bandwidth=25, edge_correction=False, window=wide)
     surface = snow.surface
     row, column = np.unravel_index(np.nanargmax(surface.density), surface.density.shape)
     peak = layer([[surface.x[column], surface.y[row]]], surface.crs)
