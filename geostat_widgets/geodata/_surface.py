@@ -1,12 +1,18 @@
 """Results on a mesh."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
+import geopandas as gpd
 from pyproj import CRS
 
 from ..core._arrays import FloatArray
 from ._mesh import Mesh
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +40,24 @@ class Surface:
     @property
     def crs(self) -> CRS | None:
         return self._mesh.crs
+
+    def to_xarray(self) -> "xr.Dataset":
+        """Give the grids on the dimensions y and x, with the CRS in ``spatial_ref`` as CF has it."""
+        from ._export.grids import to_dataset
+
+        return to_dataset(self)
+
+    def to_geodataframe(self) -> gpd.GeoDataFrame:
+        """Give one polygon for each cell covered, with a ``mesh_code`` on Japan's standard mesh."""
+        from ._export.grids import to_cells
+
+        return to_cells(self)
+
+    def to_file(self, path: str | os.PathLike[str]) -> None:
+        """Write a .tif, .nc, .gpkg, .geojson or .csv file, whole or not at all."""
+        from ._export import write
+
+        write(self, path)
 
     def __getitem__(self, name: str) -> FloatArray:
         return self._mesh.to_grid(self._values[name])

@@ -1,5 +1,6 @@
 """What all models share: data, settings, results, notices and the scheduler."""
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -46,7 +47,8 @@ class Model(HasTraits):
         self._scheduler = Scheduler(self)
         super().__init__()
         with collecting_notices() as notices:
-            self._data = self._accept(read(data))
+            self._as_read = read(data)
+            self._data = self._accept(self._as_read)
             self._frame = Frame.of(self._data)
             self._input_notices = list(
                 dict.fromkeys([*self._data.attrs.get("notices", ()), *notices])
@@ -100,6 +102,27 @@ class Model(HasTraits):
         with self._one_change(set(settings)):
             for name, value in checked.items():
                 setattr(self, name, value)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the data and the settings as one file, which `load` opens."""
+        from ._saving import save
+
+        save(self, path)
+
+    def export(self, path: str | os.PathLike[str], what: str | None = None) -> None:
+        """Write a result in the format of the path's suffix: .tif, .nc, .gpkg, .geojson or .csv.
+
+        ``what`` is a title in the Export menu; by default, the first that suits the format.
+        """
+        from ._exporting import export
+
+        export(self, path, what)
+
+    def to_python(self) -> str:
+        """Write the code that makes this analysis again."""
+        from ._code import to_python
+
+        return to_python(self)
 
     def cancel(self) -> None:
         """Stop the work that views have asked for."""

@@ -56,7 +56,7 @@ def read(
     names the marks. ``swap`` exchanges x and y.
 
     Whatever is guessed or repaired is a notice, also kept in ``attrs["notices"]``, beside
-    ``attrs["units"]`` and ``attrs["coordinates"]``.
+    ``attrs["units"]``, ``attrs["coordinates"]`` and ``attrs["origin"]``.
 
     >>> samples = read("経度;緯度;Zinc (ppm)\\n139,7;35,6;1.022,5\\n".encode())
     >>> samples.crs.to_epsg(), samples["Zinc (ppm)"].tolist(), samples.attrs["units"]

@@ -46,6 +46,18 @@ def parse_crs(given: Any, *, trusted: bool = True) -> CRS:
     )
 
 
+def crs_text(crs: CRS | None) -> str | None:
+    """Write a CRS as its code, where that says all, or else as WKT.
+
+    >>> crs_text(CRS.from_epsg(6677))
+    'EPSG:6677'
+    """
+    if crs is None:
+        return None
+    code = ":".join(crs.to_authority(min_confidence=100) or ())
+    return code if _CODE.fullmatch(code) and CRS.from_user_input(code) == crs else crs.to_wkt()
+
+
 def _by_name(text: str) -> CRS:
     # PROJ settles for a name that is merely alike: "metres" would become some place's grid.
     crs = CRS.from_user_input(text)

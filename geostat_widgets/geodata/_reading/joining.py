@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -9,16 +10,29 @@ import numpy as np
 import pandas as pd
 
 from ...core._messages import DataError, counted, first_few, notify
+from .._origin import origin_of, stamp
 from .columns import find_column
 from .raw import open_source, recording
 
 
-def join(polygons: Any, table: Any, key: Any, table_key: Any = None) -> gpd.GeoDataFrame:
+def join(
+    polygons: Any,
+    table: Any,
+    key: Any,
+    table_key: Any = None,
+    *,
+    layer: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    censored: str = "missing",
+    sentinels: str | Sequence[float] = "missing",
+) -> gpd.GeoDataFrame:
     """Add a table's columns to the polygons that have the same key.
 
     Both are anything that `read` takes; the table needs no coordinates. ``key`` is a column of
     the polygons, and of the table too unless ``table_key`` is given. Every polygon is kept, in
-    order, and the unmatched rows of both sides are reported.
+    order, and the unmatched rows of both sides are reported. Polygons that share a key all get
+    its row. The keywords are those of `read`, and apply to the table.
 
     >>> from geostat_widgets import datasets
     >>> counties = datasets.nc_sids()
@@ -26,7 +40,10 @@ def join(polygons: Any, table: Any, key: Any, table_key: Any = None) -> gpd.GeoD
     >>> join(counties, rates, "NAME", "county")["rank"].tolist()[:2]
     [99, 98]
     """
-    areas, rows = open_source(polygons).build(), open_source(table).table()
+    areas = open_source(polygons).build()
+    raw = open_source(table, layer=layer, encoding=encoding, decimal=decimal)
+    rows = raw.table(censored=censored, sentinels=sentinels)
+    origins = {"polygons": origin_of(areas), "table": origin_of(rows)}
     key = find_column(areas, key)
     table_key = find_column(rows, key if table_key is None else table_key)
     attrs = dict(areas.attrs)
@@ -47,7 +64,9 @@ def join(polygons: Any, table: Any, key: Any, table_key: Any = None) -> gpd.GeoD
     kept = [names[name] for name in rows.attrs.get("sentinels_kept", ()) if name in names]
     if kept:
         attrs["sentinels_kept"] = (*attrs.get("sentinels_kept", ()), *kept)
-    areas.attrs = attrs
+    areas.attrs = {name: fact for name, fact in attrs.items() if name not in ("origin", "dataset")}
+    if all(origins.values()):
+        stamp(areas, kind="join", **origins, key=key, table_key=table_key)
     return areas
 
 
@@ -80,12 +99,9 @@ def _match(area_keys: pd.Series, table_keys: pd.Series) -> np.ndarray:
             f"The table has duplicate keys in {table_keys.name!r}: {first_few(repeated)}. "
             "Keep one row for each, or choose another key."
         )
-    repeated = left[left.duplicated() & left.notna()].unique()
-    if len(repeated):
-        raise DataError(
-            f"The polygons have duplicate keys in {area_keys.name!r}: {first_few(repeated)}, so "
-            "counts would be doubled. Dissolve them by that key, or choose another key."
-        )
+    every = left
+    group, distinct = pd.factorize(left, use_na_sentinel=False)
+    left = pd.Series(distinct, dtype=object)
     positions = _positions(left, right)
     spare = ~np.isin(np.arange(len(right)), positions)
     loosely = _positions(
@@ -98,11 +114,18 @@ def _match(area_keys: pd.Series, table_keys: pd.Series) -> np.ndarray:
             f"{counted(int((loosely >= 0).sum()), 'key')} matched only when leading zeros, case "
             f"and character width are ignored: {first_few(pairs, 3)}."
         )
-    positions = np.maximum(positions, loosely)
+    left, positions = every, np.maximum(positions, loosely)[group]
     if (positions < 0).all():
         raise DataError(
             f"No key matches: the polygons have {first_few(left, 3)} and the table has "
             f"{first_few(right, 3)}. Choose columns that hold the same codes."
+        )
+    shared = left[left.duplicated(keep=False) & (positions >= 0)]
+    if len(shared):
+        notify(
+            f"{counted(len(shared), 'polygon')} have duplicate keys in {area_keys.name!r} "
+            f"({first_few(shared.unique())}), and each got the whole row. That suits rates; for "
+            "counts, dissolve the polygons by the key first."
         )
     for keys, nouns, outcome in (
         (left[positions < 0], ("polygon has", "polygons have"), "no row in the table"),

@@ -19,6 +19,7 @@ from .numeric import as_text, matching, rows_named, scan
 from .spelling import Kind, read_angle
 from .suspects import as_floats
 from .swaps import off_earth, why_swapped
+from .wkb import check_nesting
 
 _WKT = re.compile(
     r"\s*(?:SRID=(\d+);)?\s*(?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)"
@@ -65,7 +66,11 @@ def from_geometry(column: pd.Series, crs: CRS | None) -> Places:
     if isinstance(first, str):
         cells = as_text(column)
         bare = cells.str.replace(r"^(?i:SRID)=\d+;", "", regex=True).to_numpy(dtype=object)
-        decode = shapely.from_wkb if _HEX_WKB.match(first) else shapely.from_wkt
+        decode = shapely.from_wkt
+        if _HEX_WKB.match(first):
+            decode = shapely.from_wkb
+            bare[:] = [_from_hex(cell) for cell in bare]
+            check_nesting(bare)
         # GEOS recurses into nested collections without bound.
         bare[cells.str.upper().str.count("COLLECTION").to_numpy(dtype=int) > 20] = None
         shapes = decode(bare, on_invalid="ignore")
@@ -77,6 +82,13 @@ def from_geometry(column: pd.Series, crs: CRS | None) -> Places:
         shapes, crs = np.asarray(series.values), crs or series.crs
     corners, rows = shapely.get_coordinates(shapes, return_index=True)
     return Places(corners[:, 0], corners[:, 1], crs, shapes, rows)
+
+
+def _from_hex(cell: str) -> bytes | None:
+    try:
+        return bytes.fromhex(cell) or None
+    except ValueError:
+        return None
 
 
 def from_columns(

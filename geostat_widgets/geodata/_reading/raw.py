@@ -1,5 +1,6 @@
 """A source opened once, from which tables and layers are built with any choices."""
 
+import os
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -7,13 +8,15 @@ from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 from pyproj import CRS
 
 from ...core._messages import DataError, collecting_notices, first_few, notify
+from .._origin import stamp
 from . import limits, locating
 from .columns import axis_of, coordinate_pairs, find_column, unit_in, value_columns
-from .crs import parse_crs
+from .crs import crs_text, parse_crs
 from .numeric import Scan, convert_numbers
 from .source import File, Parsed, Upload, as_file
 from .suspects import find_sentinels, settle_censored, settle_sentinels
@@ -62,6 +65,8 @@ class RawTable:
     trusted: bool
     is_own_layer: bool
     """A GeoDataFrame from memory, whose geometry is taken as it is."""
+    origin: dict[str, Any] | None = None
+    """The file's name and the options that it was opened with, if it has a name."""
 
     @cached_property
     def proposal(self) -> Proposal:
@@ -85,6 +90,7 @@ class RawTable:
         with recording(attrs, self.notices):
             frame = self._settled(attrs, censored, sentinels)
         frame.attrs = attrs
+        self._stamp(frame, "table", censored, sentinels)
         return frame
 
     def build(
@@ -98,7 +104,7 @@ class RawTable:
         sentinels: str | Sequence[float] = "missing",
     ) -> gpd.GeoDataFrame:
         """Give the layer; the keywords are those of `read`."""
-        attrs = self._attrs()
+        attrs, chosen = self._attrs(), x is not None or y is not None
         with recording(attrs, self.notices):
             frame = self._settled(attrs, censored, sentinels)
             crs = None if crs is None or crs == "" else parse_crs(crs, trusted=self.trusted)
@@ -113,7 +119,18 @@ class RawTable:
                 layer = _with_shapes(frame, geometry, locating.checked(places, frame.index, swap))
                 attrs["coordinates"] = () if geometry is not None else (y, x) if swap else (x, y)
         layer.attrs = attrs
+        columns = {"x": x, "y": y} if chosen else {}
+        self._stamp(layer, "read", censored, sentinels, **columns, crs=crs_text(crs), swap=swap)
         return layer
+
+    def _stamp(self, frame: Any, kind: str, censored: str, sentinels: Any, **options: Any) -> None:
+        if self.origin is not None:
+            marks = sentinels if isinstance(sentinels, str) else np.ravel(sentinels).tolist()
+            settled = {"censored": censored, "sentinels": marks}
+            options |= {name: choice for name, choice in settled.items() if choice != "missing"}
+            options = self.origin["options"] | options
+            given = {name: choice for name, choice in options.items() if choice is not None}
+            stamp(frame, **self.origin | {"kind": kind, "options": given})
 
     def _attrs(self) -> dict[Any, Any]:
         attrs = dict(self.frame.attrs)
@@ -221,7 +238,18 @@ def open_source(
         decimal=mark,
         trusted=not isinstance(source, Upload | list | tuple),
         is_own_layer=is_own_layer,
+        origin=_origin(source, name, parsed, layer=layer, encoding=encoding, decimal=decimal),
     )
+
+
+def _origin(source: Any, name: str, parsed: Parsed, **options: Any) -> dict[str, Any] | None:
+    if isinstance(source, str | os.PathLike):
+        return {"file": os.fsdecode(source), "uploaded": False, "options": options}
+    if not isinstance(source, Upload | list | tuple):
+        return None
+    if not isinstance(source, Upload) and any(part.name == parsed.layer for part in source):
+        name, options["layer"] = str(parsed.layer), None
+    return {"file": name, "uploaded": True, "options": options}
 
 
 def _parse(source: Any, layer: str | int | None, encoding: str | None) -> tuple[str, Parsed]:

@@ -1,7 +1,9 @@
 """What goes into a format's reader, and what comes out of it."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -12,6 +14,10 @@ from ...core._messages import DataError, first_few, notify
 from . import limits
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+SAVED_MANIFEST = "geostat-widgets.json"
+"""The member that marks a zip as a saved analysis."""
+
+_sealed: ContextVar[bool] = ContextVar("sealed", default=False)
 
 
 class AmbiguousError(DataError):
@@ -55,6 +61,16 @@ class Parsed:
     layer: str | None = None
 
 
+@contextmanager
+def sealed() -> Iterator[None]:
+    """Refuse every path inside the block, whose values came out of a file."""
+    token = _sealed.set(True)
+    try:
+        yield
+    finally:
+        _sealed.reset(token)
+
+
 def suffix_of(name: str) -> str:
     return PurePosixPath(name).suffix.lower()
 
@@ -83,6 +99,8 @@ def choose_layer(layers: Sequence[str], wanted: str | int | None, noun: str = "l
 def as_file(source: Any) -> File:
     """Take in a path, bytes, a file object or an upload, within the size limit."""
     if isinstance(source, str | os.PathLike):
+        if _sealed.get():
+            raise DataError("A saved analysis cannot refer to another file. Save it again.")
         return _from_path(Path(os.fsdecode(source)).expanduser())
     content: Any
     if isinstance(source, Upload):

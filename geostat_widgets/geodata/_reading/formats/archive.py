@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 
 from ....core._messages import DataError
 from .. import limits
-from ..source import SHAPEFILE_PARTS, File, Parsed, choose_layer, suffix_of
+from ..source import SAVED_MANIFEST, SHAPEFILE_PARTS, File, Parsed, choose_layer, suffix_of
 
 _GZIP = b"\x1f\x8b"
 # In the order of preference: a text file beside a shapefile is most often its read-me.
@@ -49,6 +49,8 @@ def parse(file: File) -> Parsed:
         return _parse_member(replace(file, content=content, path=None))
     with open_zip(file.content) as archive:
         members = {_name(member): member for member in archive.infolist() if not member.is_dir()}
+        if SAVED_MANIFEST in members:
+            raise DataError(f"{file.name} is a saved analysis, not a table. Open it with gw.load.")
         return parse_one_of(members, lambda name: unzipped(archive, members[name]), file)
 
 

@@ -14,6 +14,7 @@ from ....core._messages import DataError
 from .. import limits
 from ..crs import embedded_crs, parse_crs
 from ..source import File, Parsed, choose_layer
+from ..wkb import check_nesting
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _CATALOGUE = ("gpkg_contents", "gpkg_geometry_columns", "gpkg_spatial_ref_sys")
@@ -107,6 +108,7 @@ def _shapes(blobs: list[Any]) -> Any:
         blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :] if isinstance(blob, bytes) else None
         for blob in blobs
     ]
+    check_nesting(bare)
     try:
         return shapely.from_wkb(bare, on_invalid="fix")
     except NotImplementedError:

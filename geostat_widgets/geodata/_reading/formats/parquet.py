@@ -9,6 +9,7 @@ import pandas as pd
 from .. import limits
 from ..crs import embedded_crs
 from ..source import File, Parsed
+from ..wkb import check_nesting
 
 
 def recognises(file: File) -> bool:
@@ -30,7 +31,10 @@ def parse(file: File) -> Parsed:
     if not described:
         return Parsed(pd.read_parquet(io.BytesIO(file.content)))
     for geo in described:
-        for column in geo["columns"].values():
+        for name, column in geo["columns"].items():
+            if file.path is None and str(column.get("encoding")).upper() == "WKB":
+                for batch in parquet.iter_batches(columns=[name]):
+                    check_nesting(cell for cells in batch.columns for cell in cells.to_pylist())
             if column.get("crs"):
                 embedded_crs(column["crs"], trusted=file.path is not None)
     layer = gpd.read_parquet(io.BytesIO(file.content))

@@ -38,7 +38,7 @@ def parse(file: File) -> Parsed:
         for suffix in parts.keys() & {".shp", ".shx", ".dbf"}:
             Path(folder, "data" + suffix).write_bytes(parts[suffix])
         encoding = known_encoding(file.encoding) if file.encoding else _encoding(parts)
-        layer = gpd.read_file(Path(folder, "data.shp"), engine="pyogrio", encoding=encoding)
+        layer = _read(folder, encoding)
     if len(layer) != (len(parts[".shx"]) - 100) // 8:
         notify(f"The shapefile's parts differ in length; {len(layer):,} rows could be read.")
     definition = parts.get(".prj", b"").decode("utf-8-sig", "replace").strip()
@@ -46,6 +46,15 @@ def parse(file: File) -> Parsed:
         crs = embedded_crs(definition, trusted=file.path is not None)
         layer = layer.set_crs(crs.to_epsg(min_confidence=90) or crs)
     return Parsed(layer)
+
+
+def _read(folder: str, encoding: str) -> gpd.GeoDataFrame:
+    """Pin the driver: given the folder, GDAL picks one by our file names, not by their content."""
+    import pyogrio
+
+    if pyogrio.read_info(folder, layer="data", encoding=encoding)["driver"] != "ESRI Shapefile":
+        raise DataError("The files are not a shapefile, despite their names. Export it again.")
+    return pyogrio.read_dataframe(folder, layer="data", encoding=encoding)
 
 
 def _check_index(index: bytes) -> None:

@@ -1,0 +1,51 @@
+"""CSV that a spreadsheet opens as it is meant: in UTF-8, and with no text run as a formula."""
+
+import re
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from .._surface import Surface
+from .columns import distinct, flattened
+from .grids import to_centres
+
+# Where the list separator is a semicolon, a spreadsheet starts new cells inside ours.
+_FORMULA = re.compile(
+    r"""(?:^|(?<=[;\t\r\n]))(?=[ \u3000"]*[=+\-@＝＋－＠])(?![+-]?[0-9.]+\Z)|^(?=[\t\r\n])"""
+)
+
+
+def inert(text: str) -> str:
+    """Put an apostrophe before whatever could start a formula.
+
+    >>> inert("=1+1"), inert("-3.5"), inert("a-b")
+    ("'=1+1", '-3.5', 'a-b')
+    """
+    return _FORMULA.sub("'", text)
+
+
+def csv(result: Surface | pd.DataFrame, _name: str) -> bytes:
+    table = flattened(to_centres(result) if isinstance(result, Surface) else result)
+    if isinstance(result, gpd.GeoDataFrame) and result.active_geometry_name in result:
+        _add_coordinates(table, result.geometry)
+    for name in table.columns[table.dtypes.map(lambda kind: kind.kind == "O").to_numpy(bool)]:
+        table[name] = table[name].map(inert, na_action="ignore")
+    table.columns = pd.Index([inert(name) for name in table.columns])
+    # Without the byte-order mark, Excel reads the file in the computer's old code page.
+    return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
+
+
+def _add_coordinates(table: pd.DataFrame, places: gpd.GeoSeries) -> None:
+    """Locate points. An outline can be longer than a spreadsheet's cell, so those are left out."""
+    shapes = np.asarray(places.values)
+    if (shapely.get_type_id(shapes) > 0).any():
+        return
+    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    names = ("longitude", "latitude") if places.crs and places.crs.is_geographic else ("x", "y")
+    for name, values in zip(names, (shapely.get_x(shapes), shapely.get_y(shapes)), strict=True):
+        if name not in table or not table[name].astype(object).equals(
+            pd.Series(values, dtype=object)
+        ):
+            table[distinct([name], table.columns)[0]] = values

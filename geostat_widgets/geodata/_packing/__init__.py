@@ -1,0 +1,6 @@
+"""Values and tables as JSON beside plain arrays: exact, and with nothing in them that can run."""
+
+from .packer import Packer
+from .unpacker import Unpacker
+
+__all__ = ["Packer", "Unpacker"]

@@ -1,0 +1,213 @@
+"""The code that makes an analysis again. Text from data appears in it only as quoted strings."""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from ..core._messages import DataError, collecting_notices
+from ..geodata._origin import Origin, dataset_names, digest, origin_of
+from ..geodata._reading.crs import crs_text
+from ._catalogue import public_names, public_type, setting_names
+from ._model import Model
+from ._saving import SUFFIX
+from ._settings import Column
+
+SAVED_NAME = f"analysis{SUFFIX}"
+_WIDTH = 88
+_MOST_WRITTEN = 1000
+"""The cells, coordinates or array items that are still written out in the code."""
+_OPTIONS = ("x", "y", "crs", "layer", "encoding", "decimal", "censored", "sentinels", "swap")
+_IMPORTS = {
+    "gpd": "import geopandas as gpd",
+    "np": "import numpy as np",
+    "sparse": "from scipy import sparse",
+}
+_UPLOADED = "# Run this in the folder of the file that you opened, or add its folder to the name."
+_SAVED = f"""\
+# What follows is too large to write out, and is in no file that this code knows of.
+# Put your own in its place, or first keep it with Export > Save analysis or model.save.
+saved = gw.load("{SAVED_NAME}")"""
+
+
+class _UnwritableError(Exception):
+    """A value has no short and exact spelling."""
+
+
+def to_python(model: Model) -> str:
+    kind, writer = public_type(model), _Writer()
+    data = writer.code_or(model._as_read, "saved.data")
+    settings = [
+        f"{name}={writer.code_or(value, f'saved.{name}')}"
+        for name, value in needed_settings(model).items()
+    ]
+    panel = kind.__name__.removesuffix("Model") + "Panel"
+    imports = [line for name, line in _IMPORTS.items() if name in writer.needs]
+    blocks = [
+        "\n".join([*imports, "import geostat_widgets as gw"]),
+        _SAVED if "saved" in writer.needs else "",
+        (f"{_UPLOADED}\n" if "upload" in writer.needs else "") + f"data = {data}",
+        _call(f"model = gw.{kind.__name__}", ["data", *settings]),
+        f"gw.{panel}(model)" if panel in public_names() else "",
+    ]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def needed_settings(model: Model) -> dict[str, Any]:
+    """Give the settings that a new model would not arrive at by itself, with the columns first."""
+    kind = public_type(model)
+    traits, everything = kind.class_traits(), model.settings
+    names = sorted(setting_names(kind), key=lambda name: not isinstance(traits[name], Column))
+    changed = [name for name in names if not _equal(everything[name], traits[name].default())]
+    # Columns are always named, as a guess may change. The other defaults can follow from them.
+    needed = {name for name in changed if isinstance(traits[name], Column)}
+    for _ in range(3):
+        try:
+            with collecting_notices():
+                trial = kind(model._as_read, **{name: everything[name] for name in needed}).settings
+        except DataError:
+            if needed.issuperset(changed):
+                break
+            needed.update(changed)
+            continue
+        differing = {name for name in names if not _equal(trial[name], everything[name])}
+        if differing <= needed:
+            break
+        needed |= differing
+    else:
+        needed.update(changed)
+    return {name: everything[name] for name in names if name in needed}
+
+
+def _equal(a: Any, b: Any) -> bool:
+    if isinstance(a, pd.DataFrame) and isinstance(b, pd.DataFrame):
+        return digest(a) == digest(b)
+    if sparse.issparse(a) and sparse.issparse(b):
+        return bool(a.shape == b.shape and not (a != b).nnz)
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        return np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f")
+    plain = str | int | float | tuple
+    return a is b or (isinstance(a, plain) and isinstance(b, plain) and a == b)
+
+
+class _Writer:
+    """Spells values, and remembers what the code then needs above it."""
+
+    def __init__(self) -> None:
+        self.needs: set[str] = set()
+
+    def code_or(self, value: Any, fallback: str) -> str:
+        writer = _Writer()
+        try:
+            code = writer.code(value)
+        except _UnwritableError:
+            self.needs.add("saved")
+            return fallback
+        self.needs |= writer.needs
+        return code
+
+    def code(self, value: Any) -> str:
+        if isinstance(value, np.generic) and value.dtype.kind in "biufU":
+            value = value.item()
+        if value is None or type(value) in (bool, int):
+            return repr(value)
+        if type(value) is float:
+            return repr(value) if math.isfinite(value) else f'float("{value}")'
+        if isinstance(value, str):
+            text = str.__repr__(value)
+            return text if '"' in value or "'" in value else f'"{text[1:-1]}"'
+        if isinstance(value, tuple | list):
+            _check_size(len(value))
+            items = ", ".join(map(self.code, value))
+            return (
+                f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
+            )
+        if isinstance(value, dict):
+            return (
+                "{" + ", ".join(f"{self.code(k)}: {self.code(v)}" for k, v in value.items()) + "}"
+            )
+        if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size:
+            _check_size(value.size)
+            self.needs.add("np")
+            return f'np.array({self.code(value.tolist())}, dtype="{value.dtype.name}")'
+        if sparse.issparse(value):
+            self.needs.add("sparse")
+            cells = sparse.coo_array(value)
+            parts = (cells.data.tolist(), (cells.row.tolist(), cells.col.tolist()))
+            return _call("sparse.csr_array", [self.code(parts), f"shape={self.code(cells.shape)}"])
+        if isinstance(value, gpd.GeoDataFrame):
+            # An origin can come from a saved file, so nothing about its shape is sure.
+            with suppress(_UnwritableError, KeyError, TypeError, AttributeError):
+                return self._fetched(origin_of(value) or {})
+            return self._written_out(value)
+        raise _UnwritableError
+
+    def _fetched(self, origin: Origin) -> str:
+        if origin["kind"] == "dataset" and origin["name"] in dataset_names():
+            return f"gw.datasets.{origin['name']}()"
+        if origin["kind"] == "read":
+            return _call("gw.read", self._file(origin))
+        if origin["kind"] != "join":
+            raise _UnwritableError
+        table = origin["table"]
+        source, *options = self._file(table) if table["kind"] == "table" else [self._fetched(table)]
+        keys = [self.code(origin["key"]), self.code(origin["table_key"])]
+        return _call("gw.join", [self._fetched(origin["polygons"]), source, *keys, *options])
+
+    def _file(self, origin: Origin) -> list[str]:
+        if origin["uploaded"]:
+            self.needs.add("upload")
+        options = origin["options"]
+        chosen = (f"{name}={self.code(options[name])}" for name in _OPTIONS if name in options)
+        return [self.code(origin["file"]), *chosen]
+
+    def _written_out(self, layer: gpd.GeoDataFrame) -> str:
+        shapes = np.asarray(layer.geometry.values)
+        table = pd.DataFrame(layer).drop(columns=[layer.geometry.name])
+        _check_size(table.size + int(shapely.get_num_coordinates(shapes).sum()))
+        # Column order and name count too: a column can be chosen by its number.
+        if list(layer.columns) != [*table.columns, "geometry"] or layer.index.names != [None]:
+            raise _UnwritableError
+        self.needs.add("gpd")
+        columns = [
+            f"{self.code(name)}: {self.code(cells.tolist())}" for name, cells in table.items()
+        ]
+        # shapely's WKT stops at 16 decimals, which is not always the same number again.
+        texts = shapely.to_wkt(shapes, rounding_precision=-1)
+        reader = "from_wkt"
+        if (shapely.to_wkb(shapely.from_wkt(texts)) != shapely.to_wkb(shapes)).any():
+            texts, reader = shapely.to_wkb(shapes, hex=True), "from_wkb"
+        geometry = f"gpd.GeoSeries.{reader}({self.code(texts.tolist())})"
+        if (shapely.get_type_id(shapes) == 0).all() and not shapely.is_empty(shapes).any():
+            xy = shapely.get_coordinates(shapes).T.tolist()
+            geometry = _call("gpd.points_from_xy", [self.code(axis) for axis in xy])
+        parts = [_enclosed("{", columns, "}")] if columns else []
+        parts += [f"geometry={geometry}", f"crs={self.code(crs_text(layer.crs))}"]
+        code = _call("gpd.GeoDataFrame", parts)
+        if not layer.index.equals(pd.RangeIndex(len(layer))):
+            code += f".set_axis({self.code(layer.index.tolist())})"
+        if layer.attrs.get("sentinels_kept"):
+            code = _call("gw.read", [code, 'sentinels="keep"'])
+        return code
+
+
+def _check_size(count: int) -> None:
+    if count > _MOST_WRITTEN:
+        raise _UnwritableError
+
+
+def _call(function: str, arguments: list[str]) -> str:
+    return _enclosed(f"{function}(", arguments, ")")
+
+
+def _enclosed(opening: str, items: list[str], closing: str) -> str:
+    line = f"{opening}{', '.join(items)}{closing}"
+    if len(line) <= _WIDTH and "\n" not in line:
+        return line
+    lines = "".join(f"\n{item}," for item in items).replace("\n", "\n    ")
+    return f"{opening}{lines}\n{closing}"

@@ -1,0 +1,199 @@
+"""An analysis as one zip: a JSON manifest with data and settings, and their arrays beside it."""
+
+import io
+import json
+import os
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ..core._messages import DataError, first_few
+from ..geodata._export import write_atomically
+from ..geodata._packing import Packer, Unpacker
+from ..geodata._reading import Upload, limits
+from ..geodata._reading.formats.archive import open_zip, unzipped
+from ..geodata._reading.source import SAVED_MANIFEST, as_file, sealed
+from ._catalogue import model_named, public_type, setting_names
+from ._model import Model
+from ._settings import Basemap, Layer
+
+FORMAT_VERSION = 1
+SUFFIX = ".geostat"
+_UPGRADE = "Upgrade with: pip install --upgrade geostat-widgets"
+
+
+@dataclass(frozen=True)
+class Saved:
+    """What a file holds, checked but not yet a model."""
+
+    kind: type[Model]
+    data: gpd.GeoDataFrame
+    settings: dict[str, Any]
+    notices: tuple[str, ...]
+
+
+def save(model: Model, path: str | os.PathLike[str]) -> None:
+    write_atomically(path, to_bytes(model))
+
+
+def to_bytes(model: Model) -> bytes:
+    """Give the content of a saved file. The same analysis gives the same bytes."""
+    packer = Packer()
+    manifest = {
+        "version": FORMAT_VERSION,
+        "written_by": _release(),
+        "model": public_type(model).__name__,
+        "settings": {name: packer.pack(_shareable(v)) for name, v in model.settings.items()},
+        "data": packer.pack(_shareable(model.data)),
+    }
+    members = {SAVED_MANIFEST: json.dumps(manifest, allow_nan=False).encode(), **packer.members}
+    # A file that `load` would refuse is worse than none.
+    with _within_limits():
+        limits.check_unzipped(sum(map(len, members.values())))
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w") as archive:
+            for name, member in members.items():
+                archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED, 3)
+        limits.check_size(content.tell())
+    return content.getvalue()
+
+
+def load(source: Any) -> Model:
+    """Open an analysis that ``model.save`` wrote, from a path, bytes or an open binary file."""
+    file = as_file(source)
+    saved = _read(file.name, file.content, trusted=file.path is not None)
+    with _reporting_damage(file.name), sealed():
+        model = saved.kind(saved.data, **saved.settings)
+    model._input_notices += saved.notices
+    return model
+
+
+def is_saved(source: str | os.PathLike[str] | bytes | Upload) -> bool:
+    """Tell a saved analysis, even a damaged one, from a file of data."""
+    content = source.content if isinstance(source, Upload) else source
+    with (
+        suppress(OSError, ValueError, NotImplementedError, zipfile.BadZipFile),
+        io.BytesIO(content)
+        if isinstance(content, bytes)
+        else Path(content).expanduser().open("rb") as stream,
+    ):
+        start = stream.read(100)
+        return start.startswith(b"PK") and (
+            SAVED_MANIFEST.encode() in start or SAVED_MANIFEST in zipfile.ZipFile(stream).namelist()
+        )
+    return False
+
+
+def _read(name: str, content: bytes, *, trusted: bool) -> Saved:
+    if not is_saved(content):
+        raise DataError(
+            f"{name} is not a saved analysis. Choose a file from Save or model.save; "
+            "tables and layers are opened with gw.read."
+        )
+    with _reporting_damage(name), open_zip(content) as archive:
+        # Each member can be fetched once, so the unzipped limit bounds the whole.
+        members = {member.filename: member for member in archive.infolist()}
+
+        def fetch(member: str) -> bytes:
+            return unzipped(archive, members.pop(member))
+
+        manifest = json.loads(fetch(SAVED_MANIFEST))
+        kind = _kind(name, manifest)
+        unpack = Unpacker(fetch, trusted=trusted).unpack
+        data, packed = _layer(unpack(manifest["data"])), manifest["settings"]
+        settings = {key: unpack(packed[key]) for key in setting_names(kind) if key in packed}
+        notices = []
+        if unknown := sorted(packed.keys() - settings.keys()):
+            notices.append(
+                f"The file has settings that this release lacks ({first_few(unknown)}), so "
+                f"results may differ. {_UPGRADE}"
+            )
+        for key, trait in kind.class_traits().items():
+            if isinstance(trait, Layer) and settings.get(key) is not None:
+                _layer(settings[key])
+        if not trusted and settings.get("basemap") not in (None, *Basemap.choices):
+            del settings["basemap"]
+            notices.append("The file's own tile server is not used, as the file was uploaded.")
+    return Saved(kind, data, settings, tuple(notices))
+
+
+def _kind(name: str, manifest: Mapping[str, Any]) -> type[Model]:
+    stated = manifest["version"]
+    if not isinstance(stated, int) or stated < 1:
+        raise ValueError(stated)
+    if stated > FORMAT_VERSION:
+        raise DataError(
+            f"{name} was saved by a newer release, in format version {stated}; this one reads up "
+            f"to version {FORMAT_VERSION}. {_UPGRADE}"
+        )
+    kind = model_named(manifest["model"])
+    if kind is None:
+        raise DataError(
+            f"{name} holds a {str(manifest['model'])[:40]!r}, which this release lacks. {_UPGRADE}"
+        )
+    return kind
+
+
+def _layer(value: Any) -> gpd.GeoDataFrame:
+    """Insist on a table, since text in its place would be taken for a path."""
+    if not isinstance(value, gpd.GeoDataFrame):
+        raise TypeError("A layer is not a table.")
+    notices, units = value.attrs.get("notices", ()), value.attrs.get("units", {})
+    if not all(isinstance(text, str) for text in notices) or not isinstance(units, dict):
+        raise TypeError("A layer's notices or units are not text.")
+    return value
+
+
+def _shareable(value: Any) -> Any:
+    """Keep the folders of this computer out of a file that may be passed on."""
+    if not isinstance(value, pd.DataFrame) or "origin" not in value.attrs:
+        return value
+    table = value.copy(deep=False)
+    table.attrs = {**value.attrs, "origin": _without_folders(value.attrs["origin"])}
+    return table
+
+
+def _without_folders(origin: Any) -> Any:
+    if not isinstance(origin, dict):
+        return origin
+    origin = {key: _without_folders(item) for key, item in origin.items()}
+    if isinstance(origin.get("file"), str):
+        origin |= {"file": PureWindowsPath(origin["file"]).name, "uploaded": True}
+    return origin
+
+
+@contextmanager
+def _reporting_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (DataError, ImportError, MemoryError):
+        raise
+    except Exception as error:
+        raise DataError(
+            f"{name} is damaged or cut short ({type(error).__name__}). Save the analysis again."
+        ) from error
+
+
+@contextmanager
+def _within_limits() -> Iterator[None]:
+    try:
+        yield
+    except DataError:
+        raise DataError(
+            f"The analysis is too large to save: the limit is {limits.MOST_BYTES / 2**20:,.0f} MB, "
+            f"and {limits.MOST_UNZIPPED_BYTES / 2**20:,.0f} MB unzipped. Drop unused columns."
+        ) from None
+
+
+def _release() -> str:
+    try:
+        return version("geostat-widgets")
+    except PackageNotFoundError:
+        return "unknown"
