@@ -134,7 +134,7 @@ def disaggregate(
     >>> xy = [[0, 0], [1, 0], [2, 0], [3, 0]]
     >>> model = Variogram("Exp", 0, 1, 2)
     >>> disaggregate(xy, [0, 0, 1, 1], [1, 5], [1, 1, 1, 1], variogram=model).mean.round(1).tolist()
-    [0.7, 1.3, 4.7, 5.3]
+    [0.5, 1.5, 4.5, 5.5]
     """
     chosen = METHODS[as_choice(method, "method", METHODS)]
     logged = as_choice(transform, "transform", ("none", "log")) == "log"

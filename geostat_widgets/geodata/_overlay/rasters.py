@@ -68,12 +68,13 @@ class Raster(NamedTuple):
         if mesh.crs and mesh.frame.source_crs:
             ours = self.crs or mesh.frame.source_crs.to_wkt()
         (x, y), (dx, dy) = mesh.origin, mesh.step
+        a, b, left, d, e, top = self.transform
         means = np.full(mesh.inside.shape, np.nan)
         # GDAL stretches the outermost pixels over a cell that sticks out, unless gaps ring them.
         reproject(
             np.pad(self.values, 1, constant_values=np.nan),
             means,
-            src_transform=Affine(*self.transform) * Affine.translation(-1, -1),
+            src_transform=Affine(a, b, left - a - b, d, e, top - d - e),
             src_crs=ours,
             src_nodata=np.nan,
             dst_transform=Affine(dx, 0, x, 0, -dy, y + dy * len(means)),

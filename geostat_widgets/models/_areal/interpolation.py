@@ -1,6 +1,7 @@
 """Each method's estimate, the results for the targets, and the volume check."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,7 +67,12 @@ class InterpolationState(AncillaryState):
         return {**super()._defaults(given), "method": method}
 
     def _follow(self, changed: set[str]) -> dict[str, Any]:
-        return {**super()._follow(changed), **({"kind": None} if "value" in changed else {})}
+        follow = super()._follow(changed)
+        if "value" in changed:
+            follow["kind"] = None
+            with suppress(DataError):
+                follow["transform"] = "none" if (self._values <= 0).any() else self.transform
+        return follow
 
     @derived("_values", "kind")
     def _kind(self) -> str:

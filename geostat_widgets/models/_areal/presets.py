@@ -1,6 +1,7 @@
 """Two exercises with known answers."""
 
 from collections.abc import Hashable
+from functools import cache
 from typing import Any
 
 import geopandas as gpd
@@ -12,6 +13,7 @@ from ...core._messages import DataError, collecting_notices
 from ...core._work import root_seed
 from ...geodata import _datasets
 from ...geodata._overlay.mergers import merge_neighbours
+from ...geodata._overlay.pieces import overlaps
 from ...geodata._polygons import repair_polygons
 
 PRESETS = {"boston": "Boston: towns to tracts", "tokyo": "Tokyo: undo simulated mergers"}
@@ -39,10 +41,20 @@ def boston() -> Preset:
     return towns, {**settings, "target": tracts, "covariates": ("RM", "AGE")}
 
 
-def tokyo(seed: int, zones: int) -> Preset:
-    # The sample's faulty polygons are known, and no news to whoever opens the exercise.
+@cache
+def _municipalities() -> gpd.GeoDataFrame:
+    """Give the sample with its drawing errors mended, as they are no part of the exercise."""
     with collecting_notices():
-        old = repair_polygons(_datasets.tokyo_mortality())
+        layer = repair_polygons(_datasets.tokyo_mortality())
+    shapes = np.array(layer.geometry.values)
+    for pair in zip(*overlaps(shapes, 0.0), strict=True):
+        smaller, larger = sorted(pair, key=lambda row: shapes[row].area)
+        shapes[larger] = shapes[larger].difference(shapes[smaller])
+    return layer.set_geometry(gpd.GeoSeries(shapes, crs=layer.crs))
+
+
+def tokyo(seed: int, zones: int) -> Preset:
+    old = _municipalities().copy()
     if as_count(zones, "zones", minimum=10) > len(old):
         raise DataError(f"zones must be at most {len(old)}, the number before the mergers.")
     seed, regions = root_seed(seed), pd.factorize(old["prefecture"])[0]

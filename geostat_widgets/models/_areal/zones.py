@@ -21,7 +21,7 @@ from .._live.derived import derived
 from .._model import Model, numbers_in
 from .._settings import Choice, Column, Layer, Number
 
-_DEFAULT_CELLS = 2500
+_DEFAULT_CELLS = 3000
 _MOST_CELLS_ACROSS = 300
 
 
@@ -119,7 +119,7 @@ class ZoneState(Model):
 
     @derived("_polygons", "_values")
     def _known(self) -> bytes:
-        """Which sources take part: as bytes, so that a variable with the same gaps reuses the atoms."""
+        """Which sources take part: as bytes, so that a variable with like gaps reuses the atoms."""
         known = np.isfinite(self._values)
         report(
             self.data.index[~known],
@@ -144,7 +144,7 @@ class ZoneState(Model):
         return max(round_step(np.sqrt(area / _DEFAULT_CELLS)), finest)
 
     @derived("_default_cell_size", "cell_size", "mesh_level")
-    def _cells(self) -> float | str:
+    def _cell_choice(self) -> float | str:
         """The mesh's level or cell size."""
         return self.mesh_level or self.cell_size or self._default_cell_size
 
@@ -153,7 +153,7 @@ class ZoneState(Model):
         with about("Targets"):
             return mended(self._frame.project(repair_polygons(self.target)))
 
-    @derived("_polygons", "_known", "_target_shapes", "_extent", "_cells", "sliver")
+    @derived("_polygons", "_known", "_target_shapes", "_extent", "_cell_choice", "sliver")
     def _overlay(self) -> Overlay:
         sources = np.where(np.frombuffer(self._known, dtype=bool), self._polygons, None)
         if self.target is not None:
@@ -162,7 +162,7 @@ class ZoneState(Model):
             )
             self._report_coverage(cut)
             return cut
-        mesh = Mesh.covering(self._frame, self._extent, self._cells, clip=False)
+        mesh = Mesh.covering(self._frame, self._extent, self._cell_choice, clip=False)
         cells = cell_shapes(mesh)
         # Cells are exact, so their smallest pieces are real.
         atoms = overlay(sources, cells, 0.0, disjoint=True)

@@ -1,0 +1,66 @@
+"""Areal interpolation on Boston and on a large made-up map, and areal weighting beside tobler."""
+
+import time
+from functools import partial
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+import geostat_widgets as gw
+
+from .harness import Row, has_python, in_fresh_process, speedup, timed, within
+
+
+def made_up(zones: int, atoms: int) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """Square blocks with a population, a covariate and a rate, grouped into compact zones."""
+    from scipy.spatial import KDTree
+
+    rng = np.random.default_rng(1)
+    xy = 100.0 * np.column_stack(np.divmod(np.arange(atoms), int(np.sqrt(atoms))))
+    zone = KDTree(xy[rng.choice(atoms, zones, replace=False)]).query(xy)[1]
+    people, x = rng.integers(10, 500, atoms), rng.normal(size=atoms)
+    waves = np.cos(xy @ rng.normal(0, 1 / 600, (2, 50)) + rng.uniform(0, 7, 50)).sum(axis=1) / 5
+    rate = 10 + x + waves + rng.normal(0, 0.3, atoms)
+    columns = {"people": people, "x": x, "rate": rate}
+    blocks = gpd.GeoDataFrame(columns, geometry=shapely.box(*xy.T, *(xy + 100).T))
+    means = np.bincount(zone, people * rate) / np.bincount(zone, people)
+    return blocks[["geometry"]].dissolve(zone).assign(rate=means), blocks
+
+
+def large_seconds(zones: int, atoms: int, method: str) -> float:
+    """Time the whole way from polygons to the result table."""
+    sources, blocks = made_up(zones, atoms)
+    start = time.perf_counter()
+    settings = {"target": blocks, "population": "people", "covariates": "x", "method": method}
+    model = gw.ArealModel(sources, "rate", **settings)
+    assert len(model.result) == atoms and model.volume_error < 1e-9
+    return time.perf_counter() - start
+
+
+def areal_weighting(zones: int, atoms: int) -> Row:
+    sources, blocks = made_up(zones, atoms)
+    targets = gpd.GeoDataFrame(geometry=blocks.rotate(10, origin=(0, 0)))
+    settings = {"target": targets, "kind": "count", "method": "constant", "sliver": 0}
+    ours, result = timed(lambda: gw.ArealModel(sources, "rate", **settings).result)
+    theirs = None
+    if has_python("tobler"):
+        from tobler.area_weighted import area_interpolate
+
+        peer = partial(area_interpolate, sources, targets, ["rate"], allocate_total=False)
+        theirs, table = timed(peer)
+        np.testing.assert_allclose(result["prediction"].fillna(0), table["rate"], 1e-5, 1e-7)
+    job = f"Areal weighting, {zones:,} zones to {atoms:,} crossing ones"
+    return speedup(job, ours, "tobler", theirs, None)
+
+
+def run(quick: bool = False) -> list[Row]:
+    boston = gw.ArealModel.from_preset("boston")
+    seconds, _ = timed(lambda: gw.ArealModel(boston.data, **boston.settings).result)
+    rows = [within("Boston towns to tracts by kriging, with overlay and errors", seconds, 1, "s")]
+    zones, atoms = (100, 900) if quick else (1000, 10_000)
+    for method in ("kriging", "iterative"):
+        seconds, megabytes = in_fresh_process(large_seconds, zones, atoms, method)
+        job = f"{zones:,} zones to {atoms:,} atoms, {method}"
+        rows += [within(job, seconds, 30, "s"), within(f"{job}: memory", megabytes, 2000, "MB")]
+    return [*rows, areal_weighting(zones, atoms)]
