@@ -19,7 +19,8 @@ from .problem import Problem
 EXACT_ATOMS = 12_000
 """With more atoms, neighbours within a zone are merged while the range is sought."""
 _MERGED_ATOMS = 5000
-_NUGGET_ODDS = np.array([-14.0, -5.0, -2.0, 1.0, 7.0])
+_NUGGET_ODDS = np.array([-14.0, -6.0, -3.0, -0.5, 2.0, 9.0])
+"""Log odds of the nugget. The ends stand for none and for nothing else."""
 _RANGES = 7
 _MOST_STEPS = 12
 
@@ -44,7 +45,7 @@ def fit_reml(problem: Problem) -> Variogram:
             deviance = freedom * np.log(sill) + system.restricted_log_determinant
             return deviance, replace(shape, nugget=sill * nugget, partial_sill=sill * (1 - nugget))
 
-        return _least(at_odds, _NUGGET_ODDS if freedom >= 3 else _NUGGET_ODDS[2:3])
+        return _least(at_odds, _NUGGET_ODDS if freedom >= 3 else _NUGGET_ODDS[2:3], 0.1)
 
     if freedom < 3:
         notify(
@@ -54,16 +55,22 @@ def fit_reml(problem: Problem) -> Variogram:
         return at_range(np.log(problem.extent / 3))[1]
     longest = 3 * problem.extent
     shortest = np.clip(_spacing(coarse.xy) / 2, longest / 1e4, longest / 10)
-    return _least(at_range, np.linspace(np.log(shortest), np.log(longest), _RANGES))[1]
+    return _least(at_range, np.linspace(np.log(shortest), np.log(longest), _RANGES), 0.03)[1]
 
 
 def _least(
-    trial: Callable[[float], tuple[float, Variogram]], grid: FloatArray
+    trial: Callable[[float], tuple[float, Variogram]], grid: FloatArray, precision: float
 ) -> tuple[float, Variogram]:
     """Find the best of a grid, then close in between its neighbours."""
     best = int(np.argmin([trial(x)[0] for x in grid]))
     bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    options = {"xatol": 0.02, "maxiter": _MOST_STEPS}
+    # Closing in on an end of the grid is slow, and one probe shows whether it is of any use.
+    if (
+        best in (0, len(grid) - 1)
+        and trial((sum(bounds) + 2 * grid[best]) / 4)[0] >= trial(grid[best])[0]
+    ):
+        return trial(grid[best])
+    options = {"xatol": precision, "maxiter": _MOST_STEPS}
     found = minimize_scalar(lambda x: trial(x)[0], bounds=bounds, method="bounded", options=options)
     return min(trial(grid[best]), trial(found.x), key=lambda pair: pair[0])
 
@@ -83,6 +90,6 @@ def merged(problem: Problem, most: int) -> Problem:
     peopled = share > 0
     groups, group = np.unique(cells[peopled], axis=0, return_inverse=True)
     group, weight = group.ravel(), share[peopled]
-    shares = np.bincount(group, weight)
+    shares = np.bincount(group, weight).astype(np.float64)
     centres = np.column_stack([np.bincount(group, weight * x) / shares for x in xy[peopled].T])
     return Problem(centres, groups[:, 0], shares, np.ones((len(shares), 1)), problem.z)

@@ -45,8 +45,12 @@ def pieces(first: np.ndarray, second: np.ndarray) -> Pieces:
 
 def overlaps(shapes: np.ndarray, least_share: float) -> tuple[IntArray, IntArray]:
     """Find the pairs i < j that have more than a share of the smaller one's area in common."""
-    i, j = _meeting(shapely.STRtree(shapes), shapes)
-    i, j = i[i < j], j[i < j]
+    # Neighbours that share their border vertex for vertex are cleared far faster than cut.
+    present = np.flatnonzero(~shapely.is_missing(shapes))
+    suspect = present[~shapely.is_empty(shapely.coverage_invalid_edges(shapes[present]))]
+    i, j = _meeting(shapely.STRtree(shapes), shapes[suspect])
+    pairs = np.sort([suspect[i], j], axis=0)
+    i, j = np.unique(pairs[:, pairs[0] < pairs[1]], axis=1)
     areas = shapely.area(shapes)
     common = shapely.area(_intersections(shapes[i], shapes[j]))
     real = common > least_share * np.minimum(areas[i], areas[j])
@@ -65,7 +69,12 @@ def cell_shapes(mesh: Mesh) -> np.ndarray:
         return boxes
     shapes = shapely.transform(shapely.segmentize(boxes, _STRAIGHT_DEGREES), mesh.frame.from_map)
     # Only about the point opposite the plane's centre does a cell come out torn.
-    return np.where(shapely.is_valid(shapes), shapes, None)
+    return only(shapes, shapely.is_valid(shapes))
+
+
+def only(shapes: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Put None in the place of the shapes that are not kept."""
+    return np.where(kept, shapes, np.array(None))
 
 
 def _meeting(tree: shapely.STRtree, shapes: np.ndarray) -> tuple[IntArray, IntArray]:

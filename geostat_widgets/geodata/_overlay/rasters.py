@@ -42,7 +42,9 @@ class Raster(NamedTuple):
         if isinstance(source, Surface):
             name = list(source.titles)[_checked_band(band, len(source.titles)) - 1]
             (x, y), (dx, dy) = source._mesh.origin, source._mesh.step
-            return cls(source[name], (dx, 0, x, 0, dy, y), source.crs and source.crs.to_wkt())
+            return cls(
+                source[name], (dx, 0, x, 0, dy, y), source.crs.to_wkt() if source.crs else None
+            )
         if hasattr(source, "dims"):
             return cls(*_from_array(source))
         if hasattr(source, "dataset_mask"):

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ...core._arrays import FloatArray
 from .atoms import Atoms
-from .pieces import pieces
+from .pieces import only, pieces
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Shares:
 
     @classmethod
     def of_sources(cls, atoms: Atoms, count: int) -> Self:
-        sizes = np.bincount(atoms.source, atoms.areas, count)
+        sizes = np.bincount(atoms.source, atoms.areas, count).astype(np.float64)
         entries = atoms.areas / sizes[atoms.source], (np.arange(len(atoms)), atoms.source)
         return cls(sparse.csr_array(entries, (len(atoms), count)), sizes)
 
@@ -44,7 +44,7 @@ class Shares:
 
     @classmethod
     def of_points(cls, atoms: Atoms, xy: FloatArray) -> Self:
-        points = np.where(np.isfinite(xy).all(axis=1), shapely.points(np.nan_to_num(xy)), None)
+        points = only(shapely.points(np.nan_to_num(xy)), np.isfinite(xy).all(axis=1))
         atom, row = shapely.STRtree(points).query(atoms.shapes, "intersects")
         return cls._once(atoms, atom, row, np.ones(len(row)), np.ones(len(xy)))
 

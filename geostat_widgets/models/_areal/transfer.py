@@ -28,7 +28,7 @@ class Transfer:
     is_count: bool
 
     def by_source(self, amounts: FloatArray) -> FloatArray:
-        return np.bincount(self.atoms.source, amounts, len(self.values))
+        return np.bincount(self.atoms.source, amounts, len(self.values)).astype(np.float64)
 
     @cached_property
     def source_people(self) -> FloatArray:

@@ -14,7 +14,7 @@ from ...core._messages import DataError, collecting_notices, counted, first_few,
 from ...core._variogram.empirical import round_step
 from ...geodata._mesh import JAPANESE_LEVELS, Mesh
 from ...geodata._overlay.atoms import NOTABLE_SHARE, Atoms, overlay
-from ...geodata._overlay.pieces import cell_shapes, overlaps
+from ...geodata._overlay.pieces import cell_shapes, only, overlaps
 from ...geodata._overlay.to_mesh import default_cell_size, extent_of, kind_of
 from ...geodata._polygons import repair_polygons
 from .._live.derived import derived
@@ -155,7 +155,7 @@ class ZoneState(Model):
 
     @derived("_polygons", "_known", "_target_shapes", "_extent", "_cell_choice", "sliver")
     def _overlay(self) -> Overlay:
-        sources = np.where(np.frombuffer(self._known, dtype=bool), self._polygons, None)
+        sources = only(self._polygons, np.frombuffer(self._known, dtype=bool))
         if self.target is not None:
             cut = Overlay(
                 overlay(sources, self._target_shapes, self.sliver), self._target_shapes, None
@@ -200,4 +200,4 @@ def mended(shapes: np.ndarray) -> np.ndarray:
         return shapes
     notify(f"{counted(int(faulty.sum()), 'polygon was', 'polygons were')} mended after projecting.")
     valid = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-    return np.where(shapely.area(valid) > 0, valid, None)
+    return only(valid, shapely.area(valid) > 0)
