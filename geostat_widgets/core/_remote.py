@@ -6,10 +6,13 @@ executor can do this, and a worker that joins or is replaced midway needs no spe
 """
 
 import hashlib
+import os
 import pickle
+import sys
 import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
+from contextlib import closing, suppress
 from typing import Any
 
 from ._messages import DataError, notify
@@ -21,12 +24,15 @@ _kept_lock = threading.Lock()
 
 
 def _run_chunk(key: bytes, payload: bytes | None, chunk: bytes) -> tuple[bool, Any]:
-    """Run on a worker. All arguments are bytes, since Dask would look into lists and tuples."""
+    """Give (True, result), or (False, this worker's address) if it lacks the data.
+
+    All arguments are bytes, since Dask would look for tasks inside lists and tuples.
+    """
     with _kept_lock:
         if key in _kept:
             job = _kept.pop(key)
         elif payload is None:
-            return False, None
+            return False, _own_address()
         else:
             job = pickle.loads(payload)
         _kept[key] = job
@@ -34,6 +40,12 @@ def _run_chunk(key: bytes, payload: bytes | None, chunk: bytes) -> tuple[bool, A
             del _kept[next(iter(_kept))]
     function, shared = job
     return True, function(shared, pickle.loads(chunk))
+
+
+def _own_address() -> str:
+    with suppress(KeyError, ValueError):
+        return str(sys.modules["distributed"].get_worker().address)
+    return str(os.getpid())
 
 
 def _pickled(job: object) -> bytes:
@@ -65,9 +77,10 @@ def map_remote(
     """Yield the results in order. ``executor`` may also be a Dask client."""
     done = 0
     try:
-        for result in _map(function, shared, chunks, _checked(executor)):
-            yield result
-            done += 1
+        with closing(_map(function, shared, chunks, _checked(executor))) as results:
+            for result in results:
+                yield result
+                done += 1
     except BrokenExecutor:
         # Dask replaces a lost worker, but a process pool that loses one is of no more use.
         notify("The executor lost a worker and broke, so the work went on here. Make a new one.")
@@ -81,7 +94,16 @@ def _checked(executor: Any) -> Any:
         )
     if getattr(getattr(executor, "_client", executor), "status", None) in ("closing", "closed"):
         raise DataError("The Dask client is closed. Give a running one, or executor=None.")
-    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+    return executor
+
+
+def _aimed(executor: Any, worker: str | None) -> Any:
+    """Prefer one worker, where the executor is Dask's and so can be asked to."""
+    client = getattr(executor, "_client", executor)
+    if not hasattr(client, "get_executor"):
+        return executor
+    aim = {} if worker is None else {"workers": [worker], "allow_other_workers": True}
+    return client.get_executor(**getattr(executor, "_kwargs", {}) | aim | {"pure": False})
 
 
 def _map(
@@ -90,36 +112,38 @@ def _map(
     in_process = isinstance(executor, ThreadPoolExecutor)
     payload = b"" if in_process else _pickled((function, shared))
     key, workers = hashlib.sha256(payload).digest(), worker_count(executor)
-    running: dict[Future[Any], tuple[int, bool]] = {}
+    running: dict[Future[Any], tuple[int, str | None]] = {}
     finished: dict[int, Any] = {}
     waiting = list(reversed(range(len(chunks))))
 
-    def submit(index: int, with_data: bool) -> None:
+    def submit(index: int, data_for: str | None = None) -> None:
         try:
             if in_process:
                 future = executor.submit(lambda: (True, function(shared, chunks[index])))
             else:
                 chunk = pickle.dumps(chunks[index], pickle.HIGHEST_PROTOCOL)
-                future = executor.submit(_run_chunk, key, payload if with_data else None, chunk)
+                data = payload if data_for else None
+                future = _aimed(executor, data_for).submit(_run_chunk, key, data, chunk)
         except RuntimeError as error:
             if "shutdown" not in str(error):
                 raise
             raise DataError("The executor was shut down. Give a running one, or None.") from None
-        running[future] = index, with_data
+        running[future] = index, data_for
 
     try:
         for wanted in range(len(chunks)):
             while wanted not in finished:
                 while waiting and len(running) < 2 * workers:
-                    submit(waiting.pop(), with_data=False)
+                    submit(waiting.pop())
                 for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
                     index, _ = running.pop(future)
                     had_data, result = future.result()
                     if had_data:
                         finished[index] = result
+                    elif any(worker == result for _, worker in running.values()):
+                        submit(index)  # a copy is on its way there already
                     else:
-                        # With a copy on its way to each worker, one more would be wasted.
-                        submit(index, sum(laden for _, laden in running.values()) < workers)
+                        submit(index, data_for=result)
                 checkpoint()
             yield finished.pop(wanted)
     finally:

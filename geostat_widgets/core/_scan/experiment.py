@@ -152,7 +152,7 @@ class Experiment:
         done, step = 0, 8
         for k, table in enumerate(start):
             done, rows[k] = table.trials, len(table.counts)
-            counts[k, : rows[k]], detections[k] = table.counts, table.detections
+            counts[k, : rows[k]], detections[k] = table.counts, np.asarray(table.detections)
         # Progress counts maps, of which the null maps are often the greater part.
         windows = [test for test in tests if isinstance(test, str)]
         tables_needed = self._totals_among(trials) * len(windows)

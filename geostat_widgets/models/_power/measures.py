@@ -81,7 +81,7 @@ class MeasureState(StudyState):
             for name in ("w_minus", "w_plus", "l0")
         }
         w_plus = 1 / given["l0"] if given["w_plus"] is None and given["l0"] else given["w_plus"]
-        if None not in (given["w_minus"], w_plus) and w_plus > given["w_minus"]:
+        if given["w_minus"] is not None and w_plus is not None and w_plus > given["w_minus"]:
             raise DataError(
                 f"The penalties must keep w_plus <= w_minus, but they are {w_plus:g} and "
                 f"{given['w_minus']:g}. Lower w_plus."
@@ -138,7 +138,7 @@ class MeasureState(StudyState):
         """A row for each test, l and s, with the ``count``, P(l, s) and W(l, s)."""
         parts = []
         for test, table in self.tables.items():
-            rows, s = cells = np.nonzero(np.tri(*table.counts.shape, k=1))
+            rows, s = cells = np.nonzero(np.tril(np.ones_like(table.counts), 1))
             columns = {
                 "count": table.counts[cells],
                 "probability": table.probabilities[cells],

@@ -61,7 +61,8 @@ class PowerModel(MeasureState):
         super().__init__(data, **settings)
         _ = self._regions, self._risks
         if not self.hotspots and settings.get("hotspots") is None:
-            self.update(**{**self._first_design(), **settings})
+            given = {name: value for name, value in settings.items() if value is not None}
+            self.update(**self._first_design() | given)
         self._start = "if quick"
 
     def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -72,6 +73,7 @@ class PowerModel(MeasureState):
             preset = preset if preset in ("A", "C") else "C"
         if preset is not None:
             defaults |= self._preset_settings(preset)
+            self._guesses = {}
             if given.get("population") is not None:
                 defaults["expected"] = None
         return defaults
@@ -92,14 +94,14 @@ class PowerModel(MeasureState):
 
     @derived("tables", "_names")
     def detection(self) -> gpd.GeoDataFrame:
-        """Each row's ``hotspot`` (0 if none), and the share of trials in which each test found it."""
+        """Each row's ``hotspot`` (0 if none), and the share of trials where each test found it."""
         if self.published is not None:
             raise DataError(
                 "The paper does not say which regions were found. Run a study for that."
             )
         regions, columns = self._regions, {"hotspot": self._hotspot_numbers()}
         for test, table in self.tables.items():
-            shares = table.detections[regions.rows] / table.trials
+            shares = np.asarray(table.detection_frequency)[regions.rows]
             columns[f"found_{test}"] = regions.spread(shares, len(self.data))
         return self._per_region(columns)
 

@@ -63,7 +63,7 @@ def guess_baseline(data: pd.DataFrame, cases: Hashable | None) -> dict[str, Hash
     for setting, pattern in (("expected", _EXPECTED), ("population", _POPULATION)):
         if found := _named(names, pattern):
             return {setting: found[0]}
-    counts = _counts(data, names)
+    counts = _counts(data, [name for name in names if name not in _named(names, _CASES)])
     if cases is not None:
         seen = pd.to_numeric(data[cases], errors="coerce").astype(float)
         for name in names:

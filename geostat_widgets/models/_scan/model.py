@@ -28,7 +28,7 @@ class ScanModel(SearchState):
     >>> import geostat_widgets as gw
     >>> model = ScanModel(gw.datasets.nc_sids(), "SID74", population="BIR74", max_regions=10)
     >>> model.table.loc[1, "names"]
-    'Hoke, Scotland, Robeson, Bladen, Columbus'
+    'Northampton, Hertford, Halifax, Bertie'
     """
 
     layer = Choice(("clusters", "ratio", "windows"), "clusters", help="What the map shows.")
@@ -46,7 +46,9 @@ class ScanModel(SearchState):
 
     def __init__(self, data: Any, cases: Any = None, **settings: Any) -> None:
         super().__init__(data, **settings, **({} if cases is None else {"cases": cases}))
-        _ = self._cases
+        # After a wrong guess the panel must still open, so that other columns can be chosen.
+        if not self._guesses:
+            _ = self._cases
 
     def _follow(self, changed: set[str]) -> dict[str, Any]:
         follow = super()._follow(changed)

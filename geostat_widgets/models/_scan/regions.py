@@ -34,7 +34,7 @@ class Regions:
     expected: FloatArray
     population: FloatArray | None
 
-    def spread(self, values: np.ndarray, length: int, fill: Any = np.nan) -> np.ndarray:
+    def spread(self, values: Any, length: int, fill: Any = np.nan) -> np.ndarray:
         """Lay values out over all ``length`` rows of the data."""
         everywhere = np.full(length, fill)
         everywhere[self.rows] = values
@@ -73,8 +73,9 @@ class RegionState(Model):
 
     def _region_defaults(self, given: Mapping[str, Any], cases: Any) -> dict[str, Any]:
         defaults: dict[str, Any] = {"label": guess_label(self.data)}
-        if not given.keys() & {"population", "expected"}:
-            defaults |= guess_baseline(self.data, cases)
+        is_open = not given.keys() & {"population", "expected"}
+        self._guesses = guess_baseline(self.data, cases) if is_open else {}
+        defaults |= self._guesses
         if given.get("max_share") is None:
             defaults["max_regions"] = USUAL_REGIONS
         return defaults
@@ -85,9 +86,6 @@ class RegionState(Model):
             if name in changed and getattr(self, name) is not None:
                 follow[other] = None
         return follow
-
-    def _needed_columns(self) -> list[Any]:
-        return [name for name in (self.population, self.expected) if name is not None]
 
     @derived("max_regions", "max_share")
     def _limits(self) -> tuple[int | None, float | None]:
@@ -118,11 +116,11 @@ class RegionState(Model):
             )
         ]
 
-    def _usable_rows(self) -> tuple[int, ...]:
+    def _usable_rows(self, *columns: Any) -> tuple[int, ...]:
         index, usable = self.data.index, np.ones(len(self.data), dtype=bool)
         usable[list(self.excluded)] = False
-        drop_gaps(usable, np.isfinite(self._xy).all(axis=1), index, "having no location")
-        for name in self._needed_columns():
+        drop_gaps(usable, np.isfinite(self._xy[:, 0]), index, "having no location")
+        for name in (name for name in columns if name is not None):
             known = np.isfinite(numbers_in(self.data, name))
             drop_gaps(usable, known, index, f"a missing or infinite {name}")
         if usable.sum() < 2:
@@ -135,12 +133,15 @@ class RegionState(Model):
     @derived("_xy", "excluded", "population", "expected")
     def _rows(self) -> tuple[int, ...]:
         """A tuple, so that the neighbours are kept while the rows stay the same."""
-        return self._usable_rows()
+        return self._usable_rows(self.population, self.expected)
 
     @derived("_rows")
     def _regions(self) -> Regions:
         rows = np.array(self._rows)
         labels = list(self.data.index[rows])
+        guesses = [f"{k} = {v}" for k, v in self._guesses.items() if getattr(self, k) == v]
+        if guesses:
+            notify(f"The columns were guessed: {', '.join(guesses)}.")
 
         def amounts(name: Any) -> FloatArray:
             column = as_amounts(numbers_in(self.data, name)[rows], str(name), labels=labels)

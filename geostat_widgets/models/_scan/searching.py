@@ -80,31 +80,22 @@ class SearchState(RegionState):
         cases = columns["cases"] if "cases" in columns else guess_cases(self.data, columns.values())
         if cases is None:
             raise DataError("No column holds counts of cases. Add one, with a row for each region.")
-        defaults = {**self._region_defaults(given, cases), "cases": cases}
-        self._guesses = {
-            name: defaults[name]
-            for name in ("cases", "population", "expected")
-            if name in defaults and name not in columns
-        }
-        return defaults
-
-    def _needed_columns(self) -> list[Any]:
-        if self.cases is None:
-            raise DataError("No cases are chosen. Set cases to the name of a column.")
-        return [self.cases, *super()._needed_columns()]
+        defaults = self._region_defaults(given, cases)
+        if "cases" not in columns:
+            self._guesses = {"cases": cases, **self._guesses}
+        return {**defaults, "cases": cases}
 
     @derived("_xy", "excluded", "cases", "population", "expected")
     def _rows(self) -> tuple[int, ...]:
-        return self._usable_rows()
+        if self.cases is None:
+            raise DataError("No cases are chosen. Set cases to the name of a column.")
+        return self._usable_rows(self.cases, self.population, self.expected)
 
     @derived("_regions", "model")
     def _cases(self) -> Cases:
         regions = self._regions
         if self.cases in (self.population, self.expected):
             raise DataError(f"{self.cases} cannot be compared with itself. Choose another column.")
-        guesses = [f"{v} as {k}" for k, v in self._guesses.items() if getattr(self, k) == v]
-        if guesses:
-            notify(f"Columns were guessed: {' and '.join(guesses)}.")
         column = numbers_in(self.data, self.cases)[regions.rows]
         counts, people = as_amounts(column, str(self.cases), labels=regions.labels), np.inf
         if self.model == "binomial":

@@ -11,7 +11,8 @@ from scipy.stats import binom, hypergeom
 
 from geostat_widgets.core import scan
 from geostat_widgets.core._messages import DataError, collecting_notices
-from geostat_widgets.core._scan import WINDOWS, estimate_run_time, search
+from geostat_widgets.core._scan import WINDOWS, clusters, search, timing
+from geostat_widgets.core._scan.windows import build_windows
 from geostat_widgets.core._work import Cancelled, monitored
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.core._messages.DataNotice")
@@ -143,14 +144,53 @@ def test_one_search_can_be_cancelled_midway(reference_map, monkeypatch):
     ]
 
 
-def test_forecast_grows_with_the_window(reference_map):
-    xy, _, expected, links = reference_map("ny_leukemia")
-    options = {"total_cases": 500, "window": "flexible", "patience": 0.1}
-    small, large = (
-        estimate_run_time(xy, expected, links, max_regions=k, **options) for k in (3, 62)
-    )
-    assert 0 < small.seconds < large.seconds
-    assert not small.at_least
+@pytest.fixture
+def node_clock(monkeypatch):
+    """Make a slice of search 5,000 nodes, and time pass at a microsecond a node, on one core."""
+    clock, work_on = [0.0], search.work_on
+
+    def counting(windows, batch):
+        after = work_on(windows, batch)
+        clock.append(1e-6 * (after.cursor[3] - batch.cursor[3]))
+        return after
+
+    monkeypatch.setattr(search, "SLICE_SECONDS", 0)
+    monkeypatch.setattr(search, "NODES_PER_CALL", 5000)
+    for module in (search, timing):
+        monkeypatch.setattr(module, "work_on", counting)
+    monkeypatch.setattr(timing, "perf_counter", lambda: sum(clock))
+    monkeypatch.setattr(timing, "CORES", 1)
+    return clock
+
+
+@pytest.mark.parametrize(("name", "size"), [("nc_sids", 26), ("ny_leukemia", 30)])
+def test_forecast_is_within_twice_the_work_done(reference_map, node_clock, name, size):
+    xy, cases, expected, links = reference_map(name)
+    windows = build_windows(xy, expected, links, "flexible", size)
+    run_time = timing.forecast(windows, cases.sum(), 1000)
+    node_clock.clear()
+    clusters.find_clusters(windows, cases, cases.sum(), 999, 1)
+    assert 0.5 < run_time.seconds / sum(node_clock) < 2
+    assert not run_time.at_least
+
+
+def test_forecast_is_a_lower_bound_if_no_map_is_finished(reference_map, node_clock, monkeypatch):
+    xy, _, expected, links = reference_map("nc_sids")
+    monkeypatch.setattr(timing, "_MOST_PATIENCE", 0.004)
+    run_time = timing.forecast(build_windows(xy, expected, links, "flexible", 62), 667, 10**7)
+    assert str(run_time) == "at least 14 hours"  # 5,000 nodes for each map
+
+
+def test_a_scan_of_hours_is_announced_before_it_starts(reference_map):
+    def cancel_once_told(done):
+        if any("This scan takes" in text for text in notices):
+            raise Cancelled
+
+    options = {"window": "flexible", "max_regions": 62, "replications": 10**7}
+    with pytest.MonkeyPatch.context() as patch, collecting_notices() as notices:
+        patch.setattr(timing, "_MOST_PATIENCE", 0)
+        with monitored(cancel_once_told), pytest.raises(Cancelled):
+            scan(*reference_map("nc_sids"), **options)
 
 
 def test_progress_rises_to_one(reference_map):

@@ -1,0 +1,35 @@
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+
+import geostat_widgets as gw
+
+
+@pytest.fixture(scope="session")
+def tokyo():
+    return gw.datasets.tokyo_mortality()
+
+
+@pytest.fixture
+def squares():
+    """Five by four unit squares, lettered by rows, with an excess of cases in g and h."""
+    y, x = np.divmod(np.arange(20), 5)
+    cases = np.where(np.isin(np.arange(20), [6, 7]), 30, 5)
+    return gpd.GeoDataFrame(
+        {"cases": cases, "people": 1000 + x},
+        index=list("abcdefghijklmnopqrst"),
+        geometry=shapely.box(x, y, x + 1, y + 1),
+    )
+
+
+@pytest.fixture
+def watch():
+    """Follow a result as a view would, and list what is shown."""
+
+    def start(model, name, react=lambda value: None):
+        shown = []
+        model._scheduler.watch([name], lambda value: (shown.append(value), react(value)))
+        return shown
+
+    return start
