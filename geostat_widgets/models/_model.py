@@ -46,6 +46,10 @@ class Model(HasTraits):
         self._changed: set[str] | None = None
         self._scheduler = Scheduler(self)
         super().__init__()
+        self._take(data)
+        self.update(**{**self._defaults(settings), **settings})
+
+    def _take(self, data: Any) -> None:
         with collecting_notices() as notices:
             self._as_read = read(data)
             self._data = self._accept(self._as_read)
@@ -53,7 +57,6 @@ class Model(HasTraits):
             self._input_notices = list(
                 dict.fromkeys([*self._data.attrs.get("notices", ()), *notices])
             )
-        self.update(**{**self._defaults(settings), **settings})
 
     def _accept(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """Check or repair the model's own copy of the data."""
