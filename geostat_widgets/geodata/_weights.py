@@ -27,6 +27,7 @@ from ..core._autocorrelation.inputs import as_matrix
 from ..core._messages import DataError, counted, first_few, notify, number
 from ..core._rates import Labels, name_rows
 from ..core._variogram.pairs import EDGE_SLACK
+from ._reading.source import check_may_open
 
 STYLES = ("row", "binary", "raw")
 MOST_LINKS = 5_000_000
@@ -266,6 +267,8 @@ def _read_libpysal(source: Any) -> tuple[list[object], sparse.csr_array]:
 
 def _read_gal(source: Any) -> tuple[str | None, list[object], sparse.csr_array]:
     """Parse a GAL file. libpysal's reader takes only paths, and does not say what is wrong."""
+    if isinstance(source, str | PathLike):
+        check_may_open()
     try:
         raw = Path(source).read_bytes() if isinstance(source, str | PathLike) else bytes(source)
     except OSError as error:

@@ -16,7 +16,8 @@ from ...core._arrays import FloatArray, as_count
 from ...core._messages import DataError, counted, notify
 from .._mesh import Mesh
 from .._reading import limits
-from .._reading.source import Upload, as_file
+from .._reading.crs import embedded_crs
+from .._reading.source import Upload, as_file, is_sealed
 from .._surface import Surface
 
 # Other drivers, VRT above all, can name further files and addresses to read.
@@ -133,7 +134,8 @@ def _from_tuple(parts: tuple[Any, ...]) -> tuple[Any, ...]:
         ):
             raise ValueError
         # GDAL would take other text for the name of a file.
-        return values, (a, b, x, d, e, y), None if crs is None else CRS.from_wkt(crs).to_wkt()
+        wkt = None if crs is None else embedded_crs(crs, trusted=not is_sealed()).to_wkt()
+        return values, (a, b, x, d, e, y), wkt
     except (TypeError, ValueError, ZeroDivisionError, CRSError):
         raise DataError("The raster is damaged. Open it again from its file.") from None
 

@@ -73,6 +73,9 @@ def embedded_crs(definition: str | dict[str, Any], *, trusted: bool) -> CRS:
         return parse_crs(text, trusted=trusted)
     rest = _HARMLESS_SETTING.sub("", text)
     if not trusted and ("=" in rest or _NAMES_A_FILE.search(rest)):
+        # The remarks of an official definition can hold such words, and its code says it all.
+        if code := re.search(r'ID\["EPSG",(\d+)\](?:,REMARK\["[^"]*"\])?\]$', text):
+            return parse_crs(code[1], trusted=False)
         raise DataError("The file's CRS refers to other files. Save it with an EPSG code instead.")
     try:
         return CRS.from_wkt(text) if isinstance(definition, str) else CRS.from_json(text)

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from ...core._messages import DataError, notify
+from .source import AmbiguousError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -120,9 +121,10 @@ def decode(content: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         if encoding or used != "utf-8":
-            raise DataError(
+            raise AmbiguousError(
                 f"Line {line:,} is not valid {used}. Name the right code page with encoding=, "
-                "or save the file as UTF-8."
+                "or save the file as UTF-8.",
+                "encoding",
             ) from None
         notify(f"Stray bytes in the UTF-8 text were read as Windows-1252, first in line {line:,}.")
         text = content.decode(used, "geostat_widgets.western")

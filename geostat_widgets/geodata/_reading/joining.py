@@ -11,8 +11,10 @@ import pandas as pd
 
 from ...core._messages import DataError, counted, first_few, notify
 from .._origin import origin_of, stamp
-from .columns import find_column
+from .columns import find_column, folded
 from .raw import open_source, recording
+
+_MOST_COMPARED = 10_000
 
 
 def join(
@@ -68,6 +70,34 @@ def join(
     if all(origins.values()):
         stamp(areas, kind="join", **origins, key=key, table_key=table_key)
     return areas
+
+
+def propose_keys(
+    areas: pd.DataFrame, rows: pd.DataFrame, key: Any = None, table_key: Any = None
+) -> tuple[Any, Any]:
+    """Find the two columns that share most codes, keeping any that is given. None if none do."""
+    best, most = (key, table_key), 0.0
+    theirs = _candidates(rows, table_key)
+    for name, (codes, counts_rows) in _candidates(areas, key).items():
+        for other, (other_codes, other_counts_rows) in theirs.items():
+            share = len(codes & other_codes) / min(len(areas), len(rows), _MOST_COMPARED)
+            # Any two tables share their row numbers.
+            score = share * (0.3 if counts_rows or other_counts_rows else 1)
+            score *= 1.1 if folded(name) == folded(other) else 1
+            if share >= 0.2 and score > most:
+                best, most = (name, other), score
+    return best
+
+
+def _candidates(table: pd.DataFrame, given: Any) -> dict[Any, tuple[set[str], bool]]:
+    """Give each possible key's codes, and whether they merely count the rows."""
+    found = {}
+    for name in table.columns[:50] if given is None else [given]:
+        cells = table[name].iloc[:_MOST_COMPARED].dropna()
+        if cells.dtype.name != "geometry" and not (cells.dtype.kind == "f" and (cells % 1).any()):
+            counts_rows = cells.dtype.kind in "iuf" and bool((cells.diff().iloc[1:] == 1).all())
+            found[name] = {_loose(_exact(cell)) for cell in cells}, counts_rows
+    return found
 
 
 def _free_name(name: Any, areas: pd.DataFrame, added: pd.DataFrame) -> Any:

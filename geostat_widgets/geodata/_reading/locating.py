@@ -21,6 +21,7 @@ from .suspects import as_floats
 from .swaps import off_earth, why_swapped
 from .wkb import check_nesting
 
+SWAPPED = "Longitude and latitude were swapped, and have been put right"
 _WKT = re.compile(
     r"\s*(?:SRID=(\d+);)?\s*(?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)"
     r"\s*Z?M?\s*(?:\(|EMPTY)",
@@ -162,7 +163,7 @@ def checked(places: Places, index: pd.Index, swap: bool | None) -> Any:
     off = known & off_earth(x, y) if crs and crs.is_geographic else np.zeros(len(x), dtype=bool)
     if off.any():
         if reason and swap is None and off.sum() == known.sum():
-            notify(f"Longitude and latitude were swapped, and have been put right: {reason}.")
+            notify(f"{SWAPPED}: {reason}.")
             return checked(places, index, True)
         rows = off
         if places.rows is not None:

@@ -71,6 +71,16 @@ def sealed() -> Iterator[None]:
         _sealed.reset(token)
 
 
+def is_sealed() -> bool:
+    return _sealed.get()
+
+
+def check_may_open() -> None:
+    """Call this before opening a path that came as a setting."""
+    if is_sealed():
+        raise DataError("A saved analysis cannot refer to another file. Save it again.")
+
+
 def suffix_of(name: str) -> str:
     return PurePosixPath(name).suffix.lower()
 
@@ -99,8 +109,7 @@ def choose_layer(layers: Sequence[str], wanted: str | int | None, noun: str = "l
 def as_file(source: Any) -> File:
     """Take in a path, bytes, a file object or an upload, within the size limit."""
     if isinstance(source, str | os.PathLike):
-        if _sealed.get():
-            raise DataError("A saved analysis cannot refer to another file. Save it again.")
+        check_may_open()
         return _from_path(Path(os.fsdecode(source)).expanduser())
     content: Any
     if isinstance(source, Upload):

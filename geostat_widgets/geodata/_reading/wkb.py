@@ -1,4 +1,4 @@
-"""Well-known binary. GEOS recurses into nested collections until the process dies, so look first."""
+"""Well-known binary. GEOS recurses into nested collections until the process dies."""
 
 import struct
 from collections.abc import Iterable
