@@ -7,6 +7,7 @@ import hashlib
 from collections.abc import Mapping
 from functools import cache
 from inspect import isfunction
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -28,13 +29,20 @@ def stamp(table: pd.DataFrame, **origin: Any) -> None:
 
 
 def origin_of(table: pd.DataFrame) -> Origin | None:
-    """Give the table's origin if it is unchanged since. ``kind`` is dataset, read, table or join."""
+    """Give the origin of a table that is unchanged. ``kind`` is dataset, read, table or join."""
     origin, name = table.attrs.get("origin"), table.attrs.get("dataset")
     if isinstance(origin, dict) and origin.get("digest") == digest(table):
         return origin
     if isinstance(name, str) and name in dataset_names() and _bundled(name) == digest(table):
         return {"kind": "dataset", "name": name}
     return None
+
+
+def source_name(table: pd.DataFrame) -> str:
+    """Name a table after its dataset or file, if it has one, for naming what is made of it."""
+    origin = table.attrs.get("origin")
+    file = origin.get("file", "") if isinstance(origin, dict) else ""
+    return str(table.attrs.get("dataset") or PureWindowsPath(str(file)).stem)[:40]
 
 
 @cache

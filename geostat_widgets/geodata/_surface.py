@@ -42,7 +42,7 @@ class Surface:
         return self._mesh.crs
 
     def to_xarray(self) -> "xr.Dataset":
-        """Give the grids on the dimensions y and x, with the CRS in ``spatial_ref`` as CF has it."""
+        """Give the grids on the dimensions y and x, with the CRS in ``spatial_ref``."""
         from ._export.grids import to_dataset
 
         return to_dataset(self)

@@ -16,7 +16,7 @@ from ..geodata._reading.crs import crs_text
 from ._catalogue import public_names, public_type, setting_names
 from ._model import Model
 from ._saving import SUFFIX
-from ._settings import Column
+from ._settings import Column, Layer
 
 SAVED_NAME = f"analysis{SUFFIX}"
 _WIDTH = 88
@@ -64,8 +64,8 @@ def needed_settings(model: Model) -> dict[str, Any]:
     traits, everything = kind.class_traits(), model.settings
     names = sorted(setting_names(kind), key=lambda name: not isinstance(traits[name], Column))
     changed = [name for name in names if not _equal(everything[name], traits[name].default())]
-    # Columns are always named, as a guess may change. The other defaults can follow from them.
-    needed = {name for name in changed if isinstance(traits[name], Column)}
+    # Columns and layers are always named. The other defaults can follow from them.
+    needed = {name for name in changed if isinstance(traits[name], Column | Layer)}
     for _ in range(3):
         try:
             with collecting_notices():

@@ -2,9 +2,11 @@
 
 import os
 from pathlib import Path
+from typing import get_args, get_type_hints
 
 from ..core._messages import DataError, first_few
-from ..geodata._export import FORMATS, write
+from ..geodata._export import FORMATS, Format, write
+from ._live.derived import Snapshot
 from ._model import Model
 
 
@@ -27,6 +29,23 @@ def export(model: Model, path: str | os.PathLike[str], what: str | None) -> None
         if isinstance(result := getattr(model, name), format_.takes):
             return write(result, path)
     raise DataError(f"No result of this analysis suits {format_.title}. Choose another format.")
+
+
+def offered_formats(model: Model) -> dict[str, list[Format]]:
+    """Give each export's formats by its declared type, as computing it could take minutes."""
+    now, offered = Snapshot(model), {}
+    for title, name in model._exports.items():
+        if now.has_ready(name) and now.attempt(name) is None:
+            continue
+        declared = get_type_hints(getattr(type(model), name).compute)["return"]
+        kinds = get_args(declared) or (declared,)
+        offered[title] = [
+            format_
+            for format_ in FORMATS
+            if any(issubclass(kind, format_.takes) for kind in kinds)
+            and not (format_.needs_crs and model._frame.crs is None)
+        ]
+    return offered
 
 
 def present(result: object, title: str) -> object:

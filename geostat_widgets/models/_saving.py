@@ -43,14 +43,14 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
     write_atomically(path, to_bytes(model))
 
 
-def to_bytes(model: Model) -> bytes:
+def to_bytes(model: Model, settings: Mapping[str, Any] | None = None) -> bytes:
     """Give the content of a saved file. The same analysis gives the same bytes."""
-    packer = Packer()
+    packer, settings = Packer(), model.settings if settings is None else settings
     manifest = {
         "version": FORMAT_VERSION,
         "written_by": _release(),
         "model": public_type(model).__name__,
-        "settings": {name: packer.pack(_shareable(v)) for name, v in model.settings.items()},
+        "settings": {name: packer.pack(_shareable(v)) for name, v in settings.items()},
         "data": packer.pack(_shareable(model.data)),
     }
     members = {SAVED_MANIFEST: json.dumps(manifest, allow_nan=False).encode(), **packer.members}

@@ -1,0 +1,7 @@
+"""Data on its way in and out."""
+
+from .export_menu import ExportMenu
+from .layer_upload import LayerUpload
+from .open_dialog import OpenDialog
+
+__all__ = ["ExportMenu", "LayerUpload", "OpenDialog"]

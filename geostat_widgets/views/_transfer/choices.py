@@ -1,0 +1,177 @@
+"""The controls that say how a file is read. Each appears only where it has a say."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import ipywidgets
+import pandas as pd
+
+from ...core._messages import first_few
+from ...models._opening import ENCODINGS, PASTED, Draft, Opening
+from .._kit.bound import Part, set_class
+from .._kit.controls import Button, Checkbox, Dropdown
+from .._kit.layout import row
+from .._kit.text import hint, plain
+from .examples import AREA_EXAMPLES
+from .upload import Uploader
+
+_CENSORED = {
+    "missing": "missing",
+    "the limit": "limit",
+    "half the limit": "half",
+    "zero": "zero",
+}
+
+
+class Choices(Part):
+    def __init__(self, opening: Opening) -> None:
+        super().__init__()
+        self._opening = opening
+        decimals = {"automatic": None, "point: 1.5": ".", "comma: 1,5": ","}
+        encodings = {"automatic": None, **{title: name for name, title in ENCODINGS.items()}}
+        self._lists = {
+            name: Dropdown(opening, name, label, options, follows=False)
+            for name, label, options in [
+                ("layer", "Sheet or layer", ()),
+                ("x", "x", ()),
+                ("y", "y", ()),
+                ("value", "Variable", ()),
+                ("encoding", "Encoding", encodings),
+                ("decimal", "Decimal mark", decimals),
+                ("censored", "Values like <0.5 become", _CENSORED),
+                ("sentinels", "", {"missing": "missing", "data": "keep"}),
+                ("polygon_layer", "Polygon layer", ()),
+                ("key", "Match the polygons'", ()),
+                ("table_key", "with the table's", ()),
+            ]
+        }
+        self._swap = Checkbox(opening, "swap", "Swap", follows=False)
+        self._crs = ipywidgets.Text(
+            description="CRS", tooltip=opening.traits()["crs"].help, continuous_update=False
+        )
+        self._crs.observe(self._typed_crs, "value")
+        self._crs_name, self._shown_crs = hint(""), ""
+        self._crs_box = row(self._crs, self._crs_name, classes="gw-control gw-crs")
+        complain = opening._scheduler.complain
+        self._add_table = Uploader(
+            "Join a table…",
+            "Add the columns of a table to these polygons, by a code or name that both hold.",
+            opening.join_table,
+            complain,
+        )
+        self._add_polygons = Uploader(
+            "Join to polygons…",
+            "If the rows are areas with a code or name, choose the file of their boundaries.",
+            lambda files: opening.update(polygons=files),
+            complain,
+        )
+        self._example_areas = Dropdown(
+            opening, "polygons", "", {"or to an example…": None, **AREA_EXAMPLES}, follows=False
+        )
+        self._unjoin = Button(
+            opening, "Undo join", "Drop the polygons.", lambda: opening.update(polygons=None)
+        )
+        lists = self._lists
+        self.children = (
+            row(lists["layer"], lists["x"], lists["y"], self._swap, self._crs_box, lists["value"]),
+            row(
+                *(lists[name] for name in ("censored", "sentinels", "decimal", "encoding")),
+                *(self._add_table, self._add_polygons, self._example_areas),
+            ),
+            row(lists["polygon_layer"], lists["key"], lists["table_key"], self._unjoin),
+        )
+
+    def show(self, draft: Draft) -> None:
+        opening, raw, areas = self._opening, draft.raw, draft.areas
+        joining = opening.polygons is not None
+        uploaded = not isinstance(opening.source, str)
+        self._show_places(draft, joining)
+        self._show_cells(draft)
+        self._offer("layer", raw and len(raw.layers) > 1, raw and raw.layer, raw and raw.layers)
+        if raw is None and opening.layer is not None:
+            # A sheet that cannot be read must not take away the way to the others.
+            self._offer("layer", True, opening.layer)
+        usual = {} if uploaded else {"as usual": None}
+        variables = draft.values and usual | _numbered(draft.data, draft.values)
+        self._offer("value", draft.values, opening.value_in(draft), variables)
+        is_text = uploaded and not draft.is_layer and (raw or draft.asked or opening.decimal)
+        self._offer("decimal", is_text, opening.decimal)
+        is_file = uploaded and opening.source[0].name != PASTED
+        self._offer(
+            "encoding", is_file and (raw or draft.asked or opening.encoding), opening.encoding
+        )
+        self._offer(
+            "polygon_layer",
+            areas and len(areas.layers) > 1,
+            areas and areas.layer,
+            areas and areas.layers,
+        )
+        for name, side, key in zip(("key", "table_key"), (areas, raw), draft.keys, strict=True):
+            self._offer(name, areas and raw, key, side and _numbered(side.frame))
+        joinable = raw is not None and not joining and not draft.is_polygons and not draft.is_layer
+        self._reveal(self._add_table, draft.is_polygons and not joining)
+        self._reveal(self._add_polygons, joinable or (joining and areas is None))
+        self._example_areas.show(None)
+        self._reveal(self._example_areas, joinable and draft.data is None)
+        self._reveal(self._unjoin, joining)
+        for name, control in self._lists.items():
+            set_class(control, "gw-asked", name == draft.asked)
+        for line in self.children:
+            self._reveal(line, any("gw-hidden" not in part._dom_classes for part in line.children))
+
+    def _show_places(self, draft: Draft, joining: bool) -> None:
+        opening, raw = self._opening, draft.raw
+        has_columns = raw is not None and not draft.is_layer and not joining
+        for axis in "xy":
+            chosen = getattr(opening, axis)
+            if chosen is None and raw is not None:
+                chosen = getattr(raw.proposal, axis)
+            self._offer(axis, has_columns, chosen, raw and _numbered(raw.frame))
+        placed = draft.areas or raw
+        own = not isinstance(opening.polygons or opening.source, str)
+        self._swap.show(opening.swap or draft.was_swapped)
+        set_class(
+            self._swap,
+            "gw-asked",
+            bool(placed and placed.proposal.swap)
+            and opening.swap is None
+            and not draft.was_swapped,
+        )
+        self._reveal(self._swap, placed is not None and own)
+        self._reveal(self._crs_box, placed is not None and own)
+        crs = None if draft.data is None else draft.data.crs
+        self._crs.value = self._shown_crs = opening.crs or draft.crs_code
+        self._crs.placeholder = "none" if crs is None else "the file's"
+        planar = "plain x and y, with no basemap" * (draft.data is not None)
+        self._crs_name.value = plain(planar if crs is None else crs.name[:50])
+
+    def _show_cells(self, draft: Draft) -> None:
+        raw = draft.raw
+        self._offer("censored", raw and raw.censored, self._opening.censored)
+        marks = sorted({mark for some in raw.sentinels.values() for mark in some}) if raw else []
+        label = f"{first_few((f'{mark:.10g}' for mark in marks), 2)} is read as"
+        self._lists["sentinels"].widget.description = label
+        self._offer("sentinels", marks, self._opening.sentinels)
+
+    def _offer(self, name: str, wanted: object, value: Any, options: Any = None) -> None:
+        control = self._lists[name]
+        if wanted:
+            if options:
+                control.offer(options)
+            control.show(value)
+        self._reveal(control, bool(wanted))
+
+    def _typed_crs(self, change: Any) -> None:
+        if change.new != self._shown_crs:
+            self._shown_crs = change.new
+            self._opening.crs = change.new.strip() or None
+
+
+def _numbered(table: pd.DataFrame, names: Iterable[Any] | None = None) -> dict[str, Any]:
+    """Label columns by number and name, so that typing a number in the list jumps to it."""
+    wanted = None if names is None else set(names)
+    return {
+        f"{k} · {name}": name
+        for k, (name, kind) in enumerate(table.dtypes.items(), start=1)
+        if kind.name != "geometry" and (wanted is None or name in wanted)
+    }

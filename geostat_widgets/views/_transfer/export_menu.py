@@ -1,0 +1,169 @@
+"""The menu that takes results away: files, charts, code, and the whole analysis."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import ipywidgets
+
+from ...core._messages import collecting_notices
+from ...core._variogram.model import Variogram
+from ...geodata._export import Format, to_bytes
+from ...geodata._origin import source_name
+from ...models import _saving
+from ...models._code import SAVED_NAME
+from ...models._errand import Errand
+from ...models._exporting import offered_formats, present
+from ...models._live.derived import Snapshot
+from ...models._model import Model
+from .._chart.chart import Chart
+from .._kit.bound import Part, dispose, set_class
+from .._kit.controls import Button
+from .._kit.layout import column, row
+from .._kit.status import StatusBar
+from .._kit.text import plain, text
+from .code_box import CodeBox
+from .download import Downloader
+
+_PICTURES = {
+    "png": ("image/png", "A picture for slides and documents."),
+    "svg": ("image/svg+xml", "A drawing that can be scaled and edited."),
+}
+
+
+class _File(NamedTuple):
+    name: str
+    media_type: str
+    content: bytes
+
+
+class _Code(NamedTuple):
+    python: str
+    gstat: str
+
+
+class ExportMenu(Part):
+    """Offers a model's results, and the charts that are shown within ``charts``."""
+
+    def __init__(self, model: Model, charts: ipywidgets.Widget | None = None) -> None:
+        super().__init__(classes="gw-column gw-menu")
+        self.model, self._charts_in = model, charts
+        self._errand = Errand()
+        self._errand._scheduler.watch(["outcome"], self._hand_over)
+        self._toggle = ipywidgets.ToggleButton(
+            description="Export", tooltip="Download results, copy the code, or save the analysis."
+        )
+        self._toggle.observe(lambda change: self._unfold(change.new), "value")
+        self._downloader = Downloader(lambda: setattr(self._toggle, "value", False))
+        self._popup = column(classes="gw-popup gw-hidden")
+        self._python, self._gstat = CodeBox("Python"), CodeBox("The variogram in R's gstat")
+        self._lasting = (self._python, self._gstat, StatusBar(self._errand))
+        self._owned += self._lasting
+        self.children = (self._toggle, self._popup, self._downloader)
+
+    def _unfold(self, opened: bool) -> None:
+        """List what there is now, as charts and results come and go."""
+        if opened:
+            before = [part for part in self._popup.children if part not in self._lasting]
+            self._errand._scheduler.complain(None)
+            self._errand.task = self._errand.task if self._errand._scheduler.status.busy else None
+            self._show_code(_Code("", ""))
+            self._popup.children = (
+                *self._results(),
+                *self._charts(),
+                self._whole(),
+                *self._lasting,
+            )
+            for part in before:
+                dispose(part)
+        set_class(self._popup, "gw-hidden", not opened)
+
+    def _results(self) -> list[ipywidgets.Widget]:
+        lines = []
+        for title, formats in offered_formats(self.model).items():
+            buttons = [
+                self._button(kind.title, kind.help, partial(self._result, title, kind))
+                for kind in formats
+            ]
+            lines.append(_line(title, buttons))
+        return lines
+
+    def _charts(self) -> list[ipywidgets.Widget]:
+        lines = []
+        for chart in _shown_charts(self._charts_in):
+            buttons = [
+                self._button(suffix.upper(), tooltip, partial(self._picture, chart, suffix))
+                for suffix, (_, tooltip) in _PICTURES.items()
+            ]
+            lines.append(_line(f"Chart: {chart.title}", buttons))
+        return lines
+
+    def _whole(self) -> ipywidgets.Widget:
+        saving = "Download the data and settings as one file, which Open… and gw.load read."
+        buttons = [
+            self._button("Save analysis", saving, self._saved),
+            self._button("Copy as Python", "Show the code that makes this screen.", self._code),
+        ]
+        return _line("Everything", buttons)
+
+    def _button(self, label: str, tooltip: str, prepare: Callable[[], Callable[[], Any]]) -> Button:
+        """``prepare`` fixes what is wanted at the click, and gives the slow part of the work."""
+        return Button(self._errand, label, tooltip, lambda: self._errand.update(task=prepare()))
+
+    def _name(self, title: str, suffix: str) -> str:
+        words = re.findall(
+            r"\w+", f"{source_name(self.model._as_read)} {title.replace('*', ' star')}"
+        )
+        return "-".join(words).lower() + suffix
+
+    def _result(self, title: str, kind: Format) -> Callable[[], _File]:
+        now, name = Snapshot(self.model), self._name(title, kind.suffixes[0])
+        result = partial(now.read, self.model._exports[title])
+        return lambda: _File(name, kind.media_type, to_bytes(present(result(), title), name))
+
+    def _picture(self, chart: Chart, suffix: str) -> Callable[[], _File]:
+        name = self._name(chart.title, f".{suffix}")
+        return lambda: _File(name, _PICTURES[suffix][0], chart.render(suffix))
+
+    def _saved(self) -> Callable[[], _File]:
+        settings = self.model.settings
+        return lambda: _File(SAVED_NAME, "application/zip", _saving.to_bytes(self.model, settings))
+
+    def _code(self) -> Callable[[], _Code]:
+        with collecting_notices():
+            python = self.model.to_python()
+        self._show_code(_Code(python, ""))
+        now = Snapshot(self.model)
+        return lambda: _Code(python, _gstat_call(now))
+
+    def _hand_over(self, outcome: _File | _Code | None) -> None:
+        if isinstance(outcome, _Code):
+            self._show_code(outcome)
+        elif outcome is not None:
+            self._downloader.deliver(*outcome)
+
+    def _show_code(self, code: _Code) -> None:
+        for box, value in zip((self._python, self._gstat), code, strict=True):
+            box.value = value
+            set_class(box, "gw-hidden", not value)
+
+    def _release(self) -> None:
+        self._errand.close()
+
+
+def _gstat_call(now: Snapshot) -> str:
+    variogram = now.attempt("variogram") if "variogram" in now.model._cells else None
+    return variogram.to_gstat() if isinstance(variogram, Variogram) else ""
+
+
+def _line(title: str, buttons: list[Button]) -> ipywidgets.Widget:
+    return row(text(plain(title)), row(*buttons, classes="gw-tight"), classes="gw-menu-line")
+
+
+def _shown_charts(widget: ipywidgets.Widget | None) -> list[Chart]:
+    if widget is None or "gw-hidden" in getattr(widget, "_dom_classes", ()):
+        return []
+    if isinstance(widget, Chart):
+        return [widget] if widget.marks else []
+    return [chart for child in getattr(widget, "children", ()) for chart in _shown_charts(child)]

@@ -1,0 +1,52 @@
+"""The control that fills a model's setting from a visitor's file."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ...geodata._reading import Upload
+from ...models._model import Model
+from .._kit.bound import Bound
+from .._kit.controls import Button
+from .upload import Uploader, size_limit
+
+_LONGEST_NAME = 24
+
+
+class LayerUpload(Bound):
+    """Sets ``name`` to an uploaded layer, and offers to remove it. A bad file changes nothing.
+
+    ``change`` is called with the `Upload`, or a tuple of several, in place of setting it.
+    """
+
+    def __init__(
+        self, model: Model, name: str, label: str, *, change: Callable[[Any], object] | None = None
+    ) -> None:
+        super().__init__(model, classes="gw-control")
+        self._change = self._guarded(change or (lambda files: model.update(**{name: files})))
+        self._name, self._last = name, (0, "")
+        tooltip = (
+            f"{model.traits()[name].help} Choose a file of up to {size_limit()}, or all files of "
+            "a shapefile together."
+        )
+        self.uploader = Uploader(label, tooltip, self._received, model._scheduler.complain)
+        self._remove = Button(
+            model, "Remove", "Go on without this file.", lambda: model.update(**{name: None})
+        )
+        self.children = (self.uploader, self._remove)
+        self._watch(name, self._show, dim=lambda stale: None)
+
+    def _received(self, files: tuple[Upload, ...]) -> None:
+        if self._change(files[0] if len(files) == 1 else files):
+            main = next((file for file in files if file.name.lower().endswith(".shp")), files[0])
+            value = getattr(self.model, self._name)
+            self._last = id(value), main.name
+            self._show(value)
+
+    def _show(self, value: Any) -> None:
+        # A setting such as the weights also takes the name of a kind, which is no file.
+        filled = value is not None and not isinstance(value, str)
+        name = self._last[1] if id(value) == self._last[0] else ""
+        name = name or getattr(value, "attrs", {}).get("dataset") or "in use"
+        short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+        self.uploader.note = short if filled else f"up to {size_limit()}"
+        self._reveal(self._remove, filled)

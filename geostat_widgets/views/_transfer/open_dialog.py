@@ -1,0 +1,144 @@
+"""The way in: a file, pasted text, an example or a saved analysis, seen before it is opened."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from ...core._messages import counted
+from ...models._opening import Draft, Opening
+from .._kit.bound import View, set_class
+from .._kit.controls import Button, Dropdown
+from .._kit.layout import column, row
+from .._kit.status import StatusBar
+from .._kit.text import plain, text
+from .choices import Choices
+from .examples import EXAMPLES
+from .paste_box import PasteBox
+from .preview import Preview
+from .upload import Uploader
+
+_WELCOME = (
+    "<p><b>Drop a file here</b>, or use one of the three ways above.</p>"
+    "<p>A table needs two columns of coordinates, or a code that matches a file of polygons.</p>"
+    "<p>CSV and other text tables · Excel (xlsx) · GSLIB · GeoJSON · GeoPackage · GeoParquet · "
+    "shapefile, zipped or all its files together · a saved analysis</p>"
+)
+
+
+class OpenDialog(View):
+    """Calls ``on_open`` with a GeoDataFrame and its variable, or with a saved model and None.
+
+    Nothing is handed over until Open is pressed. If ``on_open`` fails, the dialog says why.
+    """
+
+    def __init__(
+        self, on_open: Callable[[Any, Any], object], on_cancel: Callable[[], object] | None = None
+    ) -> None:
+        opening = Opening()
+        super().__init__(opening, classes="gw-column gw-dialog gw-drop-zone")
+        self._on_open, self._on_cancel = on_open, on_cancel
+        self._draft: Draft | None = None
+        complain = opening._scheduler.complain
+        self.uploader = Uploader(
+            "Choose a file…",
+            "Open a file of your own. For a shapefile, choose all its files together.",
+            opening.start,
+            complain,
+        )
+        self.uploader.takes_drops = True
+        self.paste_box = PasteBox(opening.start, complain)
+        self._examples = Dropdown(
+            opening,
+            "source",
+            "",
+            {"or take an example…": None, **EXAMPLES},
+            follows=False,
+            change=opening.start,
+            tooltip="Public data that come with the package.",
+        )
+        self._welcome, self._summary = text(_WELCOME, "gw-welcome"), text(classes="gw-summary")
+        self._choices, self._preview = Choices(opening), Preview()
+        self._said = text(classes="gw-said")
+        self._open = Button(opening, "Open", "Analyse these data.", self._accept, primary=True)
+        buttons = [self._open]
+        if on_cancel is not None:
+            buttons.append(Button(opening, "Cancel", "Leave all as it was.", self._cancel))
+        self._work = column(self._choices, self._preview, classes="gw-work")
+        self._lay_out(
+            row(text("<b>Open data</b>"), self.uploader, self.paste_box, self._examples),
+            self._welcome,
+            self._summary,
+            self._said,
+            self._work,
+            row(StatusBar(opening), *buttons, classes="gw-dialog-foot"),
+        )
+        self._watch("draft value", self._show, dim=self._dim)
+        opening._scheduler.settle(1.0)
+
+    def _show(self, draft: Draft | None, _value: Any) -> None:
+        self._draft, source = draft, self.model.source
+        self._examples.show(source if isinstance(source, str) else None)
+        self._reveal(self._welcome, draft is None or (draft.table is None and not draft.asked))
+        self._reveal(self._work, draft is not None)
+        self._summary.value = "" if draft is None else _summary(draft)
+        self._said.value = "" if draft is None else _said(draft)
+        for line in (self._summary, self._said):
+            self._reveal(line, bool(line.value))
+        self._reveal(self._choices, draft is not None and draft.saved is None)
+        if draft is not None and draft.saved is None:
+            self._choices.show(draft)
+        self._preview.show(draft or Draft(), draft and self.model.value_in(draft))
+        self._dim(False)
+
+    def _dim(self, stale: bool) -> None:
+        set_class(self._preview, "gw-stale", stale)
+        self._open.widget.disabled = stale or self._draft is None or bool(self._draft.error)
+
+    def _accept(self) -> None:
+        # A click can come before the last choice has been worked out.
+        draft = self.model.draft
+        if draft is None or draft.error:
+            return
+        self._open.widget.description = "Opening…"
+        try:
+            if draft.saved is not None:
+                self._on_open(draft.saved, None)
+            else:
+                self._on_open(draft.data, self.model.value_in(draft))
+        finally:
+            self._open.widget.description = "Open"
+        self._forget()
+
+    def _cancel(self) -> None:
+        assert self._on_cancel is not None
+        self._on_cancel()
+        self._forget()
+
+    def _forget(self) -> None:
+        if self.comm is not None:
+            self.paste_box.clear()
+            self.model.start(None)
+
+    def _release(self) -> None:
+        super()._release()
+        self.model.close()
+
+
+def _summary(draft: Draft) -> str:
+    if draft.table is None:
+        return ""
+    columns = sum(kind.name != "geometry" for kind in draft.table.dtypes)
+    size = f"{counted(len(draft.table), 'row')}, {counted(columns, 'column')}"
+    if draft.saved is not None:
+        kind = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(draft.saved).__name__.removesuffix("Model"))
+        return f"<b>A saved analysis</b> · {kind.capitalize()} · {size}"
+    names = " joined to ".join(plain(side.name) for side in (draft.raw, draft.areas) if side)
+    return f"<b>{names}</b> · {size}"
+
+
+def _said(draft: Draft) -> str:
+    error = f'<p class="gw-errors" role="alert">{plain(draft.error)}</p>' if draft.error else ""
+    # What may put the data in the wrong place comes before what was merely tidied.
+    notices = sorted(draft.notices, key=lambda notice: not re.search("Swap|CRS|^Unmatched", notice))
+    items = "".join(f"<li>{plain(notice)}</li>" for notice in notices)
+    return error + (f"<ul>{items}</ul>" if items else "")

@@ -1,0 +1,106 @@
+"""An upload in small pieces. ipywidgets' own sends one message, which a server drops if large."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from io import BytesIO
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from anywidget import AnyWidget
+from traitlets import Bool, Unicode
+
+from ...core._messages import DataError
+from ...geodata._reading import Upload, limits
+
+_MOST_FILES = 50
+_BROKEN = "The upload broke off. Choose the file again."
+
+
+def size_limit() -> str:
+    return f"{limits.MOST_BYTES / 2**20:,.0f} MB"
+
+
+@dataclass
+class _Transfer:
+    id: str
+    files: list[tuple[str, int]]
+    content: BytesIO = field(default_factory=BytesIO)
+
+    @property
+    def size(self) -> int:
+        return sum(size for _, size in self.files)
+
+
+class Uploader(AnyWidget):
+    """A button that hands ``on_files`` the files chosen together, or ``on_error`` a reason."""
+
+    _esm = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
+    label = Unicode().tag(sync=True)
+    note = Unicode().tag(sync=True)
+    text_name = Unicode().tag(sync=True)
+    """If set, a text box stands in for the button, and its text arrives under this name."""
+    takes_drops = Bool().tag(sync=True)
+    """Whether files dropped anywhere in the enclosing ``gw-drop-zone`` come here."""
+
+    def __init__(
+        self,
+        label: str,
+        tooltip: str,
+        on_files: Callable[[tuple[Upload, ...]], object],
+        on_error: Callable[[str], object],
+    ) -> None:
+        super().__init__(
+            label=label,
+            tooltip=tooltip,
+            note=f"up to {size_limit()}",
+            _dom_classes=["gw-upload", "gw-control"],
+        )
+        self._on_files, self._on_error = on_files, on_error
+        self._transfer: _Transfer | None = None
+        self.on_msg(self._received)
+
+    def _received(self, _widget: Any, message: dict[str, Any], buffers: list[Any]) -> None:
+        id = str(message.get("id"))
+        try:
+            if "files" in message:
+                self._transfer = _Transfer(id, _announced(message["files"]))
+            transfer = self._transfer
+            if transfer is None or transfer.id != id:
+                return
+            if not message.get("stopped"):
+                _append(transfer, message, buffers)
+                self.send({"id": id, "received": transfer.content.tell()})
+                if transfer.content.tell() < transfer.size:
+                    return
+                transfer.content.seek(0)
+                self._on_files(
+                    tuple(Upload(name, transfer.content.read(n)) for name, n in transfer.files)
+                )
+        except DataError as error:
+            self._on_error(str(error))
+        self._transfer = None
+        self.send({"id": id, "done": True})
+
+
+def _announced(files: Any) -> list[tuple[str, int]]:
+    """Check what is about to come, so that too large a file is refused before it is sent."""
+    try:
+        listed = [(PureWindowsPath(file["name"]).name[-200:], int(file["size"])) for file in files]
+    except (KeyError, TypeError, ValueError):
+        raise DataError(_BROKEN) from None
+    if not listed or min(size for _, size in listed) < 0:
+        raise DataError(_BROKEN)
+    if len(listed) > _MOST_FILES:
+        raise DataError(f"That is more than {_MOST_FILES} files. Choose those of one dataset.")
+    limits.check_size(sum(size for _, size in listed))
+    return listed
+
+
+def _append(transfer: _Transfer, message: dict[str, Any], buffers: list[Any]) -> None:
+    if message.get("unreadable"):
+        raise DataError("The browser cannot read that. Choose files, not a folder.")
+    if "files" not in message:
+        at = transfer.content.tell()
+        if message.get("at") != at or len(buffers) != 1 or at + len(buffers[0]) > transfer.size:
+            raise DataError(_BROKEN)
+        transfer.content.write(buffers[0])
