@@ -127,7 +127,7 @@ def spying(executor, midway=lambda: None):
     def listed(function, *arguments, **options):
         tasks.append(arguments)
         future = submit(function, *arguments, **options)
-        if len(tasks) == 7:
+        if len(tasks) == 5:
             midway()
         return future
 
@@ -218,7 +218,7 @@ def test_dask_may_lose_a_worker_midway(dask, serial, job):
     newest = max(pids, key=lambda pid: psutil.Process(pid).create_time())
     with spying(dask, lambda: end(newest)) as tasks:
         assert_equal(job(dask), serial[job])
-    assert len(tasks) > 7
+    assert len(tasks) > 5
 
 
 def test_work_goes_on_here_when_a_process_pool_loses_a_worker(serial):
