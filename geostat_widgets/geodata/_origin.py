@@ -24,7 +24,7 @@ def dataset_names() -> tuple[str, ...]:
     return tuple(name for name in loaders if not name.startswith("_") and name != "credits")
 
 
-def stamp(table: pd.DataFrame, **origin: Any) -> None:
+def stamp(table: pd.DataFrame, /, **origin: Any) -> None:
     table.attrs["origin"] = {**origin, "digest": digest(table)}
 
 

@@ -42,6 +42,9 @@ class _UnwritableError(Exception):
 def to_python(model: Model) -> str:
     kind, writer = public_type(model), _Writer()
     data = writer.code_or(model._as_read, "saved.data")
+    units = model.data.attrs.get("units")
+    if units and "gpd" in writer.needs:
+        data += f'\ndata.attrs["units"] = {writer.code_or(units, "{}")}'
     settings = [
         f"{name}={writer.code_or(value, f'saved.{name}')}"
         for name, value in needed_settings(model).items()
@@ -123,7 +126,7 @@ class _Writer:
             return text if '"' in value or "'" in value else f'"{text[1:-1]}"'
         if isinstance(value, tuple | list):
             _check_size(len(value))
-            items = ", ".join(map(self.code, value))
+            items = _filled([self.code(item) for item in value])
             return (
                 f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
             )
@@ -191,6 +194,11 @@ class _Writer:
         code = _call("gpd.GeoDataFrame", parts)
         if not layer.index.equals(pd.RangeIndex(len(layer))):
             code += f".set_axis({self.code(layer.index.tolist())})"
+        if any(kind.name == "category" for kind in table.dtypes):
+            raise _UnwritableError
+        usual = ("int64", "float64", "bool", "object", "str")
+        if unusual := {name: k.name for name, k in table.dtypes.items() if k.name not in usual}:
+            code += f".astype({self.code(unusual)})"
         if layer.attrs.get("sentinels_kept"):
             code = _call("gw.read", [code, 'sentinels="keep"'])
         return code
@@ -199,6 +207,17 @@ class _Writer:
 def _check_size(count: int) -> None:
     if count > _MOST_WRITTEN:
         raise _UnwritableError
+
+
+def _filled(items: list[str]) -> str:
+    """Join items with commas, on as many full lines as they need."""
+    lines: list[str] = []
+    for item in items:
+        if lines and len(lines[-1]) + len(item) < _WIDTH - 16:
+            lines[-1] += f", {item}"
+        else:
+            lines.append(item)
+    return "".join(lines) if len(lines) < 2 else "\n    " + ",\n    ".join(lines) + "\n"
 
 
 def _call(function: str, arguments: list[str]) -> str:

@@ -4,10 +4,16 @@ import os
 from pathlib import Path
 from typing import get_args, get_type_hints
 
+import geopandas as gpd
+import pandas as pd
+
 from ..core._messages import DataError, first_few
 from ..geodata._export import FORMATS, Format, write
+from ..geodata._surface import Surface
 from ._live.derived import Snapshot
 from ._model import Model
+
+_MAPPED = (Surface, gpd.GeoDataFrame)
 
 
 def export(model: Model, path: str | os.PathLike[str], what: str | None) -> None:
@@ -38,11 +44,11 @@ def offered_formats(model: Model) -> dict[str, list[Format]]:
         if now.has_ready(name) and now.attempt(name) is None:
             continue
         declared = get_type_hints(getattr(type(model), name).compute)["return"]
-        kinds = get_args(declared) or (declared,)
+        kinds = [kind for kind in get_args(declared) or [declared] if kind in _MAPPED]
         offered[title] = [
             format_
             for format_ in FORMATS
-            if any(issubclass(kind, format_.takes) for kind in kinds)
+            if any(issubclass(kind, format_.takes) for kind in kinds or [pd.DataFrame])
             and not (format_.needs_crs and model._frame.crs is None)
         ]
     return offered

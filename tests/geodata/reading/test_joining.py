@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from geostat_widgets import DataError
-from geostat_widgets.geodata._reading import join
+from geostat_widgets import DataError, join
+from geostat_widgets.geodata._reading.joining import propose_keys
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 
@@ -38,3 +38,18 @@ def test_numbers_match_padded_codes_and_the_unmatched_are_reported(areas):
 def test_a_bad_key_is_refused(areas, keys, cause):
     with pytest.raises(DataError, match=cause):
         join(areas, pd.DataFrame({"code": keys, "z": [1, 2]}), "code")
+
+
+def test_polygons_that_share_a_key_each_get_its_row_with_a_notice(areas):
+    areas["code"] = ["01101", None, "01101"]
+    joined = join(areas, pd.DataFrame({"code": [1101, 5], "rate": [0.5, 9]}), "code")
+    np.testing.assert_equal(joined["rate"].to_numpy(), [0.5, np.nan, 0.5])
+    assert "2 polygons have duplicate keys in 'code' (01101)" in " ".join(joined.attrs["notices"])
+
+
+def test_the_proposed_keys_are_the_shared_codes_and_not_the_row_numbers(areas):
+    areas.insert(0, "id", [1, 2, 3])
+    table = pd.DataFrame({"id": [1, 2, 3], "cases": [8, 2, 5], "JIS": [13101, 1101, 47201]})
+    assert propose_keys(areas, table) == ("code", "JIS")
+    assert propose_keys(areas, table, "id") == ("id", "id")
+    assert propose_keys(areas[["name"]], table) == (None, None)
