@@ -116,5 +116,5 @@ class ArealModel(SummaryState):
         return None if self.statistic else self.trace
 
     @derived("statistic", "atoms")
-    def _atom_table(self) -> Any:
+    def _atom_table(self) -> gpd.GeoDataFrame | None:
         return None if self.statistic else self.atoms
