@@ -81,12 +81,12 @@ def convert_numbers(
     for name, column in frame.items():
         if _holds_text(column) and (not parsed.typed or _may_be_numbers(column)):
             cells = texts[name] = as_text(column)
-            if not parsed.typed:
-                frame[name] = _tidy_text(cells)
             if parsed.typed or _may_be_numbers(cells):
                 found = scan(cells)
                 if _is_numbers(name, cells, found, parsed.typed, in_memory):
                     scans[name] = found
+            if not parsed.typed and name not in scans:
+                frame[name] = _tidy_text(cells)
     in_file = set().union(*(found.decimal_marks for found in scans.values()))
     censored, units = {}, {}
     for name, found in scans.items():
