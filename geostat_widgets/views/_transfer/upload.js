@@ -15,7 +15,7 @@ export default {
 
     const rest = () => {
       button.textContent = model.get("label");
-      button.title = model.get("tooltip") ?? "";
+      button.title = model.get("help");
       status.textContent = model.get("note");
     };
     const stop = () => {
@@ -74,7 +74,7 @@ export default {
     if (box) {
       let typing;
       const send = (text) => text.trim() && start([new File([text], model.get("text_name"))]);
-      Object.assign(box, { placeholder: model.get("label"), title: model.get("tooltip") });
+      Object.assign(box, { placeholder: model.get("label"), title: model.get("help") });
       Object.assign(box, { rows: 1, wrap: "off", spellcheck: false, ariaLabel: box.title });
       box.oninput = () => {
         clearTimeout(typing);
@@ -105,7 +105,7 @@ export default {
       document.addEventListener(type, dropping, { capture: true, signal: listening.signal });
     }
     model.on("msg:custom", answered);
-    for (const name of ["label", "note", "tooltip"]) model.on(`change:${name}`, () => sending || rest());
+    for (const name of ["label", "note", "help"]) model.on(`change:${name}`, () => sending || rest());
     rest();
     return () => {
       listening.abort();

@@ -37,6 +37,8 @@ class Uploader(AnyWidget):
     _esm = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
     label = Unicode().tag(sync=True)
     note = Unicode().tag(sync=True)
+    help = Unicode().tag(sync=True)
+    """The tooltip. ipywidgets' own fails in the browser on a widget with no description."""
     text_name = Unicode().tag(sync=True)
     """If set, a text box stands in for the button, and its text arrives under this name."""
     takes_drops = Bool().tag(sync=True)
@@ -51,7 +53,7 @@ class Uploader(AnyWidget):
     ) -> None:
         super().__init__(
             label=label,
-            tooltip=tooltip,
+            help=tooltip,
             note=f"up to {size_limit()}",
             _dom_classes=["gw-upload", "gw-control"],
         )
