@@ -74,7 +74,7 @@ class Mesh:
 
     @classmethod
     def through(cls, frame: Frame, xy: FloatArray) -> tuple[Self, IntArray]:
-        """Rebuild the lattice whose cell centres are ``xy``; also give each cell's row of ``xy``."""
+        """Rebuild the lattice whose cell centres are ``xy``; and give each cell's row of ``xy``."""
         step = np.array([_spacing(axis) for axis in xy.T])
         step = np.where(np.isfinite(step), step, step.min())
         place = (xy - xy.min(axis=0)) / step
@@ -169,6 +169,12 @@ class Mesh:
     def locate_points(self, xy: FloatArray) -> IntArray:
         """Like `locate`, for (n, 2) points in the frame's plane."""
         return self.locate(*(self.frame.to_map(xy) if self.geographic else xy).T)
+
+    def outline_at(self, xy: FloatArray) -> shapely.Geometry:
+        """Give a box of a cell's size around a (1, 2) point, both in the frame's plane."""
+        centre = self.frame.to_map(xy)[0] if self.geographic else xy[0]
+        box = shapely.box(*centre - np.divide(self.step, 2), *centre + np.divide(self.step, 2))
+        return shapely.transform(box, self.frame.from_map) if self.geographic else box
 
     def coarsened(self, factor: int) -> Self:
         """Merge ``factor`` x ``factor`` cells into one."""

@@ -107,6 +107,22 @@ class CokrigingState(VariogramState):
         joint = self.coregionalization
         return self._direct_variogram if joint is None else joint.direct(0)
 
+    @derived("variogram")
+    def _curve(self) -> Variogram | None:
+        """The variogram if there is one, so that bins too few to fit can still be drawn."""
+        try:
+            return self.variogram
+        except DataError:
+            return None
+
+    @derived("variogram")
+    def _ellipse(self) -> Variogram | None:
+        return self.variogram if self.anisotropic else None
+
+    @property
+    def _second_name(self) -> str:
+        return TRANSFORMS[self.second_transform].template.format(self.second)
+
 
 def less_error(model: Variogram, samples: Samples) -> Variogram:
     """Take the known error out of the nugget that holds it, lest it count twice."""

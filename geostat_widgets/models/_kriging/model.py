@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from ...core._messages import number
 from .._live.derived import derived
 from .._settings import Numbers
 from .selection import SelectionState
@@ -35,10 +36,8 @@ class KrigingModel(SelectionState):
 
     def __init__(self, data: Any, value: Any = None, **settings: Any) -> None:
         super().__init__(data, **settings, **({} if value is None else {"value": value}))
-        if self.time is None:
-            _ = self._samples
-        else:
-            _ = self._by_period
+        # Data that cannot be kriged are refused now, not at the first result.
+        _ = self._samples if self.time is None else self._by_period
         cutoff, width, _binning = self._bins
         if self.cutoff is None and self.width is None and self._too_few_bins():
             cutoff, width = 2 * cutoff, 2 * width
@@ -54,8 +53,8 @@ class KrigingModel(SelectionState):
         columns = {name: getattr(bins, name) for name in names}
         return pd.DataFrame({**columns, "model": self.variogram(bins.lag)})
 
-    @derived("_cursor", "_kriger", "_mesh", "back_transform")
-    def _at_cursor(self) -> dict[str, float] | None:
+    @derived("_cursor", "_map_layer")
+    def _at_cursor(self) -> dict[str, Any] | None:
         """The prediction of the cell under the pointer."""
         if self._cursor is None:
             return None
@@ -63,4 +62,11 @@ class KrigingModel(SelectionState):
         if cell[0] < 0:
             return None
         estimate = self._kriger.predict(self._targets(self._kriger, self._mesh.centres[cell]))
-        return {name: float(values[0]) for name, values in self._summarize(estimate).items()}
+        found: dict[str, Any] = {k: float(v[0]) for k, v in self._summarize(estimate).items()}
+        if self.layer != "prediction":
+            layer = self._map_layer
+            shown = np.append(layer.values, np.nan)[
+                layer.mesh.locate_points(np.array([self._cursor]))
+            ]
+            found["shown"] = f"map: {number(shown[0])}" + " %" * (layer.kind == "percent")
+        return found

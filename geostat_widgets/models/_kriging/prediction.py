@@ -77,6 +77,13 @@ class PredictionState(CokrigingState):
     def _kriger(self) -> Kriger:
         return self._kriger_of(self._samples, self.coregionalization or self.variogram)
 
+    @derived("_kriger")
+    def _neighbors(self) -> int | None:
+        """How many samples each place is kriged from, if not from all."""
+        count = len(self._kriger.problem.points)
+        neighbors = self._neighborhood(count)
+        return neighbors if neighbors is not None and neighbors < count else None
+
     @derived("grid")
     def _grid_points(self) -> FloatArray:
         if self.grid is None:

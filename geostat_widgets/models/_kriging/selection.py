@@ -31,6 +31,10 @@ class SelectionState(ValidationState):
             follow["brush"] = None
         return follow
 
+    @derived(*SELECTIONS)
+    def _has_selection(self) -> bool:
+        return any(getattr(self, name) is not None for name in SELECTIONS)
+
     def clear_selection(self) -> None:
         self.update(**dict.fromkeys(SELECTIONS))
 

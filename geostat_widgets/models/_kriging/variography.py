@@ -71,6 +71,9 @@ class VariogramState(SampleState):
         """Return to the fit from parameters set by hand."""
         self.update(**dict.fromkeys([*BY_HAND, "angle", "ratio"]))
 
+    def _choose_family(self, family: str) -> None:
+        self.update(family=family, **dict.fromkeys(BY_HAND))
+
     def _residuals(self, samples: Samples) -> FloatArray:
         drift = self._drift_columns(samples.xy, samples.covariates)
         return samples.z if drift is None else without_drift(samples.z, drift)
@@ -141,10 +144,22 @@ class VariogramState(SampleState):
             return self._compass_binners
         return [self._binner_of(self._pairing, direction) for direction in self.directions]
 
-    @derived("cutoff", "width", "binning", "max_distance")
+    @derived("cutoff", "max_distance")
+    def _cutoff(self) -> float:
+        return float(self.cutoff or self.max_distance / 2)
+
+    @derived("width", "_cutoff")
+    def _width(self) -> float:
+        return float(self.width or self._cutoff / 15)
+
+    @derived("_cutoff", "_width", "binning")
     def _bins(self) -> tuple[float, float, str]:
-        cutoff = self.cutoff or self.max_distance / 2
-        return cutoff, self.width or cutoff / 15, self.binning
+        return self._cutoff, self._width, self.binning
+
+    @derived("_pairing")
+    def _sill_scale(self) -> float:
+        """The variance of what is binned, which the sill is usually near."""
+        return float(self._pairing.z.var())
 
     @derived("_binner", "_bins")
     def empirical(self) -> EmpiricalVariogram:

@@ -58,9 +58,10 @@ class Scheduler:
         dim: Callable[[bool], object] = lambda stale: None,
         priority: int = 1,
         once: bool = False,
+        paused: bool = False,
     ) -> Watcher:
         """Call ``show`` with the named settings and results, now and whenever they change."""
-        watcher = Watcher(tuple(names), show, dim, priority, once)
+        watcher = Watcher(tuple(names), show, dim, priority, once, paused)
         self._watchers.append(watcher)
         self._request([watcher])
         return watcher
@@ -119,6 +120,10 @@ class Scheduler:
             self._read_mail()
         return True
 
+    def close_if_unwatched(self) -> None:
+        if all(watcher.once for watcher in self._watchers):
+            self.close()
+
     def close(self) -> None:
         for watcher in list(self._watchers):
             self.unwatch(watcher)
@@ -143,7 +148,12 @@ class Scheduler:
             earlier = watcher.job
             self._supersede(watcher)
             watcher.outdated = True
-            if not watcher.paused:
+            if watcher.paused:
+                continue
+            if not watcher.once and set(watcher.names) <= set(self.model._setting_names):
+                watcher.outdated, watcher.error = False, None
+                self._show(watcher, [getattr(self.model, name) for name in watcher.names])
+            else:
                 watcher.job = Job(self, watcher)
                 # A picture grows stale from the first change that it misses.
                 watcher.job.created = (earlier or watcher.job).created

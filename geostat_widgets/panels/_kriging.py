@@ -1,0 +1,103 @@
+"""The kriging explorer."""
+
+from typing import Any
+
+import geopandas as gpd
+
+from .. import datasets, views
+from ..core._transforms import suggested_transform
+from ..geodata._reading import find_column, read, value_columns
+from ..models._kriging.model import KrigingModel
+from ..models._model import numbers_in
+from ..views._kit.layout import Folds, Page, Tabs, When, column
+from ._panel import Panel, Screen
+
+_EXAMPLES: dict[str, dict[str, Any]] = {
+    "meuse": {"value": "zinc"},
+    "pm10": {"value": "pm10"},
+    "pm10_daily": {"value": "pm10", "time": "date"},
+    "lucas_houses": {"value": "price"},
+}
+
+
+class KrigingPanel(Panel):
+    """The map beside the variogram, its cloud and its validation."""
+
+    _model_type = KrigingModel
+
+    @classmethod
+    def _example(cls) -> gpd.GeoDataFrame:
+        return datasets.meuse()
+
+    @classmethod
+    def _first_model(cls, data: Any, value: Any = None) -> KrigingModel:
+        data = read(data)
+        name = data.attrs.get("dataset")
+        settings = {k: v for k, v in _EXAMPLES.get(name, {}).items() if v in data.columns}
+        if name == "meuse" and data.crs == "EPSG:28992":
+            settings |= {"outline": datasets.meuse_area(), "grid": datasets.meuse_grid()}
+        value = value or settings.get("value") or next(iter(value_columns(data)), None)
+        if value is not None:
+            transform = suggested_transform(numbers_in(data, find_column(data, value)))
+            settings |= {"value": value, "transform": transform}
+        return KrigingModel(data, **settings)
+
+    def _screen(self) -> Screen:
+        model = self.model
+        map, tabs = views.KrigingMap(model), Tabs(self._charts())
+        map._map.float_over(views.SampleCard(model), "card")
+        series = {"Time series": ("All periods at one place.", lambda: views.SeriesChart(model))}
+        self._watch("time", lambda time: tabs.offer(self._charts() | (series if time else {})))
+        self._watch("selected_point", lambda point: point and model.time and tabs.show(*series))
+        return Screen(
+            header=[views.VariableControls(model)],
+            main=[map, When(model, "time", views.PeriodPlayer)],
+            side=[
+                tabs,
+                views.FamilyControls(model, on_auto=lambda: tabs.show("Candidates")),
+                views.BinControls(model),
+                Folds(self._folds()),
+            ],
+            footer=[views.LayerControls(model), views.KrigingSummary(model)],
+        )
+
+    def _charts(self) -> dict[str, Page]:
+        model = self.model
+        return {
+            "Variogram": (
+                "How much samples differ, by their distance.",
+                lambda: column(
+                    views.VariogramChart(model), When(model, "second", views.CrossVariogramChart)
+                ),
+            ),
+            "Cloud": ("Every pair of samples.", lambda: views.CloudChart(model)),
+            "Directions": (
+                "How much samples differ, by distance and direction.",
+                lambda: views.VariogramMapChart(model),
+            ),
+            "Validation": (
+                "How well each sample is predicted from the others.",
+                lambda: column(views.ValidationChart(model), views.ComparisonTable(model)),
+            ),
+            "Candidates": ("What Auto chooses from.", lambda: views.CandidateTable(model)),
+        }
+
+    def _folds(self) -> dict[str, Page]:
+        model = self.model
+        return {
+            "By hand": ("Nugget, sill, range and bins.", lambda: views.ParameterControls(model)),
+            "Direction": (
+                "Ranges that differ by direction.",
+                lambda: views.DirectionControls(model),
+            ),
+            "Trend, covariates": (
+                "Simple and universal kriging, external drift and cokriging.",
+                lambda: column(views.TrendControls(model), views.CokrigingControls(model)),
+            ),
+            "Mesh": ("Cells, neighbours and colours.", lambda: views.MeshControls(model)),
+            "Uncertainty": (
+                "Quantiles, thresholds and simulation.",
+                lambda: views.UncertaintyControls(model),
+            ),
+            "Time": ("A map for each date.", lambda: views.TimeControls(model)),
+        }

@@ -1,0 +1,86 @@
+"""What all panels share: a header, the map beside charts and controls, and a status line."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import geopandas as gpd
+from ipywidgets import Box, Widget
+
+from ..core._messages import DataError
+from ..models._model import Model
+from ..views._kit.bound import Bound, View, dispose
+from ..views._kit.layout import column, row
+from ..views._kit.status import StatusBar
+from ..views._transfer import ExportMenu
+
+_FIRST_RESULT_SECONDS = 1.5
+
+
+class Screen(NamedTuple):
+    """The views of a panel, by their place."""
+
+    header: Sequence[Widget]
+    main: Sequence[Widget]
+    side: Sequence[Widget]
+    footer: Sequence[Widget]
+
+
+class Panel(View):
+    """One screen for one model. Given data in place of a model, it makes one with ``settings``."""
+
+    _model_type: ClassVar[type[Model]]
+
+    def __init__(self, model: Any = None, **settings: Any) -> None:
+        if not isinstance(model, Model):
+            data = self._example() if model is None else model
+            model = self._model_type(data, **settings) if settings else self._first_model(data)
+        elif not isinstance(model, self._model_type):
+            raise DataError(
+                f"{type(self).__name__} takes a {self._model_type.__name__}, "
+                f"not a {type(model).__name__}."
+            )
+        else:
+            model.update(**settings)
+        super().__init__(model, classes="gw-panel")
+        self._open_model: Callable[[Model], None] = self._replace_model
+        self._compose()
+
+    @classmethod
+    def _example(cls) -> gpd.GeoDataFrame:
+        """Give the data that the panel opens on when it has none."""
+        raise NotImplementedError
+
+    @classmethod
+    def _first_model(cls, data: Any, value: Any = None) -> Model:
+        """Make the model that gives a newcomer the best first screen."""
+        return cls._model_type(data, **({} if value is None else {"value": value}))
+
+    def _screen(self) -> Screen:
+        raise NotImplementedError
+
+    def _compose(self) -> None:
+        screen = self._screen()
+        body = [column(*screen.main, classes="gw-main"), column(*screen.side, classes="gw-side")]
+        export = ExportMenu(self.model, self)
+        export.add_class("gw-export")
+        self._lay_out(
+            row(*screen.header, classes="gw-header"),
+            export,
+            Box(body, _dom_classes=["gw-body"]),
+            row(*screen.footer, StatusBar(self.model), classes="gw-footer"),
+        )
+        # A quick result is there when the page first shows. A slow one follows.
+        self.model._scheduler.settle(_FIRST_RESULT_SECONDS)
+
+    def _replace_model(self, model: Model) -> None:
+        Bound._release(self)
+        before, self.model = self.children[1:], model
+        self._compose()
+        for part in before:
+            dispose(part)
+
+    def close(self) -> None:
+        """Release the widgets, observers and threads. The model's results can still be read."""
+        if self.comm is not None:
+            super().close()
+            self.model._scheduler.close_if_unwatched()

@@ -1,0 +1,172 @@
+"""The chart: marks on two axes, with a legend, that can be clicked, brushed and saved."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import bqplot
+import ipywidgets
+import numpy as np
+
+from .._kit.bound import Part, set_class
+from .._kit.colors import key
+from .._kit.sensor import Sensor
+from .._kit.text import plain, text
+from .drawing import LARGEST_AREA, key_shape, traits_of
+from .marks import Axis, Mark, Numbers, Picture, flat, spread
+
+_MARGIN = {"top": 8, "right": 16, "bottom": 42, "left": 58}
+
+
+class Chart(Part):
+    """``title`` names it among the downloads. It fills its room, and is ``height`` at least."""
+
+    def __init__(self, title: str, height: int = 200) -> None:
+        super().__init__(classes="gw-column gw-chart")
+        self.title = title
+        self.marks: tuple[Mark, ...] = ()
+        self.x = self.y = Axis("", 0, 1)
+        self._size = (480.0, float(height))
+        self._kinds: list[tuple[type, Any]] = []
+        self._scales = {name: bqplot.LinearScale(allow_padding=False) for name in "xy"}
+        self._areas = bqplot.LinearScale(min=0, max=LARGEST_AREA)
+        self._owned.append(self._areas)
+        self._axes = (
+            bqplot.Axis(scale=self._scales["x"], label_offset="34px"),
+            bqplot.Axis(scale=self._scales["y"], side="left", label_offset="44px"),
+        )
+        self._figure = bqplot.Figure(
+            axes=list(self._axes),
+            scale_x=self._scales["x"],
+            scale_y=self._scales["y"],
+            fig_margin=_MARGIN,
+            padding_y=0,
+            display_toolbar=False,
+        )
+        self._sensor = Sensor("chart")
+        self._sensor.handlers["size"] = self._resized
+        self._legend = text(classes="gw-chart-legend gw-hidden")
+        plot = ipywidgets.Box([self._figure, self._sensor], _dom_classes=["gw-plot"])
+        plot.layout.min_height = f"{height}px"
+        self.children = (self._legend, plot)
+
+    def draw(self, marks: Sequence[Mark], x: Axis, y: Axis, note: str = "") -> None:
+        """Replace what is shown; ``note`` is HTML beside the legend.
+
+        Keep the kinds of mark in the same order from call to call, and only data are sent.
+        """
+        reached = [spread(mark) for mark in marks]
+        self.marks = tuple(marks)
+        self.x = x.covering(flat(*(xs for xs, _ in reached)))
+        self.y = y.covering(flat(*(ys for _, ys in reached)))
+        keys = [
+            f"<span>{key(str(np.ravel(mark.color)[0]), key_shape(mark))}{plain(mark.label)}</span>"
+            for mark in marks
+            if mark.label and not isinstance(mark, Picture) and len(mark.color)
+        ]
+        self._legend.value = "".join(keys) + (
+            f'<span class="gw-hint">{note}</span>' if note else ""
+        )
+        set_class(self._legend, "gw-hidden", not self._legend.value)
+        self._draw_axes()
+        self._draw_marks()
+
+    def _draw_axes(self) -> None:
+        room = np.clip(np.divide(self._size, (60, 32)).astype(int), 3, 9)
+        for axis, drawn, most in zip((self.x, self.y), self._axes, room, strict=True):
+            label, factor = axis.written()
+            with drawn.scale.hold_sync():
+                drawn.scale.min, drawn.scale.max = (end / factor for end in axis.limits)
+            ticks = axis.tick_values(most) / factor
+            with drawn.hold_sync():
+                drawn.label, drawn.tick_format = label, ",.10~r"
+                drawn.tick_labels = None if axis.ticks is None else dict(axis.ticks)
+                _assign(drawn, "tick_values", ticks)
+
+    def _draw_marks(self) -> None:
+        wanted = [traits_of(mark, self.x, self.y, self._size) for mark in self.marks]
+        # Filled paths cannot become strokes, nor the other way round.
+        kinds = [(kind, traits.get("fill")) for kind, traits in wanted]
+        before, drawn = list(self._figure.marks), []
+        for k, (kind, traits) in enumerate(wanted):
+            reused = kinds[: k + 1] == self._kinds[: k + 1]
+            drawn.append(_update(before[k], traits) if reused else self._make(kind, traits))
+        self._kinds, self._figure.marks = kinds, drawn
+        for mark in before:
+            if not any(mark is kept for kept in drawn):
+                _discard(mark)
+
+    def _make(self, kind: type, traits: dict[str, Any]) -> bqplot.Mark:
+        scales = dict(self._scales)
+        if kind is bqplot.Image:
+            traits["image"] = ipywidgets.Image(value=traits["image"])
+        elif kind is bqplot.Scatter:
+            scales["size"] = self._areas
+            traits |= {"default_size": LARGEST_AREA, "stroke_width": 0}
+        return kind(scales=scales, enable_hover=False, **traits)
+
+    def _resized(self, width: float, height: float, _ratio: float) -> None:
+        across, down = _MARGIN["left"] + _MARGIN["right"], _MARGIN["top"] + _MARGIN["bottom"]
+        self._size = float(np.clip(width - across, 1, 3000)), float(np.clip(height - down, 1, 3000))
+        self._draw_axes()
+        self._draw_marks()
+
+    def _values(self, across: float, up: float) -> tuple[float, float]:
+        (left, right), (bottom, top) = self.x.limits, self.y.limits
+        return left + across * (right - left), bottom + up * (top - bottom)
+
+    def on_click(self, handler: Callable[[float, float], object]) -> None:
+        """Call ``handler`` with the x and y of a click anywhere on the chart."""
+        self._sensor.handlers["click"] = lambda *shares: handler(*self._values(*shares))
+        self.add_class("gw-pointable")
+
+    def on_hover(self, tip: Callable[[float, float], str]) -> None:
+        """Show beside the pointer the HTML that ``tip`` makes of its x and y."""
+        sensor = self._sensor
+        sensor.handlers["hover"] = lambda *at: setattr(sensor, "tip", tip(*self._values(*at)))
+        sensor.hovers = True
+
+    def on_brush(self, handler: Callable[[float, float, float, float], object]) -> None:
+        """Call ``handler`` with a dragged box: x from, x to, y from, y to."""
+
+        def brushed(*shares: float) -> None:
+            xs, ys = zip(self._values(*shares[:2]), self._values(*shares[2:]), strict=True)
+            handler(*sorted(xs), *sorted(ys))
+
+        self._sensor.handlers["brush"] = brushed
+        self._sensor.brushes = True
+
+    def nearest(
+        self, xs: Numbers, ys: Numbers, x: float, y: float, reach: float = 12
+    ) -> int | None:
+        """Give the position of the point nearest to x, y, if it is within ``reach`` pixels."""
+        across = (flat(xs) - x) / np.ptp(self.x.limits) * self._size[0]
+        up = (flat(ys) - y) / np.ptp(self.y.limits) * self._size[1]
+        apart = np.nan_to_num(across**2 + up**2, nan=np.inf)
+        return int(apart.argmin()) if len(apart) and apart.min() <= reach**2 else None
+
+    def render(self, format: str) -> bytes:
+        """Give the chart as a "png" or "svg" file."""
+        from .printing import print_chart
+
+        return print_chart(self.title, self.marks, self.x, self.y, format)
+
+
+def _assign(widget: ipywidgets.Widget, name: str, value: Any) -> None:
+    before = getattr(widget, name)
+    if not isinstance(value, np.ndarray) or not np.array_equal(np.squeeze(value), before):
+        setattr(widget, name, value)
+
+
+def _update(mark: bqplot.Mark, traits: dict[str, Any]) -> bqplot.Mark:
+    if "image" in traits:
+        mark.image.value = traits.pop("image")
+    with mark.hold_sync():
+        for name, value in traits.items():
+            _assign(mark, name, value)
+    return mark
+
+
+def _discard(mark: bqplot.Mark) -> None:
+    image = getattr(mark, "image", None)
+    for widget in [mark] if image is None else [mark, image, image.layout]:
+        widget.close()

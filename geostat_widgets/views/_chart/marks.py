@@ -1,0 +1,159 @@
+"""What a chart shows, said once for the screen and for an exported picture."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ...core._arrays import FloatArray
+from .._kit.colors import BLUE, GREY, round_ticks
+
+Numbers = Any
+"""A number, or anything that NumPy takes for an array of them."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A limit of None follows the marks. ``ticks`` names whole-numbered places: dates, groups."""
+
+    label: str
+    low: float | None = None
+    high: float | None = None
+    ticks: Mapping[int, str] | None = None
+    unit: str = ""
+
+    def covering(self, values: FloatArray) -> Self:
+        values = values[np.isfinite(values)]
+        known = [*values, *(end for end in (self.low, self.high) if end is not None)] or [0.0]
+        least, most = float(np.min(known)), float(np.max(known))
+        spare = 0.05 * ((most - least) or abs(most) or 1.0)
+        low = least - spare if self.low is None else self.low
+        high = most + spare if self.high is None else self.high
+        return replace(self, low=float(low), high=float(high if high > low else low + spare))
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        assert self.low is not None and self.high is not None
+        return self.low, self.high
+
+    def written(self) -> tuple[str, float]:
+        """Give the title, and the factor that keeps the numbers at the ticks short."""
+        reach = max(map(abs, self.limits))
+        if self.unit == "m" and reach >= 10_000:
+            return f"{self.label} (km)", 1000.0
+        power = 0 if 1e-3 <= reach < 1e5 or self.ticks else int(np.log10(reach) // 3 * 3)
+        raised = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        unit = f"{f'× 10{raised}' if power else ''} {self.unit}".strip()
+        return (f"{self.label} ({unit})" if unit else self.label), 10.0**power
+
+    def tick_values(self, most: int) -> FloatArray:
+        if self.ticks is not None:
+            return np.array(list(self.ticks), dtype=np.float64)
+        return round_ticks(*self.limits, most)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Discs. ``color`` and ``radius`` (pixels) may be given for each. Any number will do."""
+
+    x: Numbers
+    y: Numbers
+    color: str | Sequence[str] = BLUE
+    radius: Numbers = 3.5
+    label: str = ""
+    opacity: float = 0.85
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A curve, broken at NaN; or several of one style, if ``y`` is (curves, points)."""
+
+    x: Numbers
+    y: Numbers
+    color: str = BLUE
+    label: str = ""
+    width: float = 2.0
+    dashed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A line across the whole chart, at ``x`` or at ``y``."""
+
+    x: float | None = None
+    y: float | None = None
+    color: str = GREY
+    label: str = ""
+    width: float = 1.5
+    dashed: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The area between two curves."""
+
+    x: Numbers
+    low: Numbers
+    high: Numbers
+    color: str = BLUE
+    label: str = ""
+    opacity: float = 0.22
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """Rectangles. ``color`` may be given for each."""
+
+    left: Numbers
+    right: Numbers
+    top: Numbers
+    bottom: Numbers = 0.0
+    color: str | Sequence[str] = BLUE
+    label: str = ""
+    opacity: float = 0.85
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """(rows, columns, 4) bytes of RGBA, the top row first, between two x and two y."""
+
+    pixels: np.ndarray
+    x: tuple[float, float]
+    y: tuple[float, float]
+    label: str = ""
+    crisp: bool = True
+
+
+Mark = Points | Line | Rule | Band | Bars | Picture
+
+
+def flat(*parts: Numbers) -> FloatArray:
+    return np.concatenate([np.ravel(part) for part in ([], *parts)]).astype(np.float64)
+
+
+def spread(mark: Mark) -> tuple[FloatArray, FloatArray]:
+    """Give the x and the y that a mark reaches."""
+    if isinstance(mark, Bars):
+        return flat(mark.left, mark.right), flat(mark.top, mark.bottom)
+    if isinstance(mark, Band):
+        return flat(mark.x), flat(mark.low, mark.high)
+    return flat([] if mark.x is None else mark.x), flat([] if mark.y is None else mark.y)
+
+
+def outlines(mark: Line | Rule | Band | Bars, x: Axis, y: Axis) -> tuple[FloatArray, FloatArray]:
+    """Give the (paths, corners) x and y of a mark that is made of paths."""
+    if isinstance(mark, Rule):
+        xs, ys = x.limits if mark.x is None else mark.x, y.limits if mark.y is None else mark.y
+    elif isinstance(mark, Band):
+        along, low, high = np.broadcast_arrays(mark.x, mark.low, mark.high)
+        known = np.isfinite(low) & np.isfinite(high)
+        xs, ys = flat(along[known], along[known][::-1]), flat(low[known], high[known][::-1])  # type: ignore[assignment]
+    elif isinstance(mark, Bars):
+        left, right, top, bottom = np.broadcast_arrays(mark.left, mark.right, mark.top, mark.bottom)
+        xs = np.column_stack([left, left, right, right])  # type: ignore[assignment]
+        ys = np.column_stack([bottom, top, top, bottom])  # type: ignore[assignment]
+    else:
+        xs, ys = mark.x, mark.y
+    both = np.broadcast_arrays(*np.atleast_2d(xs, ys))
+    return both[0].astype(np.float64), both[1].astype(np.float64)

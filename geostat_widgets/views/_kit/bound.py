@@ -1,0 +1,172 @@
+"""Boxes that follow a model, rest while hidden, and leave nothing behind when closed."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, ClassVar
+
+from ipywidgets import HTML, Box, Widget
+
+from ...core._messages import DataError
+from ...models._live.job import Watcher, explain
+from ...models._model import Model
+
+
+def parts_of(widget: Widget) -> Iterator[Widget]:
+    """Yield the widgets that one refers to directly."""
+    for value in [*widget._trait_values.values(), getattr(widget, "_owned", ())]:
+        many = value.values() if isinstance(value, dict) else value
+        for item in many if isinstance(value, dict | list | tuple) else [value]:
+            if isinstance(item, Widget):
+                yield item
+
+
+def descendants(widget: Widget) -> list[Widget]:
+    """List a widget and all that it refers to, parents first."""
+    found = {id(widget): widget}
+    queue = [widget]
+    for current in queue:
+        for part in parts_of(current):
+            if found.setdefault(id(part), part) is part and len(found) > len(queue):
+                queue.append(part)
+    return queue
+
+
+def dispose(widget: Widget) -> None:
+    """Close a widget with all its parts, which ipywidgets alone would keep alive."""
+    parts = [part for part in descendants(widget) if part is not View._stylesheet]
+    for part in parts:
+        if isinstance(part, Part):
+            part._release()
+    for part in parts:
+        Widget.close(part)
+
+
+def set_class(widget: Widget, name: str, on: bool) -> None:
+    if on != (name in widget._dom_classes):
+        (widget.add_class if on else widget.remove_class)(name)
+
+
+def set_active(widget: Widget, active: bool) -> None:
+    """Let the views within a widget follow their model, or rest."""
+    if isinstance(widget, Part):
+        widget._set_active(active)
+    for child in getattr(widget, "children", ()):
+        set_active(child, active and "gw-hidden" not in child._dom_classes)
+
+
+class Part(Box):
+    """A box that closes its parts with it. ``_owned`` holds those that are not among its traits."""
+
+    def __init__(self, children: Sequence[Widget] = (), *, classes: str = "gw-column") -> None:
+        self._owned: list[Widget] = []
+        self._active = True
+        super().__init__(tuple(children), _dom_classes=classes.split())
+
+    def _reveal(self, child: Widget, shown: bool) -> None:
+        """Show or hide a descendant. A hidden view costs nothing."""
+        set_class(child, "gw-hidden", not shown)
+        set_active(child, shown and self._active)
+
+    def _set_active(self, active: bool) -> None:
+        self._active = active
+
+    def _release(self) -> None:
+        """Let go of all that is not a widget."""
+
+    def close(self) -> None:
+        """Release the widgets, observers and threads."""
+        if self.comm is not None:
+            dispose(self)
+
+
+class Bound(Part):
+    """A box that shows settings or results of a model."""
+
+    def __init__(self, model: Model, *, classes: str = "gw-column") -> None:
+        self._watchers: list[Watcher] = []
+        super().__init__(classes=classes)
+        if not isinstance(model, Model):
+            raise DataError(f"{type(self).__name__} takes a model, not {type(model).__name__}.")
+        self.model: Any = model
+
+    def _watch(
+        self,
+        names: str,
+        show: Callable[..., object],
+        *,
+        dim: Callable[[bool], object] | None = None,
+        priority: int = 1,
+    ) -> None:
+        """Call ``show`` with the settings and results named, now and whenever they change.
+
+        A lower ``priority`` goes first. While stale the box is dimmed, unless ``dim`` says how.
+        """
+        dim = dim or (lambda stale: set_class(self, "gw-stale", self._any_stale()))
+        scheduler = self.model._scheduler
+        self._watchers.append(
+            scheduler.watch(
+                names.split(), show, dim=dim, priority=priority, paused=not self._active
+            )
+        )
+
+    def _once(self, names: str, show: Callable[..., object]) -> None:
+        """Compute results off the kernel's thread, and hand them over one time."""
+        self.model._scheduler.watch(names.split(), show, once=True)
+
+    def _any_stale(self) -> bool:
+        return any(watcher.dimmed for watcher in self._watchers)
+
+    def _guarded(self, action: Callable[..., object]) -> Callable[..., bool]:
+        """Wrap a handler, so that its failure is shown and not lost. It tells whether it worked."""
+
+        @wraps(action)
+        def attempt(*args: Any, **kwargs: Any) -> bool:
+            try:
+                action(*args, **kwargs)
+            except Exception as error:
+                self.model._scheduler.complain(explain(error))
+                return False
+            return True
+
+        return attempt
+
+    def _set_active(self, active: bool) -> None:
+        if active != self._active:
+            self._active = active
+            for watcher in self._watchers:
+                self.model._scheduler.pause(watcher, not active)
+
+    def _release(self) -> None:
+        while self._watchers:
+            self.model._scheduler.unwatch(self._watchers.pop())
+
+
+@cache
+def _style() -> str:
+    return f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+
+
+class Styled(Part):
+    """A box that brings the style sheet, and so can be shown on its own."""
+
+    _stylesheet: ClassVar[HTML | None] = None
+    _styled: ClassVar[set[int]] = set()
+
+    def _lay_out(self, *children: Widget) -> None:
+        if Styled._stylesheet is None or Styled._stylesheet.comm is None:
+            Styled._stylesheet = HTML(_style(), _dom_classes=["gw-hidden"])
+        Styled._styled.add(id(self))
+        set_class(self, "gw", True)
+        self.children = (Styled._stylesheet, *children)
+
+    def _release(self) -> None:
+        super()._release()
+        Styled._styled.discard(id(self))
+        if not Styled._styled and Styled._stylesheet is not None:
+            sheet, Styled._stylesheet = Styled._stylesheet, None
+            dispose(sheet)
+
+
+class View(Styled, Bound):
+    """A map, chart or group of controls of one model. Views of one model stay linked."""

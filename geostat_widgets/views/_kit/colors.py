@@ -1,0 +1,170 @@
+"""The one colour scale, with its legend. All colours suit colour-blind readers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from branca.colormap import linear
+from numpy.typing import ArrayLike
+from PIL import ImageColor
+
+from ...core._arrays import FloatArray
+from ...core._messages import number
+from ...core._transforms import TRANSFORMS
+from ...core._variogram.empirical import round_step
+from .text import plain
+
+BLUE, ORANGE, GREEN, PINK, SKY, YELLOW = SERIES = (
+    *("#1f7fc4", "#e06c00", "#009e73"),
+    *("#cc79a7", "#56b4e9", "#d9b600"),
+)
+GREY, INK, SELECTED, NO_DATA = "#8a8a8a", "#1c1c1c", "#e6007e", "#c8c8c8"
+
+_SCHEMES = {
+    "viridis": ("viridis", 1),
+    "magma": ("magma", 1),
+    "yellow-red": ("YlOrRd_09", 1),
+    "blues": ("Blues_09", 1),
+    "blue-red": ("RdYlBu_11", -1),
+    "diverging": ("RdBu_11", -1),
+    "error": ("Purples_09", 1),
+}
+LEVELS = 250
+MISSING, EDGE, CLEAR = 253, 254, 255
+
+
+@cache
+def _ramp(palette: str, count: int) -> tuple[str, ...]:
+    name, way = _SCHEMES[palette]
+    stops = np.array(getattr(linear, name).colors)[::way, :3]
+    at, known = np.linspace(0, 1, count) if count > 1 else [0.5], np.linspace(0, 1, len(stops))
+    rgb = np.rint(255 * np.column_stack([np.interp(at, known, part) for part in stops.T]))
+    return tuple("#{:02x}{:02x}{:02x}".format(*color) for color in rgb.astype(int))
+
+
+def round_ticks(low: float, high: float, most: int = 5) -> FloatArray:
+    """Give round numbers between two limits.
+
+    >>> round_ticks(0.3, 9.1).tolist()
+    [2.0, 4.0, 6.0, 8.0]
+    """
+    if not high > low:
+        return np.array([low])
+    step = round_step((high - low) / most)
+    return step * np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1) + 0.0
+
+
+def distinct_labels(values: Sequence[float] | FloatArray) -> list[str]:
+    """Write numbers with the fewest digits, from three, that tell them apart."""
+    for digits in range(3, 16):
+        labels = [number(value, digits) for value in values]
+        if len(set(labels)) == len(set(values)):
+            break
+    return labels
+
+
+@dataclass(frozen=True)
+class ColorScale:
+    """Turns values into colours: smoothly between two limits, or one colour to a class.
+
+    Values of classes are their positions. NaN, and a class below 0, are missing.
+    """
+
+    colors: tuple[str, ...]
+    limits: tuple[float, float] | None = None
+    transform: str = "none"
+    labels: tuple[str, ...] = ()
+    missing: str | None = None
+    """The legend's name for missing values. Without one they are left clear."""
+
+    @classmethod
+    def between(
+        cls,
+        low: float,
+        high: float,
+        palette: str = "viridis",
+        *,
+        transform: str = "none",
+        missing: str | None = None,
+    ) -> Self:
+        """Run from ``low`` to ``high``, in the values' units, evenly on the transformed scale."""
+        return cls(_ramp(palette, LEVELS), (float(low), float(high)), transform, missing=missing)
+
+    @classmethod
+    def around_zero(cls, reach: float, *, missing: str | None = None) -> Self:
+        return cls.between(-reach, reach, "diverging", missing=missing)
+
+    @classmethod
+    def of_classes(cls, colors: Mapping[str, str], *, missing: str | None = None) -> Self:
+        """Take each class's label and CSS colour; "#rrggbbaa" may be translucent."""
+        return cls(tuple(colors.values()), labels=tuple(colors), missing=missing)
+
+    @classmethod
+    def of_edges(cls, edges: FloatArray, palette: str, *, missing: str | None = None) -> Self:
+        """Make a class between each two edges."""
+        names = distinct_labels(edges)
+        labels = tuple(a if a == b else f"{a} to {b}" for a, b in pairwise(names))
+        return cls(_ramp(palette, len(labels)), labels=labels, missing=missing)
+
+    @cached_property
+    def palette(self) -> np.ndarray:
+        """The (256, 4) RGBA colours that `indices` points at."""
+        table = np.zeros((256, 4), dtype=np.uint8)
+        table[: len(self.colors)] = [ImageColor.getcolor(color, "RGBA") for color in self.colors]
+        table[EDGE] = ImageColor.getcolor(INK, "RGBA")
+        if self.missing is not None:
+            table[MISSING] = ImageColor.getcolor(NO_DATA, "RGBA")
+        return table
+
+    def _shares(self, values: ArrayLike) -> FloatArray:
+        assert self.limits is not None
+        forward = TRANSFORMS[self.transform].forward
+        low, high = forward(np.array(self.limits))
+        within = forward(np.clip(np.asarray(values, dtype=np.float64), *self.limits))
+        return (within - low) / (high - low) if high > low else within * 0 + 0.5
+
+    def indices(self, values: ArrayLike) -> np.ndarray:
+        if self.limits is None:
+            level = np.asarray(values, dtype=np.float64)
+        else:
+            level = np.rint(self._shares(values) * (LEVELS - 1))
+        return np.where((level >= 0) & (level < len(self.colors)), level, MISSING).astype(np.uint8)
+
+    def css(self, values: ArrayLike) -> list[str]:
+        return [NO_DATA if k == MISSING else self.colors[k] for k in self.indices(values)]
+
+    def _ticks(self) -> FloatArray:
+        assert self.limits is not None
+        low, high = self.limits
+        if self.transform != "log" or high < 8 * low:
+            return round_ticks(low, high)
+        powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+        for steps in ([1, 2, 5], [1, 3], [1]):
+            ticks = np.outer(powers, steps).ravel()
+            ticks = ticks[(ticks >= low) & (ticks <= high)]
+            if len(ticks) <= 6:
+                break
+        return ticks[:: 1 + len(ticks) // 7]
+
+    def legend(self, title: str) -> str:
+        """Give the legend as HTML."""
+        keys = list(zip(self.labels, self.colors, strict=False))
+        keys += [] if self.missing is None else [(self.missing, NO_DATA)]
+        html = f"<b>{plain(title)}</b>" if title else ""
+        if self.limits is not None:
+            ticks = self._ticks()
+            marks = "".join(
+                f'<span style="bottom:{100 * share:.1f}%">{label}</span>'
+                for share, label in zip(self._shares(ticks), distinct_labels(ticks), strict=True)
+            )
+            ramp = f"linear-gradient(to top,{','.join([*self.colors[::25], self.colors[-1]])})"
+            html += f'<div class="gw-ramp"><i style="background:{ramp}"></i>{marks}</div>'
+        return html + "".join(f"<div>{key(color)}{plain(label)}</div>" for label, color in keys)
+
+
+def key(color: str, shape: str = "") -> str:
+    """Give a legend's swatch as HTML: a square, or a "dot", "line" or "dashes"."""
+    return f'<i class="gw-key gw-{shape}" style="background:{color};color:{color}"></i>'

@@ -1,0 +1,185 @@
+"""Controls that are bound to one setting. Its ``help`` is their tooltip."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import ipywidgets
+
+from ...models._model import Model
+from .bound import Bound
+from .text import plain, text
+
+Options = Mapping[str, Any] | Iterable[Any]
+"""Values by their labels, or values that are their own labels."""
+
+
+class Control(Bound):
+    """Shows a setting, and changes it. A value that is refused springs back, with the reason.
+
+    ``shows`` names a result to show in its place, such as the default that stands in for None.
+    With ``follows=False`` it shows only what its owner hands to `show`.
+    ``change`` is called with the new value in place of setting it.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        name: str,
+        *,
+        shows: str | None = None,
+        follows: bool = True,
+        change: Callable[[Any], object] | None = None,
+        tooltip: str | None = None,
+    ) -> None:
+        super().__init__(model, classes="gw-control")
+        self._shows = (shows or name) if follows else None
+        self._help = tooltip or model.traits()[name].help
+        self._change = self._guarded(change or (lambda value: model.update(**{name: value})))
+        self._value: Any = None
+        self._updating = False
+
+    def _start(self, *children: ipywidgets.Widget) -> None:
+        self.children = children
+        if self._shows is not None:
+            self._watch(self._shows, self.show, dim=lambda stale: None, priority=0)
+
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        before, self._updating = self._updating, True
+        try:
+            yield
+        finally:
+            self._updating = before
+
+    def show(self, value: Any) -> None:
+        self._value = value
+        with self._quietly():
+            self._show(value)
+
+    def _show(self, value: Any) -> None:
+        raise NotImplementedError
+
+    def _commit(self, value: Any) -> None:
+        if not self._updating:
+            before, self._value = self._value, value
+            if not self._change(value):
+                self.show(before)
+
+
+class Dropdown(Control):
+    """A list to choose from. A value that is set from Python joins it."""
+
+    def __init__(self, model: Model, name: str, label: str, options: Options, **how: Any) -> None:
+        super().__init__(model, name, **how)
+        self._values: list[Any] = []
+        self._labels: list[str] = []
+        self.widget = self._make(label)
+        self.widget.observe(self._chosen, "index")
+        self.offer(options)
+        self._start(self.widget)
+
+    def _make(self, label: str) -> ipywidgets.Widget:
+        return ipywidgets.Dropdown(description=label, tooltip=self._help)
+
+    def offer(self, options: Options) -> None:
+        """Replace the options."""
+        pairs = options.items() if isinstance(options, Mapping) else [(o, o) for o in options]
+        labels, values = [str(label) for label, _ in pairs], [value for _, value in pairs]
+        if (labels, values) != (self._labels, self._values):
+            self._labels, self._values = labels, values
+            with self._quietly(), self.widget.hold_sync():
+                self.widget.options = list(zip(labels, range(len(labels)), strict=True))
+                self._select(self._value)
+
+    def _chosen(self, change: Any) -> None:
+        if change.new is not None:
+            self._commit(self._values[change.new])
+
+    def _show(self, value: Any) -> None:
+        if value is not None and value not in self._values:
+            own = "own tiles" if "{z}" in str(value) else str(value)
+            self.offer({**dict(zip(self._labels, self._values, strict=True)), own: value})
+        self._select(value)
+
+    def _select(self, value: Any) -> None:
+        self.widget.index = self._values.index(value) if value in self._values else None
+
+
+class Toggles(Dropdown):
+    """A few buttons of which one is down. ``tooltips`` gives each its own."""
+
+    def __init__(
+        self,
+        model: Model,
+        name: str,
+        label: str,
+        options: Options,
+        *,
+        tooltips: Iterable[str] = (),
+        **how: Any,
+    ) -> None:
+        self._tooltips = list(tooltips)
+        super().__init__(model, name, label, options, **how)
+
+    def _make(self, label: str) -> ipywidgets.Widget:
+        tooltips = self._tooltips or [self._help] * 12
+        return ipywidgets.ToggleButtons(description=label, tooltip=self._help, tooltips=tooltips)
+
+    def _show(self, value: Any) -> None:
+        self._select(value)
+
+
+class Checkbox(Control):
+    def __init__(self, model: Model, name: str, label: str, **how: Any) -> None:
+        super().__init__(model, name, **how)
+        self.widget = ipywidgets.Checkbox(description=label, indent=False, tooltip=self._help)
+        self.widget.observe(lambda change: self._commit(change.new), "value")
+        self._start(self.widget)
+
+    def _show(self, value: Any) -> None:
+        self.widget.value = bool(value)
+
+
+class NumberBox(Control):
+    """A box to type a number in, with its unit."""
+
+    def __init__(self, model: Model, name: str, label: str, *, unit: str = "", **how: Any) -> None:
+        super().__init__(model, name, **how)
+        self.box = ipywidgets.FloatText(tooltip=self._help)
+        self.box.observe(lambda change: self._commit(change.new), "value")
+        self.unit = text(plain(unit), "gw-unit")
+        self._start(*self._arrange(label))
+
+    def _arrange(self, label: str) -> list[ipywidgets.Widget]:
+        self.box.description = label
+        return [self.box, self.unit]
+
+    def _show(self, value: Any) -> None:
+        if value is not None and value != self.box.value:
+            self.box.value = round(value) if abs(value) >= 1000 else float(f"{value:.4g}")
+
+
+class Button(Bound):
+    """A button whose action may fail with a message."""
+
+    def __init__(
+        self,
+        model: Model,
+        label: str,
+        tooltip: str,
+        action: Callable[[], object],
+        *,
+        primary: bool = False,
+    ) -> None:
+        super().__init__(model, classes="gw-control")
+        style = "primary" if primary else ""
+        self.widget = ipywidgets.Button(description=label, tooltip=tooltip, button_style=style)
+        attempt = self._guarded(action)
+        self.widget.on_click(lambda _: attempt())
+        self.children = (self.widget,)
+
+
+def columns_of(names: Iterable[Any], none: str | None = None) -> dict[str, Any]:
+    """Give columns as options, after one that stands for None if it has a label."""
+    return {**({} if none is None else {none: None}), **{str(name): name for name in names}}

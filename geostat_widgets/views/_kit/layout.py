@@ -1,0 +1,106 @@
+"""Rows, columns, and the tabs and folds that build their content when first opened."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ipywidgets import Box, ToggleButton, ToggleButtons, Widget
+
+from ...models._model import Model
+from .bound import Bound, Part, set_class
+
+Page = tuple[str, Callable[[], Widget]]
+"""A tooltip, and what builds the content."""
+
+
+def row(*children: Widget, classes: str = "") -> Box:
+    """Put widgets side by side; they wrap where there is no room."""
+    return Box(children, _dom_classes=["gw-row", *classes.split()])
+
+
+def column(*children: Widget, classes: str = "") -> Box:
+    return Box(children, _dom_classes=["gw-column", *classes.split()])
+
+
+class When(Bound):
+    """Shows what ``build`` makes of the model, while a setting passes a test: by default, is set."""
+
+    def __init__(
+        self,
+        model: Model,
+        name: str,
+        build: Callable[[Any], Widget],
+        test: Callable[[Any], bool] = lambda value: value is not None,
+    ) -> None:
+        super().__init__(model, classes="gw-contents")
+        self._build, self._test = build, test
+        self._watch(name, self._show)
+
+    def _show(self, value: Any) -> None:
+        if self._test(value) and not self.children:
+            self.children = (self._build(self.model),)
+        for child in self.children:
+            self._reveal(child, self._test(value))
+
+
+class _Pages(Part):
+    def __init__(self, bar: Widget, pages: Mapping[str, Page], classes: str) -> None:
+        super().__init__([bar], classes=classes)
+        self._pages = dict(pages)
+        self.built: dict[str, Widget] = {}
+
+    def _open(self, title: str | None) -> None:
+        for other, page in self.built.items():
+            if other != title:
+                self._reveal(page, False)
+        if title in self.built:
+            self._reveal(self.built[title], True)
+        elif title is not None:
+            self.built[title] = page = self._pages[title][1]()
+            set_class(page, "gw-page", True)
+            self.children = (*self.children, page)
+
+
+class Tabs(_Pages):
+    """One page at a time. ``bar.value`` is the title of the one shown."""
+
+    def __init__(self, pages: Mapping[str, Page], first: str | None = None) -> None:
+        self.bar = ToggleButtons(
+            options=list(pages),
+            value=first or next(iter(pages)),
+            tooltips=[tooltip for tooltip, _ in pages.values()],
+            _dom_classes=["gw-tab-bar"],
+        )
+        super().__init__(self.bar, pages, "gw-column gw-tabs")
+        self.bar.observe(lambda change: self._open(change.new), "value")
+        self._open(self.bar.value)
+
+    def show(self, title: str) -> None:
+        self.bar.value = title
+
+    def offer(self, pages: Mapping[str, Page]) -> None:
+        """Change which pages there are. The one shown stays, if it can."""
+        shown, self._pages = self.bar.value, dict(pages)
+        if list(pages) != list(self.bar.options):
+            with self.bar.hold_sync():
+                self.bar.tooltips = [tooltip for tooltip, _ in pages.values()]
+                self.bar.options = list(pages)
+                self.bar.value = shown if shown in pages else next(iter(pages))
+
+
+class Folds(_Pages):
+    """A line of titles, of which at most one is unfolded beneath it."""
+
+    def __init__(self, pages: Mapping[str, Page]) -> None:
+        self.buttons = {
+            title: ToggleButton(description=title, tooltip=tooltip, _dom_classes=["gw-fold"])
+            for title, (tooltip, _) in pages.items()
+        }
+        super().__init__(row(*self.buttons.values()), pages, "gw-column gw-folds")
+        for button in self.buttons.values():
+            button.observe(lambda change: self._toggle(change.owner), "value")
+
+    def _toggle(self, toggled: ToggleButton) -> None:
+        if toggled.value:
+            for button in self.buttons.values():
+                button.value = button is toggled
+        self._open(next((title for title, b in self.buttons.items() if b.value), None))

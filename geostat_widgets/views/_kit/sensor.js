@@ -1,0 +1,89 @@
+// Lies unseen over a map or chart: reports its size and the pointer, and shows a tooltip.
+const DRAG_PIXELS = 5;
+const HOVER_MILLISECONDS = 40;
+
+export default {
+  render({ model, el }) {
+    const add = (className) =>
+      el.appendChild(Object.assign(document.createElement("div"), { className, hidden: true }));
+    const [tip, frame] = [add("gw-tip"), add("gw-brush")];
+    const stop = new AbortController();
+    const isChart = model.get("kind") === "chart";
+    let host, pointer, start, hoverTimer, sizeTimer;
+
+    const shares = (event) => {
+      const area = ((isChart && host.querySelector(".plotarea_events")) || el).getBoundingClientRect();
+      return [(event.clientX - area.left) / area.width, (area.bottom - event.clientY) / area.height];
+    };
+    const placeTip = () => {
+      tip.hidden = !pointer || !model.get("tip") || Boolean(start);
+      if (tip.hidden) return;
+      const box = el.getBoundingClientRect();
+      const beside = (at, size, room) =>
+        Math.max(0, at + 14 + size > room ? at - 14 - size : at + 14) + "px";
+      tip.style.left = beside(pointer.clientX - box.left, tip.offsetWidth, box.width);
+      tip.style.top = beside(pointer.clientY - box.top, tip.offsetHeight, box.height);
+    };
+    const dragged = (event) =>
+      Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > DRAG_PIXELS;
+
+    const listen = () => {
+      const on = (target, type, handler) =>
+        target.addEventListener(type, handler, { capture: true, signal: stop.signal });
+      on(host, "pointerdown", (event) => {
+        if (event.button || !(isChart || (event.shiftKey && model.get("brushes")))) return;
+        start = event;
+        event.preventDefault();
+        event.stopPropagation();
+      });
+      on(host, "pointermove", (event) => {
+        pointer = event;
+        placeTip();
+        hoverTimer ??= setTimeout(() => {
+          hoverTimer = undefined;
+          if (pointer && isChart && model.get("hovers")) model.send({ hover: shares(pointer) });
+        }, HOVER_MILLISECONDS);
+      });
+      host.addEventListener("pointerleave", () => ((pointer = undefined), placeTip()));
+      on(window, "pointermove", (event) => {
+        frame.hidden = !(start && model.get("brushes") && dragged(event));
+        if (frame.hidden) return;
+        const box = el.getBoundingClientRect();
+        Object.assign(frame.style, {
+          left: Math.min(start.clientX, event.clientX) - box.left + "px",
+          top: Math.min(start.clientY, event.clientY) - box.top + "px",
+          width: Math.abs(start.clientX - event.clientX) + "px",
+          height: Math.abs(start.clientY - event.clientY) + "px",
+        });
+      });
+      on(window, "pointerup", (event) => {
+        if (!start) return;
+        if (dragged(event)) model.send({ brush: [...shares(start), ...shares(event)] });
+        else if (isChart) model.send({ click: shares(event) });
+        // The click that ends a brush is no click on the map.
+        const swallow = (click) => click.stopPropagation();
+        host.addEventListener("click", swallow, true);
+        setTimeout(() => host.removeEventListener("click", swallow, true));
+        start = undefined;
+        frame.hidden = true;
+      });
+    };
+
+    const observer = new ResizeObserver(() => {
+      const { clientWidth: width, clientHeight: height } = el;
+      if (!width || !height) return;
+      const first = !host;
+      host ??= el.parentElement;
+      if (first) listen();
+      clearTimeout(sizeTimer);
+      sizeTimer = setTimeout(() => {
+        // Leaflet hears of no other change of size, and would stay grey in a tab that was hidden.
+        if (!isChart) window.dispatchEvent(new Event("resize"));
+        model.send({ size: [width, height, window.devicePixelRatio] });
+      }, first ? 0 : 80);
+    });
+    observer.observe(el);
+    model.on("change:tip", () => ((tip.innerHTML = model.get("tip")), placeTip()));
+    return () => (observer.disconnect(), stop.abort());
+  },
+};

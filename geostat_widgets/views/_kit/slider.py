@@ -1,0 +1,71 @@
+"""A slider that acts while it is dragged, with a box for exact values."""
+
+from math import log10
+from typing import Any
+
+import ipywidgets
+
+from ...models._model import Model
+from .controls import NumberBox
+
+
+class Slider(NumberBox):
+    """``span`` is (least, most, step); with ``log`` the step is in powers of ten.
+
+    The box takes values off the steps and beyond the ends too, if the setting does.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        name: str,
+        label: str,
+        span: tuple[float, float, float],
+        *,
+        log: bool = False,
+        **how: Any,
+    ) -> None:
+        self._log = log
+        self._whole = getattr(model.traits().get(name), "whole", False)
+        self.widget = (ipywidgets.FloatLogSlider if log else ipywidgets.FloatSlider)(readout=False)
+        self._updating, self._value = False, None
+        self.set_span(*span)
+        super().__init__(model, name, label, **how)
+        self.add_class("gw-slider")
+        self.widget.observe(self._dragged, "value")
+
+    def _arrange(self, label: str) -> list[ipywidgets.Widget]:
+        self.widget.description, self.widget.tooltip = label, self._help
+        return [self.widget, self.box, self.unit]
+
+    def set_span(self, least: float, most: float, step: float) -> None:
+        if self._log:
+            least, most = log10(least), log10(most)
+        slider, most = self.widget, least + step * max(1, round((most - least) / step))
+        if (least, most, step) != (slider.min, slider.max, slider.step):
+            with self._quietly(), slider.hold_sync():
+                slider.max = max(most, slider.max)
+                slider.min, slider.max, slider.step = least, most, step
+                if self._value is not None:
+                    self._show(self._value)
+
+    def _on_step(self, value: float) -> float:
+        slider = self.widget
+        place = log10(max(value, 1e-300)) if self._log else value
+        steps = round((min(max(place, slider.min), slider.max) - slider.min) / slider.step)
+        place = slider.min + steps * slider.step
+        return float(f"{10**place:.3g}" if self._log else f"{place:.12g}")
+
+    def _dragged(self, change: Any) -> None:
+        # The page moves the handle to the nearest step and reports that, which is no drag.
+        value = self._on_step(change.new)
+        if self._value is None or value != self._on_step(self._value):
+            self._commit(round(value) if self._whole else value)
+
+    def _show(self, value: Any) -> None:
+        super()._show(value)
+        if value is None:
+            return
+        held = self._on_step(self.widget.value)
+        if self._on_step(value) != held and not (self._whole and round(held) == value):
+            self.widget.value = self._on_step(value)

@@ -1,0 +1,44 @@
+"""The selected sample's attributes, and the way to exclude and restore it."""
+
+from ...models._kriging.model import KrigingModel
+from .._kit.bound import View
+from .._kit.controls import Button
+from .._kit.layout import row
+from .._kit.text import facts, text
+
+
+class SampleCard(View):
+    """Empty until something is selected or excluded."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model)
+        self._details = text(classes="gw-scroll")
+        self._buttons = row()
+        self._lay_out(self._details, self._buttons)
+        self._watch("selected_sample excluded _has_selection", self._show, dim=lambda stale: None)
+
+    def _show(self, sample: int | None, excluded: tuple[int, ...], has_selection: bool) -> None:
+        model = self.model
+        if not self._buttons.children and (has_selection or excluded):
+            self._buttons.children = (
+                Button(model, "Exclude", "Leave this sample out, or bring it back.", self._toggle),
+                Button(model, "Restore all", "Bring back every excluded sample.", model.restore),
+                Button(model, "Deselect", "Clear the selection.", model.clear_selection),
+            )
+        if self._buttons.children:
+            self._buttons.children[0].widget.description = (
+                "Restore" if sample in excluded else "Exclude"
+            )
+        wanted = sample is not None, bool(excluded), has_selection
+        for button, shown in zip(self._buttons.children, wanted, strict=False):
+            self._reveal(button, shown)
+        self._reveal(self._details, sample is not None)
+        (self.remove_class if any(wanted) else self.add_class)("gw-empty")
+        if sample is not None:
+            columns = model.data.drop(columns=model.data.geometry.name).iloc[[sample]]
+            values = zip(columns.columns, next(columns.itertuples())[1:], strict=True)
+            self._details.value = facts(values, f"Sample {model.data.index[sample]}")
+
+    def _toggle(self) -> None:
+        model, sample = self.model, self.model.selected_sample
+        (model.restore if sample in model.excluded else model.exclude)(model._rows_at(sample))

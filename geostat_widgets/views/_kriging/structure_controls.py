@@ -1,0 +1,107 @@
+"""Direction, trend and the second variable."""
+
+from typing import Any
+
+from ...core._variogram.model import Variogram
+from ...geodata._reading import value_columns
+from ...models._kriging.model import KrigingModel
+from .._kit.bound import View
+from .._kit.controls import Button, Checkbox, Dropdown, NumberBox, columns_of
+from .._kit.layout import row
+from .._kit.slider import Slider
+from .._transfer import LayerUpload
+
+_DIRECTIONS = {
+    "all as one": (),
+    "0°, 90°": (0.0, 90.0),
+    "45°, 135°": (45.0, 135.0),
+    "0°, 45°, 90°, 135°": (0.0, 45.0, 90.0, 135.0),
+    "every 30°": (0.0, 30.0, 60.0, 90.0, 120.0, 150.0),
+}
+
+
+class DirectionControls(View):
+    """Variograms by direction, and the ellipse of anisotropy."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model)
+        self._angle = Slider(model, "angle", "Angle", (0, 179, 1), unit="°", follows=False)
+        self._ratio = Slider(model, "ratio", "Ratio", (0.05, 1, 0.01), follows=False)
+        self._lay_out(
+            row(
+                Dropdown(model, "directions", "Directions", _DIRECTIONS),
+                Slider(model, "tolerance", "Tolerance", (2.5, 90, 2.5), unit="°"),
+            ),
+            row(
+                Checkbox(model, "anisotropic", "Anisotropy"),
+                Button(model, "Fit the ellipse", "Find the angle and the ratio.", self._fit),
+            ),
+            row(self._angle, self._ratio),
+        )
+        self._watch("_direct_variogram", self._show, dim=lambda stale: None, priority=0)
+
+    def _fit(self) -> None:
+        self.model.update(anisotropic=True, angle=None, ratio=None)
+
+    def _show(self, shown: Variogram) -> None:
+        self._angle.show(shown.angle)
+        self._ratio.show(shown.ratio)
+
+
+class TrendControls(View):
+    """What is known of the mean: nothing, its value, a trend, or columns that explain it."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model)
+        trends = {"unknown": "none", "known": "known", "linear trend": "linear"}
+        trends["quadratic trend"] = "quadratic"
+        tooltip = "Unknown: ordinary kriging. Known: simple kriging. A trend: universal kriging."
+        self._kind = Dropdown(
+            model, "trend", "Mean", trends, follows=False, change=self._set_kind, tooltip=tooltip
+        )
+        self._mean = NumberBox(model, "mean", "")
+        self._drift = Dropdown(model, "drift", "Drift", {}, follows=False, change=self._toggle)
+        grid = LayerUpload(model, "grid", "Grid…")
+        self._lay_out(row(self._kind, self._mean, self._drift, grid))
+        self._watch("trend mean drift grid value", self._show)
+
+    def _show(self, trend: str, mean: float | None, drift: tuple, grid: Any, value: Any) -> None:
+        self._kind.show("known" if mean is not None else trend)
+        self._reveal(self._mean, mean is not None)
+        carried = [n for n in value_columns(self.model.data) if grid is None or n in grid.columns]
+        options = {" + ".join(map(str, drift)) or "none": "", **({"none": None} if drift else {})}
+        for name in carried:
+            if name != value:
+                options[f"{'without' if name in drift else 'add'} {name}" if drift else name] = name
+        self._drift.offer(options)
+        self._drift.show("")
+
+    def _set_kind(self, kind: str) -> None:
+        if kind == "known":
+            mean = float(f"{self.model._samples.z.mean():.4g}")
+            self.model.update(trend="none", drift=(), mean=mean)
+        else:
+            self.model.update(trend=kind, mean=None)
+
+    def _toggle(self, name: Any) -> None:
+        drift = self.model.drift
+        kept = tuple(other for other in drift if other != name)
+        self.model.drift = () if name is None else kept if name in drift else (*drift, name)
+
+
+class CokrigingControls(View):
+    """A second variable, from the same table or from another."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model)
+        self._second = Dropdown(model, "second", "Second variable", {})
+        transforms = {"no transform": "none", "log": "log", "square root": "sqrt"}
+        self._transform = Dropdown(model, "second_transform", "", transforms)
+        other = LayerUpload(model, "second_data", "Other file…")
+        self._lay_out(row(self._second, self._transform, other))
+        self._watch("second second_data value", self._show)
+
+    def _show(self, second: Any, table: Any, value: Any) -> None:
+        own = [name for name in value_columns(self.model.data) if name != value]
+        self._second.offer(columns_of(own if table is None else value_columns(table), "none"))
+        self._reveal(self._transform, second is not None)

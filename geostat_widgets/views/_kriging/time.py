@@ -1,0 +1,117 @@
+"""Periods: choosing them, stepping through them, and the series at one place."""
+
+import asyncio
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from ipywidgets import IntSlider, ToggleButton
+
+from ...models._kriging.model import KrigingModel
+from .._chart.marks import Axis, Band, Line, Rule
+from .._chart.view import ChartView
+from .._kit.bound import View
+from .._kit.colors import SELECTED
+from .._kit.controls import Button, Dropdown, Toggles, columns_of
+from .._kit.layout import row
+from .._kit.text import plain, text, written
+
+_SECONDS_A_PERIOD = 0.4
+
+
+class TimeControls(View):
+    """The time column, how its dates are read, and how the variogram is fitted."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model)
+        data = model.data.drop(columns=model.data.geometry.name)
+        dated = [name for name, kind in data.dtypes.items() if kind.kind != "f"]
+        orders = {"as is evident": None, "day first": True, "month first": False}
+        often = Button(
+            model,
+            "How often above the threshold?",
+            "Map the share of periods in which each cell exceeds the threshold.",
+            lambda: model.update(layer="frequency"),
+        )
+        pooling = {"Pooled": True, "One per period": False}
+        self._dated = row(Toggles(model, "pooled", "Variogram", pooling), often)
+        self._lay_out(
+            row(
+                Dropdown(model, "time", "Time column", columns_of(dated, "none")),
+                Dropdown(model, "day_first", "Dates", orders),
+            ),
+            self._dated,
+        )
+        self._watch("time", lambda time: self._reveal(self._dated, time is not None))
+
+
+class PeriodPlayer(View):
+    """A slider over the periods, and a button that plays them as fast as they can be kriged."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model, classes="gw-control gw-slider")
+        self._timer: asyncio.TimerHandle | None = None
+        self._play = ToggleButton(description="Play", tooltip="Step through the periods.")
+        self._slider = IntSlider(readout=False, tooltip=model.traits()["period"].help)
+        self._date = text(classes="gw-date")
+        self._lay_out(self._play, self._slider, self._date)
+        self._watch("period periods", self._show, priority=0)
+        self._slider.observe(self._guarded(lambda change: model.update(period=change.new)), "value")
+        self._play.observe(self._guarded(self._toggled), "value")
+
+    def _show(self, period: int, periods: pd.DatetimeIndex) -> None:
+        if period < len(periods):
+            self._slider.max, self._slider.value = len(periods) - 1, period
+            self._date.value = f"<b>{plain(periods[period])}</b>"
+
+    def _toggled(self, change: Any) -> None:
+        self._play.description = "Pause" if change.new else "Play"
+        self._stop()
+        if change.new:
+            self._advance()
+
+    def _advance(self) -> None:
+        ready = self.model._scheduler.settle(0)
+        if ready:
+            self.model.period = (self.model.period + 1) % (self._slider.max + 1)
+        wait = _SECONDS_A_PERIOD if ready else 0.05
+        self._timer = asyncio.get_running_loop().call_later(wait, self._advance)
+
+    def _stop(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+
+    def _set_active(self, active: bool) -> None:
+        super()._set_active(active)
+        self._play.value = self._play.value and active
+
+    def _release(self) -> None:
+        super()._release()
+        self._stop()
+
+
+class SeriesChart(ChartView):
+    """The prediction at the clicked place in every period. A click goes to a period."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model, "Time series", 150)
+        self._count = 1
+        self._watch("period series", self._show, priority=3)
+        self._chart.on_click(self._guarded(self._clicked))
+
+    def _show(self, period: int, series: pd.DataFrame | None) -> None:
+        height = Axis(self.model._titled(self.model.value))
+        if series is None:
+            return self._chart.draw([], Axis("", ticks={}), height, "Click a cell of the map.")
+        self._count, steps = len(series), np.arange(len(series))
+        named = np.unique(np.linspace(0, len(series) - 1, 9).astype(int)[1::2])
+        ticks = {int(k): written(series.index[k]) for k in named}
+        marks = [
+            Band(steps, series.lower.to_numpy(), series.upper.to_numpy(), label="95 % interval"),
+            Line(steps, series.prediction.to_numpy(), label="Prediction", width=1.3),
+            Rule(x=period, color=SELECTED, label="On the map"),
+        ]
+        return self._chart.draw(marks, Axis(str(self.model.time), 0, steps[-1], ticks), height)  # type: ignore[arg-type]
+
+    def _clicked(self, x: float, _y: float) -> None:
+        self.model.period = int(np.clip(round(x), 0, self._count - 1))

@@ -1,0 +1,94 @@
+"""Maps of what may be: quantiles, exceedance and realisations."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core._messages import number
+from ...core._variogram.empirical import round_step
+from ...geodata._reading import value_columns
+from ...models._kriging.layers import AreaAbove
+from ...models._kriging.model import KrigingModel
+from .._kit.bound import View
+from .._kit.controls import Button, Checkbox, Dropdown, columns_of
+from .._kit.layout import row
+from .._kit.slider import Slider
+from .._kit.text import Readout, plain
+
+_LAYERS = {
+    "prediction": "prediction",
+    "std. error": "std",
+    "quantile": "quantile",
+    "chance above threshold": "exceedance",
+    "realisation": "realization",
+}
+
+
+class UncertaintyControls(View):
+    """Each control also brings up the map that it acts on."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model)
+        self._layer = Dropdown(model, "layer", "Map", _LAYERS)
+        self._quantile = Slider(model, "quantile", "Quantile", (0.01, 0.99, 0.01))
+        self._threshold = Slider(
+            model, "threshold", "Threshold", (0, 1, 1), shows="_threshold", change=self._limit
+        )
+        errors = columns_of(value_columns(model.data), "none")
+        self._area = row()
+        self._lay_out(
+            row(
+                self._layer,
+                Checkbox(model, "fade", "Fade uncertain cells"),
+                Button(
+                    model, "Next realisation", "Draw another map that fits the samples.", self._next
+                ),
+            ),
+            row(
+                self._threshold, self._quantile, Dropdown(model, "error_std", "Known error", errors)
+            ),
+            self._area,
+        )
+        self._watch("layer time", self._show)
+        self._watch("_value_range", self._span)
+
+    def _show(self, layer: str, time: Any) -> None:
+        often = {} if time is None else {"periods above threshold": "frequency"}
+        self._layer.offer({**_LAYERS, **often})
+        self._reveal(self._quantile, layer == "quantile")
+        self._reveal(self._threshold, layer != "quantile")
+        wanted = layer in ("exceedance", "realization")
+        if wanted and not self._area.children:
+            write = partial(_describe_area, self.model)
+            self._area.children = (Readout(self.model, "_threshold area_above", write, priority=4),)
+        self._reveal(self._area, wanted)
+
+    def _span(self, limits: tuple[float, float]) -> None:
+        low, high = self.model._transform.back(np.array(limits))
+        step = round_step((high - low) / 400)
+        self._threshold.set_span(step * (low // step), high, step)
+        self._threshold.unit.value = plain(self.model._unit(self.model.value))
+
+    def _limit(self, threshold: float) -> None:
+        layer = self.model.layer
+        kept = layer in ("realization", "frequency")
+        self.model.update(threshold=threshold, layer=layer if kept else "exceedance")
+
+    def _next(self) -> None:
+        model = self.model
+        model.update(
+            layer="realization", realization=model.realization + (model.layer == "realization")
+        )
+
+
+def _describe_area(model: KrigingModel, threshold: float, area: AreaAbove) -> str:
+    frame = model._frame
+    per, unit = (
+        (1e6, "km²") if frame.crs is not None and area.total > 1e6 else (1, f"{frame.unit}²")
+    )
+    median, lower, upper, total = (number(amount / per) for amount in area)
+    return (
+        f"Area above {plain(model._with_unit(threshold))}: <b>{median} {unit}</b> "
+        f"(95 %: {lower} to {upper}) of {total} {unit}, from 100 realisations"
+    )

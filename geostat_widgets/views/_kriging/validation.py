@@ -1,0 +1,115 @@
+"""How well the model predicts samples that it has not seen, beside its rivals."""
+
+import numpy as np
+import pandas as pd
+
+from ...core._arrays import IntArray
+from ...core._kriging.tuning import Candidate
+from ...core._kriging.validate import Validation
+from ...core._variogram.families import FAMILIES
+from ...models._kriging.model import KrigingModel
+from ...models._kriging.samples import Samples
+from .._chart.marks import Axis, Line, Mark, Points
+from .._chart.view import ChartView
+from .._kit.bound import View
+from .._kit.colors import GREY, SELECTED
+from .._kit.controls import Dropdown
+from .._kit.table import Table
+from .._kit.text import facts, hint
+
+_RMSE = "RMSE", "The typical error of a prediction. Lower is better."
+_Z = "Mean z²", "Near 1 if the standard errors are honest; above 1 they are too small."
+
+
+class ValidationChart(ChartView):
+    """Observed against predicted. A click selects the sample on the map."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model, "Validation", 150)
+        self._rows = self._observed = self._predicted = np.empty(0)
+        self._watch("selected_sample _samples _validated validation", self._show)
+        self._chart.on_click(self._guarded(self._clicked))
+        self._chart.on_hover(self._describe)
+
+    def _show(
+        self, selected: int | None, samples: Samples, kept: IntArray, result: Validation
+    ) -> None:
+        self._rows = samples.rows[kept]
+        self._predicted, self._observed = result.mean, result.mean + result.residual
+        name, both = self.model._kriged_name, np.append(self._observed, self._predicted)
+        across = Axis(f"Predicted {name}").covering(both)
+        marks: list[Mark] = [
+            Line(across.limits, across.limits, GREY, width=1, dashed=True),
+            Points(self._predicted, self._observed, radius=3, opacity=0.7),
+        ]
+        if (chosen := self._rows == selected).any():
+            marks.append(Points(self._predicted[chosen], self._observed[chosen], SELECTED, 6))
+        self._chart.draw(marks, across, Axis(f"Observed {name}", *across.limits))
+
+    def _clicked(self, x: float, y: float) -> None:
+        k = self._chart.nearest(self._predicted, self._observed, x, y)
+        self.model.selected_sample = None if k is None else self._rows[k]
+
+    def _describe(self, x: float, y: float) -> str:
+        k = self._chart.nearest(self._predicted, self._observed, x, y)
+        if k is None:
+            return ""
+        lines = [("observed", self._observed[k]), ("predicted", self._predicted[k])]
+        return facts(lines, f"Sample {self.model.data.index[self._rows[k]]}")
+
+
+class ComparisonTable(View):
+    """The errors of each family and of the baselines. A click chooses a family."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model)
+        self._names: list[str] = []
+        self._table = Table(self._guarded(self._clicked), "Click a family to use it.")
+        options = {"each sample": None, **{f"{n} × {n} blocks": n for n in (3, 5, 10)}}
+        self._lay_out(Dropdown(model, "blocks", "Leave out", options), self._table)
+        self._watch("family comparison", self._show, priority=3)
+
+    def _show(self, family: str, scores: pd.DataFrame) -> None:
+        self._names = list(scores.index)
+        names = [f"{name} ★" if name == scores.rmse.idxmin() else name for name in self._names]
+        if self.model.second is not None:
+            names = [f"Cokriging {name}" if name[:3] in FAMILIES else name for name in names]
+        headings = [
+            ("Model", "★ marks the lowest RMSE."),
+            _RMSE,
+            ("Mean error", "Observed less predicted. Near 0 if there is no bias."),
+            _Z,
+        ]
+        rows = [[name, *values] for name, values in zip(names, scores.to_numpy(), strict=True)]
+        self._table.show(headings, rows, selected=[self._names.index(family)])
+
+    def _clicked(self, position: int) -> None:
+        if self._names[position] in FAMILIES:
+            self.model._choose_family(self._names[position])
+
+
+class CandidateTable(View):
+    """What Auto tried, its choice first. A click moves the controls to a candidate."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model, classes="gw-column gw-grow")
+        self._candidates: list[Candidate] = []
+        adopt = self._guarded(lambda position: model._adopt(self._candidates[position]))
+        self._table = Table(adopt, "Click to use these settings.")
+        self._table.add_class("gw-grow")
+        why = "Auto takes the first row. It keeps a plain choice unless another is clearly better."
+        self._lay_out(hint(why), self._table)
+        self._watch("_bins family anisotropic _ranked", self._show, priority=3)
+
+    def _show(self, edges: tuple, family: str, anisotropic: bool, ranked: list[Candidate]) -> None:
+        self._candidates, length = ranked, self.model._frame.length
+        names = [c.family + ", anisotropic" * c.anisotropic for c in ranked]
+        rows = [
+            [name, length(c.cutoff), length(c.width), c.rmse, c.mean_squared_z]
+            for name, c in zip(names, ranked, strict=True)
+        ]
+        now = (*edges[:2], family, anisotropic)
+        used = [
+            k for k, c in enumerate(ranked) if (c.cutoff, c.width, c.family, c.anisotropic) == now
+        ]
+        self._table.show(["Model", "Cutoff", "Width", _RMSE, _Z], rows, selected=used)

@@ -1,0 +1,123 @@
+"""The variogram: its bins and curve, by direction, and for two variables."""
+
+import numpy as np
+
+from ...core._messages import DataError, number
+from ...core._variogram.cloud import VariogramMap
+from ...core._variogram.empirical import EmpiricalVariogram
+from ...core._variogram.model import Coregionalization, Variogram
+from ...models._kriging.model import KrigingModel
+from .._chart.chart import Chart
+from .._chart.marks import Axis, Line, Mark, Picture, Points
+from .._chart.variogram import bin_points, lags_to, model_curve
+from .._chart.view import ChartView
+from .._kit.bound import View
+from .._kit.colors import ORANGE, SELECTED, SERIES, ColorScale
+from .._kit.layout import row
+from .._kit.text import facts, text
+
+
+def semivariance_label(model: KrigingModel) -> str:
+    detrended = model.trend != "none" or model.drift
+    return "Residual semivariance" if detrended else "Semivariance"
+
+
+class VariogramChart(ChartView):
+    """Bins sized by their number of pairs, and the curve. Click a bin to see its pairs."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model, "Variogram", 150)
+        self._bins: EmpiricalVariogram | None = None
+        self._watch("_bins selected_bin empirical directional _curve", self._show, priority=0)
+        self._chart.on_click(self._guarded(self._clicked))
+        self._chart.on_hover(self._describe)
+
+    def _show(
+        self,
+        edges: tuple[float, float, str],
+        selected: int | None,
+        bins: EmpiricalVariogram,
+        directional: tuple[EmpiricalVariogram, ...],
+        curve: Variogram | None,
+    ) -> None:
+        cutoff, self._bins = min(edges[0], self.model.max_distance), None if directional else bins
+        marks: list[Mark] = []
+        for k, part in enumerate(directional):
+            color = SERIES[k % len(SERIES)]
+            marks.append(bin_points(part, color, f"{number(part.direction or 0)}°"))
+            if curve is not None and curve.ratio != 1:
+                marks.append(model_curve(curve, cutoff, color, direction=part.direction))
+        if not directional:
+            marks.append(bin_points(bins, label="Bins, sized by their pairs"))
+        if curve is not None and (curve.ratio == 1 or not directional):
+            how = "set by hand" if self.model._by_hand and self.model.second is None else "fit"
+            color = "#777777" if directional else ORANGE
+            marks.append(model_curve(curve, cutoff, color, f"{curve.family} {how}"))
+        if selected is not None and selected < len(bins.lag) and not directional:
+            marks.append(Points(bins.lag[selected], bins.gamma[selected], SELECTED, 8))
+        label = f"{semivariance_label(self.model)} of {self.model._kriged_name}"
+        self._chart.draw(marks, self._distance_axis(cutoff), Axis(label, 0))
+
+    def _bin_at(self, x: float, y: float) -> int | None:
+        bins = self._bins
+        return None if bins is None else self._chart.nearest(bins.lag, bins.gamma, x, y)
+
+    def _clicked(self, x: float, y: float) -> None:
+        self.model.selected_bin = self._bin_at(x, y)
+
+    def _describe(self, x: float, y: float) -> str:
+        bins, k, length = self._bins, self._bin_at(x, y), self.model._frame.length
+        if bins is None or k is None:
+            return ""
+        title = f"{length(bins.lower[k])} to {length(bins.upper[k])}"
+        lines = [("pairs", f"{bins.count[k]:,}"), ("semivariance", number(bins.gamma[k]))]
+        return facts(lines, title) + "<i>Click to see the pairs</i>"
+
+
+class CrossVariogramChart(View):
+    """For cokriging: the second variable's variogram, and the cross variogram."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model, classes="gw-column gw-grow")
+        self._charts = Chart("Second variogram", 120), Chart("Cross variogram", 120)
+        self._lay_out(row(*self._charts, classes="gw-maps"))
+        self._watch("_bins joint_empirical coregionalization", self._show)
+
+    def _show(
+        self,
+        edges: tuple[float, float, str],
+        bins: tuple[EmpiricalVariogram, ...],
+        joint: Coregionalization | None,
+    ) -> None:
+        if joint is None:
+            return
+        lags, model = lags_to(edges[0]), self.model
+        distance = Axis("Distance", 0, edges[0], unit=model._frame.unit)
+        names = f"γ of {model._second_name}", "Cross γ"
+        for k, chart in enumerate(self._charts):
+            part, curve = bins[k + 1], joint(lags)[:, 1, 1 - k]
+            ends = (0, None) if part.gamma.min() >= 0 else (None, None)
+            chart.draw(
+                [bin_points(part), Line(lags, curve, ORANGE)], distance, Axis(names[k], *ends)
+            )
+
+
+class VariogramMapChart(ChartView):
+    """Semivariance by offset. A valley through the middle is a direction of long range."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model, "Variogram map", 150)
+        self._chart.add_class("gw-square")
+        self._key = text()
+        self._lay_out(row(self._chart, self._key, classes="gw-beside"))
+        self._watch("palette variogram_map", self._show)
+
+    def _show(self, palette: str, offsets: VariogramMap) -> None:
+        if not offsets.count.any():
+            raise DataError("No pair lies within the cutoff. Raise it.")
+        scale = ColorScale.between(0, np.nanquantile(offsets.gamma, 0.95), palette)
+        reach = offsets.offsets[-1] + np.diff(offsets.offsets)[0] / 2
+        pixels, span = scale.palette[scale.indices(offsets.gamma[::-1])], (-reach, reach)
+        east, north = (self._distance_axis(reach, name, -reach) for name in ("East", "North"))
+        self._chart.draw([Picture(pixels, span, span)], east, north)
+        self._key.value = scale.legend(semivariance_label(self.model))

@@ -1,0 +1,1 @@
+"""The one map, and its layers."""

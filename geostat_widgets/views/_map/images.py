@@ -1,0 +1,258 @@
+"""Layers that are one picture: which item a pixel shows is found once a view, colours are swapped."""
+
+from base64 import b64encode
+
+import ipyleaflet
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from PIL import Image, ImageDraw
+
+from ...core._arrays import FloatArray
+from ...geodata._mesh import Mesh
+from .._kit.colors import CLEAR, EDGE, ColorScale
+from .._kit.raster import NOTHING, png, stamp_discs
+from .canvas import Canvas, to_world
+from .map import Map
+
+_LATTICE = 8
+"""Pixels between the points that are projected exactly. Between them, errors stay below a pixel."""
+_STALE_OPACITY = 0.35
+
+
+class ImageLayer:
+    def __init__(self, map: Map) -> None:
+        self._map, self._pane = map, map.next_pane()
+        self._overlay: ipyleaflet.ImageOverlay | None = None
+        self._ids: tuple[Canvas, np.ndarray] | None = None
+        self._colors: tuple[np.ndarray, np.ndarray, FloatArray | None] | None = None
+        self._opacity, self._stale = 1.0, False
+        map.redraws.append(self._redraw)
+
+    def _rasterize(self) -> tuple[Canvas, np.ndarray]:
+        """Give a part of the map's canvas, and the item at each of its pixels."""
+        raise NotImplementedError
+
+    def _color(self, values: ArrayLike, scale: ColorScale, alpha: FloatArray | None = None) -> None:
+        self._colors = (
+            np.append(scale.indices(values), np.uint8([EDGE, CLEAR])),
+            scale.palette,
+            alpha,
+        )
+        self._paint()
+
+    def _redraw(self) -> None:
+        self._ids = None
+        self._paint()
+
+    def _paint(self) -> None:
+        if self._colors is None:
+            return
+        self._ids = self._ids or self._rasterize()
+        (canvas, ids), (indices, palette, alpha) = self._ids, self._colors
+        if alpha is None:
+            picture = png(indices.take(ids), palette)
+        else:
+            colors = palette[indices]
+            colors[:-2, 3] = colors[:-2, 3] * alpha
+            picture = png(colors.take(ids, axis=0))
+        url = f"data:image/png;base64,{b64encode(picture).decode()}"
+        if self._overlay is None:
+            self._overlay = ipyleaflet.ImageOverlay(url=url, bounds=canvas.bounds, pane=self._pane)
+            self._fade()
+            self._map.add(self._overlay)
+        with self._overlay.hold_sync():
+            self._overlay.url, self._overlay.bounds = url, canvas.bounds
+
+    def clear(self) -> None:
+        if self._overlay is not None:
+            self._map.remove(self._overlay)
+        self._overlay = self._colors = None
+
+    def set_opacity(self, opacity: float) -> None:
+        self._opacity = opacity
+        self._fade()
+
+    def dim(self, stale: bool) -> None:
+        self._stale = stale
+        self._fade()
+
+    def _fade(self) -> None:
+        if self._overlay is not None:
+            self._overlay.opacity = self._opacity * (_STALE_OPACITY if self._stale else 1)
+
+
+class MeshLayer(ImageLayer):
+    """Cells of a mesh."""
+
+    _mesh: Mesh | None = None
+
+    def show(
+        self, mesh: Mesh, values: ArrayLike, scale: ColorScale, alpha: FloatArray | None = None
+    ) -> None:
+        """Colour the cells in use; ``alpha`` fades each, from 0 to 1."""
+        if mesh is not self._mesh:
+            self._mesh, self._ids = mesh, None
+        self._color(values, scale, alpha)
+
+    def covers(self, place: FloatArray) -> bool:
+        return self._mesh is not None and bool(self._mesh.locate_points(place[None])[0] >= 0)
+
+    def _rasterize(self) -> tuple[Canvas, np.ndarray]:
+        mesh, canvas = self._mesh, self._map.canvas.denser(2 if self._map.pixel_ratio > 1.4 else 1)
+        assert mesh is not None
+        shares = np.stack(np.meshgrid(*[np.linspace(0, 1, 17)] * 2), axis=-1).reshape(-1, 2)
+        probes = mesh.origin + shares * mesh.step * mesh.inside.shape[::-1]
+        lonlat = probes if mesh.geographic else mesh.frame.to_map(probes)
+        if np.ptp(lonlat[:, 0]) < 90:
+            canvas = canvas.around(canvas.pixels(to_world(lonlat)), margin=12)
+        across, down = np.arange(canvas.columns) + 0.5, np.arange(canvas.rows) + 0.5
+        if mesh.geographic:
+            x = canvas.lonlat(np.column_stack([across, across * 0]))[None, :, 0]
+            y = canvas.lonlat(np.column_stack([down * 0, down]))[:, None, 1]
+            return canvas, mesh.locate(x, y)
+        knots = [np.arange(0, side + 2 * _LATTICE, _LATTICE) for side in canvas.shape[::-1]]
+        lattice = np.stack(np.meshgrid(*knots), axis=-1)
+        plane = mesh.frame.from_map(canvas.lonlat(lattice.reshape(-1, 2))).reshape(lattice.shape)
+        plane[~np.isfinite(plane)] = np.nan
+        x, y = (_between(_between(plane[..., k].T, across).T, down) for k in (0, 1))
+        return canvas, mesh.locate(x, y)
+
+
+def _between(knots: FloatArray, at: FloatArray) -> FloatArray:
+    """Interpolate the rows of a lattice."""
+    before, share = np.divmod(at / _LATTICE, 1)
+    return knots[before.astype(int)] + np.diff(knots, axis=0)[before.astype(int)] * share[:, None]
+
+
+class PointLayer(ImageLayer):
+    """Discs at points, from a handful to millions."""
+
+    _xy: FloatArray | None = None
+    _world = np.empty((0, 2))
+    _radii: ArrayLike | None = None
+
+    def show(
+        self,
+        xy: FloatArray,
+        values: ArrayLike,
+        scale: ColorScale,
+        radii: ArrayLike | None = None,
+    ) -> None:
+        """``radii`` are in pixels; by default they shrink as more points come into view."""
+        if xy is not self._xy and not np.array_equal(xy, self._xy):  # type: ignore[arg-type]
+            self._xy, self._world, self._ids = xy, self._map.to_world(xy), None
+        if not np.array_equal(radii, self._radii):  # type: ignore[arg-type]
+            self._radii, self._ids = radii, None
+        self._color(np.broadcast_to(values, len(xy)), scale)
+
+    def _rasterize(self) -> tuple[Canvas, np.ndarray]:
+        canvas = self._map.canvas.denser(2)
+        pixels = canvas.pixels(self._world)
+        seen = int(((pixels > 0) & (pixels < canvas.shape[::-1])).all(axis=1).sum())
+        usual = np.interp(np.log10(seen + 1), [2, 3, 4, 5.5], [4.5, 3.2, 1.7, 0.5])
+        radii = 2 * np.asarray(usual if self._radii is None else self._radii, dtype=np.float64)
+        canvas = canvas.around(pixels, margin=radii.max(initial=0) + 2)
+        rim = 1.6 if seen < 3000 else 0
+        return canvas, stamp_discs(canvas.shape, canvas.pixels(self._world), radii, rim)
+
+    def at(self, place: FloatArray, reach: float = 8) -> int | None:
+        """Give the position of the point drawn at a place, or within ``reach`` pixels of it."""
+        if self._ids is None or self._colors is None:
+            return None
+        canvas, ids = self._ids
+        x, y = canvas.pixels(self._map.to_world(place))[0]
+        top, bottom, left, right = np.maximum(np.add([y, y, x, x], [-2 * reach, 2 * reach] * 2), 0)
+        window = ids[int(top) : int(bottom), int(left) : int(right)]
+        near = np.unique(window[window >= 0])
+        if not len(near):
+            return None
+        return int(near[np.hypot(*(canvas.pixels(self._world[near]) - (x, y)).T).argmin()])
+
+
+class PolygonLayer(ImageLayer):
+    """Filled areas under their borders. The geometry never goes to the page."""
+
+    def __init__(self, map: Map, shapes: np.ndarray | None = None, borders: bool = True) -> None:
+        super().__init__(map)
+        self._borders = _Borders(map, self) if borders else None
+        self._shapes: np.ndarray | None = None
+        self.set_shapes(np.empty(0, dtype=object) if shapes is None else shapes)
+
+    def set_shapes(self, shapes: np.ndarray) -> None:
+        """Take shapely polygons in the frame's plane. They are drawn at the next `show`."""
+        if shapes is self._shapes:
+            return
+        self._shapes, self._ids, self._colors = shapes, None, None
+        parts, owners = shapely.get_parts(shapes, return_index=True)
+        kept = np.flatnonzero((shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts))
+        # Drawn from large to small, an area in another's hole comes after the hole.
+        filled = shapely.area(shapely.polygons(shapely.get_exterior_ring(parts[kept])))
+        order = kept[np.argsort(-filled, kind="stable")]
+        self._parts, self._owners = (
+            shapely.transform(parts[order], self._map.to_world),
+            owners[order],
+        )
+        self._tree = shapely.STRtree(self._parts)
+        if self._borders is not None:
+            self._borders._ids = None
+
+    def show(self, values: ArrayLike, scale: ColorScale, alpha: FloatArray | None = None) -> None:
+        self._color(np.broadcast_to(values, len(self._shapes)), scale, alpha)  # type: ignore[arg-type]
+        borders = self._borders
+        if borders is not None and (borders._ids is None or borders._colors is None):
+            borders._color([0], ColorScale.of_classes({"": "#3c3c3c90"}))
+
+    def clear(self) -> None:
+        super().clear()
+        if self._borders is not None:
+            self._borders.clear()
+
+    def at(self, place: FloatArray) -> int | None:
+        """Give the position of the area drawn at a place."""
+        hits = self._tree.query(shapely.points(self._map.to_world(place))[0], "intersects")
+        return int(self._owners[hits.max()]) if len(hits) else None
+
+    def rings(self, canvas: Canvas) -> tuple[Canvas, list[tuple[int, list[float]]]]:
+        """Give the canvas that they need, and the visible rings: each one's area, and pixels."""
+        (west, north), (east, south) = canvas.world([[-9, -9], np.add(canvas.shape[::-1], 9)])
+        seen = np.sort(self._tree.query(shapely.box(west, north, east, south)))
+        parts, owners = self._parts[seen], self._owners[seen]
+        if np.abs(canvas.pixels(shapely.bounds(parts).reshape(-1, 2))).max(initial=0) > 20_000:
+            # Pillow's arithmetic fails far outside the picture.
+            cut = shapely.intersection(
+                shapely.make_valid(parts), shapely.box(west, north, east, south)
+            )
+            parts, source = shapely.get_parts(cut, return_index=True)
+            owners = owners[source]
+        rings, part = shapely.get_rings(parts, return_index=True)
+        corners = shapely.get_coordinates(rings)
+        canvas = canvas.around(canvas.pixels(corners))
+        flat = np.floor(canvas.pixels(corners)).ravel().tolist()
+        ends = np.append(0, 2 * np.cumsum(shapely.get_num_coordinates(rings))).tolist()
+        fills = np.where(np.diff(part, prepend=-1) > 0, owners[part], NOTHING).tolist()
+        return canvas, [(fill, flat[ends[k] : ends[k + 1]]) for k, fill in enumerate(fills)]
+
+    def _rasterize(self) -> tuple[Canvas, np.ndarray]:
+        canvas, rings = self.rings(self._map.canvas.denser(2 if self._map.pixel_ratio > 1.4 else 1))
+        image = Image.new("I", canvas.shape[::-1], NOTHING)
+        draw = ImageDraw.Draw(image)
+        for fill, ring in rings:
+            draw.polygon(ring, fill=fill)
+        return canvas, np.asarray(image)
+
+
+class _Borders(ImageLayer):
+    def __init__(self, map: Map, areas: PolygonLayer) -> None:
+        super().__init__(map)
+        self._areas = areas
+
+    def _rasterize(self) -> tuple[Canvas, np.ndarray]:
+        canvas, rings = self._areas.rings(self._map.canvas.denser(2))
+        image = Image.new("L", canvas.shape[::-1], 0)
+        draw = ImageDraw.Draw(image)
+        for _, ring in rings:
+            draw.line(ring, fill=1, width=2 if len(rings) < 600 else 1)
+        # Among thousands of small areas, full borders would drown the colours.
+        self.set_opacity(float(np.interp(len(rings), [600, 5000], [1, 0.45])))
+        return canvas, np.asarray(image).astype(np.int8) - 1

@@ -1,0 +1,211 @@
+"""The map: a basemap or plain ground, layers, a legend and a scale bar."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipyleaflet
+import numpy as np
+from ipywidgets import Widget
+from numpy.typing import ArrayLike
+
+from ...core._arrays import FloatArray
+from ...core._variogram.empirical import round_step
+from ...geodata._frame import METRES_PER_DEGREE, Frame
+from .._kit.bound import Part, dispose, set_class
+from .._kit.sensor import Sensor
+from .._kit.text import plain, text
+from .canvas import Canvas, from_world, to_world
+
+_ESRI = "https://server.arcgisonline.com/ArcGIS/rest/services/{}/MapServer/tile/{{z}}/{{y}}/{{x}}"
+_IMAGERY = _ESRI.format("World_Imagery"), "Imagery © Esri and its suppliers"
+_TILES = {
+    "street": [("https://tile.openstreetmap.org/{z}/{x}/{y}.png", "© OpenStreetMap contributors")],
+    "satellite": [_IMAGERY],
+    "hybrid": [
+        _IMAGERY,
+        (_ESRI.format("Reference/World_Transportation"), ""),
+        (_ESRI.format("Reference/World_Boundaries_and_Places"), ""),
+    ],
+    "none": [],
+}
+_MOST_ZOOM = 24
+_PANES = 16
+_OVERSCAN = 0.12
+
+
+class Map(Part):
+    """All coordinates are (n, 2) in the frame's plane. Layers lie in the order of their making."""
+
+    def __init__(self, frame: Frame, extent: ArrayLike) -> None:
+        super().__init__(classes="gw-map")
+        self.frame = frame
+        self.size, self.pixel_ratio = (760.0, 600.0), 1.0
+        self.redraws: list[Callable[[], None]] = []
+        self._tiles: list[ipyleaflet.TileLayer] = []
+        self._legends: dict[str, str] = {}
+        self._extent: FloatArray | None = None
+        self._linked: list[Map] = []
+        self._handlers: dict[str, Callable[..., object]] = {}
+        self._moving = False
+        self._leads = False
+        self._panes_used = 0
+        self.leaflet = ipyleaflet.Map(
+            layers=(),
+            panes={f"gw{k}": {"zIndex": 410 + k} for k in range(_PANES)},
+            scroll_wheel_zoom=True,
+            double_click_zoom=False,
+            box_zoom=False,
+            zoom_snap=0.25,
+            max_zoom=_MOST_ZOOM,
+        )
+        for unwanted in self.leaflet.layers:
+            self.remove(unwanted)
+        self._sensor = Sensor("map")
+        self._sensor.handlers = {"size": self._resized, "brush": self._brushed}
+        self._legend, self._scale_bar = (
+            text(classes="gw-legend gw-hidden"),
+            text(classes="gw-scale"),
+        )
+        self._caption = text(classes="gw-caption gw-hidden")
+        self.children = (self.leaflet, self._legend, self._scale_bar, self._caption, self._sensor)
+        self.canvas = Canvas(0, 0, 1, 1, 1.0)
+        self.fit(extent)
+        self.leaflet.observe(self._moved, ["center", "zoom"])
+        self.leaflet.on_interaction(self._pointed)
+
+    def next_pane(self) -> str:
+        self._panes_used += 1
+        return f"gw{min(self._panes_used, _PANES) - 1}"
+
+    def add(self, layer: ipyleaflet.Layer) -> None:
+        self.leaflet.layers = (*self.leaflet.layers, layer)
+
+    def remove(self, layer: ipyleaflet.Layer) -> None:
+        self.leaflet.layers = tuple(other for other in self.leaflet.layers if other is not layer)
+        dispose(layer)
+
+    def float_over(self, widget: Widget, corner: str = "top-right") -> None:
+        """Put a control in a corner: "top-right", or "card" for a box at the left."""
+        set_class(widget, f"gw-{corner}", True)
+        self.children = (*self.children, widget)
+
+    def set_basemap(self, name: str) -> None:
+        """Take a name or a tile URL. Data with no CRS lie nowhere, and get plain ground."""
+        while self._tiles:
+            self.remove(self._tiles.pop())
+        for url, credit in [] if self.frame.crs is None else _TILES.get(name, [(name, "")]):
+            zooms = {"max_zoom": _MOST_ZOOM, "max_native_zoom": 19}
+            self._tiles.append(ipyleaflet.TileLayer(url=url, attribution=credit, **zooms))
+            self.add(self._tiles[-1])
+
+    def set_legend(self, html: str, slot: str = "") -> None:
+        """Fill or empty one of the legend's slots."""
+        self._legends[slot] = html
+        parts = [f"<section>{part}</section>" for _, part in sorted(self._legends.items()) if part]
+        self._legend.value = "".join(parts)
+        set_class(self._legend, "gw-hidden", not parts)
+
+    def set_caption(self, html: str) -> None:
+        """Say at the top what is drawn."""
+        self._caption.value = html
+        set_class(self._caption, "gw-hidden", not html)
+
+    def set_tip(self, html: str) -> None:
+        """Show something beside the pointer."""
+        self._sensor.tip = html
+
+    def on_click(self, handler: Callable[[FloatArray], object]) -> None:
+        self._handlers["click"] = handler
+
+    def on_hover(self, handler: Callable[[FloatArray | None], object]) -> None:
+        """Call ``handler`` with the pointer's (2,) place, and with None when it leaves."""
+        self._handlers["mousemove"] = handler
+
+    def on_brush(self, handler: Callable[[FloatArray], object]) -> None:
+        """Call ``handler`` with the (4, 2) corners of a box that was dragged with Shift down."""
+        self._handlers["brush"] = handler
+        self._sensor.brushes = True
+
+    def to_world(self, xy: ArrayLike) -> FloatArray:
+        return to_world(self.frame.to_map(xy))
+
+    def fit(self, xy: ArrayLike, margin: float = 0.04) -> None:
+        """Show these points, with a share of the view to spare on each side."""
+        world = self.to_world(xy)
+        world = world[np.isfinite(world).all(axis=1)]
+        if len(world):
+            centre, span = (world.min(axis=0) + world.max(axis=0)) / 2, np.ptp(world, axis=0)
+            self._extent = np.array([centre, span / (1 - 2 * margin)])
+            self._fit()
+
+    def link(self, other: "Map") -> None:
+        """Pan and zoom together."""
+        self._linked.append(other)
+        other._linked.append(self)
+
+    def _fit(self) -> None:
+        assert self._extent is not None
+        centre, span = self._extent
+        share = float((span * 256 / self.size).max())
+        zoom = np.clip(np.floor(-4 * np.log2(share)) / 4, 0, _MOST_ZOOM) if share else 16
+        self._go(from_world(centre)[0, ::-1].tolist(), float(zoom))
+
+    def _go(self, centre: list[float], zoom: float) -> None:
+        self._moving = True
+        with self.leaflet.hold_sync():
+            self.leaflet.center, self.leaflet.zoom = centre, zoom
+        self._moving = False
+        self._refresh()
+
+    def _view(self, margin: float = 0.0) -> Canvas:
+        centre = to_world(self.leaflet.center[::-1])[0]
+        return Canvas.of_view(centre, self.leaflet.zoom, self.size, margin)
+
+    def _moved(self, _change: Any) -> None:
+        if not self._moving:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.canvas.holds(self._view()):
+            self.canvas = self._view(_OVERSCAN)
+            for redraw in self.redraws:
+                redraw()
+        ground = 360 * METRES_PER_DEGREE * np.cos(np.radians(self.leaflet.center[0]))
+        per_pixel = ground * self.frame.units_per_map_metre / self.canvas.scale
+        length = round_step(55 * per_pixel)
+        label = plain(self.frame.length(length))
+        self._scale_bar.value = f'<div style="width:{length / per_pixel:.0f}px">{label}</div>'
+        for other in self._linked:
+            apart = np.subtract(other._view().world([0, 0]), self._view().world([0, 0]))
+            # Only the map under the pointer leads, or the two would echo each other.
+            if self._leads and np.abs(apart).max() * self.canvas.scale > 1:
+                other._extent = None
+                other._go(self.leaflet.center, self.leaflet.zoom)
+
+    def _resized(self, width: float, height: float, pixel_ratio: float) -> None:
+        self.size = min(width, 4000), min(height, 4000)
+        if pixel_ratio != self.pixel_ratio:
+            self.pixel_ratio, self.canvas = pixel_ratio, Canvas(0, 0, 1, 1, 1.0)
+        if self._extent is not None:
+            self._fit()
+        else:
+            self._refresh()
+
+    def _pointed(self, *, type: str = "", coordinates: Any = None, **_: Any) -> None:
+        if type in ("mouseover", "mousedown"):
+            self._leads = True
+            for other in self._linked:
+                other._leads = False
+        if type == "mousedown":
+            self._extent = None
+        if type == "mouseout" and "mousemove" in self._handlers:
+            self._handlers["mousemove"](None)
+        elif type in self._handlers:
+            place = self.frame.from_map(coordinates[::-1])[0]
+            if np.isfinite(place).all():
+                self._handlers[type](place)
+
+    def _brushed(self, x0: float, y0: float, x1: float, y1: float) -> None:
+        corners = (np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]) - 0.5) * self.size * (1, -1)
+        world = to_world(self.leaflet.center[::-1]) + corners / self.canvas.scale
+        self._handlers["brush"](self.frame.from_map(from_world(world)))

@@ -1,0 +1,37 @@
+"""The map as a view of a model: it follows the basemap, and offers the switch."""
+
+import shapely
+from numpy.typing import ArrayLike
+
+from ...models._model import PALETTES, Model
+from .._kit.bound import View
+from .._kit.controls import Dropdown
+from .._kit.layout import row
+from .._kit.slider import Slider
+from .map import Map
+
+_BASEMAPS = {"Street": "street", "Satellite": "satellite", "Hybrid": "hybrid", "No basemap": "none"}
+
+
+class MapView(View):
+    """Opens on ``extent``, (n, 2) points of the model's plane; by default on its data."""
+
+    def __init__(self, model: Model, extent: ArrayLike | None = None) -> None:
+        super().__init__(model, classes="gw-column gw-map-view")
+        if extent is None:
+            corners = shapely.get_coordinates(model.data.geometry.values)
+            extent = model._frame.from_crs(corners[:: 1 + len(corners) // 20_000], model.data.crs)
+        self._map = Map(model._frame, extent)
+        if model._frame.crs is not None:
+            self._map.float_over(Dropdown(model, "basemap", "", _BASEMAPS))
+        self._lay_out(self._map)
+        self._watch("basemap", self._map.set_basemap)
+
+
+class ColorControls(View):
+    """The palette, and the opacity of a map's colours."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        opacity = Slider(model, "opacity", "Opacity", (0, 1, 0.05))
+        self._lay_out(row(Dropdown(model, "palette", "Colours", PALETTES), opacity))
