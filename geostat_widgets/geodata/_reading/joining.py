@@ -59,8 +59,9 @@ def join(
         renamed = [f"{old!r} as {new!r}" for old, new in names.items() if old != new]
         if renamed:
             notify(f"The polygons have columns of the same name, so added {first_few(renamed)}.")
+        shapes_last = areas.columns[-1] == areas.geometry.name
         for name, column in added.reindex(positions).items():
-            areas[names[name]] = column.array
+            areas.insert(areas.shape[1] - shapes_last, names[name], column.array)
     units = {names[n]: unit for n, unit in rows.attrs.get("units", {}).items() if n in names}
     attrs["units"] = attrs.get("units", {}) | units
     kept = [names[name] for name in rows.attrs.get("sentinels_kept", ()) if name in names]

@@ -53,13 +53,13 @@ class Choices(Part):
         self._crs_name, self._shown_crs = hint(""), ""
         self._crs_box = row(self._crs, self._crs_name, classes="gw-control gw-crs")
         complain = opening._scheduler.complain
-        self._add_table = Uploader(
+        self._add_table = _quiet_uploader(
             "Join a table…",
             "Add the columns of a table to these polygons, by a code or name that both hold.",
             opening.join_table,
             complain,
         )
-        self._add_polygons = Uploader(
+        self._add_polygons = _quiet_uploader(
             "Join to polygons…",
             "If the rows are areas with a code or name, choose the file of their boundaries.",
             lambda files: opening.update(polygons=files),
@@ -165,6 +165,13 @@ class Choices(Part):
         if change.new != self._shown_crs:
             self._shown_crs = change.new
             self._opening.crs = change.new.strip() or None
+
+
+def _quiet_uploader(label: str, tooltip: str, *handlers: Any) -> ipywidgets.Box:
+    """Box an uploader, as anywidget ignores the classes that are added after it is drawn."""
+    uploader = Uploader(label, tooltip, *handlers)
+    uploader.note = ""
+    return row(uploader)
 
 
 def _numbered(table: pd.DataFrame, names: Iterable[Any] | None = None) -> dict[str, Any]:

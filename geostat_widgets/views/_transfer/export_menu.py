@@ -144,9 +144,7 @@ class ExportMenu(Part):
             self._downloader.deliver(*outcome)
 
     def _show_code(self, code: _Code) -> None:
-        for box, value in zip((self._python, self._gstat), code, strict=True):
-            box.value = value
-            set_class(box, "gw-hidden", not value)
+        self._python.value, self._gstat.value = code
 
     def _release(self) -> None:
         self._errand.close()

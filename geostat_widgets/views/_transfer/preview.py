@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...core._arrays import FloatArray
+from ...geodata._frame import Frame
 from ...models._model import numbers_in
 from ...models._opening import Draft
-from .._kit.bound import Part, dispose, set_class
+from .._kit.bound import Part, set_class
 from .._kit.colors import BLUE, ColorScale
 from .._kit.table import Table
 from .._kit.text import hint, written
@@ -26,17 +28,51 @@ class Preview(Part):
         self._nowhere = hint("The map appears once the rows have places.")
         self._nowhere.add_class("gw-nowhere")
         self._map: Map | None = None
+        self._layer: PointLayer | PolygonLayer | None = None
         self.children = (self._table, self._nowhere)
 
     def show(self, draft: Draft, value: Hashable | None) -> None:
         set_class(self, "gw-hidden", draft.table is None)
         if draft.table is not None:
             self._show_table(draft.table)
-        before, self._map = self._map, None if draft.frame is None else _map_of(draft, value)
-        set_class(self._nowhere, "gw-hidden", self._map is not None)
-        self.children = (self._table, self._nowhere, *filter(None, [self._map]))
-        if before is not None:
-            dispose(before)
+        set_class(self._nowhere, "gw-hidden", draft.frame is not None)
+        if draft.frame is not None:
+            self._show_map(draft, value)
+        if self._map is not None:
+            set_class(self._map, "gw-hidden", draft.frame is None)
+
+    def _show_map(self, draft: Draft, value: Hashable | None) -> None:
+        assert draft.data is not None and draft.frame is not None
+        placed = draft.data[~(draft.data.geometry.isna() | draft.data.is_empty)]
+        data = placed.iloc[:: 1 + len(placed) // _MOST_DRAWN]
+        shapes = draft.frame.project(data)
+        corners, owner = shapely.get_coordinates(shapes, return_index=True)
+        map = self._blank_map(draft.frame, corners)
+        values, scale = _colors(data, value)
+        map.set_legend(scale.legend(_short(value)) if scale.limits else "")
+        some = f"{len(data):,} of {len(placed):,} rows are drawn here."
+        map.set_caption(some if len(data) < len(placed) else "")
+        if (shapely.get_dimensions(shapes) == 2).any():
+            self._layer = areas = PolygonLayer(map, shapes)
+            areas.show(values, scale)
+        else:
+            self._layer = points = PointLayer(map)
+            points.show(corners, values[owner], scale)
+
+    def _blank_map(self, frame: Frame, extent: FloatArray) -> Map:
+        """Keep the one map for all data, so that it does not flicker at each choice."""
+        if self._map is None:
+            self._map = Map(frame, extent)
+            self.children = (*self.children, self._map)
+        elif self._layer is not None:
+            self._layer.clear()
+            self._map.redraws.clear()
+        if self._layer is None or (frame.crs is None) != (self._map.frame.crs is None):
+            self._map.frame = frame
+            self._map.set_basemap("street")
+        self._map.frame = frame
+        self._map.fit(extent)
+        return self._map
 
     def _show_table(self, table: pd.DataFrame) -> None:
         shown = [k for k, kind in enumerate(table.dtypes) if kind.name != "geometry"][:_COLUMNS]
@@ -61,29 +97,11 @@ def _cell(value: object) -> object:
     return value if isinstance(value, int | float) else _short(value)
 
 
-def _map_of(draft: Draft, value: Hashable | None) -> Map:
-    assert draft.data is not None and draft.frame is not None
-    placed = draft.data[~(draft.data.geometry.isna() | draft.data.is_empty)]
-    data = placed.iloc[:: 1 + len(placed) // _MOST_DRAWN]
-    shapes = draft.frame.project(data)
-    corners, owner = shapely.get_coordinates(shapes, return_index=True)
-    map = Map(
-        draft.frame,
-        corners,
-    )
-    map.set_basemap("street")
-    values = np.zeros(len(data)) if value is None else numbers_in(data, value)
+def _colors(data: pd.DataFrame, value: Hashable | None) -> tuple[FloatArray, ColorScale]:
+    values = np.full(len(data), np.nan) if value is None else numbers_in(data, value)
     known = values[np.isfinite(values)]
-    scale = ColorScale.of_classes({"": BLUE})
-    if value is not None and len(known):
-        scale = ColorScale.between(*np.quantile(known, [0.02, 0.98]), missing="no value")
-        map.set_legend(scale.legend(_short(value)))
-    else:
-        values = np.zeros(len(data))
-    if (shapely.get_dimensions(shapes) == 2).any():
-        PolygonLayer(map, shapes).show(values, scale)
-    else:
-        PointLayer(map).show(corners, values[owner], scale)
-    if len(data) < len(placed):
-        map.set_caption(f"{len(data):,} of {len(placed):,} rows are drawn here.")
-    return map
+    if not len(known):
+        return np.zeros(len(data)), ColorScale.of_classes({"": BLUE})
+    low, high = np.quantile(known, [0.02, 0.98])
+    missing = "no value" if len(known) < len(values) else None
+    return values, ColorScale.between(low, high, missing=missing)
