@@ -37,7 +37,7 @@ class FamilyControls(View):
         self._on_auto = on_auto
         tooltips = [FAMILY_TOOLTIPS.get(name, name) for name in FAMILIES]
         families = Toggles(
-            model, "family", "", FAMILIES, tooltips=tooltips, change=model._choose_family
+            model, "family", "", list(FAMILIES), tooltips=tooltips, change=model._choose_family
         )
         # A click on the button that is down changes no trait, and should still fit.
         families.widget.on_msg(self._guarded(lambda *_: model._choose_family(model.family)))
