@@ -1,16 +1,19 @@
 """A model's results as files."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
-from typing import get_args, get_type_hints
+from types import NoneType
+from typing import Any, get_args, get_type_hints
 
 import geopandas as gpd
 import pandas as pd
 
 from ..core._messages import DataError, first_few
+from ..core._work import Cancelled, monitored
 from ..geodata._export import FORMATS, Format, write
 from ..geodata._surface import Surface
-from ._live.derived import Snapshot
+from ._live.derived import Cell, Snapshot
 from ._model import Model
 
 _MAPPED = (Surface, gpd.GeoDataFrame)
@@ -37,13 +40,33 @@ def export(model: Model, path: str | os.PathLike[str], what: str | None) -> None
     raise DataError(f"No result of this analysis suits {format_.title}. Choose another format.")
 
 
+class _Glance(Snapshot):
+    """Gives a result up as soon as it would take any work."""
+
+    def is_plainly_none(self, name: str) -> bool:
+        with suppress(Cancelled), monitored(self._give_up):
+            return self.attempt(name) is None
+        return False
+
+    def attempt(self, name: str) -> Any:
+        if self.stack and not Snapshot(self.model).has_ready(name):
+            self._give_up()
+        return super().attempt(name)
+
+    def on_wait(self, name: str, cell: Cell) -> None:
+        self._give_up()
+
+    def _give_up(self, _done: float | None = None) -> None:
+        raise Cancelled
+
+
 def offered_formats(model: Model) -> dict[str, list[Format]]:
     """Give each export's formats by its declared type, as computing it could take minutes."""
-    now, offered = Snapshot(model), {}
+    now, offered = _Glance(model), {}
     for title, name in model._exports.items():
-        if now.has_ready(name) and now.attempt(name) is None:
-            continue
         declared = get_type_hints(getattr(type(model), name).compute)["return"]
+        if (declared is Any or NoneType in get_args(declared)) and now.is_plainly_none(name):
+            continue
         kinds = [kind for kind in get_args(declared) or [declared] if kind in _MAPPED]
         offered[title] = [
             format_

@@ -163,6 +163,10 @@ class Opening(Dataless):
     key = Setting(help="The column of the polygons that holds their codes or names.")
     table_key = Setting(help="The column of the table that holds the same codes or names.")
 
+    @property
+    def is_pasted(self) -> bool:
+        return isinstance(self.source, tuple) and self.source[0].name == PASTED
+
     def start(self, source: Source | None) -> None:
         """Take other data, and forget the choices about the last."""
         names = (*_OF_SOURCE, *_OF_FILE, *_OF_PLACES, "polygons", "polygon_layer")
@@ -216,7 +220,7 @@ class Opening(Dataless):
                 data = join(self._areas.build(**places), self._raw.table(**cells), *self._keys)
         if "notices" in data.attrs:
             data.attrs["notices"] = tuple(map(on_screen, data.attrs["notices"]))
-        if not isinstance(self.source, str) and self.source[0].name == PASTED:
+        if self.is_pasted:
             # There is no file that code could read again.
             data.attrs.pop("origin", None)
         return data

@@ -34,7 +34,7 @@ class MeshControls(View):
             row(size, Dropdown(model, "mesh_level", "", {"square cells": None, **levels})),
             row(
                 self._cover,
-                LayerUpload(model, "outline", "Outline…"),
+                LayerUpload(model, "outline", "Outline…", check="_mesh"),
                 Dropdown(model, "neighbors", "Samples", counts),
             ),
             ColorControls(model),

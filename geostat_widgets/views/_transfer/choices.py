@@ -7,7 +7,7 @@ import ipywidgets
 import pandas as pd
 
 from ...core._messages import first_few
-from ...models._opening import ENCODINGS, PASTED, Draft, Opening
+from ...models._opening import ENCODINGS, Draft, Opening
 from .._kit.bound import Part, set_class
 from .._kit.controls import Button, Checkbox, Dropdown
 from .._kit.layout import row
@@ -96,7 +96,7 @@ class Choices(Part):
         self._offer("value", draft.values, opening.value_in(draft), variables)
         is_text = uploaded and not draft.is_layer and (raw or draft.asked or opening.decimal)
         self._offer("decimal", is_text, opening.decimal)
-        is_file = uploaded and opening.source[0].name != PASTED
+        is_file = uploaded and not opening.is_pasted
         self._offer(
             "encoding", is_file and (raw or draft.asked or opening.encoding), opening.encoding
         )

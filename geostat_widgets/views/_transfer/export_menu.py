@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -22,7 +23,7 @@ from .._kit.bound import Part, dispose, set_class
 from .._kit.controls import Button
 from .._kit.layout import column, row
 from .._kit.status import StatusBar
-from .._kit.text import plain, text
+from .._kit.text import hint, plain, text
 from .code_box import CodeBox
 from .download import Downloader
 
@@ -32,7 +33,10 @@ _PICTURES = {
 }
 
 
-class _File(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _File:
+    """Never equal to another, so that a second click downloads again."""
+
     name: str
     media_type: str
     content: bytes
@@ -50,7 +54,8 @@ class ExportMenu(Part):
         super().__init__(classes="gw-column gw-menu")
         self.model, self._charts_in = model, charts
         self._errand = Errand()
-        self._errand._scheduler.watch(["outcome"], self._hand_over)
+        self._watcher = self._errand._scheduler.watch(["outcome"], self._hand_over)
+        self._last = hint("")
         self._toggle = ipywidgets.ToggleButton(
             description="Export", tooltip="Download results, copy the code, or save the analysis."
         )
@@ -58,7 +63,7 @@ class ExportMenu(Part):
         self._downloader = Downloader(lambda: setattr(self._toggle, "value", False))
         self._popup = column(classes="gw-popup gw-hidden")
         self._python, self._gstat = CodeBox("Python"), CodeBox("The variogram in R's gstat")
-        self._lasting = (self._python, self._gstat, StatusBar(self._errand))
+        self._lasting = (self._last, StatusBar(self._errand), self._python, self._gstat)
         self._owned += self._lasting
         self.children = (self._toggle, self._popup, self._downloader)
 
@@ -67,7 +72,9 @@ class ExportMenu(Part):
         if opened:
             before = [part for part in self._popup.children if part not in self._lasting]
             self._errand._scheduler.complain(None)
-            self._errand.task = self._errand.task if self._errand._scheduler.status.busy else None
+            if self._watcher.job is None:
+                self._errand.task = None
+            self._tell("")
             self._show_code(_Code("", ""))
             self._popup.children = (
                 *self._results(),
@@ -109,7 +116,16 @@ class ExportMenu(Part):
 
     def _button(self, label: str, tooltip: str, prepare: Callable[[], Callable[[], Any]]) -> Button:
         """``prepare`` fixes what is wanted at the click, and gives the slow part of the work."""
-        return Button(self._errand, label, tooltip, lambda: self._errand.update(task=prepare()))
+
+        def start() -> None:
+            self._tell("")
+            self._errand.task = prepare()
+
+        return Button(self._errand, label, tooltip, start)
+
+    def _tell(self, html: str) -> None:
+        self._last.value = html
+        set_class(self._last, "gw-hidden", not html)
 
     def _name(self, title: str, suffix: str) -> str:
         words = re.findall(
@@ -141,7 +157,8 @@ class ExportMenu(Part):
         if isinstance(outcome, _Code):
             self._show_code(outcome)
         elif outcome is not None:
-            self._downloader.deliver(*outcome)
+            self._downloader.deliver(outcome.name, outcome.media_type, outcome.content)
+            self._tell(f"{plain(outcome.name)} went to your browser's downloads.")
 
     def _show_code(self, code: _Code) -> None:
         self._python.value, self._gstat.value = code

@@ -1,10 +1,13 @@
 """The control that fills a model's setting from a visitor's file."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
+from ...core._messages import DataError
 from ...geodata._reading import Upload
 from ...models._model import Model
+from ...models._opening import on_screen
 from .._kit.bound import Bound
 from .._kit.controls import Button
 from .upload import Uploader, size_limit
@@ -16,14 +19,21 @@ class LayerUpload(Bound):
     """Sets ``name`` to an uploaded layer, and offers to remove it. A bad file changes nothing.
 
     ``change`` is called with the `Upload`, or a tuple of several, in place of setting it.
+    ``check`` names a quick result. A file that makes it fail is refused too.
     """
 
     def __init__(
-        self, model: Model, name: str, label: str, *, change: Callable[[Any], object] | None = None
+        self,
+        model: Model,
+        name: str,
+        label: str,
+        *,
+        change: Callable[[Any], object] | None = None,
+        check: str | None = None,
     ) -> None:
         super().__init__(model, classes="gw-control")
-        self._change = self._guarded(change or (lambda files: model.update(**{name: files})))
-        self._name, self._last = name, (0, "")
+        self._change = change or (lambda files: model.update(**{name: files}))
+        self._name, self._check, self._last = name, check, (0, "")
         tooltip = (
             f"{model.traits()[name].help} Choose a file of up to {size_limit()}, or all files of "
             "a shapefile together."
@@ -36,11 +46,26 @@ class LayerUpload(Bound):
         self._watch(name, self._show, dim=lambda stale: None)
 
     def _received(self, files: tuple[Upload, ...]) -> None:
-        if self._change(files[0] if len(files) == 1 else files):
+        if self._guarded(self._take)(files[0] if len(files) == 1 else files):
             main = next((file for file in files if file.name.lower().endswith(".shp")), files[0])
             value = getattr(self.model, self._name)
             self._last = id(value), main.name
             self._show(value)
+
+    def _take(self, files: Upload | tuple[Upload, ...]) -> None:
+        model = self.model
+        before, notices = model.settings, list(model._input_notices)
+        try:
+            self._change(files)
+            if self._check is not None:
+                getattr(model, self._check)
+        except DataError as error:
+            model.update(**{n: v for n, v in before.items() if getattr(model, n) is not v})
+            model._input_notices = notices
+            # There are no controls here to choose columns with.
+            rename = "Name two of them x and y, or longitude and latitude."
+            text = re.sub(r"Choose them with x=.*", rename, str(error))
+            raise DataError(on_screen(text)) from None
 
     def _show(self, value: Any) -> None:
         # A setting such as the weights also takes the name of a kind, which is no file.

@@ -15,7 +15,7 @@ from .choices import Choices
 from .examples import EXAMPLES
 from .paste_box import PasteBox
 from .preview import Preview
-from .upload import Uploader
+from .upload import Uploader, uploads_allowed
 
 _WELCOME = (
     "<p><b>Drop a file here</b>, or use one of the three ways above.</p>"
@@ -38,6 +38,7 @@ class OpenDialog(View):
         super().__init__(opening, classes="gw-column gw-dialog gw-drop-zone")
         self._on_open, self._on_cancel = on_open, on_cancel
         self._draft: Draft | None = None
+        self._pasted = False
         complain = opening._scheduler.complain
         self.uploader = Uploader(
             "Choose a file…",
@@ -56,7 +57,8 @@ class OpenDialog(View):
             change=opening.start,
             tooltip="Public data that come with the package.",
         )
-        self._welcome, self._summary = text(_WELCOME, "gw-welcome"), text(classes="gw-summary")
+        welcome = _WELCOME if uploads_allowed() else "Choose one of the examples."
+        self._welcome, self._summary = text(welcome, "gw-welcome"), text(classes="gw-summary")
         self._choices, self._preview = Choices(opening), Preview()
         self._said = text(classes="gw-said")
         self._open = Button(opening, "Open", "Analyse these data.", self._accept, primary=True)
@@ -66,11 +68,12 @@ class OpenDialog(View):
         self._work = column(self._choices, self._preview, classes="gw-work")
         self._lay_out(
             row(text("<b>Open data</b>"), self.uploader, self.paste_box, self._examples),
-            self._welcome,
+            StatusBar(opening),
             self._summary,
             self._said,
             self._work,
-            row(StatusBar(opening), *buttons, classes="gw-dialog-foot"),
+            self._welcome,
+            row(*buttons, classes="gw-dialog-foot"),
         )
         self._watch("draft value", self._show, dim=self._dim)
         opening._scheduler.settle(1.0)
@@ -78,7 +81,10 @@ class OpenDialog(View):
     def _show(self, draft: Draft | None, _value: Any) -> None:
         self._draft, source = draft, self.model.source
         self._examples.show(source if isinstance(source, str) else None)
-        self._reveal(self._welcome, draft is None or (draft.table is None and not draft.asked))
+        if self._pasted and not self.model.is_pasted:
+            self.paste_box.clear()
+        self._pasted = self.model.is_pasted
+        self._reveal(self._welcome, draft is None or draft.table is None)
         self._reveal(self._work, draft is not None)
         self._summary.value = "" if draft is None else _summary(draft)
         self._said.value = "" if draft is None else _said(draft)
@@ -116,7 +122,6 @@ class OpenDialog(View):
 
     def _forget(self) -> None:
         if self.comm is not None:
-            self.paste_box.clear()
             self.model.start(None)
 
     def _release(self) -> None:

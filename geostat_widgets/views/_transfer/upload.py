@@ -16,6 +16,12 @@ _MOST_FILES = 50
 _BROKEN = "The upload broke off. Choose the file again."
 
 
+def uploads_allowed() -> bool:
+    from .. import _transfer
+
+    return _transfer.uploads_allowed
+
+
 def size_limit() -> str:
     return f"{limits.MOST_BYTES / 2**20:,.0f} MB"
 
@@ -55,7 +61,7 @@ class Uploader(AnyWidget):
             label=label,
             help=tooltip,
             note=f"up to {size_limit()}",
-            _dom_classes=["gw-upload", "gw-control"],
+            _dom_classes=["gw-upload", "gw-control", *["gw-hidden"] * (not uploads_allowed())],
         )
         self._on_files, self._on_error = on_files, on_error
         self._transfer: _Transfer | None = None
@@ -64,6 +70,8 @@ class Uploader(AnyWidget):
     def _received(self, _widget: Any, message: dict[str, Any], buffers: list[Any]) -> None:
         id = str(message.get("id"))
         try:
+            if not uploads_allowed():
+                raise DataError("This dashboard takes no uploads.")
             if "files" in message:
                 self._transfer = _Transfer(id, _announced(message["files"]))
             transfer = self._transfer
