@@ -1,6 +1,8 @@
 from . import core as core
 from . import datasets as datasets
 from . import views as views
+from .app._dashboard import Dashboard as Dashboard
+from .app._dashboard import explore as explore
 from .core._messages import DataError as DataError
 from .core._messages import DataNotice as DataNotice
 from .geodata._overlay.to_mesh import to_mesh as to_mesh

@@ -45,15 +45,18 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def installed_browser():
+    """Find the browser named by GEOSTAT_BROWSER, or one on PATH."""
+    on_path = next(filter(None, map(shutil.which, _BROWSERS)), None)
+    return os.environ.get("GEOSTAT_BROWSER") or on_path
+
+
 @contextmanager
 def chromium():
-    """Start the browser named by GEOSTAT_BROWSER, or one on PATH, or else Playwright's own."""
-    found = os.environ.get("GEOSTAT_BROWSER") or next(
-        filter(None, map(shutil.which, _BROWSERS)), None
-    )
+    """Start the installed browser, or else Playwright's own."""
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=found, args=flags)
+        browser = playwright.chromium.launch(executable_path=installed_browser(), args=flags)
         yield browser
         browser.close()
 
