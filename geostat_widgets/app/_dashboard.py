@@ -53,7 +53,7 @@ class Dashboard(Styled):
         self._open_button.on_click(self._handler(lambda _: self._show_page("dialog")))
         self._lay_out(self._source, self._tabs, self._message)
         try:
-            self._show_page("gallery") if data is None else self.open(data, value)
+            self._show_page("gallery") if data is None else self.load(data, value)
         except BaseException:
             self.close()
             raise
@@ -68,7 +68,7 @@ class Dashboard(Styled):
         """The model of the panel last shown."""
         return None if self.panel is None else self.panel.model
 
-    def open(self, data: Any, value: Any = None) -> None:
+    def load(self, data: Any, value: Any = None) -> None:
         """Go on to other data, or to a model. If that fails, all stays as it was."""
         model = data if isinstance(data, Model) else None
         table = read(data) if model is None else model.data
@@ -111,7 +111,7 @@ class Dashboard(Styled):
 
     def _build(self, title: str, model: Model) -> Panel:
         panel = PANELS[title].panel(model)
-        panel._open_model = self.open
+        panel._open_model = self.load
         return panel
 
     def _show_page(self, name: str) -> None:
@@ -125,7 +125,7 @@ class Dashboard(Styled):
     def _dialog(self) -> Widget:
         from ..views._transfer import OpenDialog
 
-        return OpenDialog(self.open, self._go_back)
+        return OpenDialog(self.load, self._go_back)
 
     def _go_back(self) -> None:
         self._bring_up(self.panel) if self.panel is not None else self._show_page("gallery")
@@ -159,7 +159,7 @@ class Dashboard(Styled):
             self._take(next(example for example in EXAMPLES if example.title == change.new))
 
     def _take(self, example: Example) -> None:
-        self.open(getattr(datasets, example.dataset)())
+        self.load(getattr(datasets, example.dataset)())
 
     def _handler(self, action: Callable[[Any], object]) -> Callable[[Any], None]:
         """Wrap what a visitor sets off, so that a failure is shown and changes nothing."""
