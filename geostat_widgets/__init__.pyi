@@ -19,3 +19,4 @@ from .models._power.model import PowerModel as PowerModel
 from .models._saving import load as load
 from .models._scan.model import ScanModel as ScanModel
 from .panels._kriging import KrigingPanel as KrigingPanel
+from .panels._pattern import PointPatternPanel as PointPatternPanel

@@ -23,3 +23,17 @@ from ._kriging.variogram import CrossVariogramChart as CrossVariogramChart
 from ._kriging.variogram import VariogramChart as VariogramChart
 from ._kriging.variogram import VariogramMapChart as VariogramMapChart
 from ._map.view import ColorControls as ColorControls
+from ._pattern.charts import CrossKChart as CrossKChart
+from ._pattern.charts import NearestSourceChart as NearestSourceChart
+from ._pattern.charts import RipleyKChart as RipleyKChart
+from ._pattern.controls import BandwidthControls as BandwidthControls
+from ._pattern.controls import EnvelopeControls as EnvelopeControls
+from ._pattern.controls import EventWeightControls as EventWeightControls
+from ._pattern.controls import KernelControls as KernelControls
+from ._pattern.controls import PatternLayerControls as PatternLayerControls
+from ._pattern.controls import PatternSummary as PatternSummary
+from ._pattern.controls import RadiusControls as RadiusControls
+from ._pattern.controls import WindControls as WindControls
+from ._pattern.map import PatternMap as PatternMap
+from ._pattern.sources import SourceControls as SourceControls
+from ._pattern.sources import SourceRanking as SourceRanking

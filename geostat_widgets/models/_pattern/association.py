@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,14 @@ class AssociationState(DensityState):
         2000, least=10, whole=True, help="K and the tests use at most this many events."
     )
     seed = Number(0, least=0, whole=True, help="The same seed gives the same random results.")
+
+    def _follow(self, changed: set[str]) -> dict[str, Any]:
+        follow = super()._follow(changed)
+        if "sources" in changed or ("selected_source" in changed and self.selected_source is None):
+            follow["selected_only"] = False
+        if "weights" in changed and self.weights is None and self.randomize == "weights":
+            follow["randomize"] = "events"
+        return follow
 
     @derived("_window", "max_radius")
     def _max_radius(self) -> float:

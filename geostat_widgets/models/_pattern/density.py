@@ -81,5 +81,5 @@ class DensityState(EventState):
             )
         size, unit = self._area_unit
         density = self._smoother.density(kernel, self.edge_correction) * size
-        title = f"{self._noun[:1].upper()}{self._noun[1:]} per {unit}"
+        title = f"{self._heading} per {unit}"
         return Surface(self._mesh, {"density": density}, {"density": title})

@@ -52,6 +52,10 @@ class EventState(SourceState):
         """What is counted."""
         return "events" if self.weights is None else str(self.weights)
 
+    @property
+    def _heading(self) -> str:
+        return self._noun[:1].upper() + self._noun[1:]
+
     @derived()
     def _xy(self) -> FloatArray:
         if self._frame.chords:

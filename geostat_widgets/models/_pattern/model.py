@@ -1,19 +1,16 @@
 """The point pattern model as users see it."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import geopandas as gpd
 import shapely
 
-from ...geodata._datasets import snow_deaths, snow_pumps
 from .._live.derived import derived
-from .exposure import ExposureState
-
-_BROAD_STREET_PUMP = 9
+from .display import DisplayState
 
 
-class PointPatternModel(ExposureState):
+class PointPatternModel(DisplayState):
     """Where events gather, and whether they gather around suspected sources.
 
     ``data`` are the events. They, ``sources`` and ``window`` are anything that `read` takes, and
@@ -41,12 +38,8 @@ class PointPatternModel(ExposureState):
         super().__init__(data, sources=sources, **settings)
         _ = self._events
 
-    @classmethod
-    def _of_snow(cls) -> Self:
-        """John Snow's map of the cholera in Soho."""
-        pumps = snow_pumps()
-        names = [f"Pump {n}" if n != _BROAD_STREET_PUMP else "Broad Street" for n in pumps["pump"]]
-        return cls(snow_deaths(), pumps.assign(name=names), weights="deaths")
+    def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        return {**super()._defaults(given), "palette": "yellow-red"}
 
     @derived("_window")
     def study_area(self) -> gpd.GeoDataFrame:

@@ -105,6 +105,9 @@ class SourceState(Model):
         """Undo all moving, adding and removing."""
         self.update(source_edits=(), selected_source=None)
 
+    def _toggle_source(self, number: int | None) -> None:
+        self.selected_source = None if number == self.selected_source else number
+
     def _existing(self, number: int) -> int:
         numbers = self._sources.numbers.tolist()
         if not isinstance(number, Integral) or number not in numbers:

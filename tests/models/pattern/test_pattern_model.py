@@ -51,7 +51,6 @@ def test_broad_street_comes_first_at_true_ground_distances(snow, deaths, pumps):
     snow.radius = 100
     table = snow.source_table
     assert snow.ranking["source"].iloc[0] == "pump 9"
-    assert gw.PointPatternModel._of_snow().ranking["source"].iloc[0] == "Broad Street"
     np.testing.assert_array_equal(table["nearest"], np.bincount(distances.argmin(1), weights, 13))
     np.testing.assert_array_equal(table["in_buffer"], weights @ (distances <= 100))
     np.testing.assert_allclose(snow.event_table["source_distance"], distances.min(1), rtol=1e-5)

@@ -1,0 +1,95 @@
+"""The point pattern explorer."""
+
+from typing import Any
+
+import geopandas as gpd
+
+from .. import datasets, views
+from ..geodata._reading import read
+from ..models._pattern.model import PointPatternModel
+from ..views._kit.layout import Folds, Page, Tabs
+from ._panel import Panel, Screen
+
+_BROAD_STREET_PUMP = 9
+
+
+def _named_pumps() -> gpd.GeoDataFrame:
+    pumps = datasets.snow_pumps()
+    names = ["Broad Street" if n == _BROAD_STREET_PUMP else f"Pump {n}" for n in pumps["pump"]]
+    return pumps.assign(name=names)
+
+
+class PointPatternPanel(Panel):
+    """The density of events and their sources on a map, beside K functions and a ranking.
+
+    Without data it opens on John Snow's map of the cholera in Soho.
+    """
+
+    _model_type = PointPatternModel
+
+    def __init__(self, model: Any = None, **settings: Any) -> None:
+        if model is None and settings:
+            settings = {"sources": _named_pumps(), **settings}
+        super().__init__(model, **settings)
+
+    @classmethod
+    def _example(cls) -> gpd.GeoDataFrame:
+        return datasets.snow_deaths()
+
+    @classmethod
+    def _first_model(cls, data: Any, value: Any = None) -> PointPatternModel:
+        data = read(data)
+        is_snow = data.attrs.get("dataset") == "snow_deaths" and data.crs is not None
+        settings = {} if value is None else {"weights": value}
+        return PointPatternModel(data, _named_pumps() if is_snow else None, **settings)
+
+    def _screen(self) -> Screen:
+        model = self.model
+        tabs = Tabs(self._charts(model._has_sources))
+        self._watch("_has_sources", lambda some: tabs.offer(self._charts(some)), priority=0)
+        return Screen(
+            header=[views.EventWeightControls(model)],
+            main=[views.PatternMap(model)],
+            side=[
+                tabs,
+                views.SourceRanking(model),
+                views.SourceControls(model),
+                views.RadiusControls(model),
+                views.BandwidthControls(model),
+                Folds(self._folds()),
+            ],
+            footer=[views.PatternSummary(model)],
+        )
+
+    def _charts(self, has_sources: bool) -> dict[str, Page]:
+        model = self.model
+        pages: dict[str, Page] = {
+            "Around sources": (
+                "Cross K and L: are there more events near the sources than by chance?",
+                lambda: views.CrossKChart(model),
+            ),
+            "Nearest source": (
+                "Are events nearer to their nearest source than by chance?",
+                lambda: views.NearestSourceChart(model),
+            ),
+        }
+        own = ("K and L: do the events cluster?", lambda: views.RipleyKChart(model))
+        return {**(pages if has_sources else {}), "Among events": own}
+
+    def _folds(self) -> dict[str, Page]:
+        model = self.model
+        return {
+            "Sources, window": (
+                "Bring your own sources, or the outline of the study area.",
+                lambda: views.PatternLayerControls(model),
+            ),
+            "Kernel": (
+                "Its shape, the edge, cells and colours.",
+                lambda: views.KernelControls(model),
+            ),
+            "Wind": ("Buffers stretched along a wind.", lambda: views.WindControls(model)),
+            "Simulations": (
+                "K or L, and what is left to chance.",
+                lambda: views.EnvelopeControls(model),
+            ),
+        }

@@ -1,0 +1,165 @@
+"""The settings of a point pattern, in groups."""
+
+from ipywidgets import Box
+
+from ...core._messages import counted, number
+from ...core._variogram.empirical import round_step
+from ...geodata._reading import value_columns
+from ...models._pattern.events import Events
+from ...models._pattern.model import PointPatternModel
+from .._kit.bound import View
+from .._kit.controls import Button, Checkbox, Dropdown, NumberBox, Toggles, columns_of
+from .._kit.layout import When, row
+from .._kit.slider import Slider
+from .._kit.text import Readout, plain
+from .._map.view import ColorControls
+from .._transfer import LayerUpload
+
+
+class EventWeightControls(View):
+    """The column that counts the events of each row."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        options = columns_of(value_columns(model.data), "one event a row")
+        self._lay_out(Dropdown(model, "weights", "Weights", options))
+
+
+class BandwidthControls(View):
+    """The kernel's bandwidth, and the way back to the rule."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        options = {"unit": model._frame.unit, "shows": "_bandwidth"}
+        slider = Slider(model, "bandwidth", "Bandwidth", (1, 10, 0.01), log=True, **options)
+        tooltip = "Take the bandwidth from the number and spread of the events, by Scott's rule."
+        self._lay_out(
+            row(slider, Button(model, "Rule", tooltip, lambda: model.update(bandwidth=None)))
+        )
+        self._watch("_bandwidth_limits", lambda limits: slider.set_span(*limits, 0.01), priority=0)
+
+
+class RadiusControls(View):
+    """The radius of the buffers."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        unit = model._frame.unit
+        self._slider = Slider(model, "radius", "Radius", (1, 2, 1), unit=unit, shows="_radius")
+        self._lay_out(row(self._slider))
+        self._watch("_max_radius", self._set_span, priority=0)
+
+    def _set_span(self, most: float) -> None:
+        step = round_step(most / 150)
+        self._slider.set_span(step, most, step)
+
+
+class KernelControls(View):
+    """The kernel's shape, the edge correction, the mesh and its colours."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        unit = model._frame.unit
+        self._lay_out(
+            row(
+                Slider(model, "ratio", "Width / length", (0.25, 1, 0.05)),
+                When(model, "ratio", _angle_slider, lambda ratio: ratio < 1),
+            ),
+            row(
+                Checkbox(model, "edge_correction", "Correct for the edge"),
+                NumberBox(model, "cell_size", "Cell size", unit=unit, shows="_cell_size"),
+            ),
+            ColorControls(model),
+        )
+
+
+def _angle_slider(model: PointPatternModel) -> Slider:
+    return Slider(model, "angle", "Long axis", (0, 180, 5), unit="°")
+
+
+class WindControls(View):
+    """Buffers that are stretched along a prevailing wind."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        self._lay_out(
+            row(Slider(model, "stretch", "Stretch", (1, 5, 0.1), unit="×")),
+            When(model, "stretch", _wind_row, lambda stretch: stretch > 1),
+        )
+
+
+def _wind_row(model: PointPatternModel) -> Box:
+    direction = Slider(model, "wind_from", "Wind from", (0, 360, 5), unit="°")
+    return row(direction, Checkbox(model, "downwind", "Trail downwind"))
+
+
+class EnvelopeControls(View):
+    """What the curves show, and what they are compared with."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        self._null = Dropdown(model, "randomize", "Chance", {})
+        unit, corrections = model._frame.unit, {"isotropic": "isotropic", "none": "none"}
+        self._lay_out(
+            row(
+                Toggles(model, "curve", "Curve", {"L − r": "L", "K": "K"}),
+                NumberBox(model, "max_radius", "Up to", unit=unit, shows="_max_radius"),
+                Dropdown(model, "correction", "Edge", corrections),
+            ),
+            row(self._null, Dropdown(model, "simulations", "Simulations", (39, 199, 999))),
+            row(NumberBox(model, "seed", "Seed"), NumberBox(model, "sample_size", "Most events")),
+        )
+        self._watch("weights _has_sources randomize", self._offer_nulls)
+
+    def _offer_nulls(self, weights: object, has_sources: bool, chosen: str) -> None:
+        nulls = {
+            "scatter the events": ("events", True),
+            "scatter the sources": ("sources", has_sources),
+            "shuffle the weights": ("weights", weights is not None),
+        }
+        self._null.offer({k: null for k, (null, suits) in nulls.items() if suits or null == chosen})
+
+
+class PatternLayerControls(View):
+    """Uploads of sources and of a window, and what stands in for the window."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        covers = {"convex hull": "hull", "bounding box": "box"}
+        self._lay_out(
+            row(LayerUpload(model, "sources", "Sources…")),
+            row(
+                LayerUpload(model, "window", "Window…"),
+                When(
+                    model,
+                    "window",
+                    lambda model: Dropdown(model, "cover", "Without one", covers),
+                    lambda window: window is None,
+                ),
+            ),
+        )
+
+
+class PatternSummary(View):
+    """The number of events, and the density under the pointer."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model, classes="gw-row")
+        self._lay_out(
+            Readout(model, "_has_sources _at_cursor", self._at_cursor, classes="gw-cursor"),
+            Readout(model, "_events", self._totals),
+        )
+
+    def _at_cursor(self, has_sources: bool, density: float | None) -> str:
+        if density is None:
+            advice = "Drag a source, or click it." if has_sources else "Point at the map."
+            return f'<span class="gw-hint">{advice}</span>'
+        per = f"{self.model._noun} per {self.model._area_unit[1]}"
+        return f"At cursor: <b>{number(density)}</b> {plain(per)}"
+
+    def _totals(self, events: Events) -> str:
+        model, total = self.model, counted(len(events), "event")
+        if model.weights is not None:
+            places = counted(len(events.counting), "place")
+            total = f"{number(events.weights.sum())} {model._noun} at {places}"
+        return plain(total)

@@ -1,0 +1,159 @@
+"""The density under the events, with the window, the sources and their buffers."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ...core._arrays import FloatArray, IntArray
+from ...core._pattern.window import Window
+from ...geodata._surface import Surface
+from ...models._pattern.display import BUFFERED, CLAIMED, EMPTY, PLAIN
+from ...models._pattern.events import Events
+from ...models._pattern.model import PointPatternModel
+from ...models._pattern.sources import Sources
+from .._kit.colors import BLUE, SELECTED, ColorScale, key
+from .._kit.text import facts, plain
+from .._map.images import MeshLayer, PointLayer
+from .._map.vectors import LineLayer, MarkerLayer
+from .._map.view import MapView
+
+_MOST_PINS = 60
+_MOST_RINGS = 500
+_CROWD = 3000
+_PIN = "#0b4f8a"
+_COLORS = {PLAIN: "#3a3a3a", BUFFERED: "#56b4e9", CLAIMED: SELECTED, EMPTY: "#ffffff"}
+_EVENTS = ColorScale.of_classes({str(kind): _COLORS[kind] for kind in sorted(_COLORS)})
+
+
+class PatternMap(MapView):
+    """Drag a source to move it, or click it to see the events that are nearest to it."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        map = self._map
+        self._cells, self._outline = MeshLayer(map), LineLayer(map, "#777777", 1)
+        self._points, self._rings = PointLayer(map), LineLayer(map, BLUE, 2)
+        self._unpinned = PointLayer(map)
+        self._pins = MarkerLayer(map, self._guarded(self._dragged), self._guarded(self._picked))
+        self._events: Events | None = None
+        self._sources: Sources | None = None
+        self._table: gpd.GeoDataFrame | None = None
+        self._pinned = self._others = self._drawn = np.empty(0, dtype=int)
+        self._watch("opacity", self._cells.set_opacity)
+        self._watch("_window _given_sources", self._show_window)
+        self._watch("palette surface", self._show_density, dim=self._cells.dim, priority=0)
+        self._watch("_events _event_classes", self._show_events, dim=self._points.dim)
+        self._watch("_radius _drawn_rings", self._show_rings, priority=0)
+        self._watch("_sources _standings selected_source", self._show_sources)
+        self._watch("_adding", lambda on: map.set_caption("Click where the source is." * on))
+        map.on_click(self._guarded(self._clicked))
+        map.on_hover(self._guarded(self._hovered))
+
+    def _any_stale(self) -> bool:
+        return False
+
+    def _show_window(self, window: Window, sources: Sources) -> None:
+        self._outline.show(window.shape)
+        corners = window.boundary.starts
+        near = (np.abs(sources.xy - corners.mean(axis=0)) < window.sides.max()).all(axis=1)
+        self._map.fit(np.vstack([corners, sources.xy[near]]), margin=0.02)
+
+    def _show_density(self, palette: str, surface: Surface) -> None:
+        values = surface._values["density"]
+        scale = ColorScale.between(0, values.max() or 1, palette)
+        self._cells.show(surface._mesh, values, scale)
+        self._map.set_legend(scale.legend(surface.titles["density"]), "1")
+
+    def _show_events(self, events: Events, classes: IntArray) -> None:
+        weighted, crowded = bool(np.ptp(events.weights)), len(events) > _CROWD
+        # A crowd of discs would hide the density, which tells the same better.
+        drawn = np.arange(len(events))
+        if crowded:
+            drawn = np.sort(np.random.default_rng(0).choice(len(events), _CROWD, replace=False))
+        radii = np.full(len(drawn), np.interp(len(drawn), [200, _CROWD], [3.5, 1.2]))
+        if weighted:
+            radii = np.maximum(
+                2.6 * radii * np.sqrt(events.weights[drawn] / events.weights.max()), 1.6
+            )
+        self._events, self._drawn = events, drawn
+        self._points.show(events.xy[drawn], classes[drawn], _EVENTS, radii)
+        names = {
+            PLAIN: self.model._heading + ", by size" * weighted,
+            BUFFERED: "In a buffer",
+            CLAIMED: "Nearest to the selected",
+            EMPTY: f"No {self.model._noun}",
+        }
+        shown = [kind for kind in names if kind == PLAIN or (classes == kind).any()]
+        legend = "".join(f"<div>{key(_COLORS[k], 'dot')}{plain(names[k])}</div>" for k in shown)
+        self._map.set_legend(legend + f"{_CROWD:,} of {len(events):,} drawn" * crowded, "2")
+
+    def _show_rings(self, radius: float, rings: FloatArray) -> None:
+        self._rings.show(shapely.polygons(rings[:_MOST_RINGS, :: 2 if len(rings) < 100 else 6]))
+        label = f"Radius {self.model._frame.length(radius)}"
+        label += f", first {_MOST_RINGS} sources" * (len(rings) > _MOST_RINGS)
+        self._map.set_legend(f"{key(BLUE, 'line')}{plain(label)}", "4")
+
+    def _show_sources(
+        self, sources: Sources, table: gpd.GeoDataFrame | None, selected: int | None
+    ) -> None:
+        ranks = np.empty(0, dtype=int) if table is None else table["rank"].to_numpy()
+        chosen = sources.numbers == selected
+        order = np.argsort(np.where(chosen, 0, ranks), kind="stable")
+        self._sources, self._table = sources, table
+        self._pinned, self._others = np.sort(order[:_MOST_PINS]), order[_MOST_PINS:]
+        colors = [SELECTED if chosen[row] else _PIN for row in self._pinned]
+        self._pins.show(sources.xy[self._pinned], ranks[self._pinned].tolist(), colors)
+        if len(self._others):
+            self._unpinned.show(sources.xy[self._others], 0, ColorScale.of_classes({"": _PIN}), 4)
+        else:
+            self._unpinned.clear()
+        self._map.set_legend(f"{key(_PIN, 'dot')}Sources, by rank" if len(sources) else "", "3")
+
+    def _number(self, row: int) -> int:
+        assert self._sources is not None
+        return int(self._sources.numbers[row])
+
+    def _dragged(self, pin: int, place: FloatArray) -> None:
+        self.model.move_source(self._number(self._pinned[pin]), *self.model._in_data_crs(place)[0])
+
+    def _picked(self, pin: int) -> None:
+        self.model._toggle_source(self._number(self._pinned[pin]))
+
+    def _source_at(self, place: FloatArray) -> int | None:
+        if self._sources is not None and len(self._pinned):
+            apart = self._map.to_world(self._sources.xy[self._pinned]) - self._map.to_world(place)
+            pixels = np.hypot(*apart.T) * self._map.canvas.scale
+            if pixels.min() <= 12:
+                return int(self._pinned[pixels.argmin()])
+        found = self._unpinned.at(place, 5)
+        return None if found is None else int(self._others[found])
+
+    def _clicked(self, place: FloatArray) -> None:
+        model = self.model
+        if model._adding:
+            with model.hold_trait_notifications():
+                model.selected_source = model.add_source(*model._in_data_crs(place)[0])
+                model._adding = False
+        elif (row := self._source_at(place)) is None:
+            model._toggle_source(model.selected_source)
+        elif row not in self._pinned:
+            model._toggle_source(self._number(row))
+
+    def _hovered(self, place: FloatArray | None) -> None:
+        self.model._cursor = place
+        self._map.set_tip("" if place is None else self._describe(place))
+
+    def _describe(self, place: FloatArray) -> str:
+        model, events = self.model, self._events
+        if self._table is not None and (row := self._source_at(place)) is not None:
+            source = self._table.iloc[row]
+            lines = [
+                (f"{model._noun} nearest", source["nearest"]),
+                ("in buffer", source["in_buffer"]),
+            ]
+            return facts(lines, source["source"])
+        if events is None or (found := self._points.at(place, 4)) is None:
+            return ""
+        event = self._drawn[found]
+        title = f"Row {model.data.index[events.rows[event]]}"
+        return facts([(model._noun, events.weights[event])], title)

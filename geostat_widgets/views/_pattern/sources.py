@@ -1,0 +1,111 @@
+"""The ranking of the sources, and the buttons that change them."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from ...core._messages import number
+from ...models._pattern.exposure import InBuffers
+from ...models._pattern.model import PointPatternModel
+from .._kit.bound import View
+from .._kit.controls import Button, Toggles
+from .._kit.layout import row
+from .._kit.table import Table
+from .._kit.text import hint, plain, text
+
+_MOST_ROWS = 200
+_CAUTION = (
+    "<b>Nearness is not cause.</b> Sources and events may both follow something else, such as "
+    "where people live."
+)
+
+
+class SourceRanking(View):
+    """The sources by the events nearest to them. Click one to select it."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        self._numbers: list[int] = []
+        self._table = Table(self._guarded(self._clicked), "Select this source.")
+        self._table.layout.max_height = "128px"
+        self._summary = text()
+        self._lay_out(self._table, self._summary, hint(_CAUTION))
+        self._watch("_standings _exposed selected_source", self._show)
+
+    def _show(
+        self, table: gpd.GeoDataFrame | None, exposed: InBuffers | None, selected: int | None
+    ) -> None:
+        self._reveal(self._table, table is not None)
+        if table is None or exposed is None:
+            self._summary.value = "No sources yet. Add one on the map, or bring a file of them."
+            return
+        noun, unit = self.model._noun, self.model._frame.unit
+        table = table.sort_values("rank", kind="stable")
+        table = table[(np.arange(len(table)) < _MOST_ROWS) | (table["number"] == selected)]
+        self._numbers = table["number"].tolist()
+        headings = [
+            ("Rank", f"By the {noun} nearest to each source."),
+            "Source",
+            ("Nearest", f"The {noun} that are nearer to this source than to any other."),
+            ("%", f"Their share of all {noun}."),
+            (f"Mean ({unit})", "Their mean distance from it."),
+            ("In buffer", f"The {noun} in its buffer, whichever source is nearest."),
+        ]
+        columns = ["rank", "source", "nearest", "share", "mean_distance", "in_buffer"]
+        cells = table[columns].assign(share=(100 * table["share"]).round(1))
+        chosen = [k for k, own in enumerate(self._numbers) if own == selected]
+        self._table.show(headings, list(cells.itertuples(index=False)), selected=chosen)
+        self._summary.value = (
+            f"The buffers hold <b>{number(exposed.events)} {plain(noun)}</b>: "
+            f"{number(100 * exposed.share, 2)} % of all, on {number(100 * exposed.area_share, 2)} % "
+            "of the window."
+        )
+
+    def _clicked(self, position: int) -> None:
+        if position < len(self._numbers):
+            self.model._toggle_source(self._numbers[position])
+
+
+class SourceControls(View):
+    """Add a source by a click on the map, delete the selected one, or undo all changes."""
+
+    def __init__(self, model: PointPatternModel) -> None:
+        super().__init__(model)
+        self._add = Button(
+            model,
+            "Add a source",
+            model.traits()["_adding"].help,
+            lambda: model.update(_adding=not model._adding),
+        )
+        self._delete = Button(
+            model,
+            "Delete",
+            "Take the selected source out.",
+            lambda: model.remove_source(model.selected_source),
+        )
+        self._undo = Button(
+            model, "Reset", "Undo all moving, adding and deleting.", model.reset_sources
+        )
+        tested = {"All": False, "Selected": True}
+        tooltips = "Test all sources together.", model.traits()["selected_only"].help
+        self._tested = Toggles(
+            model, "selected_only", "Test", tested, tooltips=tooltips, change=self._test
+        )
+        self._lay_out(
+            row(row(self._add, self._delete, self._undo, classes="gw-tight"), self._tested)
+        )
+        self._watch("_adding selected_source source_edits _has_sources", self._show)
+
+    def _test(self, alone: bool) -> None:
+        """With none selected, the first in rank is the one to test."""
+        model, selected = self.model, self.model.selected_source
+        if alone and selected is None:
+            selected = int(model.ranking["number"].iloc[0])
+        model.update(selected_only=alone, selected_source=selected)
+
+    def _show(self, adding: bool, selected: int | None, edits: Any, has_sources: bool) -> None:
+        self._add.widget.description = "Stop adding" if adding else "Add a source"
+        self._reveal(self._delete, selected is not None)
+        self._reveal(self._undo, bool(edits))
+        self._reveal(self._tested, has_sources)
