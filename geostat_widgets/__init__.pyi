@@ -20,3 +20,5 @@ from .models._saving import load as load
 from .models._scan.model import ScanModel as ScanModel
 from .panels._kriging import KrigingPanel as KrigingPanel
 from .panels._pattern import PointPatternPanel as PointPatternPanel
+from .panels._power import PowerPanel as PowerPanel
+from .panels._scan import ScanPanel as ScanPanel

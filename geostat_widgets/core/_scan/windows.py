@@ -201,7 +201,7 @@ def _bit_masks(
     if width > MAX_FLEXIBLE:
         raise DataError(
             f"The flexible window can span at most {MAX_FLEXIBLE} regions, and these limits allow "
-            f"{width:,}. Lower max_regions, or choose the annealing window."
+            f"{width:,}. Lower the size limit, or choose the annealing window."
         )
     centres, slots = np.nonzero(np.arange(width) < lengths[:, None])
     regions = nearest[centres, slots]

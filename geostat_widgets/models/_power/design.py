@@ -120,6 +120,10 @@ class DesignState(RegionState):
             raise DataError(f"relative_risks must be one number, or one per hot spot ({count}).")
         return (risks * count)[:count]
 
+    @derived("replications", "totals")
+    def _replications(self) -> int:
+        return int(self.replications or REPLICATIONS[self.totals])
+
     @derived("hotspots")
     def preset(self) -> str | None:
         """The name of the paper's hot spot, if that is what is planted."""

@@ -7,8 +7,8 @@ import geopandas as gpd
 import numpy as np
 
 from ...core._messages import DataError
-from ...core._scan import Finding
-from .._live.derived import derived
+from ...core._scan import Finding, Trial
+from .._live.derived import derived, upstream
 from .._settings import Choice, Setting
 from .measures import MeasureState
 
@@ -44,7 +44,7 @@ class PowerModel(MeasureState):
     {'circular': 0.738, 'flexible': 0.142}
     """
 
-    layer = Choice(("planted", "trial", "detection"), "planted", help="What the map shows.")
+    layer = Choice(("detection", "trial"), "detection", help="What the map shows.")
     selected_test = TestName(help="The test whose findings are on the map.")
 
     _noticed = ("run_time",)
@@ -78,6 +78,13 @@ class PowerModel(MeasureState):
                 defaults["expected"] = None
         return defaults
 
+    def _follow(self, changed: set[str]) -> dict[str, Any]:
+        follow = super()._follow(changed)
+        # One map needs the critical values, and new ones may take long: that waits for a click.
+        if changed & (upstream(type(self), "_calibration") | {"total_cases", "published"}):
+            follow["layer"] = "detection"
+        return follow
+
     def use_preset(self, name: str) -> None:
         """Set up the paper's experiment with hot spot "A" or "C", on Tokyo and Kanagawa."""
         self.update(**self._preset_settings(name), published=None, _start="if quick")
@@ -85,6 +92,10 @@ class PowerModel(MeasureState):
     def draw(self) -> None:
         """Put one simulated map on show, and on each further call the next."""
         self.update(layer="trial", trial=self.trial + (self.layer == "trial"))
+
+    @derived("_drawn", "layer")
+    def _drawn_on_map(self) -> tuple[Trial, tuple[str, ...]] | None:
+        return self._drawn if self.layer == "trial" and any(self.hotspots) else None
 
     def _hotspot_numbers(self) -> np.ndarray:
         numbers = np.zeros(len(self.data), np.int64)

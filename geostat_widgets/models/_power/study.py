@@ -3,8 +3,8 @@
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 
@@ -76,6 +76,19 @@ class Ledger:
     @property
     def trials(self) -> int:
         return self.tables[0].trials if self.tables else 0
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """A study as views see it. While it waits it has no tables, and in time a forecast."""
+
+    state: Literal["waiting", "running", "cancelled", "done", "published"]
+    tables: Tables = field(default_factory=dict)
+    run_time: RunTime | None = None
+
+    @property
+    def trials(self) -> int:
+        return min((table.trials for table in self.tables.values()), default=0)
 
 
 class StudyState(DesignState):
@@ -197,7 +210,7 @@ class StudyState(DesignState):
             for name, t in zip(self._tests, tables, strict=False)
         }
 
-    def _grown(self) -> Tables:
+    def _grown(self, show: Callable[[Tables], object] = lambda tables: None) -> Tables:
         """Run the trials that are still to do, showing the tables as they fill."""
         ledger, request = self._ledger, (self._runs, self.trials)
         tables = ledger.tables if ledger.trials <= self.trials else ()
@@ -208,7 +221,7 @@ class StudyState(DesignState):
                 for tables in steps:
                     if tables[0].trials > ledger.trials:
                         ledger.tables = tables
-                    self._preview(self._named(tables))
+                    show(self._named(tables))
             except Stopped:
                 ledger.stopped_at = request
         done = tables[0].trials if tables else 0
@@ -229,18 +242,26 @@ class StudyState(DesignState):
             raise DataError("The study was cancelled before its first trial. Run it again.")
         return tables
 
-    @derived("tables", "_start")
-    def _shown(self) -> Tables:
-        """The tables for views, which are empty until the study is started."""
+    @derived("tables", "run_time", "_start")
+    def _shown(self) -> Progress:
+        """The study for views, which start it only when asked to, or at first if it is quick."""
         if self.published is not None:
-            return self.tables
-        if self._start == "no" or not any(self.hotspots):
-            return {}
+            return Progress("published", self.tables)
+        if not any(self.hotspots):
+            return Progress("waiting")
+        self._preview(Progress("waiting" if self._start == "no" else "running"))
         if self._start == "if quick":
             self._preview_circles()
-            if self._forecast.seconds > HOLD_SECONDS and self._ledger.trials != self.trials:
-                return {}
-        return self._grown()
+        is_long = self._forecast.seconds > HOLD_SECONDS and self._ledger.trials != self.trials
+        if self._start == "no" or (self._start == "if quick" and is_long):
+            return Progress("waiting", run_time=self.run_time)
+        if self._start == "yes":
+            self._preview(Progress("running", run_time=self._forecast))
+        tables = self._grown(
+            lambda tables: self._preview(Progress("running", tables, self._forecast))
+        )
+        finished = Progress("done", tables)
+        return finished if finished.trials == self.trials else Progress("cancelled", tables)
 
     def _preview_circles(self) -> None:
         """Show the one test that needs no compiler, while the others wait for it."""
@@ -250,7 +271,7 @@ class StudyState(DesignState):
             with collecting_notices():
                 sketch = self._experiment_with(replications=999)
                 *_, tables = sketch.grow(["circular"], min(self.trials, _FIRST_TRIALS))
-            self._preview(self._named(tables))
+            self._preview(Progress("running", self._named(tables)))
 
     @derived("_experiment", "_tests", "trial", "executor")
     def _drawn(self) -> tuple[Trial, tuple[str, ...]]:

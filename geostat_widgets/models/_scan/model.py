@@ -54,6 +54,8 @@ class ScanModel(SearchState):
         follow = super()._follow(changed)
         if changed & (upstream(type(self), "result") - {"replications", "executor"}):
             follow["selected_cluster"] = None
+        if "selected_cluster" in changed and self.selected_cluster is not None:
+            follow["layer"] = "clusters" if self.layer == "windows" else self.layer
         if "expected" in changed and self.expected is not None:
             follow["model"] = "poisson"
         return follow
@@ -124,6 +126,10 @@ class ScanModel(SearchState):
     @derived(*_SCANS, "_approved")
     def _compared(self) -> dict[str, ScanResult]:
         return self._compare(hold=True)
+
+    @derived("_compared", "layer")
+    def _compared_on_map(self) -> dict[str, ScanResult]:
+        return self._compare(hold=True) if self.layer == "windows" else {}
 
     @derived(*_SCANS, "_names")
     def comparison(self) -> pd.DataFrame:

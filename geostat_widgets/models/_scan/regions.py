@@ -102,6 +102,11 @@ class RegionState(Model):
         xy[rows] = found
         return xy
 
+    @derived("_xy")
+    def _shapes(self) -> np.ndarray:
+        """What stands for each row on the map: its polygon, or the ground nearest to its point."""
+        return self._frame.project(self.data) if self._has_polygons else _nearest_ground(self._xy)
+
     @derived("label")
     def _names(self) -> list[str]:
         """What each row is called on the screen. A name that repeats gets its index."""
@@ -194,6 +199,18 @@ def _by_vertex_if_sound(shapes: np.ndarray, labels: list[Any]) -> sparse.csr_arr
     for text in (*notices, f"{fact} As that is most of them, they count as neighbours."):
         notify(text)
     return touching
+
+
+def _nearest_ground(xy: FloatArray) -> np.ndarray:
+    located = np.isfinite(xy[:, 0])
+    places = shapely.multipoints(np.unique(xy[located], axis=0))
+    rim = 0.04 * float(np.ptp(xy[located], axis=0).max()) or 1.0
+    ground = shapely.buffer(shapely.convex_hull(places), rim)
+    cells = shapely.get_parts(shapely.voronoi_polygons(places, extend_to=ground))
+    cells = shapely.intersection(shapely.make_valid(cells), ground) if len(cells) else [ground]
+    tree, shapes = shapely.STRtree(cells), np.full(len(xy), None)
+    shapes[located] = tree.geometries[tree.nearest(shapely.points(xy[located]))]
+    return shapes
 
 
 def _triangulated(xy: FloatArray) -> sparse.csr_array:

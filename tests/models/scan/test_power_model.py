@@ -152,7 +152,8 @@ def test_cancel_keeps_the_trials_done_and_run_goes_on_from_them(squares):
         shown = []
         model._scheduler.watch(["_shown"], shown.append)
         assert model._scheduler.settle(60)
-        kept = shown[-1]["circular"]
+        kept = shown[-1].tables["circular"]
+        assert shown[-1].state == "cancelled"
         assert 0 < kept.trials < 30
         assert model.tables["circular"].trials == kept.trials
         assert any(f"after {kept.trials} of 100 trials" in text for text in model.notices)
@@ -172,19 +173,19 @@ def test_cancel_keeps_the_trials_done_and_run_goes_on_from_them(squares):
 def test_views_wait_for_run_after_a_change_and_before_a_long_study(squares, monkeypatch, watch):
     model = gw.PowerModel(squares, **QUICK)
     shown = watch(model, "_shown")
-    assert shown[0]["circular"].trials < shown[-1]["circular"].trials == 100
+    assert shown[0].trials < shown[-3].trials < shown[-1].trials == 100
     model.toggle(8)
-    assert shown[-1] == {}
+    assert (shown[-1].state, shown[-1].tables) == ("waiting", {})
     model.run()
-    assert shown[-1]["flexible"].true_size == 3
+    assert shown[-1].tables["flexible"].true_size == 3
 
     monkeypatch.setattr(Experiment, "run_time", lambda *_: RunTime(11_000, False))
     model = gw.PowerModel(squares, **QUICK)
     assert any("takes about 3 hours" in text for text in model.notices)
     shown = watch(model, "_shown")
-    assert shown[-1] == {}
+    assert (shown[-1].state, shown[-1].tables) == ("waiting", {})
     model.run()
-    assert shown[-1]["flexible"].trials == 100
+    assert shown[-1].tables["flexible"].trials == 100
 
 
 def test_settings_give_the_same_analysis_and_every_export_is_a_table(squares):

@@ -1,0 +1,65 @@
+"""The laboratory for the power of cluster detection tests."""
+
+from typing import Any
+
+import geopandas as gpd
+
+from .. import datasets, views
+from ..models._power.model import PowerModel
+from ..views._kit.layout import Folds, Page, Tabs, column, row
+from ..views._scan.controls import baseline_controls, region_controls
+from ._panel import Panel, Screen
+
+
+class PowerPanel(Panel):
+    """Plant clusters on the map, and see how well each test finds them."""
+
+    _model_type = PowerModel
+
+    @classmethod
+    def _example(cls) -> gpd.GeoDataFrame:
+        return datasets.tokyo_mortality()
+
+    @classmethod
+    def _first_model(cls, data: Any, value: Any = None) -> PowerModel:
+        """The cases are simulated, so the variable that a user named plays no part."""
+        return PowerModel(data)
+
+    def _screen(self) -> Screen:
+        model = self.model
+        map = views.PowerMap(model)
+        pages: dict[str, Page] = {
+            "Powers": (
+                "How often, and how exactly, each test finds the true cluster.",
+                lambda: column(views.PowerSummary(model), views.ProfileChart(model)),
+            ),
+            "P(l, s) and W(l, s)": (
+                "The trials by what was found, and what each scores.",
+                lambda: views.DistributionTables(model),
+            ),
+        }
+        folds: dict[str, Page] = {
+            "Tests": ("Windows, null maps and seed.", lambda: views.TrialControls(model)),
+            "Prior and cost": (
+                "What the expected power and cost rest on.",
+                lambda: views.PriorControls(model),
+            ),
+            "Regions": (
+                "Population, names and neighbours.",
+                lambda: row(*baseline_controls(model), *region_controls(model)),
+            ),
+        }
+        return Screen(
+            header=[views.PresetControls(model, self._open_tokyo)],
+            main=[map, views.PlantingControls(model)],
+            side=[
+                views.RunControls(model),
+                Tabs(pages),
+                views.PenaltyControls(model),
+                Folds(folds),
+            ],
+            footer=[views.PowerLayerControls(model)],
+        )
+
+    def _open_tokyo(self, preset: str) -> None:
+        self._open_model(PowerModel(self._example(), preset=preset))

@@ -1,0 +1,71 @@
+"""The cluster scan."""
+
+from typing import Any
+
+import geopandas as gpd
+
+from .. import datasets, views
+from ..core._messages import counted, number
+from ..models._scan.model import ScanModel
+from ..models._scan.searching import Cases
+from ..views._kit.layout import Folds, Tabs, column, row
+from ..views._kit.slider import Slider
+from ..views._kit.text import Readout
+from ..views._scan.controls import region_controls
+from ._panel import Panel, Screen
+
+_CLUSTERS, _WINDOWS = "Clusters", "Compare windows"
+
+
+def _totals(cases: Cases) -> str:
+    return f"{number(cases.counts.sum())} cases in {counted(len(cases.counts), 'region')}"
+
+
+class ScanPanel(Panel):
+    """The clusters on the map, beside their table and what chance alone gives."""
+
+    _model_type = ScanModel
+
+    @classmethod
+    def _example(cls) -> gpd.GeoDataFrame:
+        return datasets.nc_sids()
+
+    @classmethod
+    def _first_model(cls, data: Any, value: Any = None) -> ScanModel:
+        return ScanModel(data, value)
+
+    def _screen(self) -> Screen:
+        model = self.model
+        map = views.ScanMap(model)
+        pages = {
+            _CLUSTERS: (
+                "The clusters, and how chance compares.",
+                lambda: column(views.ClusterTable(model), views.NullChart(model)),
+            ),
+            _WINDOWS: ("What each window finds.", lambda: views.WindowTable(model)),
+        }
+        tabs = Tabs(pages, _WINDOWS if model.layer == "windows" else _CLUSTERS)
+        tabs.bar.observe(lambda change: self._turn_to(change.new), "value")
+        self._watch("layer", lambda layer: tabs.show(_WINDOWS if layer == "windows" else _CLUSTERS))
+        folds = {
+            "Significance": (
+                "Poisson or binomial, replications, α and seed.",
+                lambda: views.SignificanceControls(model),
+            ),
+            "Regions": (
+                "Names, neighbours and opacity.",
+                lambda: row(
+                    *region_controls(model), Slider(model, "opacity", "Opacity", (0, 1, 0.05))
+                ),
+            ),
+        }
+        return Screen(
+            header=[views.CaseControls(model)],
+            main=[map],
+            side=[tabs, views.WindowControls(model), Folds(folds)],
+            footer=[views.ScanLayerControls(model), Readout(model, "_cases", _totals)],
+        )
+
+    def _turn_to(self, tab: str) -> None:
+        if (tab == _WINDOWS) != (self.model.layer == "windows"):
+            self.model.layer = "windows" if tab == _WINDOWS else "clusters"

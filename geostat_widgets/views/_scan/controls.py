@@ -1,0 +1,129 @@
+"""The settings of a scan."""
+
+from ...core._messages import DataError
+from ...core._scan import RunTime
+from ...models._scan.columns import amount_columns
+from ...models._scan.model import ScanModel
+from ...models._scan.regions import USUAL_REGIONS, RegionState
+from .._kit.bound import View
+from .._kit.controls import Button, Dropdown, NumberBox, Toggles, columns_of
+from .._kit.layout import row
+from .._kit.slider import Slider
+from .._kit.text import text
+
+WINDOW_HINTS = {
+    "circular": "Each region with its nearest few.",
+    "flexible": "Every connected shape among a region and its nearest few.",
+    "annealing": "A random search among all connected shapes.",
+}
+_FIRST_SHARE = 0.1
+
+
+def baseline_controls(model: RegionState) -> list[Dropdown]:
+    columns = columns_of(amount_columns(model.data), "–")
+    return [Dropdown(model, name, name.title(), columns) for name in ("population", "expected")]
+
+
+def region_controls(model: RegionState) -> list[Dropdown]:
+    """Make the lists for the regions' names and, where they have borders, their neighbours."""
+    names = [name for name in model.data.columns if name != model.data.geometry.name]
+    controls = [Dropdown(model, "label", "Names", columns_of(names, "Row labels"))]
+    rules = {"Automatic": None, "Share a corner": "vertex", "Touch anywhere": "touch"}
+    if model._has_polygons and model.adjacency is None:
+        controls.append(Dropdown(model, "contiguity", "Neighbours", rules))
+    return controls
+
+
+class CaseControls(View):
+    """The column of cases, and the population or the expected counts to hold them against."""
+
+    def __init__(self, model: ScanModel) -> None:
+        super().__init__(model, classes="gw-row gw-columns")
+        cases = Dropdown(model, "cases", "Cases", columns_of(amount_columns(model.data)))
+        self._lay_out(cases, *baseline_controls(model))
+
+
+class WindowControls(View):
+    """The window and its size. A scan of over a minute waits here, with its forecast."""
+
+    def __init__(self, model: ScanModel) -> None:
+        super().__init__(model)
+        windows = {window.title(): window for window in WINDOW_HINTS}
+        window = Toggles(model, "window", "Window", windows, tooltips=WINDOW_HINTS.values())
+        self._unit = Dropdown(
+            model,
+            "max_share",
+            "Limit by",
+            {"regions": False, "population": True},
+            follows=False,
+            change=self._limit_by_share,
+            tooltip="Limit a cluster's number of regions, or its share of the population.",
+        )
+        most = max(2, min(len(model.data) // 2, 50))
+        self._regions = Slider(
+            model, "max_regions", "At most", (1, most, 1), unit="regions", follows=False
+        )
+        self._share = Slider(
+            model,
+            "max_share",
+            "At most",
+            (1, 50, 1),
+            unit="% of the population",
+            follows=False,
+            change=self._set_percent,
+        )
+        self._forecast = text()
+        start = Button(
+            model, "Start", "Run it all the same. You can cancel.", model.run, primary=True
+        )
+        self._hold = row(self._forecast, start, classes="gw-forecast gw-hidden")
+        self._lay_out(self._hold, row(window, self._unit), self._regions, self._share)
+        self._watch("max_regions max_share", self._show_limits)
+        self._watch("_held", self._show_held, dim=lambda stale: None)
+
+    def _limit_by_share(self, by_share: bool) -> None:
+        limits = (None, _FIRST_SHARE) if by_share else (USUAL_REGIONS, None)
+        self.model.update(max_regions=limits[0], max_share=limits[1])
+
+    def _set_percent(self, percent: float) -> None:
+        if not 0 < percent <= 100:
+            raise DataError(f"The share must lie between 0 and 100 %, not {percent:g}.")
+        self.model.max_share = percent / 100
+
+    def _show_limits(self, regions: int | None, share: float | None) -> None:
+        self._unit.show(share is not None)
+        self._regions.show(regions or USUAL_REGIONS)
+        self._share.show(100 * (share or _FIRST_SHARE))
+        self._reveal(self._regions, regions is not None or share is None)
+        self._reveal(self._share, share is not None)
+
+    def _show_held(self, run_time: RunTime | None) -> None:
+        self._forecast.value = f"This scan takes <b>{run_time}</b>. Make it smaller, or"
+        self._reveal(self._hold, run_time is not None)
+
+
+class SignificanceControls(View):
+    """The probability model, the null maps and the level of significance."""
+
+    def __init__(self, model: ScanModel) -> None:
+        super().__init__(model, classes="gw-row")
+        self._lay_out(
+            Dropdown(model, "model", "Model", {"Poisson": "poisson", "Binomial": "binomial"}),
+            NumberBox(model, "replications", "Replications"),
+            NumberBox(model, "alpha", "α"),
+            NumberBox(model, "seed", "Seed"),
+        )
+
+
+class ScanLayerControls(View):
+    """What the map shows."""
+
+    def __init__(self, model: ScanModel) -> None:
+        super().__init__(model, classes="gw-row")
+        layers = {"Clusters": "clusters", "Cases / expected": "ratio", "Three windows": "windows"}
+        tooltips = [
+            "The most likely cluster and the secondary ones.",
+            "Each region's cases against those that it should have.",
+            "The most likely cluster of each window.",
+        ]
+        self._lay_out(Toggles(model, "layer", "Show", layers, tooltips=tooltips))

@@ -1,0 +1,134 @@
+"""The clusters on the map, the ratios beneath them, or the three windows side by side."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core._arrays import FloatArray
+from ...core._messages import number
+from ...core._scan import Cluster, ScanResult
+from ...models._scan.model import ScanModel
+from .._kit.colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
+from .._map.vectors import LineLayer, MarkerLayer
+from .region_map import PLAIN, RegionMap
+
+WINDOW_COLORS = {"circular": BLUE, "flexible": ORANGE, "annealing": GREEN}
+_KINDS = {"Most likely": ORANGE, "Secondary": BLUE, "Not significant": "#e9dfc0"}
+_AGREEMENT = {"no window": PLAIN, "one": "#fbf0c4", "two": "#e8cf86", "all three": "#b99a52"}
+_MOST_PINS = 30
+
+
+def kind_of(rank: int, cluster: Cluster, result: ScanResult, alpha: float) -> int:
+    """Give a position in `_KINDS`. Before the null maps are in, only the first is marked."""
+    stands_out = cluster.p_value <= alpha if len(result.null_maxima) else rank == 0
+    return min(rank, 1) if stands_out else 2
+
+
+def cluster_colors(result: ScanResult, alpha: float) -> list[str]:
+    colors = list(_KINDS.values())
+    return [colors[kind_of(*ranked, result, alpha)] for ranked in enumerate(result.clusters)]
+
+
+class ScanMap(RegionMap):
+    """Click a cluster to select it."""
+
+    def __init__(self, model: ScanModel) -> None:
+        super().__init__(model)
+        map = self._map
+        self._borders = LineLayer(map, INK, 2)
+        # Each is narrower than the one beneath it, so that a shared border shows all three.
+        self._windows = {
+            window: LineLayer(map, color, width)
+            for (window, color), width in zip(WINDOW_COLORS.items(), (9, 5, 2), strict=True)
+        }
+        self._selection = LineLayer(map, SELECTED, 4)
+        self._pins = MarkerLayer(map, on_click=self._guarded(self._select))
+        self._result: ScanResult | None = None
+        self._compared: dict[str, ScanResult] = {}
+        self._observed: tuple[FloatArray, ...] = ()
+        self._watch("_rows", self._show_rows)
+        self._watch("_observed", self._show_observed)
+        self._watch("layer alpha", lambda *_: self._paint())
+        self._watch("_shown", self._show_result, dim=self._areas.dim)
+        self._watch("_compared_on_map", self._show_compared)
+        self._watch("selected_cluster", lambda _: self._paint_selection())
+
+    def _show_observed(self, observed: tuple[FloatArray, ...]) -> None:
+        self._observed = observed
+        if self.model.layer == "ratio":
+            self._paint()
+
+    def _show_result(self, result: ScanResult | None) -> None:
+        self._result = result
+        self._paint()
+
+    def _show_compared(self, compared: dict[str, ScanResult]) -> None:
+        self._compared = compared
+        if self.model.layer == "windows":
+            self._paint()
+
+    @property
+    def _clusters(self) -> tuple[Cluster, ...]:
+        hidden = self._result is None or self.model.layer == "windows"
+        return () if hidden else self._result.clusters  # type: ignore[union-attr]
+
+    def _paint(self) -> None:
+        layer, kinds = self.model.layer, np.full(len(self._shapes), len(_KINDS))
+        marked = []
+        for rank, cluster in enumerate(self._clusters):
+            assert self._result is not None
+            kinds[cluster.regions] = kind = kind_of(rank, cluster, self._result, self.model.alpha)
+            marked += [cluster.regions] if kind < 2 else []
+        self._borders.show(self._outlines(marked))
+        pinned = marked[:_MOST_PINS]
+        self._pins.show(self._inside(pinned), range(1, len(pinned) + 1), [INK] * len(pinned))
+        self._paint_windows(self._compared if layer == "windows" else {})
+        self._paint_selection()
+        if layer == "ratio" and self._observed:
+            self._paint_ratios(self._observed[2])
+        elif layer != "windows":
+            scale = ColorScale.of_classes(_KINDS | {"No cluster": PLAIN}, missing=self._missing)
+            self._fill(kinds, scale, "Clusters")
+        is_final = self._result is not None and len(self._result.null_maxima)
+        none = f"No cluster is significant at p ≤ {number(self.model.alpha)}."
+        self._map.set_caption(none if is_final and not marked and layer != "windows" else "")
+
+    def _paint_ratios(self, ratio: FloatArray) -> None:
+        raised = ratio[ratio > 0]
+        reach = max(np.exp(np.quantile(np.abs(np.log(raised)), 0.95)) if len(raised) else 2, 1.1)
+        missing = "No ratio" if np.isnan(ratio).any() else None
+        scale = ColorScale.between(1 / reach, reach, "diverging", transform="log", missing=missing)
+        self._fill(ratio, scale, "Cases / expected")
+
+    def _paint_windows(self, compared: dict[str, ScanResult]) -> None:
+        agreement, keys = np.zeros(len(self._shapes)), ""
+        for window, line in self._windows.items():
+            tops = [c.regions for c in compared[window].clusters[:1]] if window in compared else []
+            line.show(self._outlines(tops))
+            for rows in tops:
+                agreement[rows] += 1
+                keys += f"<div>{key(WINDOW_COLORS[window], 'line')}{window.title()}</div>"
+        self._map.set_legend(keys and f"<b>Most likely cluster</b>{keys}", "0")
+        if self.model.layer == "windows":
+            scale = ColorScale.of_classes(_AGREEMENT, missing=self._missing)
+            self._fill(agreement, scale, "Found by")
+
+    def _paint_selection(self) -> None:
+        rank = self.model.selected_cluster
+        chosen = () if rank is None else self._clusters[rank : rank + 1]
+        self._selection.show(self._outlines(cluster.regions for cluster in chosen))
+
+    def _rank_of(self, row: int | None) -> int | None:
+        return next((k for k, c in enumerate(self._clusters) if row in c.regions), None)
+
+    def _select(self, rank: int | None) -> None:
+        self.model.selected_cluster = None if rank == self.model.selected_cluster else rank
+
+    def _clicked(self, row: int | None) -> None:
+        self._select(self._rank_of(row))
+
+    def _facts(self, row: int) -> list[tuple[str, Any]]:
+        names = "Cases", "Expected", "Ratio"
+        lines = [(name, values[row]) for name, values in zip(names, self._observed, strict=False)]
+        rank = self._rank_of(row)
+        return lines if rank is None else [*lines, ("Cluster", rank + 1)]

@@ -1,0 +1,84 @@
+"""What the maps of a scan and of a power study share: the regions, outlines and a tooltip."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from ...core._arrays import FloatArray
+from ...models._scan.regions import RegionState
+from .._kit.colors import ColorScale
+from .._kit.text import facts
+from .._map.images import PolygonLayer
+from .._map.view import MapView
+
+PLAIN = "#ffffffb0"
+
+
+class RegionMap(MapView):
+    """Subclasses keep what they watch, and `_paint` draws it."""
+
+    def __init__(self, model: RegionState) -> None:
+        super().__init__(model)
+        self._shapes = model._shapes
+        self._areas = PolygonLayer(self._map, self._shapes)
+        self._areas.show(0, ColorScale.of_classes({"": PLAIN}))
+        self._taking_part = np.ones(len(self._shapes), dtype=bool)
+        self._watch("opacity", self._areas.set_opacity)
+        self._watch("excluded", self._fit)
+        self._map.on_click(self._guarded(lambda place: self._clicked(self._areas.at(place))))
+        self._map.on_hover(self._guarded(self._hovered))
+
+    def _any_stale(self) -> bool:
+        return False
+
+    def _paint(self) -> None:
+        raise NotImplementedError
+
+    def _clicked(self, row: int | None) -> None:
+        raise NotImplementedError
+
+    def _facts(self, row: int) -> list[tuple[str, Any]]:
+        raise NotImplementedError
+
+    def _fit(self, excluded: tuple[int, ...]) -> None:
+        self._map.fit(shapely.get_coordinates(shapely.envelope(np.delete(self._shapes, excluded))))
+
+    def _show_rows(self, rows: tuple[int, ...]) -> None:
+        self._taking_part = np.isin(np.arange(len(self._shapes)), rows)
+        self._paint()
+
+    @property
+    def _missing(self) -> str | None:
+        return None if self._taking_part.all() else "Left out"
+
+    def _fill(self, values: ArrayLike, scale: ColorScale, title: str = "") -> None:
+        self._areas.show(np.where(self._taking_part, values, np.nan), scale)
+        self._map.set_legend(scale.legend(title), "1")
+
+    def _outlines(self, groups: Iterable[ArrayLike]) -> list[shapely.Geometry]:
+        """Give the border around each group of rows, with no slivers between its regions."""
+        borders = []
+        for rows in groups:
+            shapes = self._shapes[np.asarray(rows, dtype=int)]
+            shapes = shapely.make_valid(shapes[~shapely.is_missing(shapes)])
+            if len(shapes):
+                gap = 0.02 * float(np.sqrt(np.median(shapely.area(shapes))))
+                grown = shapely.union_all(shapely.buffer(shapes, gap, quad_segs=2))
+                borders.append(shapely.buffer(grown, -gap, quad_segs=2))
+        return borders
+
+    def _inside(self, groups: Iterable[ArrayLike]) -> FloatArray:
+        """Give a point for a pin within each group's largest region."""
+        shapes = [self._shapes[np.asarray(rows, dtype=int)] for rows in groups]
+        largest = [group[np.nan_to_num(shapely.area(group)).argmax()] for group in shapes]
+        return shapely.get_coordinates(shapely.point_on_surface(np.array(largest, dtype=object)))
+
+    def _hovered(self, place: FloatArray | None) -> None:
+        row = None if place is None else self._areas.at(place)
+        if row is None:
+            return self._map.set_tip("")
+        lines = self._facts(row) if self._taking_part[row] else [("Left out", "")]
+        return self._map.set_tip(facts(lines, self.model._names[row]))

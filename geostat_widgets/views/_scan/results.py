@@ -1,0 +1,127 @@
+"""The clusters as tables, and how they stand against maps that have none."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core._messages import counted, number
+from ...core._scan import Cluster, ScanResult
+from ...core._scan.null import rejections
+from ...models._scan.model import ScanModel
+from .._chart.marks import Axis, Bars, Mark, Rule
+from .._chart.view import ChartView
+from .._kit.bound import View
+from .._kit.colors import BLUE, GREY, ORANGE, SELECTED
+from .._kit.table import Table
+from .._kit.text import facts, hint, plain, text
+from .map import WINDOW_COLORS, cluster_colors
+
+_FIGURES = [
+    ("Regions", "How many regions the cluster has."),
+    ("Cases", "The cases within it."),
+    ("Expected", "The cases that it would have at the overall rate."),
+    ("Rel. risk", "Cases divided by expected cases."),
+    ("llr", "The log likelihood ratio: the higher, the less like chance."),
+    ("p", "The share of maps with no cluster on which chance does as well."),
+]
+
+
+def _figures(cluster: Cluster, result: ScanResult) -> list[Any]:
+    p_value = cluster.p_value if len(result.null_maxima) else np.nan
+    amounts = cluster.cases, cluster.expected, cluster.relative_risk, cluster.llr
+    return [len(cluster.regions), *amounts, p_value]
+
+
+class ClusterTable(View):
+    """A row for each cluster. Click one to see it on the map, with its regions' names."""
+
+    def __init__(self, model: ScanModel) -> None:
+        super().__init__(model)
+        self._table = Table(self._guarded(self._clicked), "Show this cluster on the map.")
+        self._names = text(classes="gw-hint gw-names")
+        self._lay_out(self._table, self._names)
+        self._watch("alpha selected_cluster _names _shown", self._show)
+
+    def _clicked(self, rank: int) -> None:
+        self.model.selected_cluster = None if rank == self.model.selected_cluster else rank
+
+    def _show(
+        self, alpha: float, rank: int | None, names: list[str], result: ScanResult | None
+    ) -> None:
+        clusters = () if result is None else result.clusters
+        self._table.show(
+            [("Cluster", "The most likely cluster comes first."), *_FIGURES],
+            [[str(k), *_figures(c, result)] for k, c in enumerate(clusters, 1) if result],
+            selected=[] if rank is None else [rank],
+            colors=[] if result is None else cluster_colors(result, alpha),
+        )
+        rank = rank or 0
+        self._names.value = "No group of regions has more cases than expected." * bool(result)
+        if rank < len(clusters):
+            listed = ", ".join(names[row] for row in clusters[rank].regions)
+            self._names.value = f"<b>Cluster {rank + 1}:</b> {plain(listed)}"
+
+
+class NullChart(ChartView):
+    """The best score of each map that has no cluster, and the score of the selected cluster."""
+
+    def __init__(self, model: ScanModel) -> None:
+        super().__init__(model, "Null distribution", 150)
+        self._watch("alpha selected_cluster _shown", self._show)
+
+    def _show(self, alpha: float, rank: int | None, result: ScanResult | None) -> None:
+        across, up = Axis("Log likelihood ratio (llr) of the best window", 0), Axis("Maps", 0)
+        if result is None or not len(result.null_maxima) or not result.clusters:
+            return self._chart.draw([], Axis(across.label, 0, 10), Axis("Maps", 0, 100))
+        rank = min(rank or 0, len(result.clusters) - 1)
+        maxima, cluster = np.sort(result.null_maxima), result.clusters[rank]
+        beaten = rejections(alpha, len(maxima))
+        places = np.array([cluster.llr, maxima[-beaten] if beaten else np.nan])
+        if result.clusters[0].llr > 3 * maxima[-1] > 0:
+            # On an even scale, all of chance would shrink to one bar.
+            least = max(maxima[0], maxima[-1] / 16)
+            maxima, places = np.log2(np.maximum(maxima, least)), np.log2(places)
+            low = int(np.floor(min(maxima[0], places[0])))
+            high = int(np.ceil(np.log2(result.clusters[0].llr) + 0.05))
+            powers = range(low, high + 1, 1 + (high - low) // 9)
+            ticks = {power: number(2.0**power) for power in powers}
+            across = Axis(f"{across.label}, log scale", low, high, ticks)
+        counts, edges = np.histogram(maxima, int(np.clip(np.sqrt(len(maxima)), 5, 30)))
+        observed = f"Cluster {rank + 1}: {number(cluster.llr)}, p = {number(cluster.p_value)}"
+        color = ORANGE if self.model.selected_cluster is None else SELECTED
+        chance = counted(len(maxima), "map") + " with no cluster"
+        marks: list[Mark] = [
+            Bars(edges[:-1], edges[1:], counts, color=GREY, label=chance),
+            Rule(places[0], color=color, label=observed, width=3, dashed=False),
+        ]
+        if beaten:
+            marks.append(Rule(places[1], color=BLUE, label=f"p = {number(alpha)}"))
+        return self._chart.draw(marks, across, up)
+
+
+class WindowTable(View):
+    """The most likely cluster of each window."""
+
+    def __init__(self, model: ScanModel) -> None:
+        super().__init__(model, classes="gw-column gw-grow")
+        self._table, self._names = Table(), text(classes="gw-scroll-text")
+        advice = (
+            "A freer window scores higher on maps with no cluster too, so compare p, not llr. "
+            "Circles may take in healthy regions; annealing may grow long arms."
+        )
+        self._lay_out(self._table, hint(advice), self._names)
+        self._watch("_names _compared", self._show)
+
+    def _show(self, names: list[str], compared: dict[str, ScanResult]) -> None:
+        tops = {
+            window: result.clusters[0] for window, result in compared.items() if result.clusters
+        }
+        self._table.show(
+            ["Window", *_FIGURES],
+            [[window.title(), *_figures(top, compared[window])] for window, top in tops.items()],
+            colors=[WINDOW_COLORS[window] for window in tops],
+        )
+        self._names.value = facts(
+            (window.title(), ", ".join(names[row] for row in top.regions))
+            for window, top in tops.items()
+        )
