@@ -1,7 +1,7 @@
 """The two ways of telling a user about their input: an error, or a notice."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
@@ -68,3 +68,12 @@ def number(value: float, digits: int = 3) -> str:
     if 10 ** (digits - 1) <= abs(rounded) < 1e12:
         return f"{value:,.0f}"
     return f"{rounded + 0.0:,.{digits}g}"
+
+
+def distinct_labels(values: Collection[float]) -> list[str]:
+    """Write numbers with the fewest digits, from three, that tell them apart."""
+    for digits in range(3, 16):
+        labels = [number(value, digits) for value in values]
+        if len(set(labels)) == len(set(values)):
+            break
+    return labels

@@ -1,6 +1,6 @@
 """The one colour scale, with its legend. All colours suit colour-blind readers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from PIL import ImageColor
 
 from ...core._arrays import FloatArray
-from ...core._messages import number
+from ...core._messages import distinct_labels as distinct_labels
 from ...core._transforms import TRANSFORMS
 from ...core._variogram.empirical import round_step
 from .text import plain
@@ -55,15 +55,6 @@ def round_ticks(low: float, high: float, most: int = 5) -> FloatArray:
         return np.array([low])
     step = round_step((high - low) / most)
     return step * np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1) + 0.0
-
-
-def distinct_labels(values: Sequence[float] | FloatArray) -> list[str]:
-    """Write numbers with the fewest digits, from three, that tell them apart."""
-    for digits in range(3, 16):
-        labels = [number(value, digits) for value in values]
-        if len(set(labels)) == len(set(values)):
-            break
-    return labels
 
 
 @dataclass(frozen=True)
