@@ -138,6 +138,10 @@ def distance_band(xy: ArrayLike, band: float | None = None) -> sparse.csr_array:
     return _matrix(i, j, len(points))
 
 
+def can_link_all(count: int) -> bool:
+    return count * (count - 1) <= MOST_LINKS
+
+
 def inverse_distance(
     xy: ArrayLike, power: float = 1.0, band: float | None = None, *, labels: Labels = None
 ) -> sparse.csr_array:
@@ -147,7 +151,7 @@ def inverse_distance(
     """
     points, power = as_points(xy), as_positive(power, "power")
     places, place = np.unique(points, axis=0, return_inverse=True)
-    if band is None and len(points) * (len(points) - 1) <= MOST_LINKS:
+    if band is None and can_link_all(len(points)):
         band = 2 * float(np.ptp(points, axis=0).max()) if len(points) else 0.0
     elif band is None:
         band = default_band(points)

@@ -47,6 +47,14 @@ class BinState(SelectionState):
         cutoff = min(self.cutoff or self.max_distance / 2, self.max_distance)
         return cutoff, self.width or cutoff / 15, "width"
 
+    @derived("_bins")
+    def _cutoff(self) -> float:
+        return self._bins[0]
+
+    @derived("_bins")
+    def _width(self) -> float:
+        return self._bins[1]
+
     @derived("_known", "max_distance")
     def _binner(self) -> Binner:
         reach = self.max_distance

@@ -26,6 +26,7 @@ from .._settings import Choice, Number, Setting, Switch
 from .bins import BinState, Known
 
 OUTLIERS = (BOX_GROUPS[0], BOX_GROUPS[-1])
+_PARAMETERS = ("nugget", "partial_sill", "range")
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,12 +188,3 @@ class HotSpotState(BinState):
     def ranking(self) -> gpd.GeoDataFrame:
         """The rows of `hot_spots` that have a residual, the largest in size first."""
         return self._table(self._hot_spot_columns, self._ranked)
-
-    @derived("box_plot", "box_groups")
-    def _bubbles(self) -> IntArray:
-        """The rows in the chosen parts of the box plot."""
-        chosen = [BOX_GROUPS.index(name) for name in self.box_groups]
-        return np.flatnonzero(np.isin(self.box_plot.group, chosen))
-
-
-_PARAMETERS = ("nugget", "partial_sill", "range")

@@ -7,7 +7,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...core._classes import SCHEMES
+from ...core._arrays import FloatArray, IntArray
+from ...core._classes import BOX_GROUPS, SCHEMES
 from ...core._messages import DataError
 from ...geodata._polygons import repair_polygons
 from .._live.derived import derived
@@ -89,6 +90,24 @@ class AreaModel(HotSpotState):
             },
             index=pd.Index([*range(1, len(edges)), 0], name="class"),
         )
+
+    @derived("layer", "box_plot", "box_groups")
+    def _bubbles(self) -> tuple[IntArray, IntArray, FloatArray] | None:
+        """The rows in the chosen parts of the box plot, their parts, and their sizes from 0 to 1."""
+        if self.layer == "value":
+            return None
+        group, size = self.box_plot.group, np.abs(self._kriged["residual"])
+        rows = np.flatnonzero(np.isin(group, [BOX_GROUPS.index(name) for name in self.box_groups]))
+        return rows, group[rows], size[rows] / (np.nanmax(size) or 1.0)
+
+    @derived("layer", "_values", "_kriged")
+    def _figures(self) -> dict[str, FloatArray]:
+        """What a card says of an area, beside its attributes. Kriging waits until it is mapped."""
+        figures = {self._title: self._values}
+        if self.layer != "value":
+            names = {"prediction": "predicted", "residual": "residual", "z_score": "standardised"}
+            figures |= {label: self._kriged[name] for name, label in names.items()}
+        return figures
 
     @derived("empirical", "variogram")
     def _bin_table(self) -> pd.DataFrame:

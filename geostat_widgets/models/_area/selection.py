@@ -11,7 +11,7 @@ import pandas as pd
 from ...core._arrays import BoolArray
 from ...core._messages import DataError
 from .._live.derived import derived
-from .._settings import Row, Rows
+from .._settings import Numbers, Row, Rows
 from .variable import VariableState
 
 LINKED = (
@@ -23,6 +23,7 @@ LINKED = (
 class SelectionState(VariableState):
     clicked = Row(help="The row of the area whose details and neighbours are shown.")
     selected = Rows((), help="The rows that stand out on the map and in the charts.")
+    _focus = Numbers(length=2, help="The row to zoom to, and how many zooms were asked for.")
 
     def __init__(self, data: Any, value: Any = None, **settings: Any) -> None:
         self._partners: WeakSet[SelectionState] = WeakSet()
@@ -37,6 +38,11 @@ class SelectionState(VariableState):
 
     def clear_selection(self) -> None:
         self.update(clicked=None, selected=())
+
+    def zoom_to(self, row: int) -> None:
+        """Click a row, by position, and bring it into view on the maps."""
+        self.clicked = row
+        self._focus = row, 1 + (self._focus[1] if self._focus else 0)
 
     def _select(self, chosen: BoolArray) -> None:
         self.selected = np.flatnonzero(chosen).tolist()

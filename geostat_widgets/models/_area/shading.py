@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._classes import classify
-from ...core._messages import number
+from ...core._messages import distinct_labels
 
 NO_VALUE = "No value"
 
@@ -27,6 +27,9 @@ class Shading:
     shown: BoolArray
     values: FloatArray
     edges: FloatArray | None = None
+
+    def label_of(self, row: int) -> str:
+        return (*self.labels, NO_VALUE)[self.index[row]]
 
     @property
     def row_labels(self) -> np.ndarray:
@@ -49,17 +52,6 @@ def in_classes(
 ) -> Shading:
     found = classify(values, classes, scheme)
     kind: Literal["sequential", "diverging"] = "diverging" if diverging else "sequential"
-    return Shading(title, kind, range_labels(found.edges), found.index, shown, values, found.edges)
-
-
-def range_labels(edges: FloatArray) -> tuple[str, ...]:
-    """Name classes by their edges, with as many digits as tell those apart.
-
-    >>> range_labels(np.array([1.0, 1.0, 1.0012, 2.5]))
-    ('1', '1 to 1.001', '1.001 to 2.5')
-    """
-    for digits in range(3, 16):
-        texts = [number(edge, digits) for edge in edges]
-        if len(set(texts)) == len(set(edges)):
-            break
-    return tuple(low if low == high else f"{low} to {high}" for low, high in pairwise(texts))
+    ends = pairwise(distinct_labels(found.edges))
+    labels = tuple(low if low == high else f"{low} to {high}" for low, high in ends)
+    return Shading(title, kind, labels, found.index, shown, values, found.edges)

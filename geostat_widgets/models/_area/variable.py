@@ -39,6 +39,8 @@ class VariableState(Model):
     name_column = Column(help="The column of the areas' names.")
     code_column = Column(help="The column of the areas' codes.")
 
+    _has_polygons = True
+
     def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
         variable = {} if given.get("value") is not None else first_variable(self.data)
         return {**naming_columns(self.data), **variable}
@@ -78,6 +80,10 @@ class VariableState(Model):
     def _xy(self) -> FloatArray:
         """A point within each row's geometry, in the frame's plane; NaN if it has none."""
         return self._frame.points(self.data)
+
+    @derived()
+    def _shapes(self) -> np.ndarray:
+        return self._frame.project(self.data)
 
     @derived("group_by")
     def _group_of_row(self) -> np.ndarray | None:

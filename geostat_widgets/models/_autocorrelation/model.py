@@ -1,7 +1,7 @@
 """The autocorrelation model as users see it."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import geopandas as gpd
 import numpy as np
@@ -21,6 +21,7 @@ LAYERS = {
     "local_g": "_g_spots",
     "local_g_star": "_g_star_spots",
 }
+_LOCAL_TESTS = {"local_moran": "_local_moran", "local_g": "_g", "local_g_star": "_g_star"}
 _BY_BAND = ("lower", "upper", "count", "lag", "moran", "variance", "z_score", "p_value")
 
 
@@ -72,6 +73,19 @@ class AutocorrelationModel(GridState):
     @derived("layer", *LAYERS.values())
     def _shading(self) -> Shading:
         return getattr(self, LAYERS[self.layer])
+
+    @derived("_shading", "_around", "clicked")
+    def _card(self) -> list[tuple[str, Any]]:
+        """What the map's card says of the clicked row."""
+        row = self.clicked
+        lines: list[tuple[str, Any]] = []
+        if row is not None:
+            lines = [(self._title, self._values[row]), ("class", self._shading.label_of(row))]
+            if self.layer.startswith("local") and not np.isnan(self._values[row]):
+                test = getattr(self, _LOCAL_TESTS[self.layer])
+                lines.append(("p-value", test.p_value[np.searchsorted(self._known.rows, row)]))
+            lines.append(("neighbours", len(self._around[0])))
+        return lines
 
     @derived("_z", "_bins")
     def _bands(self) -> Correlogram:

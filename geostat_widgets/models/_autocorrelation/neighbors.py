@@ -44,7 +44,7 @@ class Weights(Setting):
 
 
 class NeighborState(BinState):
-    weights = Weights("nearest", help="Which areas count as neighbours.")
+    weights = Weights(help="Which areas count as neighbours.")
     k = Number(8, least=1, whole=True, help="The number of nearest neighbours.")
     band = Number(positive=True, help="Those farther apart than this are not neighbours.")
     power = Number(1.0, positive=True, help="The higher, the faster weights fall with distance.")
@@ -73,7 +73,6 @@ class NeighborState(BinState):
 
     def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
         return super()._defaults(given) | {
-            "weights": "queen" if self._has_polygons else "nearest",
             "k": int(np.clip(len(self.data) // 3, 1, 8)),
         }
 
@@ -90,6 +89,8 @@ class NeighborState(BinState):
 
     @derived("weights")
     def _kind(self) -> str:
+        if self.weights is None:
+            return "queen" if self._has_polygons else "nearest"
         return self.weights if isinstance(self.weights, str) else "own"
 
     @derived("_values", "_xy")
@@ -116,6 +117,12 @@ class NeighborState(BinState):
     @derived("_positions")
     def _default_band(self) -> float:
         return build.default_band(self._positions)
+
+    @derived("_kind", "_default_band", "band", "max_distance")
+    def _band(self) -> float:
+        """How far links reach, whether ``band`` is set or not."""
+        every_pair = self._kind == "inverse_distance" and build.can_link_all(len(self._positions))
+        return self.band or (self.max_distance if every_pair else self._default_band)
 
     @derived("_kind", "_queen", "_rook", "_default_band", "k", "band", "power")
     def _links(self) -> sparse.csr_array:

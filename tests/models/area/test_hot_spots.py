@@ -64,8 +64,8 @@ def test_planted_spots_head_the_ranking_as_outliers(counties):
     assert top["rank"].tolist() == [1, 2]
     residual = model.hot_spots.residual
     lower, upper = residual.quantile([0.25, 0.75])
-    model.box_groups = "High outliers"
-    assert list(model._bubbles) == list(np.flatnonzero(residual > upper + 1.5 * (upper - lower)))
+    model.update(box_groups="High outliers", layer="residual")
+    assert list(model._bubbles[0]) == list(np.flatnonzero(residual > upper + 1.5 * (upper - lower)))
 
 
 def test_areas_outside_the_groups_help_unless_told_not_to(counties):

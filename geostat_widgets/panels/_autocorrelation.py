@@ -1,0 +1,62 @@
+"""The tests of spatial autocorrelation, and the grid that teaches them."""
+
+from .. import views
+from ..models._autocorrelation.model import AutocorrelationModel
+from ..views._kit.layout import Folds, Page, Tabs, When, column
+from ._area import VariablePanel
+from ._panel import Screen
+
+_GRID = "Teaching grid"
+
+
+class AutocorrelationPanel(VariablePanel):
+    """The cluster map beside the Moran scatter plot, the tests and the correlogram."""
+
+    _model_type = AutocorrelationModel
+
+    def _screen(self) -> Screen:
+        model = self.model
+        map, tabs = views.AutocorrelationMap(model), Tabs(self._charts())
+        map._map.float_over(views.NeighborCard(model), "card")
+        controls = column(
+            views.WeightControls(model), views.SignificanceControls(model), Folds(self._folds())
+        )
+        # The grid has weights of its own, and needs the room.
+        tabs.bar.observe(lambda change: self._reveal(controls, change.new != _GRID), "value")
+        return Screen(
+            header=[views.RatioControls(model)],
+            main=[map, When(model, "layer", views.JoinControls, lambda layer: layer == "joins")],
+            side=[tabs, controls],
+            footer=[views.AutocorrelationLayerControls(model)],
+        )
+
+    def _charts(self) -> dict[str, Page]:
+        model = self.model
+        return {
+            "Moran scatter": (
+                "Each value against its neighbours'.",
+                lambda: views.MoranScatter(model),
+            ),
+            "Tests": (
+                "Moran's I, Geary's C, general G and join counts, against chance.",
+                lambda: views.GlobalTests(model),
+            ),
+            "By distance": (
+                "The correlogram, the variogram and the covariogram.",
+                lambda: views.CorrelogramChart(model),
+            ),
+            _GRID: ("Make a pattern, and see it tested.", lambda: views.TeachingGrid(model)),
+        }
+
+    def _folds(self) -> dict[str, Page]:
+        model = self.model
+        return {
+            "Rates, groups": (
+                "Transform or smooth the variable, and choose the groups to analyse.",
+                lambda: column(views.RateControls(model), views.GroupControls(model)),
+            ),
+            "Own weights": ("Neighbours from a file.", lambda: views.OwnWeightControls(model)),
+            "Chance": ("Permutations and variances.", lambda: views.PermutationControls(model)),
+            "Bins": ("The correlogram's distances.", lambda: views.DistanceControls(model)),
+            "Colours": ("Opacity, and the values' palette.", lambda: views.ColorControls(model)),
+        }

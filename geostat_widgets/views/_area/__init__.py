@@ -1,0 +1,1 @@
+"""Views of the census atlas, and those that it shares with the autocorrelation panel."""

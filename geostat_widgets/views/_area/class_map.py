@@ -1,0 +1,136 @@
+"""Polygons or points in classes, with what is hovered, clicked and selected."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from ...core._arrays import BoolArray, FloatArray
+from ...models._area.selection import SelectionState
+from ...models._area.shading import Shading
+from .._kit.colors import INK, SELECTED, ColorScale
+from .._kit.text import facts
+from .._map.images import PointLayer, PolygonLayer
+from .._map.vectors import LineLayer
+from .._map.view import MapView
+from .coloring import class_colors, scale_of
+
+_MOST_OUTLINED = 400
+_FADED = 0.25
+_BLANK = ColorScale.of_classes({"": "#ffffff"})
+_HALO = ColorScale.of_classes({"": SELECTED})
+
+
+class ClassMap(MapView):
+    """Click an area for its details; drag with Shift down to select several."""
+
+    def __init__(self, model: SelectionState) -> None:
+        super().__init__(model)
+        map, self._polygons = self._map, model._has_polygons
+        self._halo = PointLayer(map)
+        self._layer = PolygonLayer(map) if self._polygons else PointLayer(map)
+        self._add_layers()
+        self._selection, self._hover = LineLayer(map, SELECTED), LineLayer(map, INK, 3)
+        self._click, self._click_halo = LineLayer(map, SELECTED, 4), PointLayer(map)
+        self._shown: BoolArray | None = None
+        self._rows = np.empty(0, dtype=int)
+        self._shading: Shading | None = None
+        self._hovered_row: int | None = None
+        self._focused = model._focus
+        self._watch("opacity", self._layer.set_opacity)
+        self._watch("_shown _shapes _xy", self._place, priority=0)
+        self._watch("_shading palette _is_selected", self._paint, dim=self._layer.dim, priority=0)
+        self._watch("_is_selected", self._outline_selected)
+        self._watch("clicked", self._outline_clicked)
+        self._watch("_focus", self._zoom)
+        map.on_click(self._guarded(lambda place: model.update(clicked=self._row_at(place))))
+        map.on_hover(self._guarded(self._hovered))
+        map.on_brush(self._guarded(self._brushed))
+
+    def _add_layers(self) -> None:
+        """Make the layers that lie between the areas and the outlines."""
+
+    def _colors(self, shading: Shading, palette: str) -> Sequence[str]:
+        return class_colors(shading, palette)
+
+    def _any_stale(self) -> bool:
+        return False
+
+    def _place(self, shown: BoolArray, *_: object) -> None:
+        """Draw the shown rows blank, so that there is a map even while no result can be had."""
+        if self._shown is not None and np.array_equal(shown, self._shown):
+            return
+        self._shown, self._shading = shown, None
+        self._rows = np.flatnonzero(shown & np.isfinite(self.model._xy).all(axis=1))
+        shapes = self.model._shapes[self._rows]
+        self._layer.clear()
+        self._map.fit(shapely.bounds(shapes).reshape(-1, 2))
+        if isinstance(self._layer, PolygonLayer):
+            self._layer.set_shapes(shapes)
+        self._fill(np.zeros(len(shown)), _BLANK)
+        self._map.set_legend("")
+
+    def _fill(self, index: np.ndarray, scale: ColorScale, alpha: FloatArray | None = None) -> None:
+        if isinstance(self._layer, PolygonLayer):
+            self._layer.show(index[self._rows], scale, alpha)
+        else:
+            self._layer.show(self.model._xy[self._rows], index[self._rows], scale)
+
+    def _paint(self, shading: Shading, palette: str, selected: BoolArray) -> None:
+        self._place(shading.shown)
+        scale = scale_of(shading, self._colors(shading, palette))
+        alpha = np.where(selected[self._rows], 1.0, _FADED) if selected.any() else None
+        self._fill(shading.index, scale, alpha)
+        self._map.set_legend(scale.legend(shading.title))
+        self._shading, self._hovered_row = shading, None
+
+    def _outline_selected(self, selected: BoolArray) -> None:
+        count = np.count_nonzero(selected)
+        if self._polygons:
+            self._selection.show(self._outlines(selected) if count <= _MOST_OUTLINED else [])
+        elif count:
+            radius = np.interp(np.log10(count), [2, 4], [7.5, 3])
+            self._halo.show(self.model._xy[selected], 0, _HALO, radius)
+        else:
+            self._halo.clear()
+
+    def _outlines(self, rows: np.ndarray | list[int]) -> np.ndarray:
+        shapes = self.model._shapes[rows]
+        return shapes[~shapely.is_missing(shapes)]
+
+    def _outline_clicked(self, row: int | None) -> None:
+        rows = [] if row is None else [row]
+        if self._polygons:
+            self._click.show(self._outlines(rows))
+        elif rows:
+            self._click_halo.show(self.model._xy[rows], 0, _HALO, 6.5)
+        else:
+            self._click_halo.clear()
+
+    def _zoom(self, focus: tuple[float, float] | None) -> None:
+        if focus is not None and focus != self._focused:
+            self._focused = focus
+            corners = shapely.bounds(self._outlines([int(focus[0])])).reshape(-1, 2)
+            self._map.fit(corners, margin=0.38)
+
+    def _row_at(self, place: FloatArray | None) -> int | None:
+        found = None if place is None else self._layer.at(place)
+        return None if found is None else int(self._rows[found])
+
+    def _hovered(self, place: FloatArray | None) -> None:
+        row, shading = self._row_at(place), self._shading
+        if row == self._hovered_row and row is not None:
+            return
+        self._hovered_row = row
+        if self._polygons:
+            self._hover.show(self._outlines([] if row is None else [row]))
+        lines: list[tuple[str, object]] = []
+        if row is not None and shading is not None:
+            named = shading.kind == "named"
+            lines = [("value" if named else shading.title, shading.values[row])]
+            lines += [("class", shading.label_of(row))] * int(named or shading.index[row] < 0)
+        self._map.set_tip("" if row is None else facts(lines, self.model._names[row]))
+
+    def _brushed(self, corners: FloatArray) -> None:
+        inside = shapely.contains_xy(shapely.polygons(corners), self.model._xy[self._rows])
+        self.model.selected = self._rows[inside].tolist()

@@ -1,0 +1,28 @@
+"""The colours of classes: in order, about zero, and of the box plot's parts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...models._area.shading import NO_VALUE, Shading
+from .._kit.colors import ColorScale
+
+BOX_COLORS = ("#08519c", "#56b4e9", "#f0b429", "#c43c00")
+
+
+def class_colors(shading: Shading, palette: str) -> Sequence[str]:
+    """Colour numeric classes. Those of residuals deepen with each step from the one that holds 0."""
+    edges = np.asarray(shading.edges)
+    if shading.kind == "sequential":
+        return ColorScale.of_edges(edges, palette).colors
+    below, above = edges[1:] <= 0, edges[:-1] >= 0
+    steps = np.cumsum(above) - np.cumsum(below[::-1])[::-1]
+    return ColorScale.around_zero(1.25 * max(1, np.abs(steps).max())).css(steps)
+
+
+def scale_of(shading: Shading, colors: Sequence[str]) -> ColorScale:
+    """Give a scale whose legend counts the rows in each class."""
+    *counts, absent = shading.counts
+    labels = [f"{label} ({count:,})" for label, count in zip(shading.labels, counts, strict=True)]
+    missing = f"{NO_VALUE} ({absent:,})" if absent else None
+    return ColorScale(tuple(colors), labels=tuple(labels[: len(colors)]), missing=missing)

@@ -1,0 +1,121 @@
+"""The controls of the variable, the classes, the bins and the kriging."""
+
+import numpy as np
+
+from ...core._arrays import BoolArray, FloatArray
+from ...core._messages import counted
+from ...core._variogram.empirical import distance_step
+from ...geodata._reading import value_columns
+from ...models._area.bins import BinState
+from ...models._area.model import AreaModel
+from ...models._area.selection import SelectionState
+from .._kit.bound import View
+from .._kit.controls import Button, Checkbox, Dropdown, Toggles, columns_of
+from .._kit.layout import row
+from .._kit.slider import Slider
+from .._kit.text import text
+
+_LAYERS = {
+    "Value": ("value", "The variable itself."),
+    "Prediction": ("prediction", "What each area's neighbours predict for it."),
+    "Residual": ("residual", "Observed less predicted: what the neighbours do not explain."),
+    "Standardised": ("z_score", "The residual in kriging standard deviations."),
+}
+
+
+class RatioControls(View):
+    """The variable, and the column that it is divided by."""
+
+    def __init__(self, model: SelectionState) -> None:
+        super().__init__(model, classes="gw-row")
+        columns = value_columns(model.data)
+        self._lay_out(
+            Dropdown(model, "value", "Variable", columns_of(columns)),
+            Dropdown(model, "denominator", "÷", columns_of(columns, "nothing")),
+        )
+
+
+class RateControls(View):
+    """The transform, and for a ratio its scale and its smoothing."""
+
+    def __init__(self, model: SelectionState) -> None:
+        super().__init__(model, classes="gw-row")
+        scales = {f"{10**power:,}": 10.0**power for power in (0, 2, 3, 4, 5)}
+        transforms = {"none": "none", "log": "log", "square root": "sqrt"}
+        rates = row(
+            Dropdown(model, "per", "Per", scales),
+            Checkbox(model, "smoothing", "Empirical Bayes"),
+        )
+        self._lay_out(Dropdown(model, "transform", "Transform", transforms), rates)
+        self._watch("denominator", lambda column: self._reveal(rates, column is not None))
+
+
+class ClassControls(View):
+    """The number of classes, and where they break."""
+
+    def __init__(self, model: AreaModel) -> None:
+        super().__init__(model, classes="gw-row")
+        names = ("equal interval", "quantile", "natural breaks")
+        schemes = {name: name.replace(" ", "_") for name in names}
+        count = Slider(model, "classes", "Classes", (5, 10, 1))
+        self._lay_out(count, Dropdown(model, "scheme", "by", schemes))
+
+
+class DistanceControls(View):
+    """The cutoff and the width of the bins of distance."""
+
+    def __init__(self, model: BinState) -> None:
+        super().__init__(model)
+        unit = model._frame.unit
+        self._sliders = [
+            Slider(model, name, name.title(), (1, 2, 1), unit=unit, shows=f"_{name}")
+            for name in ("cutoff", "width")
+        ]
+        self._lay_out(*self._sliders)
+        self._watch("max_distance", self._span, priority=0)
+
+    def _span(self, reach: float) -> None:
+        # On these steps the pairs need no new pass.
+        step = 10 * distance_step(reach)
+        self._sliders[0].set_span(10 * step, step * (reach // step), step)
+        self._sliders[1].set_span(step * np.ceil(reach / 190 / step), reach / 8, step)
+
+
+class HotSpotControls(View):
+    """How many neighbours predict an area, and whether they may lie outside the groups."""
+
+    def __init__(self, model: AreaModel) -> None:
+        super().__init__(model)
+        outside = Checkbox(model, "outside_neighbors", "Also from groups that are not shown")
+        self._lay_out(Slider(model, "neighbors", "Neighbours", (5, 200, 5)), outside)
+        self._watch("groups", lambda groups: self._reveal(outside, bool(groups)))
+
+
+class LayerSwitch(View):
+    """What the map shows. ``layers`` gives each label its setting's value and its tooltip."""
+
+    def __init__(self, model: SelectionState, layers: dict[str, tuple[str, str]]) -> None:
+        super().__init__(model, classes="gw-row")
+        options = {label: layer for label, (layer, _) in layers.items()}
+        tooltips = [tooltip for _, tooltip in layers.values()]
+        self._count = text()
+        self._clear = Button(model, "Deselect", "Clear the selection.", model.clear_selection)
+        switch = Toggles(model, "layer", "Show", options, tooltips=tooltips)
+        self._lay_out(switch, self._count, self._clear)
+        self._watch("_values _shown _is_selected", self._show, dim=lambda stale: None)
+
+    def _show(self, values: FloatArray, shown: BoolArray, selected: BoolArray) -> None:
+        count = counted(int(shown.sum()), "area" if self.model._has_polygons else "point")
+        if selected.any():
+            count = f"{selected.sum():,} of {count} selected"
+        elif absent := int(np.isnan(values[shown]).sum()):
+            count += f", {absent:,} with no value"
+        self._count.value = count
+        self._reveal(self._clear, bool(selected.any()))
+
+
+class AreaLayerControls(LayerSwitch):
+    """The value, the prediction or a residual; and how many areas are shown and selected."""
+
+    def __init__(self, model: AreaModel) -> None:
+        super().__init__(model, _LAYERS)

@@ -1,0 +1,181 @@
+"""The residuals as a box plot and as a ranking, and the variogram behind them."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ...core._arrays import FloatArray, IntArray
+from ...core._classes import BOX_GROUPS, BoxPlot
+from ...core._messages import number
+from ...core._variogram.empirical import EmpiricalVariogram
+from ...core._variogram.families import FAMILIES
+from ...core._variogram.model import Variogram
+from ...models._area.model import AreaModel
+from .._chart.marks import Axis, Bars, Line, Mark, Points, Rule
+from .._chart.variogram import FAMILY_TOOLTIPS, bin_points, formula, model_curve
+from .._chart.view import ChartView
+from .._kit.bound import View
+from .._kit.colors import GREY, SELECTED
+from .._kit.controls import Toggles
+from .._kit.table import Clickable, Table
+from .._kit.text import Readout, facts, hint
+from .coloring import BOX_COLORS
+from .groups import chip
+
+_MOST_RANKED = 100
+_PARTS = ("Low outliers", "Below median", "Above median", "High outliers")
+
+
+class ResidualBoxPlot(ChartView):
+    """Click one of its four parts to draw those areas as bubbles on the map, or to take them off."""
+
+    def __init__(self, model: AreaModel) -> None:
+        super().__init__(model, "Box plot of residuals", 115)
+        self.remove_class("gw-grow")
+        self._box: BoxPlot | None = None
+        self._rows, self._residuals = np.empty(0, dtype=int), np.empty(0)
+        self._parts = Clickable(self._guarded(self._toggle))
+        self._parts.add_class("gw-chips")
+        self._lay_out(self._chart, self._parts)
+        self._watch("box_plot box_groups clicked _title _kriged", self._show)
+        self._chart.on_click(self._guarded(self._clicked))
+        self._chart.on_hover(self._describe)
+
+    def _show(
+        self,
+        box: BoxPlot,
+        chosen: tuple[str, ...],
+        clicked: int | None,
+        title: str,
+        kriged: dict[str, FloatArray],
+    ) -> None:
+        residual, outlying = kriged["residual"], np.flatnonzero(np.isin(box.group, (0, 3)))
+        self._box, self._rows, self._residuals = box, outlying, residual[outlying]
+        down = [name in chosen for name in BOX_GROUPS]
+        axis = Axis(f"Residual of {title}").covering(residual)
+        ends = [axis.limits[0], box.lower_whisker, box.median, box.upper_whisker, axis.limits[1]]
+        tints = [color if on else "#ffffff00" for color, on in zip(BOX_COLORS, down, strict=True)]
+        hinges = [box.lower_quartile, box.median, box.upper_quartile]
+        whiskers = np.array(
+            [[box.lower_whisker] * 3 + hinges[:1], [box.upper_whisker] * 3 + hinges[2:]]
+        )
+        marks: list[Mark] = [
+            Bars(ends[:-1], ends[1:], 1, -1, tints, opacity=0.16),
+            Line(whiskers, [0.3, -0.3, 0, 0], GREY),
+            Bars(hinges[:2], hinges[1:], 0.55, -0.55, BOX_COLORS[1:3], opacity=1),
+            Points(self._residuals, 0 * outlying, [BOX_COLORS[k] for k in box.group[outlying]]),
+        ]
+        if clicked is not None and box.group[clicked] >= 0:
+            marks.append(Rule(residual[clicked], color=SELECTED))
+        note = "Observed less predicted. Click a part to map it as bubbles."
+        self._chart.draw(marks, axis, Axis("", -1, 1, ticks={0: " "}), note)
+        counts = np.bincount(box.group + 1, minlength=5)[1:]
+        self._parts.value = "".join(
+            chip(k, f"{_PARTS[k]} {counts[k]:,}", f"{name}: bubbles on or off", down[k], color)
+            for k, (name, color) in enumerate(zip(BOX_GROUPS, BOX_COLORS, strict=True))
+        )
+
+    def _toggle(self, part: int) -> None:
+        model, name = self.model, BOX_GROUPS[part]
+        if model.layer == "value":
+            model.update(layer="residual", box_groups={*model.box_groups, name})
+        else:
+            model.box_groups = set(model.box_groups) ^ {name}
+
+    def _clicked(self, x: float, _y: float) -> None:
+        if (box := self._box) is not None:
+            self._toggle(
+                int(np.searchsorted([box.lower_whisker, box.median, box.upper_whisker], x))
+            )
+
+    def _describe(self, x: float, y: float) -> str:
+        k = self._chart.nearest(self._residuals, 0 * self._residuals, x, y)
+        if k is None:
+            return ""
+        return facts([("residual", self._residuals[k])], self.model._names[self._rows[k]])
+
+
+class HotSpotRanking(View):
+    """The areas that differ most from their prediction. A click zooms to one."""
+
+    def __init__(self, model: AreaModel) -> None:
+        super().__init__(model, classes="gw-column gw-grow")
+        self._rows = np.empty(0, dtype=int)
+        zoom = self._guarded(lambda place: model.zoom_to(int(self._rows[place])))
+        self._table = Table(zoom, "Zoom to this area.")
+        self._table.add_class("gw-grow")
+        self._lay_out(self._table)
+        self._watch("_ranked _hot_spot_columns _names clicked", self._show)
+
+    def _show(
+        self, ranked: IntArray, columns: dict[str, np.ndarray], names: np.ndarray, clicked: int
+    ) -> None:
+        self._rows = rows = ranked[:_MOST_RANKED]
+        figures = [columns[name][rows] for name in ("value", "prediction", "residual", "z_score")]
+        places = [f"{rank}. {name}" for rank, name in enumerate(names[rows], start=1)]
+        self._table.show(
+            [
+                ("Area", f"The {len(rows)} largest residuals. Export has them all."),
+                "Observed",
+                ("Predicted", "Kriged from the neighbours alone."),
+                ("Residual", "Observed less predicted."),
+                ("Std.", "The residual in kriging standard deviations."),
+            ],
+            list(zip(places, *figures, strict=True)),
+            selected=np.flatnonzero(rows == clicked).tolist(),
+            colors=[BOX_COLORS[BOX_GROUPS.index(name)] for name in columns["group"][rows]],
+        )
+
+
+class AreaVariogram(ChartView):
+    """The variogram of the areas, the fitted curve, and its parameters."""
+
+    def __init__(self, model: AreaModel) -> None:
+        super().__init__(model, "Variogram", 130)
+        written = Readout(model, "variogram", partial(formula, frame=model._frame))
+        self._lay_out(self._chart, written)
+        self._drawn: EmpiricalVariogram | None = None
+        # The curve waits for the kriging of every family. The bins need not.
+        self._watch("_cutoff _title empirical", self._show_bins, priority=0)
+        self._watch("_cutoff _title empirical variogram", self._show, dim=lambda stale: None)
+
+    def _show_bins(self, cutoff: float, title: str, bins: EmpiricalVariogram) -> None:
+        if bins is not self._drawn:
+            self._show(cutoff, title, bins, None)
+
+    def _show(
+        self, cutoff: float, title: str, bins: EmpiricalVariogram, curve: Variogram | None
+    ) -> None:
+        self._drawn = bins
+        marks: list[Mark] = [bin_points(bins, label=f"{title}: bins, sized by their pairs")]
+        if curve is not None:
+            marks.append(model_curve(curve, cutoff, label=f"{curve.family} fit"))
+        self._chart.draw(marks, self._distance_axis(cutoff), Axis("Semivariance", 0))
+
+
+class FamilyComparison(View):
+    """The families by their sum of squared residuals, with the best marked."""
+
+    def __init__(self, model: AreaModel) -> None:
+        super().__init__(model)
+        tooltips = ["The family with the least sum of squared residuals."]
+        tooltips += [FAMILY_TOOLTIPS.get(name, name) for name in FAMILIES]
+        options = {"Best": None, **{name: name for name in FAMILIES}}
+        choose = self._guarded(lambda place: model.update(family=list(FAMILIES)[place]))
+        self._table = Table(choose, "Use this family.")
+        families = Toggles(model, "family", "Family", options, tooltips=tooltips)
+        about = hint("Each area is predicted without itself. The least squares win.")
+        self._lay_out(families, self._table, about)
+        self._watch("family comparison", self._show, priority=3)
+
+    def _show(self, family: str | None, table: pd.DataFrame) -> None:
+        length = self.model._frame.length
+        rows = [
+            [f"{name}{' ★ best' * fit.best}", fit.nugget, fit.partial_sill]
+            + ["–" if np.isnan(fit.range) else length(fit.range), number(fit.ssr, 5)]
+            for name, fit in table.iterrows()
+        ]
+        used = table.best if family is None else table.index == family
+        headings = ["Family", "Nugget", "Partial sill", "Range", "Σ residual²"]
+        self._table.show(headings, rows, selected=np.flatnonzero(used).tolist())

@@ -1,0 +1,1 @@
+"""Views of the weights, the tests and the teaching grid."""

@@ -1,0 +1,167 @@
+"""The controls of the weights, the significance, the joins and the permutations."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core._messages import DataError, number
+from ...core._variogram.empirical import round_step
+from ...geodata._reading import Upload
+from ...models._area.bins import Known
+from ...models._autocorrelation.model import AutocorrelationModel
+from ...models._autocorrelation.neighbors import CONTIGUITIES
+from .._area.controls import LayerSwitch
+from .._kit.bound import View
+from .._kit.controls import Checkbox, Dropdown, NumberBox, Toggles, columns_of
+from .._kit.layout import When, row
+from .._kit.slider import Slider
+from .._kit.text import Readout
+from .._transfer import LayerUpload
+
+_KINDS = {
+    "queen": "queen",
+    "rook": "rook",
+    "k nearest": "nearest",
+    "distance band": "distance_band",
+    "inverse distance": "inverse_distance",
+}
+_LAYERS = {
+    "Value": ("value", "The variable itself, in five classes of equal count."),
+    "Joins": ("joins", "Black above a threshold and white below, as the join counts see it."),
+    "Local Moran": ("local_moran", "Clusters of like values, and areas unlike their neighbours."),
+    "Gi": ("local_g", "Where the neighbours are unusually high or low."),
+    "Gi*": ("local_g_star", "Where an area together with its neighbours is unusually high or low."),
+}
+
+
+class WeightControls(View):
+    """The kind of weights, with the sliders that it has."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model)
+        polygons = model._has_polygons
+        self._kinds = {a: b for a, b in _KINDS.items() if polygons or b not in CONTIGUITIES}
+        self._own: Any = None
+        tooltip = "Queen: areas that touch. Rook: areas that share a border. The rest: by distance."
+        self._kind = Dropdown(
+            model, "weights", "Weights", {}, follows=False, change=self._choose, tooltip=tooltip
+        )
+        standardized = Checkbox(model, "row_standardized", "Row-standardised")
+        self._lay_out(
+            row(
+                self._kind, standardized, Readout(model, "_links", _count_links, classes="gw-hint")
+            ),
+            When(model, "_kind", _nearest, lambda kind: kind == "nearest"),
+            When(model, "_kind", _power, lambda kind: kind == "inverse_distance"),
+            When(model, "_kind", _BandSlider, lambda kind: "distance" in kind),
+        )
+        self._watch("weights _kind", self._show, priority=0)
+
+    def _show(self, weights: Any, kind: str) -> None:
+        self._own = weights if kind == "own" else self._own
+        self._kind.offer(self._kinds | ({} if self._own is None else {"your own": "own"}))
+        self._kind.show(kind)
+
+    def _choose(self, kind: str) -> None:
+        self.model.weights = self._own if kind == "own" else kind
+
+
+def _count_links(links: Any) -> str:
+    return f"{number(links.nnz / links.shape[0], 2)} neighbours on average"
+
+
+def _nearest(model: AutocorrelationModel) -> Slider:
+    return Slider(model, "k", "k", (1, int(np.clip(len(model.data) - 1, 2, 30)), 1))
+
+
+def _power(model: AutocorrelationModel) -> Slider:
+    return Slider(model, "power", "Power", (0.25, 4, 0.25))
+
+
+class _BandSlider(Slider):
+    def __init__(self, model: AutocorrelationModel) -> None:
+        unit = model._frame.unit
+        super().__init__(model, "band", "Within", (1, 10, 0.02), log=True, unit=unit, shows="_band")
+        self._watch("max_distance", lambda reach: self.set_span(reach / 500, reach, 0.02))
+
+
+class OwnWeightControls(View):
+    """A GAL file of the user's own, and the column that holds its ids."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model, classes="gw-row")
+        self._id_column: Any = None
+        columns = model.data.select_dtypes(exclude=["geometry", "floating"]).columns
+        ids = Dropdown(
+            *(model, "weights", "Ids in", columns_of(columns, "any column")),
+            follows=False,
+            change=lambda column: setattr(self, "_id_column", column),
+            tooltip="The column that holds the ids of the file. Choose it before the file.",
+        )
+        upload = LayerUpload(model, "weights", "GAL file…", change=self._received)
+        upload.uploader.help = "Take the neighbours from a GAL file, as GeoDa and spdep write them."
+        self._lay_out(ids, upload)
+
+    def _received(self, file: Upload | tuple[Upload, ...]) -> None:
+        if isinstance(file, tuple):
+            raise DataError("The weights are one GAL file. Choose just that.")
+        self.model.use_weights(file.content, id_column=self._id_column)
+
+
+class SignificanceControls(View):
+    """The level, and the control for testing many areas."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model, classes="gw-row")
+        corrections = {
+            "false discovery rate": "fdr",
+            "Bonferroni": "bonferroni",
+            "no control": "none",
+        }
+        self._lay_out(
+            Slider(model, "alpha", "Significance", (0.001, 0.2, 0.001)),
+            Dropdown(model, "correction", "", corrections),
+        )
+
+
+class JoinControls(View):
+    """The threshold between black and white, and what chance does with the colours."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model, classes="gw-row")
+        self._threshold = Slider(model, "threshold", "Black above", (0, 1, 1), shows="_threshold")
+        samplings = {"Non-free": "non-free", "Free": "free"}
+        tooltips = [
+            "Chance shuffles the black and white that are there.",
+            "Chance tosses a coin for each area, as likely to be black as the map is.",
+        ]
+        sampling = Toggles(model, "sampling", "Sampling", samplings, tooltips=tooltips)
+        self._lay_out(self._threshold, sampling)
+        self._watch("_known", self._span, priority=0)
+
+    def _span(self, known: Known) -> None:
+        low, high = np.quantile(known.z, [0.005, 0.995])
+        if high > low:
+            step = round_step((high - low) / 300)
+            self._threshold.set_span(step * np.ceil(low / step), high - step, step)
+
+
+class PermutationControls(View):
+    """How chance is simulated, and what the variances assume."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model, classes="gw-row")
+        counts = {f"{count:,}": count for count in (99, 999, 9999, 99_999)}
+        assumptions = {"randomisation": "randomization", "normality": "normality"}
+        self._lay_out(
+            Dropdown(model, "permutations", "Permutations", counts),
+            NumberBox(model, "seed", "Seed"),
+            Dropdown(model, "assumption", "Variance under", assumptions),
+        )
+
+
+class AutocorrelationLayerControls(LayerSwitch):
+    """The value, the joins or a local test; and how many rows are shown and selected."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model, _LAYERS)

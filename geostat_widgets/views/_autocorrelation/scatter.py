@@ -1,0 +1,83 @@
+"""The Moran scatter plot."""
+
+import numpy as np
+
+from ...core._arrays import BoolArray, FloatArray
+from ...core._autocorrelation import GlobalTest
+from ...core._messages import number
+from ...models._area.shading import Shading
+from ...models._autocorrelation.model import AutocorrelationModel
+from .._chart.marks import Axis, Line, Mark, Points, Rule
+from .._chart.view import ChartView
+from .._kit.colors import GREEN, SELECTED
+from .._kit.text import Readout, facts, plain
+from .map import PLAIN, QUADRANT_COLORS
+
+_COLORS = np.array([*QUADRANT_COLORS, PLAIN, PLAIN])
+
+
+def verdict(test: GlobalTest, alpha: float) -> str:
+    return (
+        f"<b>Moran's I = {number(test.statistic)}</b>, where chance expects "
+        f"{number(test.expected, 2)}. {plain(test.meaning(alpha))}"
+    )
+
+
+class MoranScatter(ChartView):
+    """Each area against its neighbours. Drag a box to find those areas on the map."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model, "Moran scatter plot", 170)
+        self._lay_out(self._chart, Readout(model, "moran alpha", verdict))
+        self._xy = np.empty((0, 2))
+        self._watch("_scatter _is_selected clicked _title row_standardized _clusters", self._show)
+        self._chart.on_click(self._guarded(self._clicked))
+        self._chart.on_brush(self._guarded(lambda *box: model.select_in_scatter(box[:2], box[2:])))
+        self._chart.on_hover(self._describe)
+
+    def _show(
+        self,
+        xy: FloatArray,
+        selected: BoolArray,
+        clicked: int | None,
+        title: str,
+        standardized: bool,
+        clusters: Shading,
+    ) -> None:
+        self._xy, known = xy, ~np.isnan(xy[:, 0])
+        # The significant come last, and so lie on top.
+        rows = np.flatnonzero(known)[np.argsort(-clusters.index[known], kind="stable")]
+        x, y = xy[rows].T
+        centred, ends = x - x.mean(), np.array([x.min(), x.max()])
+        slope = centred @ y / (centred @ centred or 1.0)
+        radius = float(np.interp(len(rows), [100, 2000], [3.5, 2.2]))
+        ringed = [clicked] if clicked is not None and known[clicked] else []
+        marks: list[Mark] = [
+            Rule(x=0),
+            Rule(y=0),
+            Points(x, y, _COLORS[clusters.index[rows]].tolist(), radius),
+            Line(ends, y.mean() + slope * (ends - x.mean()), GREEN, f"Slope {number(slope)}"),
+        ]
+        if (selected & known).any():
+            marks.append(Points(*xy[selected & known].T, SELECTED, radius + 0.5, "Selected", 1))
+        if ringed:
+            marks.append(Points(*xy[ringed].T, SELECTED, 8, self.model._names[clicked], 0.6))
+        lag = f"{'Mean' if standardized else 'Weighted sum'} of the neighbours"
+        note = "Drag a box here, or with Shift on the map."
+        self._chart.draw(marks, Axis(f"{title}, standard score"), Axis(lag), note)
+
+    def _row_at(self, x: float, y: float) -> int | None:
+        return self._chart.nearest(self._xy[:, 0], self._xy[:, 1], x, y)
+
+    def _clicked(self, x: float, y: float) -> None:
+        if (row := self._row_at(x, y)) is None:
+            self.model.clear_selection()
+        else:
+            self.model.clicked = row
+
+    def _describe(self, x: float, y: float) -> str:
+        if (row := self._row_at(x, y)) is None:
+            return ""
+        return facts(
+            zip(("score", "neighbours"), self._xy[row], strict=True), self.model._names[row]
+        )

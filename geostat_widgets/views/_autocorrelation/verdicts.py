@@ -1,0 +1,78 @@
+"""The tests of the whole map: a table, and one of them against its permutations."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from ...core._messages import number
+from ...models._autocorrelation.model import AutocorrelationModel
+from ...models._autocorrelation.whole_map import JOINS, STATISTICS, Verdict
+from .._chart.marks import Axis, Bars, Mark, Rule
+from .._chart.view import ChartView
+from .._kit.colors import ORANGE, SKY
+from .._kit.table import Table
+from .._kit.text import plain, text
+
+_HEADINGS = (
+    "Test",
+    "Observed",
+    ("Expected", "The mean of maps made by chance."),
+    ("Variance", "How much maps made by chance vary."),
+    ("z", "Observed less expected, in standard deviations."),
+    ("p", "Two-sided, from the permutations."),
+)
+
+
+class VerdictTable(Table):
+    """Tests by row. A click hands on the test's key."""
+
+    def __init__(self, choose: Callable[[str], object]) -> None:
+        super().__init__(lambda place: choose(self._keys[place]), "Explain this test.")
+        self._keys: list[str] = []
+        self.add_class("gw-verdicts")
+
+    def show_tests(self, tests: pd.DataFrame, chosen: str) -> None:
+        self._keys = list(tests.index)
+        table = tests[["name", "statistic", "expected", "variance", "z_score", "p_value"]]
+        self.show(_HEADINGS, table.to_numpy().tolist(), selected=[self._keys.index(chosen)])
+
+
+class GlobalTests(ChartView):
+    """Every test of the whole map. Click one for its permutations, and what it means."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model, "Permutations", 120)
+        self._table, self._meaning = VerdictTable(self._guarded(self._choose)), text()
+        self._lay_out(self._table, self._chart, self._meaning)
+        self._watch("statistic alpha _chosen_test", self._show)
+        self._watch("tests statistic", self._table.show_tests, priority=2)
+
+    def _choose(self, key: str) -> None:
+        # Joins mean little without the black and white map, which brings their threshold.
+        layer = self.model.layer
+        layer = "joins" if key in JOINS else "local_moran" if layer == "joins" else layer
+        self.model.update(statistic=key, layer=layer)
+
+    def _show(self, key: str, alpha: float, test: Verdict) -> None:
+        marks: list[Mark] = []
+        meaning = test if isinstance(test, str) else test.meaning(alpha)
+        if not isinstance(test, str):
+            counts, edges = np.histogram(test.simulated, _edges(test.simulated))
+            marks = [
+                Bars(edges[:-1], edges[1:], counts, color=SKY, label=f"{counts.sum():,} by chance"),
+                Rule(test.expected, label="Expected"),
+                Rule(test.statistic, None, ORANGE, f"Observed {number(test.statistic)}", 3, False),
+            ]
+        self._chart.draw(marks, Axis(STATISTICS[key]), Axis("Maps", 0))
+        self._meaning.value = f"<b>{STATISTICS[key]}.</b> {plain(meaning)}"
+
+
+def _edges(simulated: np.ndarray) -> np.ndarray:
+    """Give about 30 bars; for counts, each spans as many whole numbers, or they would form a comb."""
+    low, high = simulated.min(), simulated.max()
+    if np.allclose(simulated, simulated.round(), rtol=0, atol=1e-7):
+        step = np.ceil((round(high) - round(low) + 1) / 30)
+        return np.arange(round(low) - 0.5, round(high) + step, step)
+    spare = 0.0 if high - low > 1e-9 * abs(high) else 0.01 * abs(high)
+    return np.linspace(low - spare, high + spare, 31)
