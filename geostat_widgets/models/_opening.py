@@ -254,7 +254,7 @@ class Opening(Dataless):
         return sorted(value_columns(data), key=lambda name: name in own)
 
     def value_in(self, draft: Draft) -> Hashable | None:
-        """Give the chosen variable or the likeliest. An example is left to open on its usual one."""
+        """Give the chosen variable or the likeliest. An example opens on its usual one."""
         if self.value in draft.values:
             return self.value
         return None if isinstance(self.source, str) else next(iter(draft.values), None)

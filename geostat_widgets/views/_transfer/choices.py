@@ -15,6 +15,7 @@ from .._kit.text import hint, plain
 from .examples import AREA_EXAMPLES
 from .upload import Uploader
 
+_UNICODE_FORMATS = (".xlsx", ".gpkg", "parquet")
 _CENSORED = {
     "missing": "missing",
     "the limit": "limit",
@@ -96,7 +97,8 @@ class Choices(Part):
         self._offer("value", draft.values, opening.value_in(draft), variables)
         is_text = uploaded and not draft.is_layer and (raw or draft.asked or opening.decimal)
         self._offer("decimal", is_text, opening.decimal)
-        is_file = uploaded and not opening.is_pasted
+        always_unicode = raw is not None and raw.name.lower().endswith(_UNICODE_FORMATS)
+        is_file = uploaded and not opening.is_pasted and not always_unicode
         self._offer(
             "encoding", is_file and (raw or draft.asked or opening.encoding), opening.encoding
         )
