@@ -17,6 +17,8 @@ MOST_CELLS = 4_000_000
 
 JAPANESE_LEVELS = {"1st": 1, "2nd": 8, "5x": 16, "3rd": 80, "half": 160}
 """Cells along each side of a 1st-level cell, which spans 40′ of latitude and 1° of longitude."""
+_LEVEL_SIZES = {"1st": "80 km", "2nd": "10 km", "5x": "5 km", "3rd": "1 km", "half": "500 m"}
+LEVELS_BY_TITLE = {f"Japan {name}, {_LEVEL_SIZES[name]}": name for name in JAPANESE_LEVELS}
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from typing import Any
 from ...core._kriging.validate import Validation
 from ...core._messages import counted, number
 from ...core._variogram.empirical import round_step
-from ...geodata._mesh import JAPANESE_LEVELS
+from ...geodata._mesh import LEVELS_BY_TITLE
 from ...models._kriging.model import KrigingModel
 from ...models._kriging.samples import Samples
 from .._kit.bound import View
@@ -16,8 +16,6 @@ from .._kit.text import Readout, plain
 from .._map.view import ColorControls
 from .._transfer import LayerUpload
 
-_LEVEL_SIZES = {"1st": "80 km", "2nd": "10 km", "5x": "5 km", "3rd": "1 km", "half": "500 m"}
-
 
 class MeshControls(View):
     """Cell size, the area covered, the neighbourhood and the colours."""
@@ -27,11 +25,10 @@ class MeshControls(View):
         step = round_step(model.max_distance / 2000)
         span, unit = (step, 50 * step, step), model._frame.unit
         size = Slider(model, "cell_size", "Cell size", span, unit=unit, shows="_cell_size")
-        levels = {f"Japan {name}, {_LEVEL_SIZES[name]}": name for name in JAPANESE_LEVELS}
         counts = {"automatic": None, **{f"nearest {k}": k for k in (4, 8, 16, 32, 64, 100)}}
         self._cover = Dropdown(model, "cover", "Cover", {})
         self._lay_out(
-            row(size, Dropdown(model, "mesh_level", "", {"square cells": None, **levels})),
+            row(size, Dropdown(model, "mesh_level", "", {"square cells": None, **LEVELS_BY_TITLE})),
             row(
                 self._cover,
                 LayerUpload(model, "outline", "Outline…", check="_mesh"),
