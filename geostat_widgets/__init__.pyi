@@ -19,6 +19,7 @@ from .models._power.model import PowerModel as PowerModel
 from .models._saving import load as load
 from .models._scan.model import ScanModel as ScanModel
 from .panels._area import AreaPanel as AreaPanel
+from .panels._areal import ArealPanel as ArealPanel
 from .panels._autocorrelation import AutocorrelationPanel as AutocorrelationPanel
 from .panels._kriging import KrigingPanel as KrigingPanel
 from .panels._pattern import PointPatternPanel as PointPatternPanel

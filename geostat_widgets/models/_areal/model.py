@@ -4,17 +4,18 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 import geopandas as gpd
+import pandas as pd
 
-from ...core._arrays import FloatArray, as_choice
+from ...core._arrays import FloatArray
 from ...geodata._overlay.rasters import Raster, is_raster
 from ...geodata._surface import Surface
 from .._live.derived import derived
 from . import presets
 from .ancillary import TRUTH_LAYERS
-from .summary import SummaryState
+from .pictures import PictureState
 
 
-class ArealModel(SummaryState):
+class ArealModel(PictureState):
     """A rate or a count, moved from source zones to ``target`` polygons or to a mesh.
 
     ``data`` holds the source zones. With a ``statistic``, the data are summarised on a mesh as by
@@ -58,16 +59,24 @@ class ArealModel(SummaryState):
         zones: int = presets.TOKYO_ZONES,
         **settings: Any,
     ) -> Self:
-        """Open an exercise whose true values are known.
+        """Open an example on the bundled data.
 
         "boston" goes from 92 towns to 506 tracts. "tokyo" merges 262 municipalities at random
-        into ``zones``, by ``seed``, and goes back.
+        into ``zones``, by ``seed``, and goes back. Both know the true values. "lucas" averages
+        house prices on a mesh.
         """
-        is_boston = as_choice(name, "preset", presets.PRESETS) == "boston"
-        data, chosen = presets.boston() if is_boston else presets.tokyo(seed, zones)
+        data, chosen = presets.build(name, seed, zones)
         model = cls(data, **chosen)
         model.update(**settings)
         return model
+
+    @property
+    def _preset(self) -> tuple[Any, ...]:
+        """The name of the preset that the data come from, and its seed and zones; or nothing."""
+        mark = self.data.attrs.get("preset")
+        mark = tuple(mark) if isinstance(mark, tuple | list) else ()
+        is_tokyo = mark[:1] == ("tokyo",) and [type(part) for part in mark[1:]] == [int, int]
+        return mark if is_tokyo or mark in (("boston",), ("lucas",)) else ()
 
     @derived("_summary", "unallocated")
     def _checked(self) -> None:
@@ -88,7 +97,7 @@ class ArealModel(SummaryState):
         """The result as grids, if the targets are the cells of a mesh; else None."""
         if self.statistic is not None:
             return self._summary
-        if (mesh := self._overlay.mesh) is None:
+        if self.target is not None or (mesh := self._overlay.mesh) is None:
             return None
         columns = self._all_columns.items()
         return Surface(mesh, {n: c[0] for n, c in columns}, {n: c[1] for n, c in columns})
@@ -104,16 +113,16 @@ class ArealModel(SummaryState):
         return table.assign(**columns)
 
     @derived("statistic", "volume")
-    def _volume_table(self) -> Any:
+    def _volume_table(self) -> pd.DataFrame | None:
         return None if self.statistic else self.volume
 
     @derived("statistic", "comparison")
-    def _comparison_table(self) -> Any:
-        return None if self.statistic else self.comparison
+    def _comparison_table(self) -> pd.DataFrame | None:
+        return None if self.statistic or self.truth is None else self.comparison
 
     @derived("statistic", "trace")
-    def _trace_table(self) -> Any:
-        return None if self.statistic else self.trace
+    def _trace_table(self) -> pd.DataFrame | None:
+        return None if self.statistic or self.method != "iterative" else self.trace
 
     @derived("statistic", "atoms")
     def _atom_table(self) -> gpd.GeoDataFrame | None:

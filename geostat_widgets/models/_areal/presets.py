@@ -1,4 +1,4 @@
-"""Two exercises with known answers."""
+"""Examples: two exercises with known answers, and points on a mesh."""
 
 from collections.abc import Hashable
 from functools import cache
@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...core._arrays import as_count
+from ...core._arrays import as_choice, as_count
 from ...core._messages import DataError, collecting_notices
 from ...core._work import root_seed
 from ...geodata import _datasets
@@ -16,11 +16,26 @@ from ...geodata._overlay.mergers import merge_neighbours
 from ...geodata._overlay.pieces import overlaps
 from ...geodata._polygons import repair_polygons
 
-PRESETS = {"boston": "Boston: towns to tracts", "tokyo": "Tokyo: undo simulated mergers"}
+PRESETS = {
+    "boston": "Boston: towns to tracts",
+    "tokyo": "Tokyo: undo simulated mergers",
+    "lucas": "Lucas County: sales to a mesh",
+}
 TOKYO_ZONES = 150
 """Of 262: the proportion of the mergers in Murakami and Tsutsumi's study."""
 
 Preset = tuple[gpd.GeoDataFrame, dict[str, Any]]
+
+
+def build(name: str, seed: int, zones: int) -> Preset:
+    """Give a preset's data, whose ``attrs`` say which it is, and its settings."""
+    if as_choice(name, "preset", PRESETS) == "tokyo":
+        return tokyo(seed, zones)
+    if name == "boston":
+        return boston()
+    houses = _datasets.lucas_houses()
+    houses.attrs["preset"] = ("lucas",)
+    return houses, {"value": "price", "statistic": "mean", "cell_size": 1000}
 
 
 def _merged(

@@ -66,6 +66,15 @@ class SummaryState(ScoringState):
     def _summarised(self) -> str:
         return self._geometry if self.raster is None else "a raster"
 
+    def _summarise(self, on: bool) -> None:
+        """Switch between measuring on a mesh and moving a variable."""
+        if not on and self._summarised != "polygons":
+            raise DataError(
+                f"Only polygons have a variable to move, and these data are {self._summarised}. "
+                "Open polygons or an example."
+            )
+        self.statistic = (self.statistic or STATISTICS[self._summarised][0]) if on else None
+
     def _class_columns(self) -> list[Any]:
         """List the columns with few enough distinct values to be classes."""
         table = self.data.drop(columns=self.data.geometry.name).astype(str)

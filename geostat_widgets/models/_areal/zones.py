@@ -148,6 +148,10 @@ class ZoneState(Model):
         """The mesh's level or cell size."""
         return self.mesh_level or self.cell_size or self._default_cell_size
 
+    @derived("_default_cell_size", "cell_size")
+    def _cell_side(self) -> float:
+        return self.cell_size or self._default_cell_size
+
     @derived("target")
     def _target_shapes(self) -> np.ndarray:
         with about("Targets"):

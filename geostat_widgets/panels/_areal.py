@@ -1,0 +1,97 @@
+"""The screen for changing spatial units."""
+
+from typing import Any
+
+from ipywidgets import Widget
+
+from .. import views
+from ..geodata._origin import origin_of
+from ..geodata._overlay.rasters import is_raster
+from ..geodata._reading import read
+from ..models._areal.model import ArealModel
+from ..views._areal.controls import FineTuning
+from ..views._areal.examples import MeshUpload, PresetControls, TaskControls
+from ..views._kit.layout import Folds, Page, Tabs, When, column
+from ._panel import Panel, Screen
+
+_PRESETS = {"boston_tracts": "boston", "tokyo_mortality": "tokyo", "lucas_houses": "lucas"}
+
+
+class ArealPanel(Panel):
+    """Source and result maps, beside the methods' errors and the volume check."""
+
+    _model_type = ArealModel
+
+    def __init__(self, model: Any = None, **settings: Any) -> None:
+        super().__init__(ArealModel.from_preset() if model is None else model, **settings)
+
+    @classmethod
+    def _first_model(cls, data: Any, value: Any = None) -> ArealModel:
+        if value is None and not is_raster(data):
+            data = read(data)
+            origin = origin_of(data) or {}
+            if origin.get("kind") == "dataset" and origin["name"] in _PRESETS:
+                return ArealModel.from_preset(_PRESETS[origin["name"]])
+        return ArealModel(data, value)
+
+    def _screen(self) -> Screen:
+        model = self.model
+
+        def moving(build: Any) -> When:
+            return When(model, "statistic", build, lambda statistic: statistic is None)
+
+        return Screen(
+            header=[moving(views.ArealVariableControls)],
+            main=[views.ArealMaps(model)],
+            side=[
+                PresetControls(model, self._open),
+                TaskControls(model),
+                moving(self._interpolation),
+                When(model, "statistic", self._summary),
+            ],
+            footer=[moving(views.ArealLayerControls), moving(views.VolumeCheck)],
+        )
+
+    def _open(self, model: ArealModel) -> None:
+        self._open_model(model)
+
+    def _colors(self) -> dict[str, Page]:
+        return {"Colours": ("Palette and opacity.", lambda: views.ColorControls(self.model))}
+
+    def _interpolation(self, model: ArealModel) -> Widget:
+        def scores(model: ArealModel) -> Widget:
+            return column(views.MethodTable(model), views.TruthChart(model), classes="gw-grow")
+
+        tabs = Tabs(
+            {
+                "Errors": (
+                    "Each method against the true values, where those are known.",
+                    lambda: column(views.TruthControls(model), When(model, "truth", scores)),
+                ),
+                "Volume": ("Whether each zone keeps its total.", lambda: views.VolumeChart(model)),
+                "Convergence": (
+                    "How the iterative method settles.",
+                    lambda: views.ConvergenceChart(model),
+                ),
+            },
+            first="Volume" if model.truth is None else "Errors",
+        )
+        tuning: Page = "Slivers, signs and rounds.", lambda: FineTuning(model)
+        return column(
+            tabs,
+            views.ArealMethodControls(model),
+            views.TargetControls(model),
+            views.PopulationControls(model),
+            Folds({"Fine-tuning": tuning, **self._colors()}),
+            classes="gw-grow",
+        )
+
+    def _summary(self, model: ArealModel) -> Widget:
+        return column(
+            views.CellHistogram(model),
+            MeshUpload(model, self._open),
+            views.StatisticControls(model),
+            views.CellControls(model),
+            Folds(self._colors()),
+            classes="gw-grow",
+        )

@@ -1,0 +1,117 @@
+"""How good the result is: errors against the truth, the volume check, and convergence."""
+
+import numpy as np
+import pandas as pd
+
+from ...core._arrays import FloatArray
+from ...core._messages import counted, number
+from ...models._areal.interpolation import Attempt
+from ...models._areal.model import ArealModel
+from .._chart.marks import Axis, Line, Points
+from .._chart.view import ChartView
+from .._kit.bound import View
+from .._kit.colors import GREY
+from .._kit.table import Table
+from .._kit.text import Readout, plain
+from .controls import METHOD_TITLES
+
+_KEPT = 1e-9
+
+
+class _AgreementChart(ChartView):
+    def _draw(self, x: FloatArray, y: FloatArray, names: tuple[str, str], note: str = "") -> None:
+        known = np.isfinite(x) & np.isfinite(y)
+        across = Axis(names[0]).covering(np.append(x[known], y[known]))
+        diagonal = Line(across.limits, across.limits, GREY, width=1, dashed=True)
+        points = Points(x[known], y[known], radius=2.5, opacity=0.6)
+        self._chart.draw([diagonal, points], across, Axis(names[1], *across.limits), note)
+
+
+class TruthChart(_AgreementChart):
+    """The targets' predictions against their true values."""
+
+    def __init__(self, model: ArealModel) -> None:
+        super().__init__(model, "Prediction against truth", 130)
+        self._watch("_truth _prediction", self._show, priority=2)
+
+    def _show(self, truth: FloatArray, prediction: FloatArray) -> None:
+        self._draw(truth, prediction, (f"True {self.model._titled(self.model.value)}", "Predicted"))
+
+
+class MethodTable(View):
+    """Each method's errors against the true values. A click chooses the method."""
+
+    def __init__(self, model: ArealModel) -> None:
+        super().__init__(model)
+        choose = self._guarded(lambda row: model.update(method=list(METHOD_TITLES)[row]))
+        self._table = Table(choose, "Click to use this method.")
+        self._lay_out(self._table)
+        self._watch("method comparison", self._show, priority=3)
+
+    def _show(self, method: str, scores: pd.DataFrame | None) -> None:
+        headings = [
+            ("Method", "★ marks the lowest RMSE."),
+            ("RMSE", "The typical error of a target. Lower is better."),
+            ("Mean |error|", "The average distance from the truth."),
+            ("Error rate (%)", "The average error as a share of the true value."),
+        ]
+        if scores is None:
+            return self._table.show(headings, [])
+        best = scores["rmse"].min()
+        rows = [
+            [METHOD_TITLES[name] + " ★" * bool(rmse == best), rmse, mae, rate]
+            for name, rmse, mae, rate, _ in scores.itertuples()
+        ]
+        return self._table.show(headings, rows, selected=[scores.index.get_loc(method)])
+
+
+class VolumeChart(_AgreementChart):
+    """Each source's value against what its parts add up to."""
+
+    def __init__(self, model: ArealModel) -> None:
+        super().__init__(model, "Volume check", 160)
+        self._watch("volume", self._show, priority=2)
+
+    def _show(self, volume: pd.DataFrame) -> None:
+        names = f"{self.model._titled(self.model.value)} of a source zone", "Its parts together"
+        note = "A zone on the line has lost and gained nothing."
+        self._draw(volume["value"].to_numpy(), volume["recovered"].to_numpy(), names, note)
+
+
+class VolumeCheck(View):
+    """Whether the sources keep their totals, and what reaches no target."""
+
+    def __init__(self, model: ArealModel) -> None:
+        super().__init__(model)
+        self._lay_out(Readout(model, "_kind volume_error unallocated", self._write, priority=2))
+
+    def _write(self, kind: str, error: float, lost: float) -> str:
+        why = (
+            f"The largest gap between a source zone and its parts is {error:.1g} of the top value."
+        )
+        verdict = "✓ Volume kept" if error <= _KEPT else f"✗ Volume off by {number(100 * error)} %"
+        amount = number(lost) if kind == "count" else f"{number(100 * lost)} %"
+        rest = f"<b>{plain(amount)}</b> unallocated" if lost else "all allocated"
+        return f'<span title="{why}"><b>{verdict}</b></span> · {rest}'
+
+
+class ConvergenceChart(ChartView):
+    """How much each round of the iterative method still changes."""
+
+    def __init__(self, model: ArealModel) -> None:
+        super().__init__(model, "Convergence", 160)
+        self._watch("_by_iterative", self._show, priority=3)
+
+    def _show(self, attempt: Attempt) -> None:
+        trace = attempt.fit.trace
+        rounds, powers = np.arange(1, len(trace) + 1), np.log10(np.maximum(trace, 1e-8))
+        low, high = int(np.floor(powers.min(initial=-1))), int(np.ceil(powers.max(initial=-1)))
+        ticks = {power: f"{10.0**power:g}" for power in range(low, max(high, low + 1) + 1)}
+        ending = "came to rest" if attempt.fit.converged else "was stopped, still creeping,"
+        note = f"The iterative method {ending} after {counted(len(trace), 'round')}."
+        self._chart.draw(
+            [Line(rounds, powers), Points(rounds, powers, radius=2)],
+            Axis("Round", 0, max(len(trace) + 1, 10)),
+            Axis("Change (standard deviations)", low, max(ticks), ticks),
+            note if len(trace) else "There is nothing for the iterative method to smooth.",
+        )

@@ -1,0 +1,86 @@
+"""Anything on a mesh: what to measure, and how the cells' values spread."""
+
+import numpy as np
+
+from ...core._messages import counted, number
+from ...geodata._overlay.to_mesh import STATISTICS
+from ...geodata._reading import value_columns
+from ...geodata._surface import Surface
+from ...models._areal.model import ArealModel
+from .._chart.marks import Axis, Bars
+from .._chart.view import ChartView
+from .._kit.bound import View
+from .._kit.controls import Dropdown, Toggles, columns_of
+from .._kit.layout import When, row
+
+_TOOLTIPS = {
+    "count": "The number of points in each cell.",
+    "sum": "The total of a variable in each cell.",
+    "mean": "The average in each cell.",
+    "distance": "From each cell's centre to the nearest point, line or polygon.",
+    "length": "The length of line in each cell.",
+    "share": "The share of each cell that the polygons, or each class of them, cover.",
+}
+
+
+class StatisticControls(View):
+    """What to measure in each cell, and of which column."""
+
+    def __init__(self, model: ArealModel) -> None:
+        super().__init__(model, classes="gw-row")
+        names, columns = STATISTICS[model._summarised], columns_of(value_columns(model.data))
+        if model._summarised == "points" and not columns:
+            names = ("count", "distance")
+        options, tooltips = (
+            {name.title(): name for name in names},
+            map(_TOOLTIPS.__getitem__, names),
+        )
+        self._lay_out(
+            Toggles(model, "statistic", "Measure", options, tooltips=tooltips),
+            When(
+                model,
+                "statistic",
+                lambda model: Dropdown(model, "value", "of", columns),
+                lambda name: name in ("sum", "mean") and model.raster is None,
+            ),
+            When(model, "statistic", _ClassControls, lambda name: name == "share"),
+        )
+
+
+class _ClassControls(View):
+    def __init__(self, model: ArealModel) -> None:
+        super().__init__(model)
+        self._shown = Dropdown(model, "shown_class", "Class", {}, follows=False)
+        classes = Dropdown(model, "classes", "by", columns_of(model._class_columns(), "no classes"))
+        self._lay_out(row(classes, self._shown))
+        self._watch("classes _summary _shown_grid", self._offer)
+
+    def _offer(self, classes: object, surface: Surface, shown: str) -> None:
+        self._reveal(self._shown, classes is not None)
+        self._shown.show(shown)
+        self._shown.offer(list(surface.titles))
+
+
+class CellHistogram(ChartView):
+    """How many cells have each value."""
+
+    def __init__(self, model: ArealModel) -> None:
+        super().__init__(model, "Cell values", 160)
+        self._watch("_summary _shown_grid", self._show, priority=2)
+
+    def _show(self, surface: Surface, name: str) -> None:
+        everything = surface._values[name]
+        adds_up = self.model.statistic in ("count", "sum", "length")
+        empties = adds_up or self.model.statistic == "share"
+        values = everything[np.isfinite(everything) & ((everything != 0) | (not empties))]
+        low, high = (values.min(), values.max()) if len(values) else (0, 1)
+        if (values % 1 == 0).all() and high - low < 40:
+            edges = np.arange(low - 0.5, high + 1)
+        else:
+            margin = 0 if high - low > 1e-9 * abs(high) else abs(high) / 2
+            edges = np.linspace(low - margin, high + margin, 31)
+        counts = np.histogram(values, edges)[0]
+        note = f"{counted(len(everything) - len(values), 'empty cell')} not shown"
+        note += f" · total {number(values.sum(), 4)}" if adds_up else ""
+        axes = Axis(surface.titles[name]), Axis("Cells", 0)
+        self._chart.draw([Bars(edges[:-1], edges[1:], counts)], *axes, note)
