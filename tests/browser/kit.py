@@ -29,6 +29,10 @@ _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _LOCAL = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 _QUIET = """quiet => new Promise(done => {
+    // bqplot waits 300 ms before it follows a change of size.
+    const sizes = [...document.querySelectorAll(".gw-plot")].map(e => e.clientHeight).join();
+    if (sizes !== window.plotSizes) quiet += 300;
+    window.plotSizes = sizes;
     const finish = () => (observer.disconnect(), done(changed));
     let changed = false, timer = setTimeout(finish, quiet);
     const observer = new MutationObserver(() => {
@@ -155,7 +159,7 @@ class Screen:
 
     def control(self, label):
         labelled = self.page.locator("label").get_by_text(label, exact=True)
-        return self.visible(".gw-control").filter(has=labelled).first
+        return self.visible(":is(.gw-control, .widget-inline-hbox)").filter(has=labelled).first
 
     def choose(self, label, option):
         """Pick from the list with this label; with "", from the first that has the option."""

@@ -58,15 +58,15 @@ class KrigingModel(SelectionState):
         """The prediction of the cell under the pointer."""
         if self._cursor is None:
             return None
-        cell = self._mesh.locate_points(np.array([self._cursor]))
+        place = np.array([self._cursor])
+        cell = self._mesh.locate_points(place)
         if cell[0] < 0:
             return None
         estimate = self._kriger.predict(self._targets(self._kriger, self._mesh.centres[cell]))
         found: dict[str, Any] = {k: float(v[0]) for k, v in self._summarize(estimate).items()}
         if self.layer != "prediction":
             layer = self._map_layer
-            shown = np.append(layer.values, np.nan)[
-                layer.mesh.locate_points(np.array([self._cursor]))
-            ]
-            found["shown"] = f"map: {number(shown[0])}" + " %" * (layer.kind == "percent")
+            shown = np.append(layer.values, np.nan)[layer.mesh.locate_points(place)[0]]
+            written = f"{number(round(shown, 1))} %" if layer.kind == "percent" else number(shown)
+            found["shown"] = f"map: {written}"
         return found

@@ -70,6 +70,10 @@ class Chart(Part):
         self._draw_axes()
         self._draw_marks()
 
+    def keep_square(self) -> None:
+        """Give both axes one length, near enough."""
+        self._figure.min_aspect_ratio = self._figure.max_aspect_ratio = 1.07
+
     def _draw_axes(self) -> None:
         room = np.clip(np.divide(self._size, (60, 32)).astype(int), 3, 9)
         for axis, drawn, most in zip((self.x, self.y), self._axes, room, strict=True):

@@ -22,7 +22,7 @@ def column(*children: Widget, classes: str = "") -> Box:
 
 
 class When(Bound):
-    """Shows what ``build`` makes of the model, while a setting passes a test: by default, is set."""
+    """Shows what ``build`` makes of the model, while a setting passes ``test``, or is set."""
 
     def __init__(
         self,
@@ -49,15 +49,12 @@ class _Pages(Part):
         self.built: dict[str, Widget] = {}
 
     def _open(self, title: str | None) -> None:
+        if title is not None and title not in self.built:
+            self.built[title] = self._pages[title][1]()
+            set_class(self.built[title], "gw-page", True)
         for other, page in self.built.items():
-            if other != title:
-                self._reveal(page, False)
-        if title in self.built:
-            self._reveal(self.built[title], True)
-        elif title is not None:
-            self.built[title] = page = self._pages[title][1]()
-            set_class(page, "gw-page", True)
-            self.children = (*self.children, page)
+            self._reveal(page, other == title)
+        self.children = (self.children[0], *self.built.values())
 
 
 class Tabs(_Pages):

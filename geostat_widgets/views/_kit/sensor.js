@@ -44,7 +44,11 @@ export default {
           if (pointer && isChart && model.get("hovers")) model.send({ hover: shares(pointer) });
         }, HOVER_MILLISECONDS);
       });
-      host.addEventListener("pointerleave", () => ((pointer = undefined), placeTip()));
+      host.addEventListener("pointerleave", () => {
+        pointer = undefined;
+        placeTip();
+        if (!isChart) model.send({ leave: [] });
+      }, { signal: stop.signal });
       on(window, "pointermove", (event) => {
         frame.hidden = !(start && model.get("brushes") && dragged(event));
         if (frame.hidden) return;

@@ -12,6 +12,7 @@ class Sensor(AnyWidget):
     """Calls ``handlers`` by event: "size" with pixels and their ratio, others with shares.
 
     Shares run from 0 to 1, rightwards and upwards. "click" and "hover" give x, y; "brush" twice.
+    "leave" gives nothing.
     """
 
     _esm = Path(__file__).with_name("sensor.js").read_text(encoding="utf-8")

@@ -1,6 +1,7 @@
 """HTML that can be clicked, and the table that is made of it."""
 
 from collections.abc import Callable, Collection, Sequence
+from math import floor, isfinite, log10
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,23 @@ class Clickable(AnyWidget):
     def _clicked(self, _widget: Any, message: Any, _buffers: Any) -> None:
         if self._on_click is not None and str(message.get("key")).isdecimal():
             self._on_click(int(message["key"]))
+
+
+def _aligned(column: Sequence[Any], digits: int) -> list[str]:
+    """Give fractions the same number of decimals, if none then falls below two digits.
+
+    >>> _aligned([0.39, 0.3971, None], 3)
+    ['0.390', '0.397', '–']
+    """
+    sizes = [abs(v) for v in column if isinstance(v, float) and isfinite(v) and v]
+    if sizes and any(size % 1 for size in sizes):
+        decimals = max(digits - 1 - floor(log10(max(sizes))), 1 - floor(log10(min(sizes))), 0)
+        if decimals <= 5 and max(sizes) * 10**decimals < 10 ** (digits + 2):
+            return [
+                f"{v:,.{decimals}f}" if isinstance(v, float) and isfinite(v) else plain(v, digits)
+                for v in column
+            ]
+    return [plain(value, digits) for value in column]
 
 
 class Table(Clickable):
@@ -52,8 +70,8 @@ class Table(Clickable):
             title, tooltip = (heading, "") if isinstance(heading, str) else heading
             head += f'<th{side} title="{plain(tooltip)}">{plain(title)}</th>'
         body = ""
-        for position, values in enumerate(rows):
-            cells = [plain(value, digits) for value in values]
+        columns = [_aligned(column, digits) for column in zip(*rows, strict=True)]
+        for position, cells in enumerate(map(list, zip(*columns, strict=True))):
             if len(colors):
                 cells[0] = f'<i class="gw-key" style="background:{colors[position]}"></i>{cells[0]}'
             marks = ' class="gw-selected"' if position in selected else ""

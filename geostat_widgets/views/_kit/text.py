@@ -39,9 +39,9 @@ def plain(value: object, digits: int = 4) -> str:
 
 def facts(pairs: Iterable[tuple[object, object]], title: object = None) -> str:
     """Write names and values as a small HTML list."""
-    items = "".join(f"<dt>{plain(name)}</dt><dd>{plain(value)}</dd>" for name, value in pairs)
+    items = "".join(f"<i>{plain(name)}</i><span>{plain(value)}</span>" for name, value in pairs)
     heading = "" if title is None else f"<b>{plain(title)}</b>"
-    return f'{heading}<dl class="gw-facts">{items}</dl>'
+    return f'{heading}<div class="gw-facts">{items}</div>'
 
 
 def text(html: str = "", classes: str = "") -> HTML:

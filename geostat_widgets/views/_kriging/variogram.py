@@ -107,7 +107,7 @@ class VariogramMapChart(ChartView):
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, "Variogram map", 150)
-        self._chart.add_class("gw-square")
+        self._chart.keep_square()
         self._key = text()
         self._lay_out(row(self._chart, self._key, classes="gw-beside"))
         self._watch("palette variogram_map", self._show)

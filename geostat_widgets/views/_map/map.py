@@ -120,6 +120,7 @@ class Map(Part):
     def on_hover(self, handler: Callable[[FloatArray | None], object]) -> None:
         """Call ``handler`` with the pointer's (2,) place, and with None when it leaves."""
         self._handlers["mousemove"] = handler
+        self._sensor.handlers["leave"] = lambda: handler(None)
 
     def on_brush(self, handler: Callable[[FloatArray], object]) -> None:
         """Call ``handler`` with the (4, 2) corners of a box that was dragged with Shift down."""
@@ -198,9 +199,7 @@ class Map(Part):
                 other._leads = False
         if type == "mousedown":
             self._extent = None
-        if type == "mouseout" and "mousemove" in self._handlers:
-            self._handlers["mousemove"](None)
-        elif type in self._handlers:
+        if type in self._handlers:
             place = self.frame.from_map(coordinates[::-1])[0]
             if np.isfinite(place).all():
                 self._handlers[type](place)
