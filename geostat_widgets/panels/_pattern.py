@@ -41,7 +41,11 @@ class PointPatternPanel(Panel):
         data = read(data)
         is_snow = data.attrs.get("dataset") == "snow_deaths" and data.crs is not None
         settings = {} if value is None else {"weights": value}
-        return PointPatternModel(data, _named_pumps() if is_snow else None, **settings)
+        if is_snow:
+            # Snow's question was about one pump. The other twelve would drown its signal.
+            suspect = {"selected_source": _BROAD_STREET_PUMP - 1, "selected_only": True}
+            settings |= {"sources": _named_pumps(), **suspect}
+        return PointPatternModel(data, **settings)
 
     def _screen(self) -> Screen:
         model = self.model

@@ -39,7 +39,7 @@ class PointPatternModel(DisplayState):
         _ = self._events
 
     def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        return {**super()._defaults(given), "palette": "yellow-red"}
+        return {**super()._defaults(given), "palette": "blues"}
 
     @derived("_window")
     def study_area(self) -> gpd.GeoDataFrame:

@@ -35,7 +35,11 @@ class _TestChart(ChartView):
         )
 
     def _suspect(self, otherwise: str) -> str:
-        return "the selected source" if self.model.selected_only else otherwise
+        model = self.model
+        if not model.selected_only:
+            return otherwise
+        names = model._sources.take(model._sources.numbers == model.selected_source).names
+        return names[0][:40] if names else otherwise
 
 
 class _CurveChart(_TestChart):
@@ -61,12 +65,12 @@ class _CurveChart(_TestChart):
         simulated = len(function.simulated)
         lower, upper = function.envelope() if simulated else (function.k, function.k)
         marks: list[Mark] = [
-            Band(radii, height(lower), height(upper), GREY, "95 % of chance", 0.3),
+            Band(radii, height(lower), height(upper), GREY, "Chance (95 %)", 0.3),
             Line(radii, height(np.pi * radii**2), GREY, width=1, dashed=True),
-            Line(radii, height(function.k), ORANGE, "Observed"),
+            Line(radii, height(function.k), BLUE, "Observed"),
         ]
         if radius <= radii[-1]:
-            marks.append(Rule(x=radius, color=BLUE, dashed=False))
+            marks.append(Rule(x=radius, color=ORANGE, dashed=False))
         y = Axis("K", 0, unit=f"{unit}²") if curve == "K" else Axis("L − r", unit=unit)
         x = self._distance_axis(radii[-1], "Radius r")
         self._chart.draw(marks, x, y, "Click to choose a radius")
@@ -130,7 +134,7 @@ class NearestSourceChart(_TestChart):
             Bars(
                 edges[:-1], edges[1:], counts, color=GREY, label=f"Chance, {length(test.expected)}"
             ),
-            Rule(test.statistic, None, ORANGE, f"Observed, {length(test.statistic)}", 3, False),
+            Rule(test.statistic, None, BLUE, f"Observed, {length(test.statistic)}", 3, False),
         ]
         x = Axis(f"Mean distance to {self._suspect('the nearest source')}", unit=unit)
         self._chart.draw(marks, x, Axis("Simulations", 0))

@@ -11,7 +11,7 @@ from ...models._pattern.display import BUFFERED, CLAIMED, EMPTY, PLAIN
 from ...models._pattern.events import Events
 from ...models._pattern.model import PointPatternModel
 from ...models._pattern.sources import Sources
-from .._kit.colors import BLUE, SELECTED, ColorScale, key
+from .._kit.colors import ORANGE, SELECTED, ColorScale, key
 from .._kit.text import facts, plain
 from .._map.images import MeshLayer, PointLayer
 from .._map.vectors import LineLayer, MarkerLayer
@@ -20,8 +20,8 @@ from .._map.view import MapView
 _MOST_PINS = 60
 _MOST_RINGS = 500
 _CROWD = 3000
-_PIN = "#0b4f8a"
-_COLORS = {PLAIN: "#3a3a3a", BUFFERED: "#56b4e9", CLAIMED: SELECTED, EMPTY: "#ffffff"}
+_PIN = "#8a4200"
+_COLORS = {PLAIN: "#3a3a3a", BUFFERED: "#ffb000", CLAIMED: SELECTED, EMPTY: "#ffffff"}
 _EVENTS = ColorScale.of_classes({str(kind): _COLORS[kind] for kind in sorted(_COLORS)})
 
 
@@ -32,7 +32,7 @@ class PatternMap(MapView):
         super().__init__(model)
         map = self._map
         self._cells, self._outline = MeshLayer(map), LineLayer(map, "#777777", 1)
-        self._points, self._rings = PointLayer(map), LineLayer(map, BLUE, 2)
+        self._points, self._rings = PointLayer(map), LineLayer(map, ORANGE, 2)
         self._unpinned = PointLayer(map)
         self._pins = MarkerLayer(map, self._guarded(self._dragged), self._guarded(self._picked))
         self._events: Events | None = None
@@ -56,7 +56,9 @@ class PatternMap(MapView):
         self._outline.show(window.shape)
         corners = window.boundary.starts
         near = (np.abs(sources.xy - corners.mean(axis=0)) < window.sides.max()).all(axis=1)
-        self._map.fit(np.vstack([corners, sources.xy[near]]), margin=0.02)
+        # The legend takes the right of the map.
+        spare = corners.max(axis=0) + np.array([0.22 * window.sides[0], 0])
+        self._map.fit(np.vstack([corners, sources.xy[near], spare]))
 
     def _show_density(self, palette: str, surface: Surface) -> None:
         values = surface._values["density"]
@@ -80,7 +82,7 @@ class PatternMap(MapView):
         names = {
             PLAIN: self.model._heading + ", by size" * weighted,
             BUFFERED: "In a buffer",
-            CLAIMED: "Nearest to the selected",
+            CLAIMED: "Nearest to selected",
             EMPTY: f"No {self.model._noun}",
         }
         shown = [kind for kind in names if kind == PLAIN or (classes == kind).any()]
@@ -91,7 +93,7 @@ class PatternMap(MapView):
         self._rings.show(shapely.polygons(rings[:_MOST_RINGS, :: 2 if len(rings) < 100 else 6]))
         label = f"Radius {self.model._frame.length(radius)}"
         label += f", first {_MOST_RINGS} sources" * (len(rings) > _MOST_RINGS)
-        self._map.set_legend(f"{key(BLUE, 'line')}{plain(label)}", "4")
+        self._map.set_legend(f"{key(ORANGE, 'line')}{plain(label)}", "4")
 
     def _show_sources(
         self, sources: Sources, table: gpd.GeoDataFrame | None, selected: int | None

@@ -28,7 +28,7 @@ class SourceRanking(View):
         super().__init__(model)
         self._numbers: list[int] = []
         self._table = Table(self._guarded(self._clicked), "Select this source.")
-        self._table.layout.max_height = "128px"
+        self._table.layout.max_height = "140px"
         self._summary = text()
         self._lay_out(self._table, self._summary, hint(_CAUTION))
         self._watch("_standings _exposed selected_source", self._show)
@@ -56,10 +56,10 @@ class SourceRanking(View):
         cells = table[columns].assign(share=(100 * table["share"]).round(1))
         chosen = [k for k, own in enumerate(self._numbers) if own == selected]
         self._table.show(headings, list(cells.itertuples(index=False)), selected=chosen)
+        share, area = (number(100 * part, 2) for part in (exposed.share, exposed.area_share))
         self._summary.value = (
             f"The buffers hold <b>{number(exposed.events)} {plain(noun)}</b>: "
-            f"{number(100 * exposed.share, 2)} % of all, on {number(100 * exposed.area_share, 2)} % "
-            "of the window."
+            f"{share} % of all, on {area} % of the window."
         )
 
     def _clicked(self, position: int) -> None:
@@ -87,10 +87,10 @@ class SourceControls(View):
         self._undo = Button(
             model, "Reset", "Undo all moving, adding and deleting.", model.reset_sources
         )
-        tested = {"All": False, "Selected": True}
+        tested = {"Test all": False, "Test the selected": True}
         tooltips = "Test all sources together.", model.traits()["selected_only"].help
         self._tested = Toggles(
-            model, "selected_only", "Test", tested, tooltips=tooltips, change=self._test
+            model, "selected_only", "", tested, tooltips=tooltips, change=self._test
         )
         self._lay_out(
             row(row(self._add, self._delete, self._undo, classes="gw-tight"), self._tested)

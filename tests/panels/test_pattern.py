@@ -1,0 +1,49 @@
+import geopandas as gpd
+import numpy as np
+import shapely
+from ipywidgets import Widget
+from ipywidgets.widgets.widget import _instances
+
+import geostat_widgets as gw
+from geostat_widgets.views._kit.bound import descendants
+from geostat_widgets.views._kit.layout import Folds, Tabs
+
+
+def parts(panel, kind):
+    return [part for part in descendants(panel) if isinstance(part, kind)]
+
+
+def open_everything(panel):
+    (tabs,), (folds,) = parts(panel, Tabs), parts(panel, Folds)
+    for title in tabs.bar.options:
+        tabs.show(title)
+        assert not panel.model._scheduler.status.errors
+    for button in folds.buttons.values():
+        button.value = True
+        assert not panel.model._scheduler.status.errors
+
+
+def test_closing_releases_every_widget():
+    before = set(_instances)
+    panel = gw.PointPatternPanel(simulations=39, cell_size=10, stretch=2, ratio=0.5)
+    open_everything(panel)
+    panel.model.move_source(8, -15500, 6713000)
+    panel.model.remove_source(0)
+    panel.close()
+    left = [widget for key, widget in _instances.items() if key not in before]
+    assert not [type(widget) for widget in left if isinstance(widget, Widget)]
+
+
+def test_a_crowd_of_events_and_sources_gets_few_pins_and_always_one_for_the_selected():
+    events, sources = (
+        gpd.GeoDataFrame(geometry=shapely.points(np.random.default_rng(n).random((n, 2))))
+        for n in (4000, 150)
+    )
+    panel = gw.PointPatternPanel(events, sources=sources, simulations=39, sample_size=100)
+    open_everything(panel)
+    last = panel.model.selected_source = int(panel.model.ranking["number"].iloc[-1])
+    (view,) = parts(panel, gw.views.PatternMap)
+    assert len(view._pinned) == 60
+    assert last in view._pinned
+    assert "3,000 of 4,000 drawn" in view._map._legend.value
+    panel.close()
