@@ -19,7 +19,7 @@ class AutocorrelationPanel(VariablePanel):
         map, tabs = views.AutocorrelationMap(model), Tabs(self._charts())
         map._map.float_over(views.NeighborCard(model), "card")
         controls = column(
-            views.WeightControls(model), views.SignificanceControls(model), Folds(self._folds())
+            views.WeightControls(model), views.AlphaControls(model), Folds(self._folds())
         )
         # The grid has weights of its own, and needs the room.
         tabs.bar.observe(lambda change: self._reveal(controls, change.new != _GRID), "value")

@@ -27,11 +27,11 @@ from ._areal.controls import TruthControls as TruthControls
 from ._areal.maps import ArealMaps as ArealMaps
 from ._areal.summary import CellHistogram as CellHistogram
 from ._areal.summary import StatisticControls as StatisticControls
+from ._autocorrelation.controls import AlphaControls as AlphaControls
 from ._autocorrelation.controls import AutocorrelationLayerControls as AutocorrelationLayerControls
 from ._autocorrelation.controls import JoinControls as JoinControls
 from ._autocorrelation.controls import OwnWeightControls as OwnWeightControls
 from ._autocorrelation.controls import PermutationControls as PermutationControls
-from ._autocorrelation.controls import SignificanceControls as SignificanceControls
 from ._autocorrelation.controls import WeightControls as WeightControls
 from ._autocorrelation.distance import CorrelogramChart as CorrelogramChart
 from ._autocorrelation.grid import TeachingGrid as TeachingGrid

@@ -93,7 +93,7 @@ class AreaModel(HotSpotState):
 
     @derived("layer", "box_plot", "box_groups")
     def _bubbles(self) -> tuple[IntArray, IntArray, FloatArray] | None:
-        """The rows in the chosen parts of the box plot, their parts, and their sizes from 0 to 1."""
+        """The rows in the chosen parts of the box plot, their parts, and sizes from 0 to 1."""
         if self.layer == "value":
             return None
         group, size = self.box_plot.group, np.abs(self._kriged["residual"])

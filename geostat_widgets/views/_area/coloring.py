@@ -11,7 +11,7 @@ BOX_COLORS = ("#08519c", "#56b4e9", "#f0b429", "#c43c00")
 
 
 def class_colors(shading: Shading, palette: str) -> Sequence[str]:
-    """Colour numeric classes. Those of residuals deepen with each step from the one that holds 0."""
+    """Colour numeric classes. Those of residuals deepen with each step away from 0."""
     edges = np.asarray(shading.edges)
     if shading.kind == "sequential":
         return ColorScale.of_edges(edges, palette).colors

@@ -28,7 +28,7 @@ _PARTS = ("Low outliers", "Below median", "Above median", "High outliers")
 
 
 class ResidualBoxPlot(ChartView):
-    """Click one of its four parts to draw those areas as bubbles on the map, or to take them off."""
+    """Click one of its four parts to put its bubbles on the map, or to take them off."""
 
     def __init__(self, model: AreaModel) -> None:
         super().__init__(model, "Box plot of residuals", 115)
@@ -172,8 +172,13 @@ class FamilyComparison(View):
     def _show(self, family: str | None, table: pd.DataFrame) -> None:
         length = self.model._frame.length
         rows = [
-            [f"{name}{' ★ best' * fit.best}", fit.nugget, fit.partial_sill]
-            + ["–" if np.isnan(fit.range) else length(fit.range), number(fit.ssr, 5)]
+            [
+                f"{name}{' ★ best' * fit.best}",
+                fit.nugget,
+                fit.partial_sill,
+                "–" if np.isnan(fit.range) else length(fit.range),
+                number(fit.ssr, 5),
+            ]
             for name, fit in table.iterrows()
         ]
         used = table.best if family is None else table.index == family

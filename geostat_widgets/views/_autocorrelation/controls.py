@@ -108,7 +108,7 @@ class OwnWeightControls(View):
         self.model.use_weights(file.content, id_column=self._id_column)
 
 
-class SignificanceControls(View):
+class AlphaControls(View):
     """The level, and the control for testing many areas."""
 
     def __init__(self, model: AutocorrelationModel) -> None:

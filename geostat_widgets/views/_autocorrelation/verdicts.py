@@ -69,7 +69,7 @@ class GlobalTests(ChartView):
 
 
 def _edges(simulated: np.ndarray) -> np.ndarray:
-    """Give about 30 bars; for counts, each spans as many whole numbers, or they would form a comb."""
+    """Give about 30 bars. For counts each spans as many whole numbers, to avoid a comb."""
     low, high = simulated.min(), simulated.max()
     if np.allclose(simulated, simulated.round(), rtol=0, atol=1e-7):
         step = np.ceil((round(high) - round(low) + 1) / 30)
