@@ -290,7 +290,9 @@ class Stage:
         run = "([command, args]) => { jupyterapp.commands.execute(command, args); }"
         if theme:
             page.evaluate(run, ["apputils:change-theme", {"theme": f"JupyterLab {theme.title()}"}])
-            page.locator(f"body[data-jp-theme-name='JupyterLab {theme.title()}']").wait_for()
+            page.locator(f"body[data-jp-theme-name='JupyterLab {theme.title()}']").wait_for(
+                state="attached"
+            )
             page.locator("#jupyterlab-splash").wait_for(state="detached")
         page.evaluate(run, ["notebook:run-all-cells", {}])
 
