@@ -20,6 +20,7 @@ class LayerUpload(Bound):
 
     ``change`` is called with the `Upload`, or a tuple of several, in place of setting it.
     ``check`` names a quick result. A file that makes it fail is refused too.
+    ``remove`` takes the place of the plain button that clears the setting.
     """
 
     def __init__(
@@ -30,6 +31,7 @@ class LayerUpload(Bound):
         *,
         change: Callable[[Any], object] | None = None,
         check: str | None = None,
+        remove: Button | None = None,
     ) -> None:
         super().__init__(model, classes="gw-control")
         self._change = change or (lambda files: model.update(**{name: files}))
@@ -39,7 +41,7 @@ class LayerUpload(Bound):
             "a shapefile together."
         )
         self.uploader = Uploader(label, tooltip, self._received, model._scheduler.complain)
-        self._remove = Button(
+        self._remove = remove or Button(
             model, "Remove", "Go on without this file.", lambda: model.update(**{name: None})
         )
         self.children = (self.uploader, self._remove)
