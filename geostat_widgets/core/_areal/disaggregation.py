@@ -31,6 +31,8 @@ from .reml import fit_reml
 MOST_ZONES = 6000
 MOST_ATOMS = 200_000
 """For the spatial methods, which hold zones² numbers and visit atoms² pairs."""
+_SUSPECT_NUGGET = 5
+"""In variances of the zones' residuals."""
 
 
 def _constant(problem: Problem, *_: Any) -> Solution:
@@ -46,6 +48,18 @@ def _constrained(problem: Problem, *_: Any) -> Solution:
     return Solution(problem.projected(problem.regression(1 / problem.concentration)))
 
 
+def _fitted(problem: Problem) -> Variogram:
+    variogram = fit_reml(problem)
+    if variogram.nugget > _SUSPECT_NUGGET * np.var(
+        problem.z - problem.pooled(problem.regression())
+    ):
+        notify(
+            "Neighbouring zones differ so much that the fit takes the atoms to be very noisy. "
+            "Zone means cannot confirm that, so the standard errors may be far too large."
+        )
+    return variogram
+
+
 def _kriging(problem: Problem, variogram: Variogram | None, _: int | None) -> Solution:
     if variogram is None and problem.trend_is_exact:
         known = len(problem.z) > problem.trend.shape[1]
@@ -53,7 +67,7 @@ def _kriging(problem: Problem, variogram: Variogram | None, _: int | None) -> So
             _constrained(problem), variogram=Variogram("Exp", 0, 0, 1) if known else None
         )
     with monitored_share(0, 2):
-        variogram = variogram or fit_reml(problem)
+        variogram = variogram or _fitted(problem)
     with monitored_share(1, 2):
         return Solution(AtomKriger(problem, variogram).mean(), variogram)
 

@@ -56,6 +56,12 @@ class AncillaryState(ZoneState):
             follow["truth"] = None
         return follow
 
+    def _use_mesh(self) -> None:
+        """Drop the targets. If their columns are in use, they stay on as the finer layer."""
+        used = (name for name in (self.population, *self.covariates) if self._has(name))
+        stays = self.finer is None and any(self._find(name)[0] == "target" for name in used)
+        self.update(target=None, finer=self.target if stays else self.finer)
+
     def _has(self, name: Any, layers: tuple[str, ...] = LAYERS) -> bool:
         with suppress(DataError):
             return name is not None and bool(self._find(name, layers))

@@ -164,8 +164,9 @@ class PictureState(SummaryState):
             values, title = as_rates(self._std), f"Std. error of {source.title}"
             limits, kind = (0.0, span(values)[1]), "error"
         elif self.layer == "error_difference":
-            values, title = self._error_difference, "Error rate, difference in % points"
-            reach = span(np.abs(values))[1] or 1.0
+            values, title = self._error_difference, "Gap in error rate (% points)"
+            gaps = np.abs(values[np.isfinite(values) & (values != 0)])
+            reach = float(np.quantile(gaps, 0.9)) if len(gaps) else 1.0
             limits, kind = (-reach, reach), "difference"
         else:
             return picture

@@ -18,8 +18,8 @@ from ...geodata._polygons import repair_polygons
 
 PRESETS = {
     "boston": "Boston: towns to tracts",
-    "tokyo": "Tokyo: undo simulated mergers",
-    "lucas": "Lucas County: sales to a mesh",
+    "tokyo": "Tokyo: random mergers",
+    "lucas": "Lucas: sales to a mesh",
 }
 TOKYO_ZONES = 150
 """Of 262: the proportion of the mergers in Murakami and Tsutsumi's study."""

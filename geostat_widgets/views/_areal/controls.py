@@ -80,9 +80,9 @@ class TargetControls(View):
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
-        upload = LayerUpload(model, "target", "Target zones…")
-        upload._remove.widget.description = "Use a mesh"
-        upload._remove.widget.tooltip = "Put the cells of a mesh in the place of these polygons."
+        why = "Put the cells of a mesh in the place of these polygons."
+        mesh = Button(model, "Use a mesh", why, model._use_mesh)
+        upload = LayerUpload(model, "target", "Target zones…", check="_target_shapes", remove=mesh)
         cells = When(model, "target", CellControls, lambda target: target is None)
         self._lay_out(row(text("To", "gw-areal-label"), upload), cells)
 
@@ -97,7 +97,7 @@ class PopulationControls(View):
             model, "covariates", "Covariates", {}, follows=False, change=self._added
         )
         self._covariates = row(self._add, classes="gw-areal-chips")
-        upload = LayerUpload(model, "finer", "Finer layer…")
+        upload = LayerUpload(model, "finer", "Finer layer…", check="_finer_places")
         self._lay_out(
             row(text("Using", "gw-areal-label"), upload), row(self._population), self._covariates
         )

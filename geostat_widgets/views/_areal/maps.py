@@ -124,7 +124,7 @@ class ResultMap(_PictureMap):
     def _show_sources(self, statistic: str | None) -> None:
         shapes = self.model._shapes
         drawn = statistic is None and len(shapes) <= _MOST_OUTLINES
-        self._sources.show(shapes if drawn else [], 0.7)
+        self._sources.show(shapes if drawn else [], 0.4)
 
     def _show(self, palette: str, picture: Picture) -> None:
         self._draw(picture, palette)
@@ -133,7 +133,7 @@ class ResultMap(_PictureMap):
         if picture.kind == "difference":
             winners = self.model.method, self.model.compared
             for method, color in zip(winners, scale.css(picture.limits[::-1]), strict=True):
-                legend += f"<div>{key(color)}{METHOD_TITLES[method]} is better</div>"
+                legend += f"<div>{key(color)}{METHOD_TITLES[method]} wins</div>"
         self._map.set_legend(legend)
 
 
