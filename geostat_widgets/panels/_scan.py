@@ -42,7 +42,10 @@ class ScanPanel(Panel):
                 "The clusters, and how chance compares.",
                 lambda: column(views.ClusterTable(model), views.NullChart(model)),
             ),
-            _WINDOWS: ("What each window finds.", lambda: views.WindowTable(model)),
+            _WINDOWS: (
+                "What each window finds.",
+                lambda: column(views.WindowTable(model), views.WindowChart(model)),
+            ),
         }
         tabs = Tabs(pages, _WINDOWS if model.layer == "windows" else _CLUSTERS)
         tabs.bar.observe(lambda change: self._turn_to(change.new), "value")

@@ -96,4 +96,5 @@ from ._scan.controls import WindowControls as WindowControls
 from ._scan.map import ScanMap as ScanMap
 from ._scan.results import ClusterTable as ClusterTable
 from ._scan.results import NullChart as NullChart
+from ._scan.results import WindowChart as WindowChart
 from ._scan.results import WindowTable as WindowTable

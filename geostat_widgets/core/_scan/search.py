@@ -1,5 +1,6 @@
 """Find the best window of many maps, in short slices of work that can be cancelled."""
 
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextvars import copy_context
@@ -61,6 +62,11 @@ def work_on(windows: Windows, batch: Batch, seconds: float | None = None) -> Bat
         advance(windows.layout, batch, NODES_PER_CALL)
         if batch.cursor[0] == len(batch.cases) or perf_counter() > deadline:
             return batch
+
+
+def is_loaded(window: str) -> bool:
+    """Tell whether a window's compiled search has been called for in this process."""
+    return f"{__package__}.{window}_kernel" in sys.modules
 
 
 def progress_between(start: float, stop: float) -> Callable[[float | None], None]:

@@ -1,6 +1,5 @@
 """Running a study: its tests, its trials so far, and one simulated map."""
 
-import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,6 +11,7 @@ from ...core._arrays import IntArray
 from ...core._messages import DataError, DataNotice, collecting_notices, first_few, notify
 from ...core._scan import WINDOWS, Experiment, Finding, PowerTable, RunTime, Trial
 from ...core._scan.experiment import Calibration, Test, as_regions
+from ...core._scan.search import is_loaded
 from ...core._scan.timing import HOLD_SECONDS
 from ...core._scan.windows import build_windows
 from ...geodata._power_presets import PRESETS
@@ -265,7 +265,7 @@ class StudyState(DesignState):
 
     def _preview_circles(self) -> None:
         """Show the one test that needs no compiler, while the others wait for it."""
-        waits = "numba" not in sys.modules and len(self.tests) > 1 and self.tests[0] == "circular"
+        waits = self.tests[:1] == ("circular",) and not all(map(is_loaded, self.tests[1:]))
         small = len(self._rows) <= 600 and self._limits[1] is None and self.totals == "fixed"
         if self._watched and waits and small and self.alpha >= 0.01:
             with collecting_notices():

@@ -193,7 +193,8 @@ def _by_vertex_if_sound(shapes: np.ndarray, labels: list[Any]) -> sparse.csr_arr
     fact = f"{counted(len(first), 'pair')} of regions touch but share no corner point ({pairs})."
     if 2 * by_vertex.nnz >= touching.nnz:
         notify(
-            f"{fact} As in spdep, they are not neighbours. Set contiguity to touch to link them."
+            f"{fact} As in spdep, they are not neighbours. "
+            'To link them, let neighbours touch anywhere: contiguity="touch".'
         )
         return by_vertex
     for text in (*notices, f"{fact} As that is most of them, they count as neighbours."):

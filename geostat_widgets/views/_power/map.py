@@ -16,8 +16,8 @@ from .._scan.region_map import PLAIN, RegionMap
 from .results import titled
 
 _OUTCOMES = {
-    "Rightly left": PLAIN,
-    "Rightly found": GREEN,
+    "True negative": PLAIN,
+    "True positive": GREEN,
     "False positive": ORANGE,
     "False negative": BLUE,
 }

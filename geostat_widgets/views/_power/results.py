@@ -24,7 +24,7 @@ _MEASURES = {
     "joint_power": ("Joint power", "exactly the true regions"),
     "marginal_power": ("Marginal power", "all true regions, maybe more"),
     "conditional_power": ("Conditional power", "the same, if significant"),
-    "extended_power": ("Extended power", "I(w⁻, w⁺), less the penalties"),
+    "extended_power": ("Extended power", "I(w⁻, w⁺), with the penalties"),
     "expected_power": ("Expected power", "Q(r), averaged over the prior"),
     "expected_cost": ("Expected cost", "of missed and false regions"),
 }

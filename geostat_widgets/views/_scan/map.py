@@ -39,7 +39,7 @@ class ScanMap(RegionMap):
         # Each is narrower than the one beneath it, so that a shared border shows all three.
         self._windows = {
             window: LineLayer(map, color, width)
-            for (window, color), width in zip(WINDOW_COLORS.items(), (9, 5, 2), strict=True)
+            for (window, color), width in zip(WINDOW_COLORS.items(), (8, 5, 2), strict=True)
         }
         self._selection = LineLayer(map, SELECTED, 4)
         self._pins = MarkerLayer(map, on_click=self._guarded(self._select))
@@ -63,7 +63,13 @@ class ScanMap(RegionMap):
         self._paint()
 
     def _show_compared(self, compared: dict[str, ScanResult]) -> None:
-        self._compared = compared
+        was_close, self._compared = bool(self._compared), compared
+        tops = [result.clusters[0].regions for result in compared.values() if result.clusters]
+        if tops:
+            # From afar, the three outlines would run into one.
+            self._fit_to(self._shapes[np.concatenate(tops)], margin=0.2)
+        elif was_close:
+            self._fit(self.model.excluded)
         if self.model.layer == "windows":
             self._paint()
 

@@ -44,7 +44,10 @@ class RegionMap(MapView):
         raise NotImplementedError
 
     def _fit(self, excluded: tuple[int, ...]) -> None:
-        self._map.fit(shapely.get_coordinates(shapely.envelope(np.delete(self._shapes, excluded))))
+        self._fit_to(np.delete(self._shapes, excluded))
+
+    def _fit_to(self, shapes: np.ndarray, margin: float = 0.04) -> None:
+        self._map.fit(shapely.get_coordinates(shapely.envelope(shapes)), margin)
 
     def _show_rows(self, rows: tuple[int, ...]) -> None:
         self._taking_part = np.isin(np.arange(len(self._shapes)), rows)

@@ -8,12 +8,12 @@ from ...core._messages import counted, number
 from ...core._scan import Cluster, ScanResult
 from ...core._scan.null import rejections
 from ...models._scan.model import ScanModel
-from .._chart.marks import Axis, Bars, Mark, Rule
+from .._chart.marks import Axis, Bars, Line, Mark, Rule
 from .._chart.view import ChartView
 from .._kit.bound import View
 from .._kit.colors import BLUE, GREY, ORANGE, SELECTED
 from .._kit.table import Table
-from .._kit.text import facts, hint, plain, text
+from .._kit.text import facts, plain, text
 from .map import WINDOW_COLORS, cluster_colors
 
 _FIGURES = [
@@ -27,7 +27,8 @@ _FIGURES = [
 
 
 def _figures(cluster: Cluster, result: ScanResult) -> list[Any]:
-    p_value = cluster.p_value if len(result.null_maxima) else np.nan
+    replications = len(result.null_maxima)
+    p_value = f"{cluster.p_value:.{max(3, len(str(replications)))}f}" if replications else "…"
     amounts = cluster.cases, cluster.expected, cluster.relative_risk, cluster.llr
     return [len(cluster.regions), *amounts, p_value]
 
@@ -103,13 +104,9 @@ class WindowTable(View):
     """The most likely cluster of each window."""
 
     def __init__(self, model: ScanModel) -> None:
-        super().__init__(model, classes="gw-column gw-grow")
-        self._table, self._names = Table(), text(classes="gw-scroll-text")
-        advice = (
-            "A freer window scores higher on maps with no cluster too, so compare p, not llr. "
-            "Circles may take in healthy regions; annealing may grow long arms."
-        )
-        self._lay_out(self._table, hint(advice), self._names)
+        super().__init__(model)
+        self._table, self._names = Table(), text(classes="gw-hint gw-window-names")
+        self._lay_out(self._table, self._names)
         self._watch("_names _compared", self._show)
 
     def _show(self, names: list[str], compared: dict[str, ScanResult]) -> None:
@@ -125,3 +122,26 @@ class WindowTable(View):
             (window.title(), ", ".join(names[row] for row in top.regions))
             for window, top in tops.items()
         )
+
+
+class WindowChart(ChartView):
+    """What chance alone scores with each window: the freer the shape, the more."""
+
+    def __init__(self, model: ScanModel) -> None:
+        super().__init__(model, "Null distributions of the windows", 130)
+        self._watch("_compared", self._show)
+
+    def _show(self, compared: dict[str, ScanResult]) -> None:
+        most = max((result.null_maxima.max() for result in compared.values()), default=0)
+        edges = np.linspace(0, most or 1, 41)
+        marks = [
+            Line(
+                np.repeat(edges, 2)[1:-1],
+                np.repeat(np.histogram(result.null_maxima, edges)[0], 2),
+                WINDOW_COLORS[window],
+                window.title(),
+            )
+            for window, result in compared.items()
+        ]
+        across = Axis("llr of the best window on maps with no cluster", 0)
+        self._chart.draw(marks, across, Axis("Maps", 0), "So compare p, not llr.")

@@ -1,0 +1,87 @@
+import re
+
+import numpy as np
+import pytest
+
+OPEN = """
+import ipywidgets
+count_widgets = lambda: len(ipywidgets.widgets.widget._instances)
+before = count_widgets()
+panel = gw.PowerPanel(); model = panel.model
+from geostat_widgets.views._kit.bound import descendants
+map = next(w for w in descendants(panel) if isinstance(w, gw.views.PowerMap))._map
+panel
+"""
+
+
+@pytest.fixture(scope="module")
+def screen(voila):
+    with voila.show(OPEN) as opened:
+        yield opened
+
+
+def powers(screen, measure):
+    line = next(row for row in screen.text(".gw-powers").splitlines() if row.startswith(measure))
+    return [float(value) for value in re.findall(r"([\d.]+) ±", line)]
+
+
+def test_opens_on_the_finished_study_of_hot_spot_c(screen):
+    assert screen.fits()
+    assert "1,000 trials done" in screen.text(".gw-run")
+    assert powers(screen, "Usual") == pytest.approx([0.91, 0.95], abs=0.03)
+    assert "found in % of trials" in screen.text(".gw-legend")
+
+
+def test_penalty_sliders_rescore_the_published_tables_and_keep_their_order(screen):
+    screen.choose("Study", "Published tables, A")
+    assert powers(screen, "Extended") == [0.906, 0.612]
+    screen.slide("False w⁺", 1.1)
+    assert screen.ask("tuple(model.penalties)") == (1, 1)
+    assert powers(screen, "Extended") == [0.738, 0.142]
+    screen.press("P(l, s) and W(l, s)")
+    assert "73.8" in screen.text(".gw-grids")
+    assert screen.text(".gw-grids").count("1.00") == 1
+    screen.slide("Missed w⁻", -0.1)
+    assert "I(0, 0): Circular 0.980 · Flexible 0.964" in screen.text(".gw-side")
+    assert screen.text(".gw-grids").count("1.00") == 2 + 3 + 13 * 4
+    assert screen.fits()
+    screen.press("Reset")
+    screen.press("Powers")
+
+
+def test_planted_clusters_are_drawn_run_cancelled_and_taken_up_again(screen):
+    screen.press("Clear")
+    assert "Plant a cluster first" in screen.text(".gw-run")
+    for row in (170, 169):
+        screen.click(screen.on_map("map", f"model._xy[{row}]"))
+    screen.press("Add another")
+    screen.click(screen.on_map("map", "model._xy[182]"))
+    screen.type("Relative risk", 5)
+    assert screen.ask("(model.hotspots, model.relative_risks)") == (((169, 170), (182,)), (3, 5))
+    assert "gw-stale" in screen.visible(".gw-powers").get_attribute("class")
+
+    screen.press("Draw one map")
+    assert re.search(r"Flexible: \d of 3 true regions", screen.text(".gw-caption"))
+    assert "False negative" in screen.text(".gw-legend")
+    first = screen.pixels(".gw-map")
+    screen.press("Draw one map")
+    assert not np.array_equal(screen.pixels(".gw-map"), first)
+    screen.press("All trials")
+
+    screen.type("Trials", 50_000_000)
+    assert "It takes about" in screen.text(".gw-run")
+    screen.visible("button").get_by_text("Run", exact=True).click()
+    screen.page.get_by_text(re.compile(r"[1-9][\d,]{2,} of 50,000,000 trials")).wait_for()
+    screen.press("Cancel")
+    kept = screen.ask("model.tables['flexible'].trials")
+    assert f"Cancelled, with {kept:,} of 50,000,000 trials kept" in screen.text(".gw-run")
+    usual = screen.ask("model.summary.usual_power.tolist()")
+    assert powers(screen, "Usual") == pytest.approx(usual, abs=6e-4)
+
+    screen.type("Trials", kept + 10)
+    screen.press("Run")
+    assert f"{kept + 10:,} trials done" in screen.text(".gw-run")
+
+
+def test_closing_releases_every_widget(screen):
+    assert screen.run("panel.close()", "count_widgets() - before") == 0
