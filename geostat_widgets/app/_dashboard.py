@@ -132,6 +132,8 @@ class Dashboard(Styled):
 
     def _bring_up(self, shown: Widget) -> None:
         contents = [*self._pages.values(), *self._panels.values()]
+        # The page draws anew all that follows a changed child, so newcomers go last.
+        contents.sort(key=lambda content: (*self.children, content).index(content))
         for content in contents:
             self._reveal(content, content is shown)
         self._lay_out(self._source, self._tabs, self._message, *contents)

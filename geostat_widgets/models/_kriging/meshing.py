@@ -18,7 +18,7 @@ from .._settings import Choice, Layer, Number
 from .prediction import PredictionState
 
 COVERS = ("hull", "box", "outline", "grid")
-_CELLS_ACROSS = 250
+_CELLS_ACROSS = 330
 
 
 class MeshState(PredictionState):

@@ -7,12 +7,11 @@ import bqplot
 import ipywidgets
 import numpy as np
 
-from .._kit.bound import Part, set_class
-from .._kit.colors import key
+from .._kit.bound import Part, dispose, set_class
 from .._kit.sensor import Sensor
 from .._kit.text import plain, text
-from .drawing import LARGEST_AREA, key_shape, traits_of
-from .marks import Axis, Mark, Numbers, Picture, flat, spread
+from .drawing import LARGEST_AREA, key_of, traits_of
+from .marks import Axis, Mark, Numbers, flat, spread
 
 _MARGIN = {"top": 8, "right": 16, "bottom": 42, "left": 58}
 
@@ -42,7 +41,7 @@ class Chart(Part):
             padding_y=0,
             display_toolbar=False,
         )
-        self._sensor = Sensor("chart")
+        self._sensor = Sensor("chart", self._figure)
         self._sensor.handlers["size"] = self._resized
         self._legend = text(classes="gw-chart-legend gw-hidden")
         plot = ipywidgets.Box([self._figure, self._sensor], _dom_classes=["gw-plot"])
@@ -58,11 +57,7 @@ class Chart(Part):
         self.marks = tuple(marks)
         self.x = x.covering(flat(*(xs for xs, _ in reached)))
         self.y = y.covering(flat(*(ys for _, ys in reached)))
-        keys = [
-            f"<span>{key(str(np.ravel(mark.color)[0]), key_shape(mark))}{plain(mark.label)}</span>"
-            for mark in marks
-            if mark.label and not isinstance(mark, Picture) and len(mark.color)
-        ]
+        keys = [f"<span>{key_of(mark)}{plain(mark.label)}</span>" for mark in marks if mark.label]
         self._legend.value = "".join(keys) + (
             f'<span class="gw-hint">{note}</span>' if note else ""
         )
@@ -162,15 +157,20 @@ def _assign(widget: ipywidgets.Widget, name: str, value: Any) -> None:
 
 
 def _update(mark: bqplot.Mark, traits: dict[str, Any]) -> bqplot.Mark:
-    if "image" in traits:
-        mark.image.value = traits.pop("image")
+    picture, before = traits.pop("image", None), getattr(mark, "image", None)
     with mark.hold_sync():
+        if before is not None and picture != before.value:
+            # bqplot notices another image, but no change within one.
+            mark.image = ipywidgets.Image(value=picture)
         for name, value in traits.items():
             _assign(mark, name, value)
+    if before is not None and before is not mark.image:
+        dispose(before)
     return mark
 
 
 def _discard(mark: bqplot.Mark) -> None:
     image = getattr(mark, "image", None)
-    for widget in [mark] if image is None else [mark, image, image.layout]:
-        widget.close()
+    mark.close()
+    if image is not None:
+        dispose(image)

@@ -6,6 +6,7 @@ import bqplot
 import numpy as np
 from PIL import ImageColor
 
+from .._kit.colors import key
 from .._kit.raster import png, stamp_discs
 from .marks import Axis, Band, Bars, Mark, Picture, Points, flat, outlines
 
@@ -59,9 +60,11 @@ def traits_of(
     return bqplot.Lines, {**traits, "fill": "none", "stroke_width": mark.width, "line_style": style}
 
 
-def key_shape(mark: Mark) -> str:
-    if isinstance(mark, Points):
-        return "dot"
-    if isinstance(mark, Band | Bars | Picture):
+def key_of(mark: Mark) -> str:
+    """Give a mark's swatch in the legend."""
+    if isinstance(mark, Picture) or not len(mark.color):
         return ""
-    return "dashes" if mark.dashed else "line"
+    color = str(np.ravel(mark.color)[0])
+    if isinstance(mark, Band | Bars):
+        return key(f"color-mix(in srgb, {color} {mark.opacity:.0%}, transparent)")
+    return key(color, "dot" if isinstance(mark, Points) else "dashes" if mark.dashed else "line")

@@ -144,10 +144,13 @@ class Checkbox(Control):
 class NumberBox(Control):
     """A box to type a number in, with its unit."""
 
+    _per = 1
+    """How many of the setting's units make one of the box's."""
+
     def __init__(self, model: Model, name: str, label: str, *, unit: str = "", **how: Any) -> None:
         super().__init__(model, name, **how)
         self.box = ipywidgets.FloatText(tooltip=self._help)
-        self.box.observe(lambda change: self._commit(change.new), "value")
+        self.box.observe(lambda change: self._commit(change.new * self._per), "value")
         self.unit = text(plain(unit), "gw-unit")
         self._start(*self._arrange(label))
 
@@ -156,7 +159,8 @@ class NumberBox(Control):
         return [self.box, self.unit]
 
     def _show(self, value: Any) -> None:
-        if value is not None and value != self.box.value:
+        if value is not None and value != self.box.value * self._per:
+            value /= self._per
             self.box.value = round(value) if abs(value) >= 1000 else float(f"{value:.4g}")
 
 

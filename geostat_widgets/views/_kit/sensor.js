@@ -9,7 +9,7 @@ export default {
     const [tip, frame] = [add("gw-tip"), add("gw-brush")];
     const stop = new AbortController();
     const isChart = model.get("kind") === "chart";
-    let host, pointer, start, hoverTimer, sizeTimer;
+    let host, view, pointer, start, hoverTimer, sizeTimer;
 
     const shares = (event) => {
       const area = ((isChart && host.querySelector(".plotarea_events")) || el).getBoundingClientRect();
@@ -73,21 +73,40 @@ export default {
       });
     };
 
+    const findView = async () => {
+      const target = await model.widget_manager?.get_model(model.get("target"));
+      const views = await Promise.all(Object.values(target?.views ?? {}));
+      return views.find((candidate) => host.contains(candidate.el));
+    };
+    // Leaflet would stay grey in a tab that was hidden, and bqplot follows only after a pause.
+    const refit = async () => {
+      view ??= await findView().catch(() => undefined);
+      if (isChart) return view?.relayout();
+      if (!view?.obj) return window.dispatchEvent(new Event("resize"));
+      view.dirty = true;
+      view.obj.invalidateSize({ animate: false });
+      view.dirty = false;
+    };
     const observer = new ResizeObserver(() => {
       const { clientWidth: width, clientHeight: height } = el;
       if (!width || !height) return;
       const first = !host;
       host ??= el.parentElement;
       if (first) listen();
+      refit();
       clearTimeout(sizeTimer);
-      sizeTimer = setTimeout(() => {
-        // Leaflet hears of no other change of size, and would stay grey in a tab that was hidden.
-        if (!isChart) window.dispatchEvent(new Event("resize"));
-        model.send({ size: [width, height, window.devicePixelRatio] });
-      }, first ? 0 : 80);
+      const report = () => model.send({ size: [width, height, window.devicePixelRatio] });
+      sizeTimer = setTimeout(report, first ? 0 : 80);
     });
     observer.observe(el);
     model.on("change:tip", () => ((tip.innerHTML = model.get("tip")), placeTip()));
-    return () => (observer.disconnect(), stop.abort());
+    return () => {
+      observer.disconnect();
+      stop.abort();
+      clearTimeout(sizeTimer);
+      clearTimeout(hoverTimer);
+      // ipyleaflet leaves a closed map listening to the window, which keeps it alive and fails.
+      if (!isChart) view?.obj?.off()._initEvents?.(true);
+    };
   },
 };

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from anywidget import AnyWidget
+from ipywidgets import Widget
 from traitlets import Bool, Unicode
 
 
@@ -17,12 +18,13 @@ class Sensor(AnyWidget):
 
     _esm = Path(__file__).with_name("sensor.js").read_text(encoding="utf-8")
     kind = Unicode().tag(sync=True)
+    target = Unicode().tag(sync=True)
     tip = Unicode().tag(sync=True)
     brushes = Bool().tag(sync=True)
     hovers = Bool().tag(sync=True)
 
-    def __init__(self, kind: str) -> None:
-        super().__init__(kind=kind, _dom_classes=["gw-sensor"])
+    def __init__(self, kind: str, target: Widget) -> None:
+        super().__init__(kind=kind, target=target.model_id, _dom_classes=["gw-sensor"])
         self.handlers: dict[str, Callable[..., object]] = {}
         self.on_msg(self._received)
 

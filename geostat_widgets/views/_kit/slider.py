@@ -30,6 +30,8 @@ class Slider(NumberBox):
         self.widget = (ipywidgets.FloatLogSlider if log else ipywidgets.FloatSlider)(readout=False)
         self._updating, self._value = False, None
         self.set_span(*span)
+        if how.get("unit") == "m" and span[1] >= 80_000:
+            self._per, how["unit"] = 1000, "km"
         super().__init__(model, name, label, **how)
         self.add_class("gw-slider")
         self.widget.observe(self._dragged, "value")

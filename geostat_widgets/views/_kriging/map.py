@@ -137,8 +137,8 @@ class KrigingMap(MapView):
         if weights is None or place is None:
             self._bubbles.clear()
             return self._cell.clear()
-        felt = np.abs(weights) > 5e-4
-        radii = 5.5 + 30 * np.sqrt(np.minimum(np.abs(weights[felt]), 1.5))
+        felt = np.abs(weights) > 0.003
+        radii = 4.5 + 32 * np.sqrt(np.minimum(np.abs(weights[felt]), 1.5))
         self._bubbles.show(self.model._samples.xy[felt], weights[felt] < 0, _SIGNS, radii)
         return self._cell.show(self.model._mesh.outline_at(place))
 

@@ -60,7 +60,7 @@ class Map(Part):
         )
         for unwanted in self.leaflet.layers:
             self.remove(unwanted)
-        self._sensor = Sensor("map")
+        self._sensor = Sensor("map", self.leaflet)
         self._sensor.handlers = {"size": self._resized, "brush": self._brushed}
         self._legend, self._scale_bar = (
             text(classes="gw-legend gw-hidden"),
