@@ -1,18 +1,30 @@
 """The tests of spatial autocorrelation, and the grid that teaches them."""
 
+from typing import Any
+
 from .. import views
 from ..models._autocorrelation.model import AutocorrelationModel
+from ..models._model import Model
 from ..views._kit.layout import Folds, Page, Tabs, When, column
 from ._area import VariablePanel
 from ._panel import Screen
 
 _GRID = "Teaching grid"
+_FAINT_EXAMPLES = ("tokyo_mortality", "nc_sids", "ny_leukemia")
+"""No area of these passes a control, so they open on the textbooks' map, which says as much."""
 
 
 class AutocorrelationPanel(VariablePanel):
     """The cluster map beside the Moran scatter plot, the tests and the correlogram."""
 
     _model_type = AutocorrelationModel
+
+    @classmethod
+    def _first_model(cls, data: Any, value: Any = None) -> Model:
+        model = super()._first_model(data, value)
+        if model.data.attrs.get("dataset") in _FAINT_EXAMPLES:
+            model.update(correction="none")
+        return model
 
     def _screen(self) -> Screen:
         model = self.model

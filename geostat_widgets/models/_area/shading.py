@@ -27,6 +27,7 @@ class Shading:
     shown: BoolArray
     values: FloatArray
     edges: FloatArray | None = None
+    caption: str = ""
 
     def label_of(self, row: int) -> str:
         return (*self.labels, NO_VALUE)[self.index[row]]

@@ -7,10 +7,17 @@ import geopandas as gpd
 import numpy as np
 
 from ...core._arrays import FloatArray, IntArray
-from ...core._autocorrelation import LocalG, LocalMoran, local_g, local_moran, significance
+from ...core._autocorrelation import (
+    LocalG,
+    LocalMoran,
+    Significance,
+    local_g,
+    local_moran,
+    significance,
+)
 from ...core._autocorrelation.inference import CORRECTIONS, normal_p
 from ...core._autocorrelation.local_tests import QUADRANTS
-from ...core._messages import collecting_notices, notify
+from ...core._messages import collecting_notices, notify, number
 from .._area.shading import Shading
 from .._live.derived import derived
 from .._settings import Choice
@@ -42,7 +49,18 @@ class LocalState(WholeMapState):
         index = np.where(verdict.significant, kind, len(labels) - 2)
         index[np.isnan(p_value)] = len(labels) - 1
         title = f"{title} of {self._title}"
-        return Shading(title, "named", labels, self._by_row(index, -1), self._shown, self._values)
+        rows, caption = self._by_row(index, -1), self._caption(verdict, p_value)
+        return Shading(title, "named", labels, rows, self._shown, self._values, caption=caption)
+
+    def _caption(self, verdict: Significance, p_value: FloatArray) -> str:
+        """Say how many of those on the map may be luck, or why there are none."""
+        luck = f"about {number(self.alpha * verdict.tests, 2)} of {verdict.tests:,}"
+        if self.correction == "none":
+            return f"With no control for many tests, {luck} pass by luck alone."
+        if verdict.significant.any():
+            return ""
+        plain = int(np.sum(p_value <= self.alpha))
+        return f"None passes the control. Without it {plain:,} would; luck alone gives {luck}."
 
     def _local_table(self, shading: Shading, columns: Mapping[str, Any]) -> gpd.GeoDataFrame:
         passed = (shading.index >= 0) & (shading.index < len(shading.labels) - 2)

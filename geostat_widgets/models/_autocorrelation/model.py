@@ -59,7 +59,7 @@ class AutocorrelationModel(GridState):
     @derived("_black")
     def _black_and_white(self) -> Shading:
         limit = number(self._threshold, 4)
-        labels = (f"Black: above {limit}", f"White: up to {limit}")
+        labels = (f"above {limit}", f"up to {limit}")
         index = self._by_row(np.where(self._black, 0, 1), -1)
         return Shading(self._title, "named", labels, index, self._shown, self._values)
 

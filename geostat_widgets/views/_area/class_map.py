@@ -8,8 +8,9 @@ import shapely
 from ...core._arrays import BoolArray, FloatArray
 from ...models._area.selection import SelectionState
 from ...models._area.shading import Shading
+from .._kit.bound import set_class
 from .._kit.colors import INK, SELECTED, ColorScale
-from .._kit.text import facts
+from .._kit.text import facts, plain
 from .._map.images import PointLayer, PolygonLayer
 from .._map.vectors import LineLayer
 from .._map.view import MapView
@@ -69,6 +70,7 @@ class ClassMap(MapView):
             self._layer.set_shapes(shapes)
         self._fill(np.zeros(len(shown)), _BLANK)
         self._map.set_legend("")
+        self._map.set_caption("")
 
     def _fill(self, index: np.ndarray, scale: ColorScale, alpha: FloatArray | None = None) -> None:
         if isinstance(self._layer, PolygonLayer):
@@ -82,6 +84,7 @@ class ClassMap(MapView):
         alpha = np.where(selected[self._rows], 1.0, _FADED) if selected.any() else None
         self._fill(shading.index, scale, alpha)
         self._map.set_legend(scale.legend(shading.title))
+        self._map.set_caption(plain(shading.caption))
         self._shading, self._hovered_row = shading, None
 
     def _outline_selected(self, selected: BoolArray) -> None:
@@ -100,6 +103,7 @@ class ClassMap(MapView):
 
     def _outline_clicked(self, row: int | None) -> None:
         rows = [] if row is None else [row]
+        self._keep_in_sight(row)
         if self._polygons:
             self._click.show(self._outlines(rows))
         elif rows:
@@ -112,6 +116,13 @@ class ClassMap(MapView):
             self._focused = focus
             corners = shapely.bounds(self._outlines([int(focus[0])])).reshape(-1, 2)
             self._map.fit(corners, margin=0.38)
+            self._keep_in_sight(int(focus[0]))
+
+    def _keep_in_sight(self, row: int | None) -> None:
+        """Move the card to the right if it would cover the clicked row or its neighbours."""
+        if row is not None:
+            across = self._map._view().pixels(self._map.to_world(self.model._xy[row]))[0, 0]
+            set_class(self._map, "gw-card-right", bool(across < 0.45 * self._map.size[0]))
 
     def _row_at(self, place: FloatArray | None) -> int | None:
         found = None if place is None else self._layer.at(place)

@@ -164,6 +164,7 @@ class FamilyComparison(View):
         options = {"Best": None, **{name: name for name in FAMILIES}}
         choose = self._guarded(lambda place: model.update(family=list(FAMILIES)[place]))
         self._table = Table(choose, "Use this family.")
+        self._table.add_class("gw-figures")
         families = Toggles(model, "family", "Family", options, tooltips=tooltips)
         about = hint("Each area is predicted without itself. The least squares win.")
         self._lay_out(families, self._table, about)

@@ -53,7 +53,7 @@ class WeightControls(View):
             ),
             When(model, "_kind", _nearest, lambda kind: kind == "nearest"),
             When(model, "_kind", _power, lambda kind: kind == "inverse_distance"),
-            When(model, "_kind", _BandSlider, lambda kind: "distance" in kind),
+            When(model, "_kind", _band, lambda kind: "distance" in kind),
         )
         self._watch("weights _kind", self._show, priority=0)
 
@@ -78,11 +78,10 @@ def _power(model: AutocorrelationModel) -> Slider:
     return Slider(model, "power", "Power", (0.25, 4, 0.25))
 
 
-class _BandSlider(Slider):
-    def __init__(self, model: AutocorrelationModel) -> None:
-        unit = model._frame.unit
-        super().__init__(model, "band", "Within", (1, 10, 0.02), log=True, unit=unit, shows="_band")
-        self._watch("max_distance", lambda reach: self.set_span(reach / 500, reach, 0.02))
+def _band(model: AutocorrelationModel) -> Slider:
+    reach = float(np.hypot(*(np.nanmax(model._xy, 0) - np.nanmin(model._xy, 0)))) or 1.0
+    span, unit = (reach / 1000, reach, 0.02), model._frame.unit
+    return Slider(model, "band", "Within", span, log=True, unit=unit, shows="_band")
 
 
 class OwnWeightControls(View):

@@ -12,14 +12,16 @@ from ...models._autocorrelation.local import CLUSTERS, SPOTS
 from ...models._autocorrelation.model import AutocorrelationModel
 from .._area.class_map import ClassMap
 from .._area.map import Card
-from .._kit.colors import GREEN, INK, key
+from .._kit.colors import GREEN, key
 from .._kit.text import facts, plain
 from .._map.vectors import LineLayer
 
 HIGH, LOW, PLAIN = "#ca2020", "#2166ac", "#949494"
 QUADRANT_COLORS = (HIGH, "#8fc3e6", LOW, "#f5ab6b")
 _ISLAND = "#4a3b28"
-_MOST_LINKS = 300
+_BLACK = "#484848"
+"""Light enough for the borders to show."""
+_MOST_LINKS, _MOST_WEIGHTED_LINKS = 1000, 30
 _MOST_OUTLINED = 40
 
 
@@ -37,21 +39,24 @@ class AutocorrelationMap(ClassMap):
         if shading.kind != "named":
             return super()._colors(shading, palette)
         if shading.labels not in (CLUSTERS, SPOTS):
-            return INK, "#ffffff"
+            return _BLACK, "#ffffff"
         marked = QUADRANT_COLORS if shading.labels == CLUSTERS else (HIGH, LOW)
         # Small discs have no rim, and would be lost in white.
         rest = "#fafafa" if self._polygons else PLAIN
         return *marked, rest, *([_ISLAND] if shading.counts[-2] else [])
 
     def _show_neighbors(self, clicked: int | None, around: tuple[IntArray, FloatArray]) -> None:
-        rows, xy = around[0], self.model._xy
+        (rows, weights), xy = around, self.model._xy
+        uneven = len(set(weights)) > 1
+        most = _MOST_WEIGHTED_LINKS if uneven else _MOST_LINKS
         if len(rows):
-            self._links.join(xy[[clicked]], xy[rows[:_MOST_LINKS]])
+            self._links.join(xy[[clicked]], xy[rows[:most]])
         else:
             self._links.clear()
         outlined = self._polygons and len(rows) <= _MOST_OUTLINED
         self._neighbors.show(self._outlines(rows) if outlined else [])
-        name = "Neighbours" if len(rows) <= _MOST_LINKS else f"{_MOST_LINKS} of the neighbours"
+        some = f"{most} heaviest links" if uneven else f"{most:,} of the links"
+        name = "Neighbours" if len(rows) <= most else some
         self._map.set_legend(f"{key(GREEN, 'line')}{name}" if len(rows) else "", "neighbors")
 
 

@@ -30,12 +30,23 @@ class VerdictTable(Table):
     def __init__(self, choose: Callable[[str], object]) -> None:
         super().__init__(lambda place: choose(self._keys[place]), "Explain this test.")
         self._keys: list[str] = []
-        self.add_class("gw-verdicts")
+        self.add_class("gw-figures")
 
     def show_tests(self, tests: pd.DataFrame, chosen: str) -> None:
         self._keys = list(tests.index)
-        table = tests[["name", "statistic", "expected", "variance", "z_score", "p_value"]]
-        self.show(_HEADINGS, table.to_numpy().tolist(), selected=[self._keys.index(chosen)])
+        # The statistics differ in scale, so each figure gets digits of its own.
+        rows = [
+            [
+                test.name,
+                number(test.statistic, 4),
+                number(test.expected, 4),
+                number(test.variance),
+                number(test.z_score),
+                number(test.p_value, 2),
+            ]
+            for test in tests.itertuples()
+        ]
+        self.show(_HEADINGS, rows, selected=[self._keys.index(chosen)])
 
 
 class GlobalTests(ChartView):
