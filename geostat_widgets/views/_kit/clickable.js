@@ -16,6 +16,12 @@ export default {
       event.stopPropagation();
       report(event);
     });
+    // anywidget drops the listener with which other widgets follow their classes.
+    let classes = model.get("_dom_classes");
+    model.on("change:_dom_classes", () => {
+      el.classList.remove(...classes);
+      el.classList.add(...(classes = model.get("_dom_classes")));
+    });
     model.on("change:value", paint);
     paint();
   },

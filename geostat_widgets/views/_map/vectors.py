@@ -22,6 +22,8 @@ class LineLayer:
         self._map = map
         self._line: ipyleaflet.Polyline | None = None
         self._style = {"color": color, "weight": width, "pane": map.next_pane(), "fill": False}
+        # Leaflet's own simplifying would give circles corners.
+        self._style |= {"smooth_factor": 0.2}
         self._style |= {"dash_array": "6 6"} if dashed else {}
 
     def show(self, shapes: Any, opacity: float = 1.0) -> None:
