@@ -1,62 +1,102 @@
 """One dashboard for all panels: it holds the data, and offers the panels that suit them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-import geopandas as gpd
 from ipywidgets import Button, Dropdown, ToggleButtons, Widget
 
 from .. import datasets
 from ..core._messages import DataError
-from ..geodata._reading import find_column, read
-from ..models._catalogue import public_type
+from ..geodata._origin import source_name
 from ..models._live.job import explain
 from ..models._model import Model
 from ..panels._panel import Panel
-from ..views._kit.bound import Styled, dispose
+from ..views._kit.bound import Styled
 from ..views._kit.layout import row
-from ..views._kit.text import plain, text
-from ._catalogue import PANELS, Contents
-from ._gallery import EXAMPLES, Example, Gallery
+from ..views._kit.text import plain
+from ..views._kit.text import text as html
+from ..views._transfer import OpenDialog
+from ._catalogue import PANELS, Start
+from ._examples import EXAMPLES, Example
+from ._gallery import Gallery
+from ._presentation import UploadBan, heading, hidden_parts, withhold, withhold_from
 
 _LINKED = ("Areas", "Autocorrelation")
-_GALLERY, _OWN = "All examples…", "Your data"
+_GALLERY = "All examples…"
+_LONGEST_NAME = 16
 
 
-def explore(data: Any = None, value: Any = None) -> "Dashboard":
+def explore(
+    data: Any = None,
+    value: Any = None,
+    *,
+    title: str | None = None,
+    text: str | None = None,
+    hide: str | Iterable[str] = (),
+    uploads: bool = True,
+) -> "Dashboard":
     """Give the dashboard that suits the data; with none, a chooser.
 
-    ``data`` is a model, or anything that `read` takes. ``value`` names the variable to start on.
+    ``data`` is a model, a saved analysis, or anything that `read` takes. ``value`` names the
+    variable to start on. ``title`` and ``text``, in Markdown, stand above the dashboard. ``hide``
+    names any of "data", "panels", "settings" and "export". With ``uploads=False`` the kernel takes
+    no file and no pasted text from the page until the dashboard is closed.
     """
-    return Dashboard(data, value)
+    return Dashboard(data, value, title=title, text=text, hide=hide, uploads=uploads)
 
 
 class Dashboard(Styled):
-    """The data chooser above one panel at a time. Each panel is built when first opened."""
+    """The data chooser above one panel at a time. It takes the arguments of `explore`."""
 
-    def __init__(self, data: Any = None, value: Any = None) -> None:
+    def __init__(
+        self,
+        data: Any = None,
+        value: Any = None,
+        *,
+        title: str | None = None,
+        text: str | None = None,
+        hide: str | Iterable[str] = (),
+        uploads: bool = True,
+    ) -> None:
         super().__init__(classes="gw-dashboard")
-        self._data: gpd.GeoDataFrame | None = None
-        self._value: Any = None
-        self._name: str | None = None
         self._panels: dict[str, Panel] = {}
+        self._start: Start | None = None
+        self._name: str | None = None
+        # What a visitor can return to: the author's analysis, and the last one brought.
+        self._kept: dict[str, Model] = {}
+        self._authors: str | None = None
         self._pages: dict[str, Widget] = {}
+        self._shown: Widget | None = None
         self._updating = False
-        self._chooser = Dropdown(description="Data", tooltip="The data to explore.")
-        self._open_button = Button(description="Open…", tooltip="Bring a file, or paste a table.")
-        self._tabs = ToggleButtons(_dom_classes=["gw-tab-bar", "gw-panel-tabs"])
-        self._message = text(classes="gw-errors gw-message gw-hidden")
-        self._source = row(self._chooser, self._open_button, classes="gw-source")
-        self._chooser.observe(self._handler(self._chosen), "value")
-        self._tabs.observe(self._handler(lambda change: self.show(change.new)), "value")
-        self._open_button.on_click(self._handler(lambda _: self._show_page("dialog")))
-        self._lay_out(self._source, self._tabs, self._message)
+        self._ban = None if uploads else UploadBan()
         try:
+            self._hidden = hidden_parts(hide)
+            if data is None and "data" in self._hidden:
+                raise DataError("With the data chooser hidden, a dashboard needs data. Pass some.")
+            self._compose_bar(heading(title, text))
             self._show_page("gallery") if data is None else self.load(data, value)
         except BaseException:
             self.close()
             raise
+        self._authors = self._name
+
+    def _compose_bar(self, about: Widget) -> None:
+        self._chooser = Dropdown(description="Data", tooltip="The data to explore.")
+        self._open_button = Button(description="Open…", tooltip="Bring a file, or paste a table.")
+        self._tabs = ToggleButtons(_dom_classes=["gw-tab-bar", "gw-panel-tabs"])
+        self._message = html(classes="gw-errors gw-message gw-hidden")
+        source = row(self._chooser, self._open_button, classes="gw-source")
+        self._chooser.observe(self._handler(self._chosen), "value")
+        self._tabs.observe(self._handler(lambda change: self.show(change.new)), "value")
+        self._open_button.on_click(self._handler(lambda _: self._show_page("dialog")))
+        for part, widget in {"data": source, "panels": self._tabs}.items():
+            if part in self._hidden:
+                withhold(widget)
+        if self._ban is not None:
+            withhold(self._open_button)
+        self._bar = (about, source, self._tabs, self._message)
+        self._lay_out(*self._bar)
 
     @property
     def panel(self) -> Panel | None:
@@ -69,81 +109,82 @@ class Dashboard(Styled):
         return None if self.panel is None else self.panel.model
 
     def load(self, data: Any, value: Any = None) -> None:
-        """Go on to other data, or to a model. If that fails, all stays as it was."""
-        model = data if isinstance(data, Model) else None
-        table = read(data) if model is None else model.data
-        value = None if value is None else find_column(table, value)
-        contents, example = Contents.of(table), _example_of(table)
-        titles = [title for title, entry in PANELS.items() if entry.suits(contents)]
-        if model is not None:
-            name = public_type(model).__name__.removesuffix("Model")
-            first = next(title for title, entry in PANELS.items() if entry.name == name)
-            model.update(**({} if value is None else {"value": value}))
-        elif titles:
-            usual = example is not None and example.panel in titles and value is None
-            first = example.panel if usual else titles[0]  # type: ignore[union-attr]
-        else:
-            raise DataError("These areas have no column of numbers. Join a table to them.")
-        panel = self._build(first, model or PANELS[first].panel._first_model(table, value))
-        before, self._panels = list(self._panels.values()), {first: panel}
-        self._data, self._value = table, value
-        self._name = _OWN if example is None else example.title
-        with self._quietly(), self._tabs.hold_sync():
-            self._tabs.options = [title for title in PANELS if title in (first, *titles)]
-            self._tabs.tooltips = [PANELS[title].purpose for title in self._tabs.options]
-        self.show(first)
-        for old in before:
-            old.close()
+        """Go on to anything that `explore` takes. If that fails, all stays as it was."""
+        start = Start.on(data, value)
+        example = None if start.ready_made else start.example
+        self._begin(start, example.title if example else self._name_for(start))
 
     def show(self, title: str) -> None:
         """Go to a panel, by the title of its tab."""
-        if title not in self._tabs.options:
-            raise DataError(f"For these data there are the panels {', '.join(self._tabs.options)}.")
+        if self._start is None:
+            raise DataError("There are no data yet. Load some first.")
+        if title not in self._start.titles:
+            raise DataError(f"For these data there are the panels {', '.join(self._start.titles)}.")
         if title not in self._panels:
-            model = PANELS[title].panel._first_model(self._data, self._value)
+            model = PANELS[title].panel._first_model(self._start.data, self._start.value)
             for other in self._panels.keys() & set(_LINKED) if title in _LINKED else ():
                 with suppress(DataError):
                     self._panels[other].model.link(model)
             self._panels[title] = self._build(title, model)
-        with self._quietly():
-            self._tabs.value = title
         self._bring_up(self._panels[title])
+
+    def _name_for(self, start: Start) -> str:
+        stem = source_name(start.model._as_read)
+        name = "Your data" if not stem or "dataset" in start.data.attrs else stem
+        name = "The analysis" if start.ready_made else name
+        name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+        taken = {self._authors, _GALLERY, *(example.title for example in EXAMPLES)}
+        return f"{name} (2)" if name in taken else name
+
+    def _begin(self, start: Start, name: str) -> None:
+        panel = self._build(start.title, start.model)
+        if self._name in self._kept and self.model is not None:
+            self._kept[self._name] = self.model
+        if all(name != example.title for example in EXAMPLES):
+            if name not in self._kept:
+                self._kept = {n: model for n, model in self._kept.items() if n == self._authors}
+            self._kept[name] = start.model
+        before, self._panels = list(self._panels.values()), {start.title: panel}
+        self._start, self._name = start, name
+        with self._quietly(), self._tabs.hold_sync():
+            self._tabs.options = start.titles
+            self._tabs.tooltips = [PANELS[title].purpose for title in start.titles]
+            self._tabs.value = start.title
+        self._bring_up(panel)
+        for old in before:
+            old.close()
 
     def _build(self, title: str, model: Model) -> Panel:
         panel = PANELS[title].panel(model)
-        panel._open_model = self.load
+        panel._open_model = self._take_preset
+        withhold_from(panel, self._hidden)
         return panel
 
     def _show_page(self, name: str) -> None:
         if name not in self._pages:
             self._pages[name] = (
-                Gallery(self._handler(self._take)) if name == "gallery" else self._dialog()
+                Gallery(self._handler(self._take))
+                if name == "gallery"
+                else OpenDialog(self.load, self._go_back)
             )
             self._pages[name].add_class("gw-sheet")
         self._bring_up(self._pages[name])
-
-    def _dialog(self) -> Widget:
-        from ..views._transfer import OpenDialog
-
-        return OpenDialog(self.load, self._go_back)
 
     def _go_back(self) -> None:
         self._bring_up(self.panel) if self.panel is not None else self._show_page("gallery")
 
     def _bring_up(self, shown: Widget) -> None:
         contents = [*self._pages.values(), *self._panels.values()]
-        # The page draws anew all that follows a changed child, so newcomers go last.
-        contents.sort(key=lambda content: (*self.children, content).index(content))
         for content in contents:
             self._reveal(content, content is shown)
-        self._lay_out(self._source, self._tabs, self._message, *contents)
+        self._lay_out(*self._bar, *contents)
         self._reveal(self._tabs, isinstance(shown, Panel))
         self._shown = shown
         self._restore_bar()
 
     def _restore_bar(self) -> None:
-        names = [*([_OWN] if self._name == _OWN else []), *(e.title for e in EXAMPLES), _GALLERY]
-        in_gallery = self._shown is self._pages.get("gallery")
+        names = [*self._kept, *(example.title for example in EXAMPLES), _GALLERY]
+        in_gallery = self._name is None or self._shown is self._pages.get("gallery")
         with self._quietly(), self._chooser.hold_sync():
             if list(self._chooser.options) != names:
                 self._chooser.options = names
@@ -157,11 +198,18 @@ class Dashboard(Styled):
             self._show_page("gallery")
         elif change.new == self._name:
             self._go_back()
+        elif change.new in self._kept:
+            self._begin(Start.on(self._kept[change.new]), change.new)
         else:
             self._take(next(example for example in EXAMPLES if example.title == change.new))
 
     def _take(self, example: Example) -> None:
         self.load(getattr(datasets, example.dataset)())
+
+    def _take_preset(self, model: Model) -> None:
+        start = Start.on(model)
+        example = next((e for e in EXAMPLES if e.dataset == model.data.attrs.get("dataset")), None)
+        self._begin(start, example.title if example else self._name_for(start))
 
     def _handler(self, action: Callable[[Any], object]) -> Callable[[Any], None]:
         """Wrap what a visitor sets off, so that a failure is shown and changes nothing."""
@@ -192,11 +240,9 @@ class Dashboard(Styled):
 
     def close(self) -> None:
         """Release the widgets, observers and threads of all panels."""
-        while self._panels:
-            self._panels.popitem()[1].close()
         if self.comm is not None:
-            dispose(self)
-
-
-def _example_of(data: gpd.GeoDataFrame) -> Example | None:
-    return next((e for e in EXAMPLES if e.dataset == data.attrs.get("dataset")), None)
+            while self._panels:
+                self._panels.popitem()[1].close()
+            if self._ban is not None:
+                self._ban.lift()
+            super().close()

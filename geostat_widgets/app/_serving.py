@@ -1,49 +1,96 @@
-"""Voila, set up to serve one dashboard."""
+"""Voila, set up to serve one notebook until it is interrupted, and to leave nothing behind."""
 
+import asyncio
 import json
+import logging
 import os
+import signal
+import socket
 import sys
+import warnings
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from typing import Any
 
-_MOST_MESSAGE_BYTES = 256 * 2**20
+from tornado.httpserver import HTTPServer
+from traitlets.config import Config
+from voila.app import Voila
 
+from ._listening import is_loopback
+from ._notebook import voila_settings
 
-def notebook(code: str, title: str = "geostat-widgets") -> str:
-    """Give the text of a notebook with one cell."""
-    cell = {"cell_type": "code", "id": "dashboard", "metadata": {}, "source": code}
-    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    content = {
-        "nbformat": 4,
-        "nbformat_minor": 5,
-        "metadata": {"title": title, "kernelspec": kernel},
-        "cells": [{**cell, "outputs": [], "execution_count": None}],
-    }
-    return json.dumps(content, indent=1)
+STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+_KERNEL_START_SECONDS = 10
 
 
-def serve(code: str, *, port: int, browser: bool) -> None:
-    """Show what ``code`` displays on 127.0.0.1, until interrupted."""
-    with TemporaryDirectory(prefix="geostat-widgets-", ignore_cleanup_errors=True) as name:
-        path = Path(name, "dashboard.ipynb")
-        path.write_text(notebook(code), encoding="utf-8")
-        _use_this_python(Path(name, "jupyter"))
-        from voila.app import Voila
+def serve(notebook: Path, door: socket.socket, scratch: Path, *, token: str, **pool: Any) -> None:
+    """Serve on a socket that listens already. ``pool`` goes to `voila_settings`."""
+    host, port = door.getsockname()[:2]
+    config = Config(voila_settings(**pool))
+    # Without a token, only the name in a request keeps other web sites from reading the page.
+    config.Voila.tornado_settings["allow_remote_access"] = bool(token) or not is_loopback(host)
+    config.Voila.update(
+        ip=host,
+        port=port,
+        token=token,
+        notebook_path=str(notebook),
+        connection_dir_root=str(scratch),
+        config_file_paths=[],
+        log_level=logging.ERROR,
+    )
+    _use_this_python(scratch / "jupyter")
+    logging.getLogger("tornado.access").setLevel(logging.ERROR)
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)
+    server = _Server(config=config)
+    server.initialize([])
+    asyncio.run(server.run(door))
 
-        Voila.launch_instance(
-            [
-                str(path),
-                "--Voila.ip=127.0.0.1",
-                f"--port={port}",
-                f"--Voila.open_browser={browser}",
-                f"--Voila.tornado_settings=websocket_max_message_size={_MOST_MESSAGE_BYTES}",
-            ]
-        )
+
+class _Server(Voila):
+    def listen(self) -> None:
+        """Leave the socket and the loop to `run`."""
+
+    async def run(self, door: socket.socket) -> None:
+        loop, stop = asyncio.get_running_loop(), asyncio.Event()
+        for name in STOP_SIGNALS:
+            if signal.getsignal(getattr(signal, name, signal.SIGTERM)) is not signal.SIG_IGN:
+                signal.signal(
+                    getattr(signal, name, signal.SIGTERM),
+                    lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set),
+                )
+        self.start()
+        try:
+            await self._first_kernel(stop)
+            door.setblocking(False)
+            http = HTTPServer(self.app)
+            http.add_socket(door)
+            await stop.wait()
+            http.stop()
+        finally:
+            await self._end_kernels()
+
+    async def _first_kernel(self, stop: asyncio.Event) -> None:
+        """Wait until Voila knows of it, or the first visitor would get a second one beside it."""
+        loop = asyncio.get_running_loop()
+        deadline = loop.time() + _KERNEL_START_SECONDS * self.voila_configuration.preheat_kernel
+        while not (self.kernel_manager.notebook_data or stop.is_set() or loop.time() >= deadline):
+            await asyncio.sleep(0.01)
+
+    async def _end_kernels(self) -> None:
+        # Pages and kernels that are cut off halfway would each complain.
+        logging.disable()
+        warnings.simplefilter("ignore")
+        # Voila would first start the kernels that its pool waits for.
+        for pool in getattr(self.kernel_manager, "_pools", {}).values():
+            while pool:
+                pool.pop().cancel()
+        await self.kernel_manager.shutdown_all(now=True)
 
 
 def _use_this_python(folder: Path) -> None:
     """Put our own kernel first, as the user's "python3" may be another environment's."""
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    # The kernels of a class would queue for the one history file.
+    argv.append("--HistoryManager.enabled=False")
     spec = folder / "kernels" / "python3" / "kernel.json"
     spec.parent.mkdir(parents=True)
     spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))

@@ -1,0 +1,57 @@
+"""The notebook that shows a dashboard, and how Voila is to serve it."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+NOTEBOOK = "dashboard.ipynb"
+MOST_MESSAGE_BYTES = 256 * 2**20
+CULL_SECONDS = 300
+
+
+def call(function: str, *sources: str, options: Mapping[str, Any]) -> str:
+    """Write a call. ``sources`` are code; ``options`` are values, and stay so whatever they hold.
+
+    >>> call("gw.read", "path", options={"x": "it's"})
+    'gw.read(\\n    path,\\n    x="it\\'s",\\n)'
+    """
+    arguments = [*sources, *(f"{name}={value!r}" for name, value in options.items())]
+    if len(arguments) == 1:
+        return f"{function}({arguments[0]})"
+    return f"{function}(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")"
+
+
+def notebook(source: str, options: Mapping[str, Any]) -> str:
+    """Give the text of a notebook that explores what the code ``source`` gives."""
+    code = f"import geostat_widgets as gw\n\n{call('gw.explore', source, options=options)}"
+    cell = {"cell_type": "code", "id": "dashboard", "metadata": {}, "source": code}
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    content = {
+        "nbformat": 4,
+        "nbformat_minor": 5,
+        "metadata": {"title": options.get("title", "geostat-widgets"), "kernelspec": kernel},
+        "cells": [{**cell, "outputs": [], "execution_count": None}],
+    }
+    return json.dumps(content, indent=1) + "\n"
+
+
+def voila_settings(
+    *, preheated: int = 1, cull_seconds: int = CULL_SECONDS, uploads: bool = True
+) -> dict[str, dict[str, Any]]:
+    """Give the content of a voila.json."""
+    limit = {"websocket_max_message_size": MOST_MESSAGE_BYTES} if uploads else {}
+    return {
+        "Voila": {"ip": "127.0.0.1", "tornado_settings": limit},
+        "VoilaConfiguration": {
+            "preheat_kernel": preheated > 0,
+            "default_pool_size": preheated,
+            "multi_kernel_manager_class": f"{__package__}._kernels.VisitorKernels",
+            "file_allowlist": [],
+        },
+        "MappingKernelManager": {
+            "cull_idle_timeout": cull_seconds,
+            "cull_interval": max(1, cull_seconds // 10),
+        },
+        # The next kernel would take the cores from the page that is opening.
+        "VoilaKernelManager": {"fill_delay": 4},
+    }

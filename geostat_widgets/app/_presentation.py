@@ -1,0 +1,104 @@
+"""What an author decides about a dashboard: its words, and what visitors cannot use."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ipywidgets import HTML, Widget
+
+from ..core._arrays import as_choice
+from ..panels._panel import Panel
+from ..views import _transfer
+from ..views._kit.bound import set_class
+from ..views._kit.controls import Button, Control
+from ..views._kit.layout import Folds
+from ..views._kit.text import plain, text
+from ._parts import PARTS
+
+
+def hidden_parts(hide: str | Iterable[str]) -> frozenset[str]:
+    names = [hide] if isinstance(hide, str) else hide
+    return frozenset(as_choice(name, "hide", tuple(PARTS)) for name in names)
+
+
+def heading(title: str | None, markdown: str | None) -> HTML:
+    """Write the author's words. HTML among them stays text."""
+    html = f"<h1>{plain(title)}</h1>" if title else ""
+    if markdown:
+        import mistune
+
+        html += f"<div>{mistune.create_markdown(escape=True)(markdown)}</div>"
+    # Leaving the page would end the visitor's analysis.
+    html = html.replace('<a href="', '<a target="_blank" rel="noopener" href="')
+    return text(html, "gw-about" if html else "gw-hidden")
+
+
+def withhold(widget: Widget) -> None:
+    """Hide a widget, and ignore what the page says to it, as a visitor can undo mere hiding."""
+    set_class(widget, "gw-withheld", True)
+    _for_each_within(widget, _deafen)
+
+
+def withhold_from(panel: Panel, parts: frozenset[str]) -> None:
+    """The footer and the map's own switches stay, as they only change what is looked at."""
+    for child in panel.children:
+        classes = child._dom_classes
+        if ("export" in parts and "gw-export" in classes) or (
+            "settings" in parts and "gw-header" in classes
+        ):
+            withhold(child)
+        elif "settings" in parts and "gw-body" in classes:
+            main, side = child.children
+            _for_each_within(main, _withhold_group)
+            _for_each_within(side, _withhold_control)
+
+
+def _withhold_group(widget: Widget) -> None:
+    if type(widget).__name__.endswith("Controls"):
+        withhold(widget)
+
+
+def _withhold_control(widget: Widget) -> None:
+    (withhold if isinstance(widget, Control | Button | Folds) else _withhold_group)(widget)
+
+
+def _for_each_within(widget: Widget, action: Any) -> None:
+    """Act on a widget and its children, and on those that are built later."""
+
+    def visit(parts: Iterable[Widget], known: Iterable[Widget] = ()) -> None:
+        for part in set(parts) - set(known):
+            action(part)
+            if part.has_trait("children"):
+                visit(part.children)
+                part.observe(lambda change: visit(change.new, change.old), "children")
+
+    visit([widget])
+
+
+def _deafen(widget: Widget) -> None:
+    def received(message: dict[str, Any]) -> None:
+        # A page that loads slowly asks each widget for its state, and waits for all answers.
+        if message["content"]["data"].get("method") == "request_state":
+            widget.send_state()
+
+    if widget.comm is not None:
+        widget.comm.on_msg(received)
+
+
+class UploadBan:
+    """While one is in force, no upload control of this kernel takes a file or pasted text."""
+
+    _in_force = 0
+
+    def __init__(self) -> None:
+        self._lifted = False
+        self._count(1)
+
+    def lift(self) -> None:
+        if not self._lifted:
+            self._lifted = True
+            self._count(-1)
+
+    @staticmethod
+    def _count(change: int) -> None:
+        UploadBan._in_force += change
+        _transfer.uploads_allowed = not UploadBan._in_force
