@@ -1,0 +1,21 @@
+from ipywidgets.widgets.widget import _instances
+
+import geostat_widgets as gw
+
+
+def test_closing_releases_every_widget_after_a_change_of_task_and_of_example():
+    before = len(_instances)
+    panel = gw.ArealPanel(gw.datasets.nc_sids(), method="constant", cell_size=50_000)
+    panel.model.covariates = "BIR79"
+    panel.model.update(covariates=(), statistic="share")
+    panel._open(gw.ArealModel(gw.datasets.meuse()))
+    assert panel.model._scheduler.status.errors == ()
+    panel.close()
+    assert len(_instances) == before
+
+
+def test_the_dashboard_opens_a_preset_only_on_unchanged_sample_data():
+    tracts = gw.datasets.boston_tracts()
+    assert len(gw.ArealPanel._first_model(tracts).data) == 92
+    assert len(gw.ArealPanel._first_model(tracts, "POP").data) == 506
+    assert len(gw.ArealPanel._first_model(tracts.iloc[:40]).data) == 40
