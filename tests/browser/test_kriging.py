@@ -1,0 +1,215 @@
+import io
+import re
+
+import numpy as np
+import pytest
+from PIL import Image
+
+PANEL = """
+from geostat_widgets.views._kit.bound import descendants
+find = lambda name: next(w for w in descendants(panel) if type(w).__name__ == name)
+panel = gw.KrigingPanel({data}); model = panel.model; first = model.settings
+panel"""
+MAP = "find('Map')"
+SELECTED = (230, 0, 126)
+
+
+def count_of(color, pixels):
+    return int((np.abs(pixels - color).max(axis=2) < 30).sum())
+
+
+def changed(before, after):
+    return (np.abs(before - after).max(axis=2) > 3).mean()
+
+
+@pytest.fixture(scope="module")
+def page(voila):
+    with voila.show(PANEL.format(data="")) as screen:
+        screen.fitted_at_first = screen.fits()
+        yield screen
+
+
+@pytest.fixture
+def screen(page):
+    page.run("model.update(**first)")
+    page.press("Variogram")
+    return page
+
+
+def test_the_first_screen_is_finished_and_fits(screen):
+    assert screen.fitted_at_first
+    for words in ("zinc (ppm), median", "500 m", "155 samples", "Distance (m)", "Semivariance"):
+        assert words in screen.text()
+    assert not re.search(r"\d\.\d{5}", screen.text())
+    assert screen.visible(".bqplot .dot").count() == 15
+    assert len(np.unique(screen.pixels(".gw-map").reshape(-1, 3), axis=0)) > 300
+
+
+def test_chart_and_map_follow_a_slider_while_it_is_held(screen):
+    before = screen.pixels(".gw-map")
+    screen.slide("Cutoff", 0.12, release=False)
+    cutoff, bins = screen.ask("(model.cutoff, len(model.empirical.lag))")
+    assert 400 < cutoff < 700
+    assert screen.visible(".bqplot .dot").count() == bins < 6
+    assert float(screen.control("Cutoff").locator("input").input_value()) == cutoff
+    assert changed(before, screen.pixels(".gw-map")) > 0.005
+    screen.page.mouse.up()
+    screen.press("max/3")
+    screen.press("1/20")
+    assert screen.ask(
+        "(model.max_distance / model.cutoff, model.cutoff / model.width)"
+    ) == pytest.approx((3, 20))
+    screen.type("Width", 123.4)
+    assert screen.ask("model.width") == 123.4
+
+
+def test_each_model_button_fits_draws_and_maps(screen):
+    screen.run("model.update(cutoff=1500, width=100)")
+    # gstat's nugget and partial sill for these bins, where it reaches the minimum.
+    for family, written in [
+        ("Exp", "0.0179 + 0.729"),
+        ("Cir", "0.0687 + 0.582"),
+        ("Gau", ""),
+        ("Sph", "0.0616 + 0.59"),
+    ]:
+        map, chart = screen.pixels(".gw-map"), screen.pixels(".gw-plot")
+        screen.press(family)
+        assert f"{written} {family}(h / " in screen.text(".gw-formula")
+        assert changed(map, screen.pixels(".gw-map")) > 0.002
+        assert changed(chart, screen.pixels(".gw-plot")) > 0.002
+
+
+def test_parameters_by_hand_and_back(screen):
+    fitted = screen.text(".gw-formula")
+    screen.press("By hand")
+    screen.type("Nugget", 0.3)
+    assert "γ(h) = 0.3 + " in screen.text(".gw-formula") and "set by hand" in screen.text()
+    screen.press("Back to the fit")
+    assert screen.text(".gw-formula") == fitted
+    screen.slide("Range", 0.6)
+    screen.press("Sph")
+    assert screen.text(".gw-formula") == fitted
+    screen.press("By hand")
+
+
+def test_the_cloud_and_the_map_select_each_other(screen):
+    chart = "find('CloudChart')._chart"
+    screen.press("Cloud")
+    screen.run("c = model.cloud; k = (c.gamma * (c.distance > 1000)).argmax()")
+    distance, gamma, ends = screen.ask(
+        "(c.distance[k].item(), c.gamma[k].item(), [c.first[k].item(), c.second[k].item()])"
+    )
+    screen.click(screen.on_chart(chart, distance, gamma))
+    assert sorted(screen.ask("model.selected_pair")) == ends
+    x, y = map(round, screen.on_map(MAP, f"model._xy[{ends}].mean(axis=0)"))
+    assert count_of(SELECTED, screen.pixels()[y - 3 : y + 4, x - 3 : x + 4]) > 3
+
+    screen.drag(screen.on_chart(chart, 20, 1.5), screen.on_chart(chart, 400, 3))
+    assert f"{screen.ask('len(model.selected_pairs.first)')} pairs" in screen.text(".gw-caption")
+    brushed = count_of(SELECTED, screen.pixels(".gw-plot"))
+    screen.click(screen.on_map(MAP, "model._xy[81]"))
+    assert count_of(SELECTED, screen.pixels(".gw-plot")) > brushed > 100
+    assert "Sample 81" in screen.text(".gw-card")
+    screen.press("Exclude")
+    assert "154 samples" in screen.text()
+    screen.press("Restore")
+    assert "155 samples" in screen.text()
+
+
+def test_a_bin_shows_its_pairs_and_a_cell_its_weights(screen):
+    lag, gamma, count = screen.ask(
+        "[getattr(model.empirical, n)[1].item() for n in ('lag', 'gamma', 'count')]"
+    )
+    screen.click(screen.on_chart("find('VariogramChart')._chart", lag, gamma))
+    assert f"{count} pairs" in screen.text(".gw-caption")
+    screen.click(screen.on_map(MAP, "[180350, 330300]"))
+    assert "Positive weight" in screen.text(".gw-legend")
+    value = screen.ask("model.predict([[180350, 330300]]).prediction[0].item()")
+    shown = re.search(r"At cursor: ([\d,]+) ppm", screen.text())[1]
+    assert float(shown.replace(",", "")) == pytest.approx(value, rel=0.05)
+
+
+def test_a_bad_setting_dims_the_map_and_says_what_to_change(screen):
+    good = screen.pixels(".gw-map")
+    screen.type("Cutoff", 50)
+    assert "Raise the cutoff" in screen.text(".gw-errors")
+    assert screen.pixels(".gw-map").mean() > good.mean() + 5
+    screen.press("max/2")
+    assert screen.visible(".gw-errors").count() == 0
+    assert changed(good, screen.pixels(".gw-map")) < 0.002
+
+
+def test_validation_auto_direction_and_uncertainty(screen):
+    screen.press("Validation")
+    assert all(name in screen.text(".gw-table") for name in ("Sph", "Exp", "Cir", "Gau", "Inverse"))
+    x, y = screen.ask(
+        "model.validation_table.loc[53, ['predicted', 'observed']].astype(float).tolist()"
+    )
+    screen.click(screen.on_chart("find('ValidationChart')._chart", x, y))
+    assert "Sample 53" in screen.text(".gw-card")
+    screen.press("Auto")
+    family = screen.ask("model.candidates.family[0]")
+    assert family in screen.text("tr.gw-selected") and family in screen.text(".gw-formula")
+    screen.press("Direction")
+    screen.tick("Anisotropy")
+    assert screen.visible(".gw-map path[stroke-dasharray]").count() == 1
+    screen.press("Uncertainty")
+    screen.slide("Threshold", 0.3)
+    assert "Chance of zinc >" in screen.text(".gw-legend") and "Area above" in screen.text()
+    screen.press("Next realisation")
+    before = screen.pixels(".gw-map")
+    screen.press("Next realisation")
+    assert changed(before, screen.pixels(".gw-map")) > 0.1
+    screen.press("Uncertainty")
+
+
+def test_the_mesh_lies_on_the_tiles_at_high_latitude(voila):
+    """A step in the data along 74.02° N, the edge between two rows of tiles, must meet that edge."""
+    data = """pd.DataFrame([(lon, 74.0195 + k / 8, float(k > 0)) for lon in range(0, 41)
+        for k in range(-63, 48, 2)], columns=["lon", "lat", "z"]), value="z", basemap="none",
+        neighbors=1, cell_size=4000, opacity=0.5, palette="blue-red"
+    """
+
+    def tile(route):
+        zoom, _, row = map(int, re.findall(r"\d+", route.request.url)[-3:])
+        Image.new("RGB", (256, 256), "white" if row < 3 * 2**zoom / 16 else "black").save(
+            content := io.BytesIO(), "PNG"
+        )
+        route.fulfill(body=content.getvalue(), content_type="image/png")
+
+    with voila.show("import pandas as pd" + PANEL.format(data=data)) as screen:
+        screen.page.route("**/tiles/**", tile)
+        screen.run("find('KrigingMap')._points.clear()")
+        screen.run(f"model.basemap = '{voila.url}tiles/{{z}}/{{x}}/{{y}}.png'")
+        screen.page.wait_for_function("document.querySelector('.leaflet-tile-loaded')")
+        screen.settle()
+        pixels = screen.pixels()
+        for lon in (4, 20, 36):
+            x, y = map(round, screen.on_map(MAP, f"model._frame.from_map([{lon}, 74.0195])"))
+            strip = pixels[y - 25 : y + 25, x]
+            on_white, in_red = strip.max(axis=1) > 140, strip[:, 0] > strip[:, 2]
+            assert 20 < on_white.sum() < 30
+            assert abs(on_white.sum() - in_red.sum()) <= 2
+
+
+def test_periods_play_on_one_colour_scale(voila):
+    data = "(d := gw.datasets.pm10_daily())[d.date < '2005-02-01']"
+    with voila.show(PANEL.format(data=data)) as screen:
+        legend, first = screen.text(".gw-legend"), screen.pixels(".gw-map")
+        screen.page.get_by_text("Play").click()
+        screen.page.wait_for_function("document.querySelector('.gw-date').innerText > '2005-01-03'")
+        screen.press("Pause")
+        assert screen.text(".gw-legend") == legend
+        assert changed(first, screen.pixels(".gw-map")) > 0.1
+        screen.click(screen.on_map(MAP, "[-50000, 20000]"))
+        assert "95 % interval" in screen.text(".gw-chart-legend")
+
+
+def test_the_panel_works_in_jupyterlab(lab):
+    with lab.show(PANEL.format(data=""), theme="dark", size=(1366, 1000)) as screen:
+        before = screen.pixels(".gw-map")
+        screen.press("Gau")
+        screen.slide("Cutoff", 0.25)
+        assert screen.ask("(model.family, model.cutoff < 1300)") == ("Gau", True)
+        assert "Gau(h / " in screen.text(".gw-formula")
+        assert changed(before, screen.pixels(".gw-map")) > 0.01

@@ -1,0 +1,137 @@
+import asyncio
+import threading
+import time
+
+import pytest
+
+import geostat_widgets as gw
+from geostat_widgets.core._work import checkpoint
+from geostat_widgets.models._errand import Dataless
+from geostat_widgets.models._live.derived import derived
+from geostat_widgets.models._settings import Number
+
+
+class Gated(Dataless):
+    """Its slow result waits at a checkpoint until the test lets it go."""
+
+    size = Number(1, help="")
+    color = Number(0, help="")
+
+    def __init__(self):
+        self.gate, self.started, self.finished = threading.Event(), [], []
+        super().__init__()
+
+    @derived("size")
+    def slow(self):
+        self.started.append(self.size)
+        if self.size < 0:
+            raise gw.DataError("size is negative.")
+        self._preview(f"rough {self.size:g}")
+        while not self.gate.wait(0.002):
+            checkpoint(0.5)
+        self.finished.append(self.size)
+        return 10 / self.size
+
+    @derived("slow", "color")
+    def picture(self):
+        return self.slow, self.color
+
+
+async def until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        await asyncio.sleep(0.002)
+
+
+def watched(model, name="slow"):
+    shown, dimmed = [], [False]
+    model._scheduler.watch([name], shown.append, dim=dimmed.append)
+    return shown, dimmed
+
+
+def test_a_result_is_computed_once_and_only_for_what_it_depends_on():
+    model = Gated()
+    model.gate.set()
+    assert model.picture == (10, 0)
+    model.color = 3
+    assert (model.picture, model.started) == ((10, 3), [1])
+
+
+def test_the_palette_never_kriges_and_the_family_never_bins():
+    model = gw.KrigingModel(gw.datasets.meuse(), "zinc", cell_size=200)
+    bins, surface = model.empirical, model.surface
+    model.palette = "magma"
+    assert model.surface is surface
+    model.family = "Exp"
+    assert model.empirical is bins
+    assert model.surface is not surface
+
+
+def test_the_newest_request_wins_and_a_late_result_is_never_shown():
+    async def drag():
+        model = Gated()
+        shown, _ = watched(model)
+        for model.size in range(2, 21):
+            await until(lambda: model.size in model.started)
+        model.gate.set()
+        await until(lambda: 0.5 in shown)
+        model.close()
+        assert [value for value in shown if not isinstance(value, str)] == [0.5]
+        assert len(model.finished) <= 2
+
+    asyncio.run(drag())
+
+
+def test_long_work_shows_a_preview_and_progress_and_can_be_cancelled_and_resumed():
+    async def cancel():
+        model = Gated()
+        (shown, dimmed), status = watched(model), model._scheduler.status
+        await until(lambda: status.busy)
+        assert (shown, status.progress) == (["rough 1"], 0.5)
+        model.cancel()
+        await until(lambda: status.cancelled)
+        assert dimmed[-1] and not model.finished
+        model.gate.set()
+        model._scheduler.resume()
+        await until(lambda: shown[-1] == 10)
+        assert not (dimmed[-1] or status.cancelled or status.busy)
+
+    asyncio.run(cancel())
+
+
+def test_a_change_elsewhere_does_not_restart_work_that_is_still_needed():
+    async def recolor():
+        model, shown = Gated(), []
+        model._scheduler.watch(["color", "slow"], lambda *values: shown.append(values))
+        await until(lambda: model.started)
+        model.color = 5
+        await until(lambda: model._cells["slow"].waiting)
+        model.gate.set()
+        await until(lambda: (5, 10) in shown)
+        assert model.started == [1]
+
+    asyncio.run(recolor())
+
+
+@pytest.mark.parametrize(("size", "message"), [(-1, "size is negative"), (0, "ZeroDivisionError")])
+def test_a_failure_leaves_the_last_picture_dimmed_with_a_message(size, message):
+    model = Gated()
+    model.gate.set()
+    (shown, dimmed), status = watched(model, "picture"), model._scheduler.status
+    model.size = size
+    assert shown == [(10, 0)] and dimmed[-1] and message in status.errors[0]
+    model.size = 2
+    assert shown[-1] == (5, 0) and not dimmed[-1] and not status.errors
+
+
+def test_closing_ends_the_threads():
+    async def close():
+        before, model = set(threading.enumerate()), Gated()
+        watched(model)
+        await until(lambda: model.started)
+        model.close()
+        await until(lambda: set(threading.enumerate()) <= before)
+        assert not model.finished
+
+    asyncio.run(close())

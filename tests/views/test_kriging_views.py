@@ -1,0 +1,101 @@
+import gc
+import weakref
+from xml.etree import ElementTree
+
+import ipywidgets
+import pytest
+from ipywidgets.widgets.widget import _instances
+from PIL import Image
+
+import geostat_widgets as gw
+from geostat_widgets.views._kit.bound import descendants
+from geostat_widgets.views._kit.layout import Folds, Tabs
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def unfold(panel):
+    for part in descendants(panel):
+        for title in part._pages if isinstance(part, Tabs) else ():
+            part.show(title)
+        for button in part.buttons.values() if isinstance(part, Folds) else ():
+            button.value = True
+    return descendants(panel)
+
+
+@pytest.fixture
+def model():
+    return gw.KrigingModel(gw.datasets.meuse(), "zinc", transform="log", cell_size=100)
+
+
+def test_closing_a_used_panel_releases_its_widgets_and_its_model():
+    before, panel = set(_instances), gw.KrigingPanel(gw.datasets.meuse(), cell_size=100)
+    panel.model.update(selected_sample=3, anisotropic=True, basemap="hybrid", family="Mat")
+    unfold(panel)
+    assert not panel.model._scheduler.status.errors
+    model = weakref.ref(panel.model)
+    panel.close()
+    assert set(_instances) <= before
+    del panel
+    gc.collect()
+    assert model() is None
+
+
+def test_every_control_has_a_tooltip(model):
+    kinds = ipywidgets.Button, ipywidgets.ValueWidget
+    panel = gw.KrigingPanel(model)
+    controls = [w for w in unfold(panel) if isinstance(w, kinds) and hasattr(w, "disabled")]
+    assert len(controls) > 50
+    assert [w for w in controls if not (w.tooltip or getattr(w, "tooltips", None))] == []
+    panel.close()
+
+
+def test_two_views_of_one_model_stay_linked_and_close_apart(model):
+    bins, chart = gw.views.BinControls(model), gw.views.VariogramChart(model)
+    slider = next(w for w in descendants(bins) if getattr(w, "description", "") == "Cutoff")
+    slider.value = 1200
+    assert (model.cutoff, chart._chart.x.limits) == (1200, (0, 1200))
+    chart.close()
+    model.cutoff = 900
+    assert slider.value == 900
+    bins.close()
+
+
+def test_a_refused_number_springs_back_with_the_reason(model):
+    model.cutoff = 1500
+    bins = gw.views.BinControls(model)
+    box = next(w for w in descendants(bins) if isinstance(w, ipywidgets.FloatText))
+    box.value = -5
+    assert (box.value, model.cutoff) == (1500, 1500)
+    assert "cutoff must be a number above 0" in model._scheduler.status.errors[0]
+    bins.close()
+
+
+def test_text_from_data_stays_text():
+    data = gw.datasets.meuse().rename(columns={"om": MARKUP}).assign(note=MARKUP)
+    panel = gw.KrigingPanel(data.set_axis([f"{MARKUP}{k}" for k in range(155)]), value=MARKUP)
+    panel.model.selected_sample = 0
+    shown = "".join(w.value for w in unfold(panel) if isinstance(getattr(w, "value", 0), str))
+    assert "&lt;img" in shown
+    assert "<img" not in shown
+    panel.close()
+
+
+def test_a_tile_url_from_python_is_used(model):
+    map = gw.views.KrigingMap(model)
+    model.basemap = url = "http://127.0.0.1:1/{z}/{x}/{y}.png"
+    assert [tiles.url for tiles in map._map._tiles] == [url]
+    map.close()
+
+
+@pytest.mark.parametrize("view", ["VariogramChart", "CloudChart", "ValidationChart"])
+def test_charts_are_saved_with_their_axes(model, view, tmp_path):
+    chart = getattr(gw.views, view)(model)
+    chart.save(tmp_path / "chart.svg")
+    chart.save(tmp_path / "chart.png")
+    assert chart._chart.y.label in "".join(
+        ElementTree.parse(tmp_path / "chart.svg").getroot().itertext()
+    )
+    with Image.open(tmp_path / "chart.png") as image:
+        assert len(image.convert("RGB").getcolors(10**6)) > 20
+    chart.close()

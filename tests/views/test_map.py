@@ -1,0 +1,94 @@
+import base64
+import io
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+from PIL import Image
+from pyproj import Transformer
+
+from geostat_widgets.core._messages import collecting_notices
+from geostat_widgets.geodata._frame import Frame
+from geostat_widgets.geodata._mesh import Mesh
+from geostat_widgets.views._kit.colors import ColorScale
+from geostat_widgets.views._map.images import MeshLayer, PointLayer, PolygonLayer
+from geostat_widgets.views._map.map import Map
+
+BLACK_WHITE = ColorScale.of_classes({"even": "#000000", "odd": "#ffffff"})
+MERCATOR = Transformer.from_crs(4326, 3857, always_xy=True)
+
+
+def painted_at(layer, lonlat):
+    """Read an overlay as Leaflet shows it: stretched evenly in Web Mercator."""
+    (south, west), (north, east) = layer._overlay.bounds
+    image = Image.open(io.BytesIO(base64.b64decode(layer._overlay.url.split(",")[1])))
+    top, bottom, y = (
+        MERCATOR.transform(0 * np.array(lat), lat)[1] for lat in (north, south, lonlat[:, 1])
+    )
+    column = ((lonlat[:, 0] - west) % 360) / (east - west) * image.width
+    row = (top - y) / (top - bottom) * image.height
+    return np.asarray(image.convert("RGBA"))[row.astype(int), column.astype(int)]
+
+
+def map_of(west, south, east, north, crs=4326):
+    corners = gpd.points_from_xy([west, east, east, west], [south, south, north, north], crs=4326)
+    data = gpd.GeoDataFrame(geometry=corners).to_crs(crs)
+    with collecting_notices():
+        frame = Frame.of(data)
+    return Map(frame, frame.points(data)), shapely.polygons(frame.points(data))
+
+
+@pytest.mark.parametrize(
+    ("box", "size"),
+    [
+        ((5, 62, 35, 80), 120_000),
+        ((-60, 55, 60, 82), 300_000),
+        ((170, 62, -165, 72), 80_000),
+        ((139, 35, 141, 37), "2nd"),
+    ],
+)
+def test_every_cell_is_painted_in_its_place(box, size):
+    map, area = map_of(*box)
+    mesh = Mesh.covering(map.frame, area, size)
+    row, column = np.divmod(mesh.cells, mesh.inside.shape[1])
+    map.fit(mesh.centres, margin=0.15)
+    layer = MeshLayer(map)
+    layer.show(mesh, (row + column) % 2, BLACK_WHITE)
+    to_degrees = Transformer.from_crs(mesh.crs, 4326, always_xy=True)
+    for corner in [(-1, -1), (1, -1), (1, 1), (-1, 1)]:
+        near_corner = mesh.native_centres + 0.38 * np.multiply(corner, mesh.step)
+        pixels = painted_at(layer, np.column_stack(to_degrees.transform(*near_corner.T)))
+        assert (pixels[:, 0] == 255 * ((row + column) % 2)).all()
+        assert (pixels[:, 3] == 255).all()
+    map.close()
+
+
+def test_holes_islands_and_deep_zoom_are_painted_and_found():
+    map, _ = map_of(10, 50, 10.1, 50.1, 32632)
+    x, y = map.frame.from_map([10.05, 50.05])[0]
+    ring = shapely.Point(x, y).buffer(3000).difference(shapely.Point(x, y).buffer(2000))
+    layer = PolygonLayer(map, np.array([shapely.Point(x, y).buffer(1000), ring]))
+    layer.show([0, 1], BLACK_WHITE)
+    places = np.array([[x, y], [x + 1500, y], [x + 2500, y]])
+    assert [layer.at(place) for place in places] == [0, None, 1]
+    assert painted_at(layer, map.frame.to_map(places))[:, [0, 3]].tolist() == [
+        [0, 255],
+        [0, 0],
+        [255, 255],
+    ]
+    close = np.array([[x + 2999, y - 1], [x + 2999.8, y + 1]])
+    map.fit(close + [[-1, -1], [2, 1]])
+    assert (painted_at(layer, map.frame.to_map(close)) == 255).all()
+    map.close()
+
+
+def test_the_point_under_the_pointer_is_found():
+    map, area = map_of(10, 50, 11, 51)
+    xy = shapely.get_coordinates(area)[:4] * 0.9
+    layer = PointLayer(map)
+    layer.show(xy, [0, 1, 1, 0], BLACK_WHITE)
+    assert [layer.at(place + 100) for place in xy] == [0, 1, 2, 3]
+    assert layer.at(xy.mean(axis=0)) is None
+    assert painted_at(layer, map.frame.to_map(xy))[:, 0].tolist() == [0, 255, 255, 0]
+    map.close()
