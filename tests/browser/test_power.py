@@ -32,9 +32,10 @@ def test_opens_on_the_finished_study_of_hot_spot_c(screen):
     assert "found in % of trials" in screen.text(".gw-legend")
 
 
-def test_penalty_sliders_rescore_the_published_tables_and_keep_their_order(screen):
+def test_penalty_sliders_rescore_the_published_tables_and_keep_their_order(screen, reference):
     screen.choose("Study", "Published tables, A")
-    assert powers(screen, "Extended") == [0.906, 0.612]
+    tables = reference("extended_power_tables")["tables"][:2]
+    assert powers(screen, "Extended") == [table["extended_power"][4]["value"] for table in tables]
     screen.slide("False w⁺", 1.1)
     assert screen.ask("tuple(model.penalties)") == (1, 1)
     assert powers(screen, "Extended") == [0.738, 0.142]

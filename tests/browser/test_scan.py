@@ -1,7 +1,7 @@
 import numpy as np
 
 OPEN = """
-import gc, ipywidgets
+import ipywidgets
 count_widgets = lambda: len(ipywidgets.widgets.widget._instances)
 before = count_widgets()
 data = gw.datasets.nc_sids()
@@ -22,7 +22,7 @@ def test_scan_panel_from_first_screen_to_close(voila, reference):
 
     def shows(window, size):
         top, row = runs[window, size]["clusters"][0], table_rows(screen)[0]
-        return [int(row[1]), float(row[5])] == [len(top["regions"]), round(top["llr"], 1)]
+        return int(row[1]) == len(top["regions"]) and abs(float(row[5]) - top["llr"]) <= 0.05
 
     with voila.show(OPEN) as screen:
         assert screen.fits()

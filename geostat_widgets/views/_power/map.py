@@ -8,7 +8,7 @@ from ...core._messages import counted, number
 from ...core._scan import Trial
 from ...models._power.model import OUTCOMES, PowerModel, outcomes_of
 from ...models._power.study import Progress
-from .._kit.colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
+from .._kit.colors import BLUE, GREEN, GREY, INK, ORANGE, SELECTED, ColorScale, key
 from .._kit.text import plain
 from .._map.images import PointLayer
 from .._map.vectors import LineLayer
@@ -21,6 +21,7 @@ _OUTCOMES = {
     "False positive": ORANGE,
     "False negative": BLUE,
 }
+_LEGEND_INK = "var(--gw-ink)"
 _CASES = ColorScale.of_classes({"": "#303030b0"})
 
 
@@ -44,7 +45,7 @@ class PowerMap(RegionMap):
         several = len(hotspots) > 1
         self._planted.show(self._outlines(hotspots))
         self._selection.show(self._outlines(hotspots[selected : selected + several]))
-        keys = f"<div>{key(INK, 'line')}True cluster</div>"
+        keys = f"<div>{key(_LEGEND_INK, 'line')}True cluster</div>"
         self._map.set_legend(keys + f"<div>{key(SELECTED, 'line')}Selected</div>" * several, "3")
         self._paint()
 
@@ -62,7 +63,7 @@ class PowerMap(RegionMap):
             self._cases.show(self.model._xy[cases > 0], 0, _CASES, radii)
         else:
             self._cases.clear()
-        self._map.set_legend(f"{key('#303030', 'dot')}Cases, by size" * bool(cases.any()), "2")
+        self._map.set_legend(f"{key(GREY, 'dot')}Cases, by size" * bool(cases.any()), "2")
         self._paint()
 
     def _test_among(self, tests: Any) -> str:

@@ -147,7 +147,7 @@ class DistributionTables(StudyView):
             rows = np.unique(np.concatenate(used))
         most = max(table.probabilities.max() for table in tables.values()) or 1.0
         grids = [_shares(titled(test), table, rows, most) for test, table in tables.items()]
-        self._grids.value = "".join([*grids, _weights(longest, scoring.penalties, rows)])
+        self._grids.value = "".join([_weights(longest, scoring.penalties, rows), *grids])
 
 
 def _grid(title: str, columns: list[Any], lines: list[tuple[Any, str]]) -> str:

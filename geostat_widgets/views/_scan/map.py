@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from ...core._arrays import FloatArray
 from ...core._messages import number
@@ -15,7 +16,7 @@ from .region_map import PLAIN, RegionMap
 WINDOW_COLORS = {"circular": BLUE, "flexible": ORANGE, "annealing": GREEN}
 _KINDS = {"Most likely": ORANGE, "Secondary": BLUE, "Not significant": "#e9dfc0"}
 _AGREEMENT = {"no window": PLAIN, "one": "#fbf0c4", "two": "#e8cf86", "all three": "#b99a52"}
-_MOST_PINS = 30
+_MOST_PINS, _LEAST_PIXELS = 30, 40
 
 
 def kind_of(rank: int, cluster: Cluster, result: ScanResult, alpha: float) -> int:
@@ -46,12 +47,13 @@ class ScanMap(RegionMap):
         self._result: ScanResult | None = None
         self._compared: dict[str, ScanResult] = {}
         self._observed: tuple[FloatArray, ...] = ()
+        self._zoomed_in = False
         self._watch("_rows", self._show_rows)
         self._watch("_observed", self._show_observed)
         self._watch("layer alpha", lambda *_: self._paint())
         self._watch("_shown", self._show_result, dim=self._areas.dim)
         self._watch("_compared_on_map", self._show_compared)
-        self._watch("selected_cluster", lambda _: self._paint_selection())
+        self._watch("selected_cluster", self._show_selection)
 
     def _show_observed(self, observed: tuple[FloatArray, ...]) -> None:
         self._observed = observed
@@ -101,7 +103,8 @@ class ScanMap(RegionMap):
 
     def _paint_ratios(self, ratio: FloatArray) -> None:
         raised = ratio[ratio > 0]
-        reach = max(np.exp(np.quantile(np.abs(np.log(raised)), 0.95)) if len(raised) else 2, 1.1)
+        # Ratios near 0 are common where cases are few, and would bleach the high ones.
+        reach = max(np.quantile(raised, 0.98) if len(raised) else 2, 1.1)
         missing = "No ratio" if np.isnan(ratio).any() else None
         scale = ColorScale.between(1 / reach, reach, "diverging", transform="log", missing=missing)
         self._fill(ratio, scale, "Cases / expected")
@@ -118,6 +121,19 @@ class ScanMap(RegionMap):
         if self.model.layer == "windows":
             scale = ColorScale.of_classes(_AGREEMENT, missing=self._missing)
             self._fill(agreement, scale, "Found by")
+
+    def _show_selection(self, rank: int | None) -> None:
+        """Go to a selected cluster that is too small to see, and come back afterwards."""
+        self._paint_selection()
+        if self._zoomed_in:
+            self._zoomed_in = False
+            self._fit(self.model.excluded)
+        if rank is not None and rank < len(self._clusters):
+            shapes = self._shapes[self._clusters[rank].regions]
+            corners = self._map.to_world(shapely.total_bounds(shapes))
+            if np.ptp(corners, axis=0).max() * self._map.canvas.scale < _LEAST_PIXELS:
+                self._zoomed_in = True
+                self._fit_to(shapes, margin=0.38)
 
     def _paint_selection(self) -> None:
         rank = self.model.selected_cluster

@@ -14,7 +14,7 @@ from .._kit.text import facts
 from .._map.images import PolygonLayer
 from .._map.view import MapView
 
-PLAIN = "#ffffffb0"
+PLAIN = "#fffffff0"
 
 
 class RegionMap(MapView):

@@ -144,4 +144,4 @@ class WindowChart(ChartView):
             for window, result in compared.items()
         ]
         across = Axis("llr of the best window on maps with no cluster", 0)
-        self._chart.draw(marks, across, Axis("Maps", 0), "So compare p, not llr.")
+        self._chart.draw(marks, across, Axis("Maps", 0), "Freer shapes score more: compare p.")
