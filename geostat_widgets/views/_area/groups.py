@@ -46,7 +46,6 @@ class GroupControls(View):
         self._chosen.value = "".join(
             chip(k, f"{name} ×", "Take this group off.") for k, name in enumerate(chosen)
         )
-        self._reveal(self._chosen, bool(chosen))
 
     def _add(self, group: tuple[str, ...] | None) -> None:
         if group is not None:

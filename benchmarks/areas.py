@@ -1,0 +1,54 @@
+"""Recolouring and hot spots on the Voronoi cells of the Lucas County houses."""
+
+import tempfile
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+import geostat_widgets as gw
+
+from .harness import Row, overhead, timed, within
+from .painting import beside_bare_page, step_seconds
+
+_ABOUT_HALF_A_SECOND = 0.65
+
+
+def voronoi_cells(count: int) -> gpd.GeoDataFrame:
+    """Give the cells of some houses, within the hull of those, with the log of their price."""
+    houses = gw.datasets.lucas_houses().drop_duplicates(["x", "y"])
+    houses = houses.iloc[np.linspace(0, len(houses) - 1, count).astype(int)]
+    sites = shapely.multipoints(houses.geometry.to_numpy())
+    cells = shapely.get_parts(shapely.voronoi_polygons(sites, ordered=True))
+    return gpd.GeoDataFrame(
+        {"log_price": np.log(houses["price"].to_numpy(float))},
+        geometry=shapely.intersection(cells, sites.convex_hull.buffer(200)),
+        crs=houses.crs,
+    )
+
+
+def run(quick: bool = False) -> list[Row]:
+    cells = voronoi_cells(300 if quick else 5000)
+    return [_residuals(cells), *_recolouring(cells, steps=3 if quick else 21)]
+
+
+def _residuals(cells: gpd.GeoDataFrame) -> Row:
+    # A model remembers its results, so each run gets a new one: bins, fit and kriging are timed.
+    models = [gw.AreaModel(cells, family="Exp") for _ in range(4)]
+    seconds, _ = timed(lambda: models.pop().hot_spots)
+    job = f"Hot-spot residuals, {len(cells):,} polygons, 100 neighbours, one family"
+    return within(job, seconds, _ABOUT_HALF_A_SECOND, "s")
+
+
+def _recolouring(cells: gpd.GeoDataFrame, steps: int) -> list[Row]:
+    job, rows = f"Recolouring {len(cells):,} polygons, painted", []
+    with tempfile.TemporaryDirectory() as folder, beside_bare_page(steps) as (voila, bare):
+        path = Path(folder) / "cells.parquet"
+        cells.to_parquet(path)
+        with voila.show(f"gw.AreaPanel({str(path)!r})") as screen:
+            for scheme in "quantile", "natural breaks":
+                screen.choose("by", scheme)
+                seconds = step_seconds(screen, "Classes", steps=steps, key="ArrowRight")
+                rows.append(overhead(f"{job}: {scheme}", seconds, "bare page", bare, 3))
+    return rows

@@ -1,0 +1,152 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import geostat_widgets as gw
+
+PAGE = """
+from ipywidgets.widgets.widget import _instances
+from geostat_widgets.views._kit.bound import descendants
+before = len(_instances)
+panel = gw.{}(); model = panel.model
+model.opacity = 1
+find = lambda kind: next(w for w in descendants(panel) if type(w).__name__ == kind)
+panel
+"""
+MAP = "find('Map')"
+
+
+@pytest.fixture(scope="module")
+def tokyo():
+    data = gw.datasets.tokyo_mortality()
+    return data.assign(ratio=data.deaths / data.expected)
+
+
+def at(screen, row):
+    return screen.on_map(MAP, f"model._xy[{row}]")
+
+
+def color_of(screen, row):
+    x, y = at(screen, row)
+    return screen.pixels()[round(y), round(x)].tolist()
+
+
+def key_color(screen, place):
+    style = screen.visible(".gw-legend .gw-key").nth(place).evaluate("e => e.style.color")
+    return [int(part) for part in style[4:-1].split(",")]
+
+
+def click_text(screen, words):
+    screen.visible(".gw-side").get_by_text(words).first.click()
+    screen.settle()
+
+
+def test_the_atlas_and_its_hot_spots(voila, tokyo):
+    row = int(tokyo.index[tokyo.name == "Chiba-shi"][0])
+    with voila.show(PAGE.format("AreaPanel")) as screen:
+        assert screen.fits()
+        assert "10 invalid polygons were repaired" in screen.text()
+        assert color_of(screen, row) == key_color(screen, pd.qcut(tokyo.ratio, 5, False)[row])
+        screen.slide("Classes", 1)
+        screen.choose("by", "equal interval")
+        assert color_of(screen, row) == key_color(
+            screen, pd.cut(tokyo.ratio, 10, labels=False)[row]
+        )
+
+        screen.hover(at(screen, row))
+        assert "Chiba-shi" in screen.text(".gw-tip")
+        screen.click(at(screen, row))
+        card = screen.text(".gw-card")
+        assert all(words in card for words in ["Chiba-shi", tokyo.code[row], *tokyo.columns[:9]])
+
+        chart = "find('AreaHistogram')._chart"
+        screen.drag(screen.on_chart(chart, 1.8, 9), screen.on_chart(chart, 2.45, 3))
+        assert screen.ask("model.selected") == tuple(np.flatnonzero(tokyo.ratio > 1.8))
+        assert "3 of 262 areas selected" in screen.text(".gw-footer")
+        screen.press("Deselect")
+
+        screen.press("Hot spots")
+        assert "Residual of deaths / expected" in screen.text(".gw-legend")
+        screen.click(screen.on_chart("find('ResidualBoxPlot')._chart", 0.2, 0))
+        click_text(screen, "Low outliers")
+        assert screen.ask("model.box_groups") == ("Median to upper whisker", "High outliers")
+        assert "Median to upper whisker" in screen.text(".gw-legend")
+        zoom, top = screen.ask(f"{MAP}.leaflet.zoom"), int(tokyo.ratio.idxmax())
+        click_text(screen, f"1. {tokyo.name[top]}")
+        assert screen.ask(f"{MAP}.leaflet.zoom") > zoom + 2
+        middle = screen.point(screen.visible(".gw-map"), 0.5, 0.5)
+        assert np.abs(np.subtract(at(screen, top), middle)).max() < 60
+
+        screen.press("Variogram")
+        assert f"{screen.ask('model.best_family')} ★ best" in screen.text(".gw-side")
+        screen.press("Exp")
+        assert "Exp(h /" in screen.text(".gw-side")
+        screen.press("Kriging")
+        assert screen.ask("(model.cutoff, model.width, model.neighbors)") == (None, None, 100)
+
+        screen.choose("Only", "Tokyo")
+        screen.choose("Only", "Kanagawa")
+        assert "103 areas" in screen.text(".gw-footer")
+        click_text(screen, "Tokyo ×")
+        assert screen.ask("model.groups") == ("Kanagawa",)
+        screen.tick("Empirical Bayes")
+        assert "smoothed" in screen.text(".gw-legend")
+        assert screen.run("panel.close()", "len(_instances) - before") == 0
+
+
+def test_weights_tests_and_the_teaching_grid(voila, tokyo, tmp_path):
+    with voila.show(PAGE.format("AutocorrelationPanel")) as screen:
+        assert screen.fits()
+        assert "Neighbours are more alike" in screen.text(".gw-side")
+        row = screen.ask("int(model.local_moran.query('label == \"High-high\"').area.idxmax())")
+        assert color_of(screen, row) == key_color(screen, 0)
+        screen.choose("", "Bonferroni")
+        assert "None passes the control" in screen.text(".gw-caption")
+        assert color_of(screen, row) == key_color(screen, 4)
+
+        screen.click(at(screen, row))
+        shapes = tokyo.make_valid()
+        touching = tokyo.name[shapes.intersects(shapes[row])]
+        assert all(name in screen.text(".gw-card") for name in touching)
+
+        chart = "find('MoranScatter')._chart"
+        screen.drag(screen.on_chart(chart, 3.5, 2), screen.on_chart(chart, 6.7, -1))
+        assert screen.ask("model.selected") == tuple(sorted(tokyo.ratio.nlargest(3).index))
+        x, y = at(screen, row)
+        screen.press("Deselect")
+        screen.page.keyboard.down("Shift")
+        screen.drag((x - 3, y - 3), (x + 3, y + 3))
+        screen.page.keyboard.up("Shift")
+        assert screen.ask("model.selected") == (row,)
+        assert "Selected" in screen.text(".gw-chart-legend")
+
+        screen.press("Tests")
+        click_text(screen, "Black-white joins")
+        screen.type("Black above", 1.2)
+        assert f"above 1.2 ({(tokyo.ratio > 1.2).sum()})" in screen.text(".gw-legend")
+        assert "9,999 by chance" in screen.text(".gw-chart-legend")
+
+        screen.press("Gi*")
+        screen.choose("Weights", "inverse distance")
+        assert "261 neighbours on average" in screen.text(".gw-side")
+        assert screen.ask("model.band") is None
+        ring = (
+            f"{code} 1\n{other}"
+            for code, other in zip(tokyo.code, np.roll(tokyo.code, 1), strict=True)
+        )
+        (tmp_path / "ring.gal").write_text("\n".join(["262", *ring]))
+        screen.press("Own weights")
+        screen.page.locator(".gw-side input[type=file]").set_input_files(tmp_path / "ring.gal")
+        screen.visible(".gw-side").get_by_text("ring.gal").wait_for()
+        assert screen.ask("model.weight_matrix.nnz") == 262
+        screen.press("By distance")
+        assert screen.visible(".gw-plot").count() == 3
+
+        screen.press("Teaching grid")
+        assert "Black-white joins\t4\t12\t6" in screen.text(".gw-figures")
+        screen.press("Chequered")
+        screen.visible(".gw-grid i").first.click()
+        screen.settle()
+        assert "Black-white joins\t22\t12\t6" in screen.text(".gw-figures")
+        assert screen.fits()
+        assert screen.run("panel.close()", "len(_instances) - before") == 0
