@@ -125,3 +125,10 @@ def test_a_visitor_adds_a_source_then_brings_sources_and_a_window(voila, tmp_pat
         assert screen.visible(".gw-pin").count() == 2
         upload(screen, "Window…", tmp_path / "south.gpkg")
         assert f"{xy.intersects(south).sum()} events" in screen.text(".gw-footer")
+        assert screen.ask("model.bandwidth is model.radius is None")
+
+        screen.run("model = gw.PointPatternModel(gw.datasets.pm10(), simulations=39)")
+        screen.run("panel._open_model(model)")
+        screen.page.get_by_text("69 events").wait_for()
+        screen.settle()
+        assert screen.ask("model.bandwidth is model.radius is None")

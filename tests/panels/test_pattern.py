@@ -1,7 +1,6 @@
 import geopandas as gpd
 import numpy as np
 import shapely
-from ipywidgets import Widget
 from ipywidgets.widgets.widget import _instances
 
 import geostat_widgets as gw
@@ -31,7 +30,7 @@ def test_closing_releases_every_widget():
     panel.model.remove_source(0)
     panel.close()
     left = [widget for key, widget in _instances.items() if key not in before]
-    assert not [type(widget) for widget in left if isinstance(widget, Widget)]
+    assert not left
 
 
 def test_a_crowd_of_events_and_sources_gets_few_pins_and_always_one_for_the_selected():
@@ -43,7 +42,7 @@ def test_a_crowd_of_events_and_sources_gets_few_pins_and_always_one_for_the_sele
     open_everything(panel)
     last = panel.model.selected_source = int(panel.model.ranking["number"].iloc[-1])
     (view,) = parts(panel, gw.views.PatternMap)
-    assert len(view._pinned) == 60
+    assert len(view._pinned) == 30
     assert last in view._pinned
     assert "3,000 of 4,000 drawn" in view._map._legend.value
     panel.close()

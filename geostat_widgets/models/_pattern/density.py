@@ -15,8 +15,6 @@ from .._settings import Number, Switch
 from .events import EventState
 
 _CELLS_ACROSS = 512
-_LEAST_CELLS = 2
-"""The narrowest bandwidth that is offered, in cells."""
 
 
 def rounded(length: float, digits: int = 2) -> float:
@@ -56,11 +54,6 @@ class DensityState(EventState):
     @derived("bandwidth", "default_bandwidth")
     def _bandwidth(self) -> float:
         return self.bandwidth or self.default_bandwidth
-
-    @derived("_cell_size", "default_bandwidth")
-    def _bandwidth_limits(self) -> tuple[float, float]:
-        rule, side = self.default_bandwidth, self._window.sides.max()
-        return min(_LEAST_CELLS * self._cell_size, rule), max(rounded(side / 5), rule)
 
     @derived("_events", "_mesh")
     def _smoother(self) -> Smoother:

@@ -2,9 +2,9 @@
 
 from ipywidgets import Box
 
-from ...core._messages import counted, number
-from ...core._variogram.empirical import round_step
+from ...core._messages import DataError, counted, number
 from ...geodata._reading import value_columns
+from ...models._pattern.display import Scale
 from ...models._pattern.events import Events
 from ...models._pattern.model import PointPatternModel
 from .._kit.bound import View
@@ -25,18 +25,36 @@ class EventWeightControls(View):
         self._lay_out(Dropdown(model, "weights", "Weights", options))
 
 
+class _LengthSlider(Slider):
+    """A slider whose span and value both follow the data, through the result named ``scale``."""
+
+    def __init__(
+        self, model: PointPatternModel, name: str, label: str, scale: str, *, log: bool = False
+    ) -> None:
+        # The page reports a placeholder's value back as if it were a drag, so it never sees one.
+        try:
+            span, value = getattr(model, scale)
+        except DataError:
+            span, value = (1, 10, 1), None
+        super().__init__(model, name, label, span, log=log, unit=model._frame.unit, follows=False)
+        self.show(value)
+        self._watch(scale, self._show_scale, dim=lambda stale: None, priority=0)
+
+    def _show_scale(self, scale: Scale) -> None:
+        with self.widget.hold_sync():
+            self.set_span(*scale.span)
+            self.show(scale.value)
+
+
 class BandwidthControls(View):
     """The kernel's bandwidth, and the way back to the rule."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        options = {"unit": model._frame.unit, "shows": "_bandwidth"}
-        slider = Slider(model, "bandwidth", "Bandwidth", (1, 10, 0.01), log=True, **options)
+        slider = _LengthSlider(model, "bandwidth", "Bandwidth", "_bandwidth_scale", log=True)
         tooltip = "Take the bandwidth from the number and spread of the events, by Scott's rule."
-        self._lay_out(
-            row(slider, Button(model, "Rule", tooltip, lambda: model.update(bandwidth=None)))
-        )
-        self._watch("_bandwidth_limits", lambda limits: slider.set_span(*limits, 0.01), priority=0)
+        rule = Button(model, "Rule", tooltip, lambda: model.update(bandwidth=None))
+        self._lay_out(row(slider, rule))
 
 
 class RadiusControls(View):
@@ -44,14 +62,7 @@ class RadiusControls(View):
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        unit = model._frame.unit
-        self._slider = Slider(model, "radius", "Radius", (1, 2, 1), unit=unit, shows="_radius")
-        self._lay_out(row(self._slider))
-        self._watch("_max_radius", self._set_span, priority=0)
-
-    def _set_span(self, most: float) -> None:
-        step = round_step(most / 150)
-        self._slider.set_span(step, most, step)
+        self._lay_out(row(_LengthSlider(model, "radius", "Radius", "_radius_scale")))
 
 
 class KernelControls(View):

@@ -17,11 +17,11 @@ from .._map.images import MeshLayer, PointLayer
 from .._map.vectors import LineLayer, MarkerLayer
 from .._map.view import MapView
 
-_MOST_PINS = 60
+_MOST_PINS = 30
 _MOST_RINGS = 500
 _CROWD = 3000
 _PIN = "#8a4200"
-_COLORS = {PLAIN: "#3a3a3a", BUFFERED: "#ffb000", CLAIMED: SELECTED, EMPTY: "#ffffff"}
+_COLORS = {PLAIN: "#707070", BUFFERED: "#ffb000", CLAIMED: SELECTED, EMPTY: "#ffffff"}
 _EVENTS = ColorScale.of_classes({str(kind): _COLORS[kind] for kind in sorted(_COLORS)})
 
 

@@ -40,7 +40,9 @@ class SourceRanking(View):
         if table is None or exposed is None:
             self._summary.value = "No sources yet. Add one on the map, or bring a file of them."
             return
-        noun, unit = self.model._noun, self.model._frame.unit
+        noun, unit, per = self.model._noun, self.model._frame.unit, 1
+        if unit == "m" and table["mean_distance"].max() >= 10_000:
+            unit, per = "km", 1000
         table = table.sort_values("rank", kind="stable")
         table = table[(np.arange(len(table)) < _MOST_ROWS) | (table["number"] == selected)]
         self._numbers = table["number"].tolist()
@@ -53,7 +55,9 @@ class SourceRanking(View):
             ("In buffer", f"The {noun} in its buffer, whichever source is nearest."),
         ]
         columns = ["rank", "source", "nearest", "share", "mean_distance", "in_buffer"]
-        cells = table[columns].assign(share=(100 * table["share"]).round(1))
+        cells = table[columns].assign(
+            share=(100 * table["share"]).round(), mean_distance=table["mean_distance"] / per
+        )
         chosen = [k for k, own in enumerate(self._numbers) if own == selected]
         self._table.show(headings, list(cells.itertuples(index=False)), selected=chosen)
         share, area = (number(100 * part, 2) for part in (exposed.share, exposed.area_share))
