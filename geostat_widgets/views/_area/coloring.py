@@ -16,7 +16,7 @@ def class_colors(shading: Shading, palette: str) -> Sequence[str]:
     if shading.kind == "sequential":
         return ColorScale.of_edges(edges, palette).colors
     below, above = edges[1:] <= 0, edges[:-1] >= 0
-    steps = np.cumsum(above) - np.cumsum(below[::-1])[::-1]
+    steps: np.ndarray = np.cumsum(above) - np.cumsum(below[::-1])[::-1]
     return ColorScale.around_zero(1.45 * max(1, np.abs(steps).max())).css(steps)
 
 

@@ -5,7 +5,7 @@ from ...core._messages import number
 from ...core._variogram.empirical import EmpiricalVariogram
 from ...models._autocorrelation.model import AutocorrelationModel
 from .._chart.chart import Chart
-from .._chart.marks import Axis, Band, Line, Points, Rule
+from .._chart.marks import Axis, Band, Line, Mark, Points, Rule
 from .._chart.view import ChartView
 from .._kit.colors import BLUE, GREEN, GREY, ORANGE
 from .._kit.layout import row
@@ -30,7 +30,10 @@ class CorrelogramChart(ChartView):
         chance = Band(
             bands.lag, *bands.envelope(alpha), GREY, f"Chance, {number(100 - 100 * alpha)} %"
         )
-        curve = [Line(bands.lag, bands.moran, BLUE, "Correlogram"), Points(bands.lag, bands.moran)]
+        curve: list[Mark] = [
+            Line(bands.lag, bands.moran, BLUE, "Correlogram"),
+            Points(bands.lag, bands.moran),
+        ]
         self._chart.draw([chance, Rule(y=bands.expected), *curve], distance, Axis("Moran's I"))
         variance = Rule(y=bands.sample_variance, label="Variance")
         self._variogram.draw(

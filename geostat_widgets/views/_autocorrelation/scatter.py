@@ -51,17 +51,17 @@ class MoranScatter(ChartView):
         centred, ends = x - x.mean(), np.array([x.min(), x.max()])
         slope = centred @ y / (centred @ centred or 1.0)
         radius = float(np.interp(len(rows), [100, 2000], [3.5, 2.2]))
-        ringed = [clicked] if clicked is not None and known[clicked] else []
         marks: list[Mark] = [
             Rule(x=0),
             Rule(y=0),
             Points(x, y, _COLORS[clusters.index[rows]].tolist(), radius),
             Line(ends, y.mean() + slope * (ends - x.mean()), GREEN, f"Slope {number(slope)}"),
         ]
-        if (selected & known).any():
-            marks.append(Points(*xy[selected & known].T, SELECTED, radius + 0.5, "Selected", 1))
-        if ringed:
-            marks.append(Points(*xy[ringed].T, SELECTED, 8, self.model._names[clicked], 0.6))
+        if len(chosen := xy[selected & known]):
+            marks.append(Points(chosen[:, 0], chosen[:, 1], SELECTED, radius + 0.5, "Selected", 1))
+        if clicked is not None and known[clicked]:
+            name = self.model._names[clicked]
+            marks.append(Points(xy[clicked, 0], xy[clicked, 1], SELECTED, 8, name, 0.6))
         lag = f"{'Mean' if standardized else 'Weighted sum'} of the neighbours"
         note = "Drag a box here, or with Shift on the map."
         self._chart.draw(marks, Axis(f"{title}, standard score"), Axis(lag), note)
