@@ -61,6 +61,7 @@ class Table(Clickable):
         selected: Collection[int] = (),
         colors: Sequence[str] = (),
         digits: int = 3,
+        padded: bool = True,
     ) -> None:
         """Show plain values. A heading may come with a tooltip, and a row with a colour key."""
         right = [isinstance(value, Real) for value in (rows[0] if len(rows) else headings)]
@@ -70,7 +71,10 @@ class Table(Clickable):
             title, tooltip = (heading, "") if isinstance(heading, str) else heading
             head += f'<th{side} title="{plain(tooltip)}">{plain(title)}</th>'
         body = ""
-        columns = [_aligned(column, digits) for column in zip(*rows, strict=True)]
+        columns = [
+            _aligned(column, digits) if padded else [plain(cell, digits) for cell in column]
+            for column in zip(*rows, strict=True)
+        ]
         for position, cells in enumerate(map(list, zip(*columns, strict=True))):
             if len(colors):
                 cells[0] = f'<i class="gw-key" style="background:{colors[position]}"></i>{cells[0]}'
