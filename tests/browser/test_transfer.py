@@ -11,8 +11,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import geostat_widgets as gw
+from tests.browser.kit import PATIENCE
 
-expect.set_options(timeout=60_000)
+WAIT = {"timeout": 1000 * PATIENCE}
 
 DIALOG = """
 from geostat_widgets.views._transfer import OpenDialog
@@ -32,7 +33,7 @@ def upload(screen, label, *paths, until):
 
 
 def shows(screen, words):
-    expect(screen.page.get_by_text(words).locator("visible=true").first).to_be_visible()
+    expect(screen.page.get_by_text(words).locator("visible=true").first).to_be_visible(**WAIT)
     screen.settle()
 
 
@@ -56,7 +57,7 @@ def test_an_untidy_file_is_previewed_put_right_and_opened(dialog, tmp_path):
     pd.DataFrame(table).to_csv(path := tmp_path / "観測.csv", index=False, encoding="cp932")
     upload(dialog, "Choose a file…", path, until="If so, tick Swap")
     assert "3 · <b>濃度" in dialog.text(".gw-table")
-    expect(dialog.visible(".gw-map img.leaflet-image-layer")).to_have_count(1)
+    expect(dialog.visible(".gw-map img.leaflet-image-layer")).to_have_count(1, **WAIT)
     assert dialog.fits()
     dialog.tick("Swap")
     dialog.choose("Values like <0.5 become", "half the limit")
@@ -149,7 +150,7 @@ def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
         screen.press("Copy")
         assert screen.page.evaluate("navigator.clipboard.readText()") == again.to_python()
         screen.page.keyboard.press("Escape")
-        expect(screen.visible(".gw-popup")).to_have_count(0)
+        expect(screen.visible(".gw-popup")).to_have_count(0, **WAIT)
 
         screen.press("Mesh")
         gw.datasets.nc_sids().to_file(far := tmp_path / "far.gpkg")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._messages import DataError, counted, first_few, notify
+from ...core._work import checkpoint
 from . import limits
 from .header import NOTE, Row, filled, find_header, numeric_columns, report_skipped, tally
 from .source import Parsed
@@ -55,6 +56,7 @@ def _body(
     notes: list[Row] = []
     uneven: list[int] = []
     while True:
+        checkpoint()
         fresh = list(islice(rows, _BATCH_CELLS // width + _FOOT_ROWS))
         count += len(fresh)
         limits.check_shape(count - _FOOT_ROWS, width)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core._arrays import FloatArray
 from ...core._messages import counted, first_few, notify
+from ...core._work import checkpoint
 from .columns import axis_of, is_code, is_degrees, is_label
 from .source import AmbiguousError, Parsed
 from .spelling import BLANKS, UNSURE, Kind, Separator, plain, read_number
@@ -79,6 +80,7 @@ def convert_numbers(
     frame = parsed.frame.copy(deep=False)
     texts, scans = {}, {}
     for name, column in frame.items():
+        checkpoint()
         if _holds_text(column) and (not parsed.typed or _may_be_numbers(column)):
             cells = texts[name] = as_text(column)
             if parsed.typed or _may_be_numbers(cells):

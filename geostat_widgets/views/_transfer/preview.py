@@ -85,7 +85,9 @@ class Preview(Part):
             for label, *cells in top.astype(object).itertuples(name=None)
         ]
         # Coordinates need their digits, to be checked against the file.
-        self._table.show([("Row", "The number that notices use."), *headings], rows, digits=7)
+        self._table.show(
+            [("Row", "The number that notices use."), *headings], rows, digits=7, padded=False
+        )
 
 
 def _short(value: object) -> str:
