@@ -11,6 +11,7 @@ from typing import Any
 
 from traitlets import Bool, Float, HasTraits, Tuple
 
+from . import curtain
 from .derived import same, upstream
 from .job import Job, Watcher, explain
 
@@ -39,7 +40,6 @@ class Scheduler:
     def __init__(self, model: Any) -> None:
         self.model = model
         self.status = Status()
-        self.posted = 0
         self._watchers: list[Watcher] = []
         self._complaint: str | None = None
         self._loops: list[asyncio.AbstractEventLoop] = []
@@ -215,12 +215,8 @@ class Scheduler:
         self._mail.append(action)
         for loop in self._loops:
             with suppress(RuntimeError):
-                loop.call_soon_threadsafe(self._read_late_mail)
+                loop.call_soon_threadsafe(curtain.pass_through, self._read_mail)
                 return
-        self._read_mail()
-
-    def _read_late_mail(self) -> None:
-        self.posted += len(self._mail)
         self._read_mail()
 
     def _read_mail(self) -> None:

@@ -10,6 +10,7 @@ from ipywidgets import HTML, Box, Widget
 from ...core._messages import DataError
 from ...models._live.job import Watcher, explain
 from ...models._model import Model
+from .arrival import await_page
 
 
 def parts_of(widget: Widget) -> Iterator[Widget]:
@@ -156,6 +157,7 @@ class Styled(Part):
     def _lay_out(self, *children: Widget) -> None:
         if Styled._stylesheet is None or Styled._stylesheet.comm is None:
             Styled._stylesheet = HTML(_style(), _dom_classes=["gw-hidden"])
+            await_page()
         Styled._styled.add(id(self))
         set_class(self, "gw", True)
         self.children = (Styled._stylesheet, *children)
