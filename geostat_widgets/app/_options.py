@@ -78,9 +78,7 @@ def _serve_parser() -> ArgumentParser:
         help=f"end a kernel whose page is lost for so long (default: {CULL_SECONDS})",
     )
     add = parser.add_mutually_exclusive_group().add_argument
-    add(
-        "--token", nargs="?", const="", metavar="WORD", help="ask visitors for it (default: random)"
-    )
+    add("--token", nargs="?", const="", metavar="WORD", help="what visitors need (default: random)")
     add("--no-token", action="store_true", help="ask for none, even beyond this computer")
     return parser
 

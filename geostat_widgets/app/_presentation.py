@@ -1,6 +1,6 @@
 """What an author decides about a dashboard: its words, and what visitors cannot use."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ipywidgets import HTML, Widget
@@ -40,16 +40,14 @@ def withhold(widget: Widget) -> None:
 
 def withhold_from(panel: Panel, parts: frozenset[str]) -> None:
     """The footer and the map's own switches stay, as they only change what is looked at."""
-    for child in panel.children:
-        classes = child._dom_classes
-        if ("export" in parts and "gw-export" in classes) or (
-            "settings" in parts and "gw-header" in classes
-        ):
-            withhold(child)
-        elif "settings" in parts and "gw-body" in classes:
-            main, side = child.children
-            _for_each_within(main, _withhold_group)
-            _for_each_within(side, _withhold_control)
+    places = {name: child for child in panel.children for name in child._dom_classes}
+    if "export" in parts:
+        withhold(places["gw-export"])
+    if "settings" in parts:
+        withhold(places["gw-header"])
+        main, side = places["gw-body"].children
+        _for_each_within(main, _withhold_group)
+        _for_each_within(side, _withhold_control)
 
 
 def _withhold_group(widget: Widget) -> None:
@@ -61,7 +59,7 @@ def _withhold_control(widget: Widget) -> None:
     (withhold if isinstance(widget, Control | Button | Folds) else _withhold_group)(widget)
 
 
-def _for_each_within(widget: Widget, action: Any) -> None:
+def _for_each_within(widget: Widget, action: Callable[[Widget], None]) -> None:
     """Act on a widget and its children, and on those that are built later."""
 
     def visit(parts: Iterable[Widget], known: Iterable[Widget] = ()) -> None:

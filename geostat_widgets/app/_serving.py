@@ -8,6 +8,7 @@ import signal
 import socket
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from voila.app import Voila
 from ._listening import is_loopback
 from ._notebook import voila_settings
 
-STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+_STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 _KERNEL_START_SECONDS = 10
 
 
@@ -51,12 +52,15 @@ class _Server(Voila):
 
     async def run(self, door: socket.socket) -> None:
         loop, stop = asyncio.get_running_loop(), asyncio.Event()
-        for name in STOP_SIGNALS:
-            if signal.getsignal(getattr(signal, name, signal.SIGTERM)) is not signal.SIG_IGN:
-                signal.signal(
-                    getattr(signal, name, signal.SIGTERM),
-                    lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set),
-                )
+
+        def interrupt(*_: object) -> None:
+            with suppress(RuntimeError):
+                loop.call_soon_threadsafe(stop.set)
+
+        for number in _STOP_SIGNALS:
+            # Under nohup, a closed terminal is no reason to stop.
+            if signal.getsignal(number) is not signal.SIG_IGN:
+                signal.signal(number, interrupt)
         self.start()
         try:
             await self._first_kernel(stop)

@@ -9,9 +9,12 @@ from importlib.metadata import distribution
 
 from ._lessons import IN_WHEEL, PACKAGE, files_in, lessons
 
-_WHEEL = (
-    "Wheel-Version: 1.0\nGenerator: geostat-widgets\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
-)
+_WHEEL = """\
+Wheel-Version: 1.0
+Generator: geostat-widgets
+Root-Is-Purelib: true
+Tag: py3-none-any
+"""
 
 
 def own_wheel() -> tuple[str, bytes]:
