@@ -63,7 +63,7 @@ class AutocorrelationPanel(VariablePanel):
     def _folds(self) -> dict[str, Page]:
         model = self.model
         return {
-            "Rates, groups": (
+            "Transform, groups": (
                 "Transform or smooth the variable, and choose the groups to analyse.",
                 lambda: column(views.RateControls(model), views.GroupControls(model)),
             ),

@@ -83,7 +83,8 @@ class AutocorrelationModel(GridState):
             lines = [(self._title, self._values[row]), ("class", self._shading.label_of(row))]
             if self.layer.startswith("local") and not np.isnan(self._values[row]):
                 test = getattr(self, _LOCAL_TESTS[self.layer])
-                lines.append(("p-value", test.p_value[np.searchsorted(self._known.rows, row)]))
+                name = "p-value" if self.correction == "none" else "p before control"
+                lines.append((name, test.p_value[np.searchsorted(self._known.rows, row)]))
             lines.append(("neighbours", len(self._around[0])))
         return lines
 
