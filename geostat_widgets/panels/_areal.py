@@ -12,6 +12,7 @@ from ..models._areal.model import ArealModel
 from ..views._areal.controls import FineTuning
 from ..views._areal.examples import MeshUpload, PresetControls, TaskControls
 from ..views._kit.layout import Folds, Page, Tabs, When, column
+from ..views._kit.text import text
 from ._panel import Panel, Screen
 
 _PRESETS = {"boston_tracts": "boston", "tokyo_mortality": "tokyo", "lucas_houses": "lucas"}
@@ -62,11 +63,16 @@ class ArealPanel(Panel):
         def scores(model: ArealModel) -> Widget:
             return column(views.MethodTable(model), views.TruthChart(model), classes="gw-grow")
 
+        def errors() -> Widget:
+            why = "To score the methods, bring target zones or a finer layer with the true values."
+            unknown = When(model, "truth", lambda _: text(why, "gw-nowhere"), lambda t: t is None)
+            return column(views.TruthControls(model), When(model, "truth", scores), unknown)
+
         tabs = Tabs(
             {
                 "Errors": (
                     "Each method against the true values, where those are known.",
-                    lambda: column(views.TruthControls(model), When(model, "truth", scores)),
+                    errors,
                 ),
                 "Volume": ("Whether each zone keeps its total.", lambda: views.VolumeChart(model)),
                 "Convergence": (

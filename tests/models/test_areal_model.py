@@ -235,10 +235,11 @@ def test_results_export_and_the_analysis_is_saved(boston, tmp_path):
 @pytest.mark.parametrize(
     ("options", "text"),
     [
-        ({"target": strips([10, 11])}, "do not overlap"),
+        ({"target": strips([10, 11])}, "nowhere near"),
+        ({"target": strips([3, 4])}, "do not overlap"),
         ({"target": gpd.GeoSeries.from_xy([1], [0.5])}, "Targets: The data must be polygons"),
         ({"target": strips([0, 1]).set_crs(4326)}, "no CRS"),
-        ({"finer": strips([10, 11], p=[1]), "population": "p"}, "finer layer does not overlap"),
+        ({"finer": strips([3, 4], p=[1]), "population": "p"}, "finer layer does not overlap"),
         ({"population": "people"}, "No layer has a column 'people'"),
         ({"population": "signed"}, "no population"),
         ({"transform": "log"}, "no log"),
@@ -249,6 +250,27 @@ def test_results_export_and_the_analysis_is_saved(boston, tmp_path):
 def test_bad_input_is_refused_with_its_cause(options, text):
     with pytest.raises(gw.DataError, match=text):
         _ = gw.ArealModel(strips(range(4), n=[0, 5, 2], signed=[-1, 1, 2]), **options).result
+
+
+def boxes_in_degrees(step, east, north):
+    x, y = np.meshgrid(np.arange(-east, east, step), np.arange(-north, north, step))
+    shapes = shapely.box(x, y, x + step, y + step).ravel()
+    return gpd.GeoDataFrame({"n": np.arange(len(shapes))}, geometry=shapes, crs=4326)
+
+
+def test_half_the_globe_keeps_its_total_and_all_of_it_is_refused():
+    model = plain(boxes_in_degrees(30, 90, 60), "n", target=boxes_in_degrees(20, 90, 60))
+    assert model.result["prediction"].sum() == pytest.approx(sum(range(24)), rel=1e-9)
+    with pytest.raises(gw.DataError, match="all around the globe"):
+        gw.ArealModel(boxes_in_degrees(30, 180, 90))
+
+
+def test_the_code_of_a_preset_needs_no_file():
+    model = gw.ArealModel.from_preset("tokyo", seed=3, zones=40, method="constrained")
+    model.covariates = "elderly"
+    names = {}
+    exec(model.to_python().removesuffix("gw.ArealPanel(model)\n"), names)
+    pd.testing.assert_frame_equal(names["model"].result, model.result)
 
 
 def test_points_are_no_source_zones():

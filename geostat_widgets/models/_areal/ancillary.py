@@ -88,7 +88,7 @@ class AncillaryState(ZoneState):
         remedy = f"Choose from: {offered}." if offered else "Give a layer that has it."
         raise DataError(f"No {where} has a column {name!r}. {remedy}")
 
-    @derived("finer")
+    @derived("finer", "_shapes")
     def _finer_places(self) -> np.ndarray:
         """Polygons in the plane, or (n, 2) points."""
         with about("Finer layer"):
@@ -96,8 +96,11 @@ class AncillaryState(ZoneState):
             if kind == "lines":
                 raise DataError("Lines cannot hold a population. Give polygons or points.")
             if kind == "points":
+                self._check_near(self._frame.project(self.finer))
                 return self._frame.points(self.finer)
-            return mended(self._frame.project(repair_polygons(self.finer)))
+            shapes = mended(self._in_plane(repair_polygons(self.finer)))
+            self._check_near(shapes)
+        return shapes
 
     @derived("_overlay", "_finer_places")
     def _finer_shares(self) -> Shares:

@@ -1,18 +1,28 @@
 """The areal interpolation model as users see it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
+from contextlib import suppress
 from typing import Any, ClassVar, Self
 
 import geopandas as gpd
 import pandas as pd
 
 from ...core._arrays import FloatArray
+from ...core._messages import DataError
+from ...geodata._origin import digest
 from ...geodata._overlay.rasters import Raster, is_raster
 from ...geodata._surface import Surface
+from .._code import _equal
 from .._live.derived import derived
 from . import presets
 from .ancillary import TRUTH_LAYERS
 from .pictures import PictureState
+
+
+def _differing(first: PictureState, second: PictureState) -> list[str]:
+    return [
+        name for name, value in first.settings.items() if not _equal(value, getattr(second, name))
+    ]
 
 
 class ArealModel(PictureState):
@@ -69,6 +79,28 @@ class ArealModel(PictureState):
         model = cls(data, **chosen)
         model.update(**settings)
         return model
+
+    def to_python(self) -> str:
+        """Write the code that makes this analysis again, from its preset if it has one."""
+        if not self._preset:
+            return super().to_python()
+        name, *numbers = self._preset
+        arguments = dict(zip(("seed", "zones"), numbers, strict=False))
+        with suppress(DataError):
+            fresh, now = ArealModel.from_preset(name, **arguments), self.settings
+            changed = {key: now[key] for key in _differing(fresh, self)}
+            if not any(
+                isinstance(changed.get(key), Sized) for key in ("target", "finer", "raster")
+            ):
+                fresh.update(**changed)
+                if digest(fresh.data) == digest(self.data) and not _differing(fresh, self):
+                    given = "".join(f", {key}={v!r}" for key, v in (arguments | changed).items())
+                    return (
+                        "import geostat_widgets as gw\n\n"
+                        f'model = gw.ArealModel.from_preset("{name}"{given})\n\n'
+                        "gw.ArealPanel(model)\n"
+                    )
+        return super().to_python()
 
     @property
     def _preset(self) -> tuple[Any, ...]:

@@ -86,7 +86,31 @@ class ZoneState(Model):
 
     @derived()
     def _shapes(self) -> np.ndarray:
-        return self._frame.project(self.data)
+        return self._in_plane(self.data)
+
+    def _in_plane(self, layer: gpd.GeoDataFrame) -> np.ndarray:
+        """Project a layer, keeping long borders along their parallels and meridians."""
+        frame, shapes = self._frame, layer.geometry
+        if layer.crs is not None and layer.crs.is_geographic:
+            shapes = gpd.GeoSeries(
+                shapely.segmentize(np.asarray(shapes.values), 0.5), crs=layer.crs
+            )
+        projected = frame.project(shapes)
+        if frame.chords:
+            areas = shapely.get_dimensions(projected) == 2
+            within = frame.project(shapes[areas].representative_point())
+            if not shapely.contains(projected[areas], within).all():
+                raise DataError(
+                    "The polygons reach all around the globe, and no plane can hold them. "
+                    "Work on one part of the world at a time."
+                )
+        return projected
+
+    def _check_near(self, shapes: np.ndarray) -> None:
+        if not shapely.STRtree(shapes).query(self._shapes).size:
+            raise DataError(
+                "The layer lies nowhere near the source zones. Check the file and its CRS."
+            )
 
     @derived()
     def _geometry(self) -> str:
@@ -115,7 +139,8 @@ class ZoneState(Model):
     def _values(self) -> FloatArray:
         if self.value is None:
             raise DataError("No variable is chosen. Set value to a column of numbers.")
-        return numbers_in(self.data, self.value)
+        values = numbers_in(self.data, self.value)
+        return np.where(np.isfinite(values), values, np.nan)
 
     @derived("_polygons", "_values")
     def _known(self) -> bytes:
@@ -152,10 +177,12 @@ class ZoneState(Model):
     def _cell_side(self) -> float:
         return self.cell_size or self._default_cell_size
 
-    @derived("target")
+    @derived("target", "_shapes")
     def _target_shapes(self) -> np.ndarray:
         with about("Targets"):
-            return mended(self._frame.project(repair_polygons(self.target)))
+            shapes = mended(self._in_plane(repair_polygons(self.target)))
+            self._check_near(shapes)
+        return shapes
 
     @derived("_polygons", "_known", "_target_shapes", "_extent", "_cell_choice", "sliver")
     def _overlay(self) -> Overlay:

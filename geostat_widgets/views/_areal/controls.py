@@ -84,7 +84,7 @@ class TargetControls(View):
         mesh = Button(model, "Use a mesh", why, model._use_mesh)
         upload = LayerUpload(model, "target", "Target zones…", check="_target_shapes", remove=mesh)
         cells = When(model, "target", CellControls, lambda target: target is None)
-        self._lay_out(row(text("To", "gw-areal-label"), upload), cells)
+        self._lay_out(row(text("Move to"), upload), cells)
 
 
 class PopulationControls(View):
@@ -98,9 +98,7 @@ class PopulationControls(View):
         )
         self._covariates = row(self._add, classes="gw-areal-chips")
         upload = LayerUpload(model, "finer", "Finer layer…", check="_finer_places")
-        self._lay_out(
-            row(text("Using", "gw-areal-label"), upload), row(self._population), self._covariates
-        )
+        self._lay_out(row(self._population, upload), self._covariates)
         self._watch("finer target value covariates", self._show)
 
     def _added(self, name: Any) -> None:

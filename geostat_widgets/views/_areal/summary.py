@@ -80,7 +80,8 @@ class CellHistogram(ChartView):
             margin = 0 if high - low > 1e-9 * abs(high) else abs(high) / 2
             edges = np.linspace(low - margin, high + margin, 31)
         counts = np.histogram(values, edges)[0]
-        note = f"{counted(len(everything) - len(values), 'empty cell')} not shown"
-        note += f" · total {number(values.sum(), 4)}" if adds_up else ""
+        notes = [f"Total {number(values.sum(), 4)}"] if adds_up else []
+        if empty := len(everything) - len(values):
+            notes.append(f"{counted(empty, 'empty cell')} not shown")
         axes = Axis(surface.titles[name]), Axis("Cells", 0)
-        self._chart.draw([Bars(edges[:-1], edges[1:], counts)], *axes, note)
+        self._chart.draw([Bars(edges[:-1], edges[1:], counts)], *axes, " · ".join(notes))
