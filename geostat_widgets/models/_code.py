@@ -28,7 +28,7 @@ _IMPORTS = {
     "np": "import numpy as np",
     "sparse": "from scipy import sparse",
 }
-_UPLOADED = "# Run this in the folder of the file that you opened, or add its folder to the name."
+_UPLOADED = "# Run this in the folder of the file that you opened."
 _SAVED = f"""\
 # What follows is too large to write out, and is in no file that this code knows of.
 # Put your own in its place, or first keep it with Export > Save analysis or model.save.

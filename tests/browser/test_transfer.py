@@ -59,6 +59,7 @@ def test_an_untidy_file_is_previewed_put_right_and_opened(dialog, tmp_path):
     assert "3 · <b>濃度" in dialog.text(".gw-table")
     expect(dialog.visible(".gw-map img.leaflet-image-layer")).to_have_count(1, **WAIT)
     assert dialog.fits()
+    assert dialog.ask("dialog.model.crs") is None, "A proposal is not a choice."
     dialog.tick("Swap")
     dialog.choose("Values like <0.5 become", "half the limit")
     dialog.control("Variable").locator("select").press("4")
@@ -129,6 +130,7 @@ def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
         screen.press("Exp")
         screen.press("Export")
         assert "Time series" not in screen.text(".gw-popup")
+        assert not screen.visible(".gw-code").count()
         place = 180010.0, 331010.0
         name, content = download(screen, "Surface", "GeoTIFF")
         with rasterio.open(io.BytesIO(content)) as raster:

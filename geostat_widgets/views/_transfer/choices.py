@@ -92,7 +92,7 @@ class Choices(Part):
         if raw is None and opening.layer is not None:
             # A sheet that cannot be read must not take away the way to the others.
             self._offer("layer", True, opening.layer)
-        usual = {} if uploaded else {"as usual": None}
+        usual = {} if uploaded else {"its usual one": None}
         variables = draft.values and usual | _numbered(draft.data, draft.values)
         self._offer("value", draft.values, opening.value_in(draft), variables)
         is_text = uploaded and not draft.is_layer and (raw or draft.asked or opening.decimal)
@@ -142,7 +142,9 @@ class Choices(Part):
         self._reveal(self._swap, placed is not None and own)
         self._reveal(self._crs_box, placed is not None and own)
         crs = None if draft.data is None else draft.data.crs
-        self._crs.value = self._shown_crs = opening.crs or draft.crs_code
+        # Noted first, so that the box's change is not taken for the visitor's.
+        self._shown_crs = opening.crs or draft.crs_code
+        self._crs.value = self._shown_crs
         self._crs.placeholder = "none" if crs is None else "the file's"
         planar = "plain x and y, with no basemap" * (draft.data is not None)
         self._crs_name.value = plain(planar if crs is None else crs.name[:50])

@@ -4,7 +4,6 @@ export default {
       title="Copy this to the clipboard.">Copy</button></div><pre tabindex="0"></pre>`;
     const [title, button, code] = el.querySelectorAll("b, button, pre");
     const paint = () => {
-      el.style.display = model.get("value") ? "" : "none";
       title.textContent = model.get("title");
       code.textContent = model.get("value");
       button.textContent = "Copy";

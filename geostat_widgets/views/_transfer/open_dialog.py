@@ -97,7 +97,8 @@ class OpenDialog(View):
         self._dim(False)
 
     def _dim(self, stale: bool) -> None:
-        set_class(self._preview, "gw-stale", stale)
+        for part in (self._summary, self._said, self._preview, self._welcome):
+            set_class(part, "gw-stale", stale)
         self._open.widget.disabled = stale or self._draft is None or bool(self._draft.error)
 
     def _accept(self) -> None:
