@@ -122,9 +122,9 @@ def test_a_bin_shows_its_pairs_and_a_cell_its_weights(screen):
     )
     screen.click(screen.on_chart("find('VariogramChart')._chart", lag, gamma))
     assert f"{count} pairs" in screen.text(".gw-caption")
-    screen.click(screen.on_map(MAP, "[180350, 330300]"))
+    screen.click(screen.on_map(MAP, "[179600, 330900]"))
     assert "Positive weight" in screen.text(".gw-legend")
-    value = screen.ask("model.predict([[180350, 330300]]).prediction[0].item()")
+    value = screen.ask("model.predict([[179600, 330900]]).prediction[0].item()")
     shown = re.search(r"At cursor: ([\d,]+) ppm", screen.text())[1]
     assert float(shown.replace(",", "")) == pytest.approx(value, rel=0.05)
 

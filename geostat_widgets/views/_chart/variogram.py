@@ -50,4 +50,4 @@ def formula(model: Variogram, frame: Frame) -> str:
         extras.append(f"practical range {frame.length(model.practical_range)}")
     if model.ratio != 1:
         extras.append(f"along {number(model.angle)}°, × {number(model.ratio, 2)} across")
-    return f'{html} <span class="gw-hint">{" · ".join(extras)}</span>'
+    return f'{html} <div class="gw-hint">{" · ".join(extras)}</div>'

@@ -65,7 +65,7 @@ class ComparisonTable(View):
         super().__init__(model)
         self._names: list[str] = []
         self._table = Table(self._guarded(self._clicked), "Click a family to use it.")
-        options = {"each sample": None, **{f"{n} × {n} blocks": n for n in (3, 5, 10)}}
+        options = {"each sample": None, **{f"each of {n} blocks": n for n in (5, 10, 25)}}
         self._lay_out(Dropdown(model, "blocks", "Leave out", options), self._table)
         self._watch("family comparison", self._show, priority=3)
 

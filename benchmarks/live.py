@@ -1,0 +1,86 @@
+"""The kriging panel in a browser: from a slider step to the painted chart and map."""
+
+import time
+from statistics import median
+from typing import Any
+
+import psutil
+
+from benchmarks.harness import Row, overhead, within
+from benchmarks.painting import CURVES, IMAGES, beside_bare_page, step_seconds
+
+_MEUSE = """
+import shapely
+data = gw.datasets.meuse()
+square = shapely.box(178_000, 329_640, 182_000, 333_640)
+model = gw.KrigingModel(data, "zinc", transform="log", outline=square, cell_size=20)
+assert model.surface.prediction.shape == (200, 200)
+gw.KrigingPanel(model)
+"""
+_LUCAS = "panel = gw.KrigingPanel(gw.datasets.lucas_houses()); model = panel.model; panel"
+
+# Gives the seconds from the last of some steps to the last change of the map.
+_DRAG = """async ([handle, key, steps]) => {
+    let changed = 0;
+    const observer = new MutationObserver(() => { changed = performance.now(); });
+    observer.observe(document.querySelector(".leaflet-map-pane"), {subtree: true, attributeFilter: ["src"]});
+    const pause = (milliseconds) => new Promise(done => setTimeout(done, milliseconds));
+    for (let step = 0; step < steps; step++) {
+        await pause(16);
+        handle.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true, cancelable: true}));
+    }
+    const released = performance.now();
+    while (changed < released || performance.now() - changed < 2500) await pause(50);
+    observer.disconnect();
+    return (changed - released) / 1000;
+}"""
+
+
+def settling_seconds(screen: Any, steps: int, repeats: int) -> float:
+    cutoff, seconds = screen.control("Cutoff"), []
+    handle = cutoff.locator(".noUi-handle").element_handle()
+    for k in range(repeats):
+        key = ("ArrowLeft", "ArrowRight")[k % 2]
+        seconds.append(screen.page.evaluate(_DRAG, [handle, key, steps]))
+        assert screen.ask("model.cutoff") == round(float(handle.get_attribute("aria-valuenow")), -1)
+    return median(seconds)
+
+
+def run(quick: bool = False) -> list[Row]:
+    rows, steps = [], 3 if quick else 21
+    with beside_bare_page(steps) as (voila, bare):
+        with voila.show(_MEUSE) as screen:
+            for name, settings in {
+                "": "",
+                ", anisotropy": "anisotropic=True",
+                ", quadratic trend": "anisotropic=False, trend='quadratic'",
+            }.items():
+                screen.run(f"model.update({settings})")
+                screen.settle()
+                ours = step_seconds(screen, "Cutoff", (IMAGES, CURVES), steps)
+                rows.append(overhead(f"Meuse, 200 × 200 cells{name}", ours, "bare page", bare, 2))
+        start = time.perf_counter()
+        with voila.show(_LUCAS) as screen:
+            rows.append(
+                Row("Lucas houses, opened and finished", f"{time.perf_counter() - start:.1f} s")
+            )
+            screen.type("Cutoff", 12_000)
+            screen.type("Width", 100)
+            one, fifty = (settling_seconds(screen, count, 2 if quick else 6) for count in (1, 50))
+            rows.append(
+                overhead("Lucas houses, after a drag of 50 steps", fifty, "one step", one, 1.5)
+            )
+            kernel = psutil.Process(screen.ask("__import__('os').getpid()"))
+            rows.append(
+                within("Lucas houses, the kernel's memory", _peak(kernel) / 1e6, 1000, "MB")
+            )
+    return rows
+
+
+def _peak(process: psutil.Process) -> int:
+    """Give the most memory that a process has had, or where that is unknown, what it has now."""
+    try:
+        with open(f"/proc/{process.pid}/status") as status:  # noqa: PTH123
+            return next(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+    except (OSError, StopIteration):
+        return getattr(process.memory_info(), "peak_wset", process.memory_info().rss)
