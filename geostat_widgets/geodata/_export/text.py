@@ -42,7 +42,8 @@ def _add_coordinates(table: pd.DataFrame, places: gpd.GeoSeries) -> None:
     shapes = np.asarray(places.values)
     if (shapely.get_type_id(shapes) > 0).any():
         return
-    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    shapes = shapes.copy()
+    shapes[shapely.is_empty(shapes)] = None
     names = ("longitude", "latitude") if places.crs and places.crs.is_geographic else ("x", "y")
     for name, values in zip(names, (shapely.get_x(shapes), shapely.get_y(shapes)), strict=True):
         if name not in table or not table[name].astype(object).equals(

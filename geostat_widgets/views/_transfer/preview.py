@@ -1,6 +1,7 @@
 """A first look at data: their top rows, and their places on a map."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ class Preview(Part):
         self._nowhere.add_class("gw-nowhere")
         self._map: Map | None = None
         self._layer: PointLayer | PolygonLayer | None = None
-        self.children = (self._table, self._nowhere)
+        self.children: tuple[Any, ...] = (self._table, self._nowhere)
 
     def show(self, draft: Draft, value: Hashable | None) -> None:
         set_class(self, "gw-hidden", draft.table is None)
