@@ -62,9 +62,14 @@ class PatternMap(MapView):
 
     def _show_density(self, palette: str, surface: Surface) -> None:
         values = surface._values["density"]
-        scale = ColorScale.between(0, values.max() or 1, palette)
+        peak, title = float(values.max()) or 1.0, surface.titles["density"]
+        if peak < 0.1:
+            per = 10 ** min(int(-np.log10(peak)) + 2, 15)
+            values, peak = values * per, peak * per
+            title = f"{self.model._heading} per {per:,} {self.model._area_unit[1]}"
+        scale = ColorScale.between(0, peak, palette)
         self._cells.show(surface._mesh, values, scale)
-        self._map.set_legend(scale.legend(surface.titles["density"]), "1")
+        self._map.set_legend(scale.legend(title), "1")
 
     def _show_events(self, events: Events, classes: IntArray) -> None:
         weighted, crowded = bool(np.ptp(events.weights)), len(events) > _CROWD

@@ -62,8 +62,8 @@ class SourceRanking(View):
         self._table.show(headings, list(cells.itertuples(index=False)), selected=chosen)
         share, area = (number(100 * part, 2) for part in (exposed.share, exposed.area_share))
         self._summary.value = (
-            f"The buffers hold <b>{number(exposed.events)} {plain(noun)}</b>: "
-            f"{share} % of all, on {area} % of the window."
+            f"The buffers hold <b>{number(exposed.events)}</b> of the {plain(noun)}: "
+            f"{share} %, on {area} % of the window."
         )
 
     def _clicked(self, position: int) -> None:
