@@ -68,8 +68,11 @@ class Tabs(_Pages):
             _dom_classes=["gw-tab-bar"],
         )
         super().__init__(self.bar, pages, "gw-column gw-tabs")
-        self.bar.observe(lambda change: self._open(change.new), "value")
+        self.bar.observe(self._chosen, "value")
         self._open(self.bar.value)
+
+    def _chosen(self, change: Any) -> None:
+        self._open(change.new)
 
     def show(self, title: str) -> None:
         self.bar.value = title
@@ -78,10 +81,14 @@ class Tabs(_Pages):
         """Change which pages there are. The one shown stays, if it can."""
         shown, self._pages = self.bar.value, dict(pages)
         if list(pages) != list(self.bar.options):
+            # New options select the first for a moment, which must not build its page.
+            self.bar.unobserve(self._chosen, "value")
             with self.bar.hold_sync():
                 self.bar.tooltips = [tooltip for tooltip, _ in pages.values()]
                 self.bar.options = list(pages)
                 self.bar.value = shown if shown in pages else next(iter(pages))
+            self.bar.observe(self._chosen, "value")
+            self._open(self.bar.value)
 
 
 class Folds(_Pages):
