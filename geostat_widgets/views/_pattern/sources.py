@@ -46,7 +46,7 @@ class SourceRanking(View):
         table = table.sort_values("rank", kind="stable")
         table = table[(np.arange(len(table)) < _MOST_ROWS) | (table["number"] == selected)]
         self._numbers = table["number"].tolist()
-        headings = [
+        headings: list[str | tuple[str, str]] = [
             ("Rank", f"By the {noun} nearest to each source."),
             "Source",
             ("Nearest", f"The {noun} that are nearer to this source than to any other."),
