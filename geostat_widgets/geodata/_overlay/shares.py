@@ -44,7 +44,7 @@ class Shares:
 
     @classmethod
     def of_points(cls, atoms: Atoms, xy: FloatArray) -> Self:
-        points = only(shapely.points(np.nan_to_num(xy)), np.isfinite(xy).all(axis=1))
+        points = only(shapely.points(np.nan_to_num(xy)), np.isfinite(xy.sum(axis=1)))
         atom, row = shapely.STRtree(points).query(atoms.shapes, "intersects")
         return cls._once(atoms, atom, row, np.ones(len(row)), np.ones(len(xy)))
 

@@ -99,7 +99,8 @@ class ZoneState(Model):
         if frame.chords:
             areas = shapely.get_dimensions(projected) == 2
             within = frame.project(shapes[areas].representative_point())
-            if not shapely.contains(projected[areas], within).all():
+            finite = np.isfinite(shapely.get_coordinates(projected[areas])).all()
+            if not (finite and shapely.contains(projected[areas], within).all()):
                 raise DataError(
                     "The polygons reach all around the globe, and no plane can hold them. "
                     "Work on one part of the world at a time."

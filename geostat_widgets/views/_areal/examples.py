@@ -19,7 +19,7 @@ class PresetControls(View):
     def __init__(self, model: ArealModel, open_model: Opener) -> None:
         super().__init__(model, classes="gw-row")
         self._open_model = open_model
-        name, *numbers = model._preset or [None]
+        name = next(iter(model._preset), None)
         options = {title: key for key, title in PRESETS.items()}
         examples = Dropdown(
             model,
@@ -34,7 +34,7 @@ class PresetControls(View):
         if name != "tokyo":
             self._lay_out(examples)
             return
-        seed, zones = numbers
+        seed, zones = model._preset[1:]
         boxes = []
         for label, shown, change, tooltip in (
             (
@@ -59,7 +59,7 @@ class PresetControls(View):
 
     def _merge(self, *numbers: float) -> None:
         seed, zones = (int(number) if number % 1 == 0 else number for number in numbers)
-        kept = ("method", "compared", "transform", "basemap", "palette", "opacity")
+        kept = ("method", "compared", "transform", "layer", "basemap", "palette", "opacity")
         settings = {name: getattr(self.model, name) for name in kept}
         self._open_model(ArealModel.from_preset("tokyo", seed=seed, zones=zones, **settings))  # type: ignore[arg-type]
 
