@@ -9,10 +9,11 @@ from benchmarks.harness import Row
 from geostat_widgets.core._messages import number
 from tests.browser import kit
 from tests.browser.kit import Screen, chromium
-from tests.browser.launching import kernel_id, launch
+from tests.browser.launching import come_to_rest, kernel_id, launch
 
 FAMILIES = ("Exp", "Cir", "Sph")
 VARIABLES = ("lead", "copper", "cadmium", "elev")
+HEAVIER = (("Lucas houses", "Kriging"), ("Tokyo mortality", "Scan"))
 CLASS = 30
 
 
@@ -43,7 +44,7 @@ def work(screens: Sequence[Screen]) -> list[str]:
         screen.visible("button").get_by_text(family, exact=True).first.click()
     problems = []
     for screen, (variable, family) in zip(screens, choices, strict=True):
-        screen.settle()
+        come_to_rest(screen)
         shown = screen.text(".gw-legend") + screen.text(".gw-formula")
         if variable not in shown or f"{family}(" not in shown:
             problems.append(f"{variable} and {family} were chosen, but the page says {shown!r}.")
@@ -64,14 +65,11 @@ def run(quick: bool = False) -> list[Row]:
         each = median(map(_megabytes, kernels))
         shared = (server.process.memory_info().rss + kernels[0].memory_info().rss) / 1e6 - each
         weights = {"Meuse": each}
-        for screen, kernel, (example, panel) in zip(
-            screens,
-            kernels,
-            [("Lucas houses", "Kriging"), ("Tokyo mortality", "Scan")],
-            strict=False,
-        ):
+        for screen, kernel, (example, panel) in zip(screens, kernels, HEAVIER, strict=False):
             screen.choose("Data", example)
+            come_to_rest(screen)
             screen.press(panel)
+            come_to_rest(screen)
             weights[f"{example}, {panel.lower()}"] = _megabytes(kernel)
             problems += screen.errors
         problems += ["The server logged a traceback."] * ("Traceback" in server.output())

@@ -241,6 +241,7 @@ class Dashboard(Styled):
     def close(self) -> None:
         """Release the widgets, observers and threads of all panels."""
         if self.comm is not None:
+            self.children = tuple(c for c in self.children if not isinstance(c, Panel))
             while self._panels:
                 self._panels.popitem()[1].close()
             if self._ban is not None:

@@ -95,6 +95,8 @@ def _use_this_python(folder: Path) -> None:
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     # The kernels of a class would queue for the one history file.
     argv.append("--HistoryManager.enabled=False")
+    # Each would warn that its link to the server, which stays on loopback, is not encrypted.
+    argv.append("--IPKernelApp.log_level=ERROR")
     spec = folder / "kernels" / "python3" / "kernel.json"
     spec.parent.mkdir(parents=True)
     spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))

@@ -28,6 +28,18 @@ def wait_until(condition, what):
     return result
 
 
+def come_to_rest(screen):
+    """Settle, and wait too for a page that is still working through a new panel's messages."""
+    while True:
+        screen.settle()
+        mark = f"gw-mark-{time.monotonic_ns()}"
+        screen.run(f"board.add_class({mark!r})")
+        screen.page.locator(f".{mark}").wait_for()
+        screen.settle()
+        if not screen.visible(".gw-working").count():
+            return
+
+
 class Server:
     def __init__(self, process, folder):
         self.process, self.folder, self.temporary = process, folder, folder / "tmp"
@@ -57,7 +69,7 @@ class Server:
             "widgets = ipywidgets.widgets.widget._instances\n"
             "[board] = [w for w in widgets.values() if isinstance(w, gw.Dashboard)]"
         )
-        screen.settle()
+        come_to_rest(screen)
 
     @contextmanager
     def visit(self, browser, **options):

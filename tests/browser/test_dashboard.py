@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+
+from geostat_widgets.app._examples import EXAMPLES
+from tests.browser.launching import come_to_rest
+
+_MIDDLES = """parts => parts.map(part => {
+    const box = [...document.querySelectorAll(part)].find(e => e.offsetParent).getBoundingClientRect();
+    return box.top + box.height / 2;
+})"""
+
+
+def middles(screen):
+    """Give the heights on the page of data chooser, header, tabs and Export."""
+    return screen.page.evaluate(
+        _MIDDLES, [".gw-source", ".gw-header", ".gw-panel-tabs", ".gw-export"]
+    )
+
+
+def assert_shows(screen, tab):
+    come_to_rest(screen)
+    assert screen.text(".gw-panel-tabs .mod-active").strip() == tab
+    assert not screen.visible(".gw-errors, .gw-stale").all_inner_texts(), tab
+    assert screen.fits(), tab
+    # A map that missed its size draws off centre, or nothing at all.
+    picture = screen.pixels(".leaflet-container")
+    rows, columns = (slice(size // 3, 2 * size // 3) for size in picture.shape[:2])
+    assert (np.abs(picture[rows, columns] - 0xEE).max(axis=2) > 8).mean() > 0.02, tab
+
+
+@pytest.fixture(scope="module")
+def screen(voila):
+    with voila.show("board = gw.explore(); board", ready=".gw-gallery") as shown:
+        yield shown
+
+
+def test_every_example_opens_from_the_gallery_with_one_top_line(screen):
+    for example in EXAMPLES:
+        screen.choose("Data", "All examples…")
+        screen.visible(".gw-gallery").get_by_text(example.title, exact=True).click()
+        screen.visible(".gw-body").wait_for()
+        assert_shows(screen, example.panel)
+        assert np.ptp(middles(screen)) < 3, example.title
+
+
+def test_every_tab_has_a_working_map_when_first_shown(screen):
+    screen.choose("Data", "Infant deaths")
+    come_to_rest(screen)
+    for tab in ("Areas", "Scan", "Power", "Change zones", "Autocorrelation"):
+        screen.press(tab)
+        assert_shows(screen, tab)
+        assert np.ptp(middles(screen)) < 3, tab
+
+
+def test_a_bad_file_changes_nothing_and_a_good_one_opens(screen, tmp_path):
+    screen.choose("Data", "Meuse soil")
+    come_to_rest(screen)
+    screen.press("Gau")
+    good = "x,y,depth\n" + "".join(f"{k % 6},{k // 6},{k + k * 7 % 5}\n" for k in range(36))
+    (tmp_path / "bad.gpkg").write_bytes(b"SQLite format 3\0 and no more")
+    (tmp_path / "wells.csv").write_text(good)
+
+    def upload(name):
+        screen.press("Open…")
+        with screen.page.expect_file_chooser() as chooser:
+            screen.press("Choose a file…")
+        chooser.value.set_files(tmp_path / name)
+
+    upload("bad.gpkg")
+    screen.visible("[role=alert]").first.wait_for()
+    screen.press("Cancel")
+    assert_shows(screen, "Kriging")
+    assert "Gau(" in screen.text(".gw-formula") and "zinc" in screen.text(".gw-legend")
+    upload("wells.csv")
+    screen.visible(".gw-summary").get_by_text("36 rows").wait_for()
+    screen.press("Open")
+    assert_shows(screen, "Kriging")
+    assert "depth" in screen.text(".gw-legend")
+    assert screen.control("Data").locator("select").input_value() == "wells"
+
+
+def test_at_900_pixels_the_header_takes_a_line_of_its_own(screen):
+    screen.page.set_viewport_size({"width": 900, "height": 800})
+    screen.choose("Data", "Tokyo mortality")
+    assert_shows(screen, "Areas")
+    source, header, tabs, export = middles(screen)
+    assert np.ptp([source, tabs, export]) < 3 and 20 < header - source < 40
