@@ -122,6 +122,16 @@ def test_a_raster_comes_from_any_source_and_crs(tmp_path):
             np.testing.assert_allclose(found, expected, atol=5e-5)
 
 
+@pytest.mark.parametrize("west", [-180, 0])
+def test_a_global_raster_fills_the_mesh_wherever_its_longitudes_start(west):
+    lon, lat = west + np.arange(1.0, 360, 2), np.arange(-89.0, 90, 2)
+    array = xr.DataArray(np.tile(lat[:, None], 180), {"lat": lat, "lon": lon})
+    world = gw.to_mesh(array, 1_113_195)
+    np.testing.assert_allclose(world["mean"] - world.y[:, None], 0, atol=1e-3)
+    cells = cells_of(gw.to_mesh(array, 100_000, cover=gw.datasets.nc_sids()))
+    np.testing.assert_allclose(cells["mean"], cells.centroid.to_crs(4326).y, atol=1)
+
+
 def test_a_surface_and_an_ascii_grid_are_rasters_too():
     grid = b"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 5\n1 2\n3 6\n"
     fine = gw.to_mesh(grid, 5)

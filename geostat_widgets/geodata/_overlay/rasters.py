@@ -62,6 +62,17 @@ class Raster(NamedTuple):
 
     def mean_on(self, mesh: Mesh) -> FloatArray:
         """Average the pixels over each cell in use, by the area that they have in common."""
+        means = self._warped(mesh)
+        if self.crs is not None and CRS.from_wkt(self.crs).is_geographic:
+            # Raster and mesh may count longitude from different ends of the map.
+            a, b, x, *rest = self.transform
+            for turn in (-360, 360):
+                if np.isnan(means).any():
+                    turned = self._replace(transform=(a, b, x + turn, *rest))._warped(mesh)
+                    means = np.where(np.isnan(means), turned, means)
+        return means
+
+    def _warped(self, mesh: Mesh) -> FloatArray:
         from rasterio import Affine
         from rasterio.warp import Resampling, reproject
 
