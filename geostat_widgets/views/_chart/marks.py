@@ -156,4 +156,6 @@ def outlines(mark: Line | Rule | Band | Bars, x: Axis, y: Axis) -> tuple[FloatAr
     else:
         xs, ys = mark.x, mark.y
     both = np.broadcast_arrays(*np.atleast_2d(xs, ys))
-    return both[0].astype(np.float64), both[1].astype(np.float64)
+    # bqplot refuses a path of one corner.
+    across, up = (np.repeat(part, 2 if part.shape[1] == 1 else 1, axis=1) for part in both)
+    return across.astype(np.float64), up.astype(np.float64)
