@@ -8,6 +8,7 @@ from .. import datasets, views
 from ..geodata._reading import read
 from ..models._area.model import AreaModel
 from ..models._model import Model
+from ..views._area.controls import ShadeControls
 from ..views._kit.layout import Folds, Tabs, column
 from ._panel import Panel, Screen
 
@@ -65,7 +66,7 @@ class AreaPanel(VariablePanel):
                 "The neighbours that predict an area, and the variogram's bins.",
                 lambda: column(views.HotSpotControls(model), views.DistanceControls(model)),
             ),
-            "Colours": ("Palette and opacity.", lambda: views.ColorControls(model)),
+            "Colours": ("Palette and opacity.", lambda: ShadeControls(model)),
         }
         return Screen(
             header=[views.RatioControls(model)],

@@ -5,6 +5,7 @@ from typing import Any
 from .. import views
 from ..models._autocorrelation.model import AutocorrelationModel
 from ..models._model import Model
+from ..views._area.controls import ShadeControls
 from ..views._kit.layout import Folds, Page, Tabs, When, column
 from ._area import VariablePanel
 from ._panel import Screen
@@ -70,5 +71,5 @@ class AutocorrelationPanel(VariablePanel):
             "Own weights": ("Neighbours from a file.", lambda: views.OwnWeightControls(model)),
             "Chance": ("Permutations and variances.", lambda: views.PermutationControls(model)),
             "Bins": ("The correlogram's distances.", lambda: views.DistanceControls(model)),
-            "Colours": ("Opacity, and the values' palette.", lambda: views.ColorControls(model)),
+            "Colours": ("Opacity, and the values' palette.", lambda: ShadeControls(model)),
         }

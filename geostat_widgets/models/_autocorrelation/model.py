@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._autocorrelation import Correlogram, correlogram
-from ...core._messages import number
+from ...core._messages import DataError, number
 from .._area.shading import Shading, in_classes
 from .._live.derived import derived
 from .._settings import Choice
@@ -91,7 +91,10 @@ class AutocorrelationModel(GridState):
     @derived("_z", "_bins")
     def _bands(self) -> Correlogram:
         z, (cutoff, width, _binning) = self._z, self._bins
-        return correlogram(self._known.positions, z, cutoff=cutoff, width=width)
+        bands = correlogram(self._known.positions, z, cutoff=cutoff, width=width)
+        if not len(bands.lag):
+            raise DataError("No pair lies within the cutoff. Raise it.")
+        return bands
 
     @derived("_bands", "empirical")
     def correlogram(self) -> pd.DataFrame:

@@ -87,11 +87,15 @@ class NeighborState(BinState):
         self._input_notices += [text for text in notices if text not in self._input_notices]
         self.weights = matrix
 
-    @derived("weights")
+    @derived("weights", "_queen")
     def _kind(self) -> str:
-        if self.weights is None:
-            return "queen" if self._has_polygons else "nearest"
-        return self.weights if isinstance(self.weights, str) else "own"
+        if self.weights is not None:
+            return self.weights if isinstance(self.weights, str) else "own"
+        if self._has_polygons and self._queen.nnz:
+            return "queen"
+        if self._has_polygons:
+            notify("No two polygons touch, so the nearest count as neighbours.")
+        return "nearest"
 
     @derived("_values", "_xy")
     def _rows(self) -> bytes:

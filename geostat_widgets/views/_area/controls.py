@@ -14,7 +14,9 @@ from .._kit.controls import Button, Checkbox, Dropdown, Toggles, columns_of
 from .._kit.layout import row
 from .._kit.slider import Slider
 from .._kit.text import text
+from .._map.view import ColorControls
 
+_SEQUENTIAL = ("value", "prediction")
 _LAYERS = {
     "Value": ("value", "The variable itself."),
     "Prediction": ("prediction", "What each area's neighbours predict for it."),
@@ -89,6 +91,22 @@ class HotSpotControls(View):
         outside = Checkbox(model, "outside_neighbors", "Also from groups that are not shown")
         self._lay_out(Slider(model, "neighbors", "Neighbours", (5, 200, 5)), outside)
         self._watch("groups", lambda groups: self._reveal(outside, bool(groups)))
+
+
+class ShadeControls(View):
+    """The opacity, and the palette while the map has no colours of its own."""
+
+    def __init__(self, model: SelectionState) -> None:
+        super().__init__(model)
+        both = ColorControls(model)
+        opacity = Slider(model, "opacity", "Opacity", (0, 1, 0.05))
+        self._lay_out(both, opacity)
+
+        def show(layer: str) -> None:
+            self._reveal(both, layer in _SEQUENTIAL)
+            self._reveal(opacity, layer not in _SEQUENTIAL)
+
+        self._watch("layer", show)
 
 
 class LayerSwitch(View):

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._classes import BOX_GROUPS
+from ...models._area.columns import as_label
 from ...models._area.model import AreaModel
 from ...models._area.selection import SelectionState
 from .._kit.bound import View, set_class
@@ -62,5 +63,10 @@ class AreaCard(Card):
 
     def _show(self, row: int, details: pd.Series | None, figures: dict[str, FloatArray]) -> None:
         if details is not None:
-            lines = [(name, column[row]) for name, column in figures.items() if name not in details]
-            self._details.value = facts([*lines, *details.items()], details.name)
+            lines: list[tuple[object, object]] = [
+                (name, column[row]) for name, column in figures.items() if name not in details
+            ]
+            # A code is no amount, and gets no thousands separator.
+            code = self.model.code_column
+            lines += [(k, as_label(v) if k == code else v) for k, v in details.items()]
+            self._details.value = facts(lines, details.name)

@@ -127,6 +127,16 @@ def test_gaps_and_islands_are_classes_of_their_own_and_never_significant():
     )
 
 
+def test_polygons_that_never_touch_fall_back_on_the_nearest_unless_queen_is_asked_for():
+    data = lattice(np.arange(36.0))
+    model = AutocorrelationModel(data.set_geometry(data.buffer(-0.1)))
+    assert model.weight_matrix.nnz == 8 * 36
+    assert says(model, "No two polygons touch")
+    model.weights = "queen"
+    with pytest.raises(DataError, match="No area has a neighbour"):
+        _ = model.moran
+
+
 def test_repeated_points_get_finite_weights_and_a_notice():
     meuse = gw.datasets.meuse()
     meuse.loc[1, "geometry"] = meuse.geometry[0]
