@@ -29,6 +29,7 @@ class Panel(View):
     """One screen for one model. Given data in place of a model, it makes one with ``settings``."""
 
     _model_type: ClassVar[type[Model]]
+    _menu_type: ClassVar[type[ExportMenu]] = ExportMenu
 
     def __init__(self, model: Any = None, **settings: Any) -> None:
         if not isinstance(model, Model):
@@ -61,7 +62,7 @@ class Panel(View):
     def _compose(self) -> None:
         screen = self._screen()
         body = [column(*screen.main, classes="gw-main"), column(*screen.side, classes="gw-side")]
-        export = ExportMenu(self.model, self)
+        export = self._menu_type(self.model, self)
         export.add_class("gw-export")
         self._lay_out(
             row(*screen.header, classes="gw-header"),

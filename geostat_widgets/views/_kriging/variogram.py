@@ -1,5 +1,7 @@
 """The variogram: its bins and curve, by direction, and for two variables."""
 
+from typing import Any
+
 import numpy as np
 
 from ...core._messages import DataError, number
@@ -25,10 +27,14 @@ def semivariance_label(model: KrigingModel) -> str:
 class VariogramChart(ChartView):
     """Bins sized by their number of pairs, and the curve. Click a bin to see its pairs."""
 
+    _beside = ""
+    """The results that a subclass draws too, with `_marks_beside`."""
+
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, "Variogram", 150)
         self._bins: EmpiricalVariogram | None = None
-        self._watch("_bins selected_bin empirical directional _curve", self._show, priority=0)
+        names = f"_bins selected_bin empirical directional _curve {self._beside}"
+        self._watch(names, self._show, priority=0)
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_hover(self._describe)
 
@@ -39,6 +45,7 @@ class VariogramChart(ChartView):
         bins: EmpiricalVariogram,
         directional: tuple[EmpiricalVariogram, ...],
         curve: Variogram | None,
+        *beside: Any,
     ) -> None:
         cutoff, self._bins = min(edges[0], self.model.max_distance), None if directional else bins
         marks: list[Mark] = []
@@ -53,10 +60,14 @@ class VariogramChart(ChartView):
             how = "set by hand" if self.model._by_hand and self.model.second is None else "fit"
             color = "#777777" if directional else ORANGE
             marks.append(model_curve(curve, cutoff, color, f"{curve.family} {how}"))
+        marks += self._marks_beside(cutoff, *beside)
         if selected is not None and selected < len(bins.lag) and not directional:
             marks.append(Points(bins.lag[selected], bins.gamma[selected], SELECTED, 8))
         label = f"{semivariance_label(self.model)} of {self.model._kriged_name}"
         self._chart.draw(marks, self._distance_axis(cutoff), Axis(label, 0))
+
+    def _marks_beside(self, cutoff: float, *results: Any) -> list[Mark]:
+        return []
 
     def _bin_at(self, x: float, y: float) -> int | None:
         bins = self._bins
