@@ -62,7 +62,8 @@ def machine() -> str:
         said = subprocess.run([browser, "--version"], capture_output=True, text=True).stdout
         versions.append(" ".join(said.split()[:2]))
     processor = named[1] if named else platform.machine()
-    return f"{CORES} cores of {processor}, {memory:.0f} GB, {platform.system()}. {', '.join(versions)}."
+    hardware = f"{CORES} cores of {processor}, {memory:.0f} GB, {platform.system()}"
+    return f"{hardware}. {', '.join(versions)}."
 
 
 def put(title: str, content: str) -> None:

@@ -17,7 +17,8 @@ suppressMessages({library(gstat); library(sp)})
 one <- function(k) {
   all <- data.frame(x, y, z, held)[split == k, ]; coordinates(all) <- ~x + y
   train <- all[!all$held, ]; test <- all[all$held, ]
-  model <- suppressWarnings(fit.variogram(variogram(z ~ 1, train), vgm(c("Sph", "Exp", "Cir", "Gau"))))
+  families <- vgm(c("Sph", "Exp", "Cir", "Gau"))
+  model <- suppressWarnings(fit.variogram(variogram(z ~ 1, train), families))
   found <- try(krige(z ~ 1, train, test, model, debug.level = 0)$var1.pred, silent = TRUE)
   if (!is.numeric(found) || anyNA(found)) -1 else sqrt(mean((found - test$z)^2))
 }

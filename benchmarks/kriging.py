@@ -19,7 +19,8 @@ suppressMessages({library(gstat); library(sp); library(parallel)})
 d <- data.frame(x = xy[, 1], y = xy[, 2], z = z); coordinates(d) <- ~x + y
 model <- vgm(0.4, "Exp", 2000, 0.1)
 cores <- if (.Platform$OS.type == "windows") 1 else as.integer(cores)
-shared <- function(count, job) do.call(rbind, mclapply(splitIndices(count, cores), job, mc.cores = cores))
+shared <- function(count, job)
+  do.call(rbind, mclapply(splitIndices(count, cores), job, mc.cores = cores))
 seconds <- system.time(found <- {%s})[["elapsed"]]
 result <- c(list(seconds = seconds), as.list(found))
 """

@@ -23,7 +23,8 @@ _LUCAS = "panel = gw.KrigingPanel(gw.datasets.lucas_houses()); model = panel.mod
 _DRAG = """async ([handle, key, steps]) => {
     let changed = 0;
     const observer = new MutationObserver(() => { changed = performance.now(); });
-    observer.observe(document.querySelector(".leaflet-map-pane"), {subtree: true, attributeFilter: ["src"]});
+    const map = document.querySelector(".leaflet-map-pane");
+    observer.observe(map, {subtree: true, attributeFilter: ["src"]});
     const pause = (milliseconds) => new Promise(done => setTimeout(done, milliseconds));
     for (let step = 0; step < steps; step++) {
         await pause(16);

@@ -204,7 +204,7 @@ class Screen:
         return box["x"] + x, box["y"] + y
 
     def on_chart(self, chart, x, y, index=0):
-        """Give the page's x and y of a chart's x and y; ``chart`` is an expression for the kernel."""
+        """Give the page's x and y of a chart's; ``chart`` is an expression for the kernel."""
         (left, right), (low, high) = self.ask(f"(({chart}).x.limits, ({chart}).y.limits)")
         area = self.visible(".gw-plot").nth(index).locator(".plotarea_events")
         return self.point(area, (x - left) / (right - left), (y - low) / (high - low))
@@ -224,8 +224,9 @@ class Screen:
         self.page.mouse.up()
         self.settle()
 
-    def text(self, selector="body"):
-        return self.visible(selector).first.inner_text()
+    def text(self, selector=None):
+        target = self.page.locator("body") if selector is None else self.visible(selector).first
+        return target.inner_text()
 
     def pixels(self, selector=None):
         """Give what is painted, as (rows, columns, 3) integers."""
@@ -237,9 +238,9 @@ class Screen:
 
     def fits(self):
         """Tell whether nothing needs scrolling: neither the page, nor a panel's side."""
-        return self.page.evaluate("""() => [...document.querySelectorAll(
-            'html, body, #rendered_cells, .gw-side'
-        )].every(e => e.scrollHeight <= e.clientHeight + 1 && e.scrollWidth <= e.clientWidth + 1)""")
+        return self.page.evaluate("""() => [
+            ...document.querySelectorAll('html, body, #rendered_cells, .gw-side')
+        ].every(e => e.scrollHeight < e.clientHeight + 2 && e.scrollWidth < e.clientWidth + 2)""")
 
     def close(self):
         if self._kernel is not None:

@@ -164,7 +164,7 @@ def test_validation_auto_direction_and_uncertainty(screen):
 
 
 def test_the_mesh_lies_on_the_tiles_at_high_latitude(voila):
-    """A step in the data along 74.02° N, the edge between two rows of tiles, must meet that edge."""
+    """A step in the data along 74.02° N, an edge between rows of tiles, must meet that edge."""
     data = """pd.DataFrame([(lon, 74.0195 + k / 8, float(k > 0)) for lon in range(0, 41)
         for k in range(-63, 48, 2)], columns=["lon", "lat", "z"]), value="z", basemap="none",
         neighbors=1, cell_size=4000, opacity=0.5, palette="blue-red"

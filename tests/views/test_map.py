@@ -78,7 +78,7 @@ def test_holes_islands_and_deep_zoom_are_painted_and_found():
         [255, 255],
     ]
     close = np.array([[x + 2999, y - 1], [x + 2999.8, y + 1]])
-    map.fit(close + [[-1, -1], [2, 1]])
+    map.fit(np.add(close, [[-1, -1], [2, 1]]))
     assert (painted_at(layer, map.frame.to_map(close)) == 255).all()
     map.close()
 

@@ -59,7 +59,8 @@ class LayerControls(View):
             return '<span class="gw-hint">Click a sample or a cell of the map.</span>'
         interval = f"95 %: {number(at['lower'])} to {number(at['upper'])}"
         shown = f" · {plain(at['shown'])}" if "shown" in at else ""
-        return f"At cursor: <b>{plain(self.model._with_unit(at['prediction']))}</b> ({interval}){shown}"
+        value = plain(self.model._with_unit(at["prediction"]))
+        return f"At cursor: <b>{value}</b> ({interval}){shown}"
 
 
 class KrigingSummary(View):

@@ -1,4 +1,4 @@
-"""Layers that are one picture: which item a pixel shows is found once a view, colours are swapped."""
+"""Layers that are one picture: each pixel's item is found once a view, and then only recoloured."""
 
 from base64 import b64encode
 
