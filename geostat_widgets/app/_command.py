@@ -42,8 +42,16 @@ def _serve(options: Namespace) -> None:
             _announce(options, door.getsockname()[1], token)
             from ._serving import serve
 
-            pool = {"preheated": options.preheat, "cull_seconds": options.cull_after}
-            serve(path, door, Path(name), token=token, uploads=options.uploads is None, **pool)
+            serve(
+                path,
+                door,
+                Path(name),
+                token=token,
+                public=options.no_token,
+                uploads=options.uploads is None,
+                preheated=options.preheat,
+                cull_seconds=options.cull_after,
+            )
 
 
 def _notebook_for(options: Namespace) -> str | None:

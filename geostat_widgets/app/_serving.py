@@ -16,19 +16,20 @@ from tornado.httpserver import HTTPServer
 from traitlets.config import Config
 from voila.app import Voila
 
-from ._listening import is_loopback
 from ._notebook import voila_settings
 
 _STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 _KERNEL_START_SECONDS = 10
 
 
-def serve(notebook: Path, door: socket.socket, scratch: Path, *, token: str, **pool: Any) -> None:
-    """Serve on a socket that listens already. ``pool`` goes to `voila_settings`."""
+def serve(
+    notebook: Path, door: socket.socket, scratch: Path, *, token: str, public: bool, **options: Any
+) -> None:
+    """Serve on a socket that listens already. ``options`` go to `voila_settings`."""
     host, port = door.getsockname()[:2]
-    config = Config(voila_settings(**pool))
+    config = Config(voila_settings(**options))
     # Without a token, only the name in a request keeps other web sites from reading the page.
-    config.Voila.tornado_settings["allow_remote_access"] = bool(token) or not is_loopback(host)
+    config.Voila.tornado_settings["allow_remote_access"] = bool(token) or public
     config.Voila.update(
         ip=host,
         port=port,

@@ -5,7 +5,8 @@ from geostat_widgets.app._examples import EXAMPLES
 from tests.browser.launching import come_to_rest
 
 _MIDDLES = """parts => parts.map(part => {
-    const box = [...document.querySelectorAll(part)].find(e => e.offsetParent).getBoundingClientRect();
+    const shown = [...document.querySelectorAll(part)].find(e => e.offsetParent);
+    const box = shown.getBoundingClientRect();
     return box.top + box.height / 2;
 })"""
 

@@ -34,7 +34,7 @@ class Environment:
         venv.create(folder, symlinks=os.name != "nt")
         self.folder = folder
         self.paths = sysconfig.get_paths("venv", {"base": folder, "platbase": folder})
-        # The .pth files of a folder that a .pth file names, the editable install's too, are not read.
+        # The .pth files in a borrowed folder are not read, and so neither is the editable install.
         borrowed = "\n".join(sysconfig.get_path(name) for name in ("purelib", "platlib"))
         Path(self.paths["purelib"], "borrowed.pth").write_text(borrowed)
         shutil.copytree(Path(sys.prefix, "share", "jupyter"), folder / "share" / "jupyter")
