@@ -58,6 +58,8 @@ class Map(Part):
             zoom_snap=0.25,
             max_zoom=_MOST_ZOOM,
         )
+        # The page swaps this for another style when the map is dragged.
+        self._owned.append(self.leaflet.style)
         for unwanted in self.leaflet.layers:
             self.remove(unwanted)
         self._sensor = Sensor("map", self.leaflet)
