@@ -1,19 +1,22 @@
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 import geostat_widgets as gw
+from tests.browser.kit import PATIENCE
 
 PAGE = """
 from ipywidgets.widgets.widget import _instances
 from geostat_widgets.views._kit.bound import descendants
-before = len(_instances)
+before = set(_instances)
 panel = gw.{}(); model = panel.model
 model.opacity = 1
 find = lambda kind: next(w for w in descendants(panel) if type(w).__name__ == kind)
 panel
 """
 MAP = "find('Map')"
+LEFT_OVER = "[repr(widget) for key, widget in _instances.items() if key not in before]"
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +39,12 @@ def key_color(screen, place):
     return [int(part) for part in style[4:-1].split(",")]
 
 
+def shows(screen, selector, words):
+    expect(screen.visible(selector).first).to_contain_text(
+        words, use_inner_text=True, timeout=1000 * PATIENCE
+    )
+
+
 def click_text(screen, words):
     screen.visible(".gw-side").get_by_text(words).first.click()
     screen.settle()
@@ -45,7 +54,7 @@ def test_the_atlas_and_its_hot_spots(voila, tokyo):
     row = int(tokyo.index[tokyo.name == "Chiba-shi"][0])
     with voila.show(PAGE.format("AreaPanel")) as screen:
         assert screen.fits()
-        assert "10 invalid polygons were repaired" in screen.text()
+        shows(screen, ".gw-status", "10 invalid polygons were repaired")
         assert color_of(screen, row) == key_color(screen, pd.qcut(tokyo.ratio, 5, False)[row])
         screen.slide("Classes", 1)
         screen.choose("by", "equal interval")
@@ -54,23 +63,24 @@ def test_the_atlas_and_its_hot_spots(voila, tokyo):
         )
 
         screen.hover(at(screen, row))
-        assert "Chiba-shi" in screen.text(".gw-tip")
+        shows(screen, ".gw-tip", "Chiba-shi")
         screen.click(at(screen, row))
+        shows(screen, ".gw-card", "Chiba-shi")
         card = screen.text(".gw-card")
         assert all(words in card for words in ["Chiba-shi", tokyo.code[row], *tokyo.columns[:9]])
 
         chart = "find('AreaHistogram')._chart"
         screen.drag(screen.on_chart(chart, 1.8, 9), screen.on_chart(chart, 2.45, 3))
         assert screen.ask("model.selected") == tuple(np.flatnonzero(tokyo.ratio > 1.8))
-        assert "3 of 262 areas selected" in screen.text(".gw-footer")
+        shows(screen, ".gw-footer", "3 of 262 areas selected")
         screen.press("Deselect")
 
         screen.press("Hot spots")
-        assert "Residual of deaths / expected" in screen.text(".gw-legend")
+        shows(screen, ".gw-legend", "Residual of deaths / expected")
         screen.click(screen.on_chart("find('ResidualBoxPlot')._chart", 0.2, 0))
         click_text(screen, "Low outliers")
         assert screen.ask("model.box_groups") == ("Median to upper whisker", "High outliers")
-        assert "Median to upper whisker" in screen.text(".gw-legend")
+        shows(screen, ".gw-legend", "Median to upper whisker")
         zoom, top = screen.ask(f"{MAP}.leaflet.zoom"), int(tokyo.ratio.idxmax())
         click_text(screen, f"1. {tokyo.name[top]}")
         assert screen.ask(f"{MAP}.leaflet.zoom") > zoom + 2
@@ -78,33 +88,34 @@ def test_the_atlas_and_its_hot_spots(voila, tokyo):
         assert np.abs(np.subtract(at(screen, top), middle)).max() < 60
 
         screen.press("Variogram")
-        assert f"{screen.ask('model.best_family')} ★ best" in screen.text(".gw-side")
+        shows(screen, ".gw-side", f"{screen.ask('model.best_family')} ★ best")
         screen.press("Exp")
-        assert "Exp(h /" in screen.text(".gw-side")
+        shows(screen, ".gw-side", "Exp(h /")
         screen.press("Kriging")
         assert screen.ask("(model.cutoff, model.width, model.neighbors)") == (None, None, 100)
 
         screen.choose("Only", "Tokyo")
         screen.choose("Only", "Kanagawa")
-        assert "103 areas" in screen.text(".gw-footer")
+        shows(screen, ".gw-footer", "103 areas")
         click_text(screen, "Tokyo ×")
         assert screen.ask("model.groups") == ("Kanagawa",)
         screen.tick("Empirical Bayes")
-        assert "smoothed" in screen.text(".gw-legend")
-        assert screen.run("panel.close()", "len(_instances) - before") == 0
+        shows(screen, ".gw-legend", "smoothed")
+        assert screen.run("panel.close()", LEFT_OVER) == []
 
 
 def test_weights_tests_and_the_teaching_grid(voila, tokyo, tmp_path):
     with voila.show(PAGE.format("AutocorrelationPanel")) as screen:
         assert screen.fits()
-        assert "Neighbours are more alike" in screen.text(".gw-side")
+        shows(screen, ".gw-side", "Neighbours are more alike")
         row = screen.ask("int(model.local_moran.query('label == \"High-high\"').area.idxmax())")
         assert color_of(screen, row) == key_color(screen, 0)
         screen.choose("", "Bonferroni")
-        assert "None passes the control" in screen.text(".gw-caption")
+        shows(screen, ".gw-caption", "None passes the control")
         assert color_of(screen, row) == key_color(screen, 4)
 
         screen.click(at(screen, row))
+        shows(screen, ".gw-card", "Not significant")
         shapes = tokyo.make_valid()
         touching = tokyo.name[shapes.intersects(shapes[row])]
         assert all(name in screen.text(".gw-card") for name in touching)
@@ -118,17 +129,17 @@ def test_weights_tests_and_the_teaching_grid(voila, tokyo, tmp_path):
         screen.drag((x - 3, y - 3), (x + 3, y + 3))
         screen.page.keyboard.up("Shift")
         assert screen.ask("model.selected") == (row,)
-        assert "Selected" in screen.text(".gw-chart-legend")
+        shows(screen, ".gw-chart-legend", "Selected")
 
         screen.press("Tests")
         click_text(screen, "Black-white joins")
         screen.type("Black above", 1.2)
-        assert f"above 1.2 ({(tokyo.ratio > 1.2).sum()})" in screen.text(".gw-legend")
-        assert "9,999 by chance" in screen.text(".gw-chart-legend")
+        shows(screen, ".gw-legend", f"above 1.2 ({(tokyo.ratio > 1.2).sum()})")
+        shows(screen, ".gw-chart-legend", "9,999 by chance")
 
         screen.press("Gi*")
         screen.choose("Weights", "inverse distance")
-        assert "261 neighbours on average" in screen.text(".gw-side")
+        shows(screen, ".gw-side", "261 neighbours on average")
         assert screen.ask("model.band") is None
         ring = (
             f"{code} 1\n{other}"
@@ -143,10 +154,10 @@ def test_weights_tests_and_the_teaching_grid(voila, tokyo, tmp_path):
         assert screen.visible(".gw-plot").count() == 3
 
         screen.press("Teaching grid")
-        assert "Black-white joins\t4\t12\t6" in screen.text(".gw-figures")
+        shows(screen, ".gw-figures", "Black-white joins\t4\t12\t6")
         screen.press("Chequered")
         screen.visible(".gw-grid i").first.click()
         screen.settle()
-        assert "Black-white joins\t22\t12\t6" in screen.text(".gw-figures")
+        shows(screen, ".gw-figures", "Black-white joins\t22\t12\t6")
         assert screen.fits()
-        assert screen.run("panel.close()", "len(_instances) - before") == 0
+        assert screen.run("panel.close()", LEFT_OVER) == []
