@@ -20,7 +20,7 @@ def as_finite(array: ArrayLike, name: str) -> FloatArray:
     except (TypeError, ValueError) as error:
         raise DataError(f"{name} must hold numbers only ({error}).") from None
     finite = np.isfinite(floats)
-    if np.ma.is_masked(array):
+    if isinstance(array, np.ma.MaskedArray):
         finite &= ~np.ma.getmaskarray(array)
     if not finite.all():
         rows = np.unique(np.nonzero(~np.atleast_1d(finite))[0])

@@ -41,7 +41,7 @@ class Locations:
         if self.repeated:
             sharing = np.bincount(self.of_row) > 1
             rows = np.flatnonzero(sharing[self.of_row])
-            names = rows if labels is None else (labels[row] for row in rows)
+            names = rows if labels is None else (labels[int(row)] for row in rows)
             notify(
                 f"{len(rows):,} {what} share {counted(int(sharing.sum()), 'location')} and are "
                 f"averaged there (rows {first_few(names)})."

@@ -36,8 +36,8 @@ def _apply(source: CRS, target: CRS, xy: FloatArray, inverse: bool = False) -> F
     direction = "INVERSE" if inverse else "FORWARD"
     x, y = np.array(xy[:, 0]), np.array(xy[:, 1])
     # pyproj takes an array of one point for a scalar, which NumPy deprecates.
-    columns = (x.tolist(), y.tolist()) if len(xy) == 1 else (x, y)
-    return np.column_stack(transformer(source, target).transform(*columns, direction=direction))
+    east, north = (axis.tolist() if len(xy) == 1 else axis for axis in (x, y))
+    return np.column_stack(transformer(source, target).transform(east, north, direction=direction))
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Frame:
                 if metric != crs.to_2d():
                     notify(f"Coordinates were converted from {crs.axis_info[0].unit_name} to m.")
                 return cls(metric, crs, False, centre)
-        local = ProjectedCRS(
+        local: CRS = ProjectedCRS(
             LambertAzimuthalEqualAreaConversion(centre[1], centre[0]),
             name=f"Equal-area plane about longitude {centre[0]:g}, latitude {centre[1]:g}",
         )
@@ -112,7 +112,7 @@ class Frame:
                     "cannot be laid over each other. Give the main data their CRS."
                 )
             return shapely.force_2d(shapes) if shapely.has_z(shapes).any() else shapes
-        if layer.crs is None:
+        if layer.crs is None and source is not None:
             notify(f"A layer has no CRS, and is taken to be in the data's: {source.name}.")
         if source == self.crs and not shapely.has_z(shapes).any():
             return shapes
@@ -226,7 +226,7 @@ def _centre(lonlat: FloatArray) -> tuple[float, float]:
 def _in_metres(crs: CRS) -> CRS:
     if crs.axis_info[0].unit_conversion_factor == 1:
         return crs
-    definition = (crs.source_crs if crs.is_bound else crs).to_json_dict()
+    definition = ((crs.is_bound and crs.source_crs) or crs).to_json_dict()
     for axis in definition["coordinate_system"]["axis"]:
         axis["unit"] = "metre"
     for key in ("id", "ids"):

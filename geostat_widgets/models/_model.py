@@ -151,7 +151,8 @@ class Model(HasTraits):
         if self._changed is not None:
             yield self._changed
             return
-        self._changed = changed = set()
+        changed: set[str] = set()
+        self._changed = changed
         try:
             yield changed
             for name, value in self._follow(set(changed)).items():

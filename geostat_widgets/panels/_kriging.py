@@ -48,7 +48,12 @@ class KrigingPanel(Panel):
         map._map.float_over(views.SampleCard(model), "card")
         series = {"Time series": ("All periods at one place.", lambda: views.SeriesChart(model))}
         self._watch("time", lambda time: tabs.offer(self._charts() | (series if time else {})))
-        self._watch("selected_point", lambda point: point and model.time and tabs.show(*series))
+
+        def turn_to_series(point: Any) -> None:
+            if point is not None and model.time is not None:
+                tabs.show(*series)
+
+        self._watch("selected_point", turn_to_series)
         return Screen(
             header=[views.VariableControls(model)],
             main=[map, When(model, "time", views.PeriodPlayer)],

@@ -106,9 +106,9 @@ class KrigingSystem:
 
     def leave_out(self, groups: Sequence[IntArray]) -> list[tuple[FloatArray, FloatArray]]:
         """Give the residuals and variances of each group when predicted without it."""
-        results = []
+        results: list[tuple[FloatArray, FloatArray]] = []
         for group in groups:
             columns, basis = self._whitener[:, group], self._dual_basis[group]
-            covariance = np.linalg.inv(columns.T @ columns - basis @ basis.T)
+            covariance: FloatArray = np.linalg.inv(columns.T @ columns - basis @ basis.T)
             results.append((covariance @ self._dual[group], np.diag(covariance)))
         return results

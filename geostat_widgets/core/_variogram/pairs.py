@@ -118,7 +118,7 @@ def sum_pairs(pairing: Pairing, step: float, edges: FloatArray, reach: float) ->
         return PairSums(marks, _running([np.ones(len(marks)), marks, term[order]]), complete=True)
 
     cells = int(np.ceil(reach / step / EDGE_SLACK))
-    tops = step * np.arange(1, cells + 1)
+    tops = step * np.arange(1, cells + 1, dtype=np.float64)
     splits = tops.copy()
     cell_of_edge = np.ceil(edges / step / EDGE_SLACK).astype(int) - 1
     inside = cell_of_edge < cells

@@ -25,7 +25,7 @@ class KrigingModel(SelectionState):
 
     _cursor = Numbers(length=2, help="Where the pointer is, in the frame's plane.")
 
-    _noticed = ("_samples", "variogram", "_kriger", "_mesh")
+    _noticed: ClassVar[tuple[str, ...]] = ("_samples", "variogram", "_kriger", "_mesh")
     _exports: ClassVar[Mapping[str, str]] = {
         "Surface": "surface",
         "Variogram": "_bin_table",

@@ -148,7 +148,7 @@ class SampleState(Model):
         if self.value is None:
             raise DataError("No variable is chosen. Set value to the name of a column.")
         usable[list(self.excluded)] = False
-        drop_gaps(usable, np.isfinite(self._xy).all(axis=1), index, "having no location")
+        drop_gaps(usable, np.isfinite(self._xy.sum(axis=1)), index, "having no location")
         wanted = [self.value, *self.drift]
         wanted += [self.error_std] if isinstance(self.error_std, str) else []
         columns = {name: numbers_in(data, name) for name in wanted}

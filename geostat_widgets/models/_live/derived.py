@@ -5,11 +5,11 @@ an input absorbs goes no further.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cache
 from inspect import getattr_static, isfunction
-from typing import Any, Generic, NoReturn, Self, TypeVar, overload
+from typing import Any, Generic, NoReturn, Self, TypeVar, cast, overload
 
 from ...core._messages import DataError, collecting_notices
 
@@ -45,12 +45,16 @@ def derived(*inputs: str) -> Callable[[Callable[[Any], T]], Derived[T]]:
     return lambda compute: Derived(compute, inputs)
 
 
-@cache
-def upstream(model_type: type, name: str) -> frozenset[str]:
+def upstream(model: object, name: str) -> frozenset[str]:
     """Give a name with all the names that it depends on."""
+    return _upstream(cast(Hashable, type(model)), name)
+
+
+@cache
+def _upstream(model_type: Hashable, name: str) -> frozenset[str]:
     member = getattr(model_type, name)
     inputs = member.inputs if isinstance(member, Derived) else ()
-    return frozenset([name]).union(*(upstream(model_type, other) for other in inputs))
+    return frozenset([name]).union(*(_upstream(model_type, other) for other in inputs))
 
 
 def same(a: object, b: object) -> bool:
@@ -129,7 +133,7 @@ class Snapshot:
 
     def is_current(self, name: str) -> bool:
         """Tell whether the model still has the settings that a result depends on."""
-        names = upstream(type(self.model), name) & self.settings.keys()
+        names = upstream(self.model, name) & self.settings.keys()
         return all(same(self.settings[other], getattr(self.model, other)) for other in names)
 
     def _acquire(self, name: str, cell: Cell) -> None:
@@ -175,7 +179,7 @@ class _StandIn:
         snapshot = self._snapshot
         model = snapshot.model
         if name in snapshot.settings or name in model._cells:
-            if name not in upstream(type(model), self._name):
+            if name not in upstream(model, self._name):
                 raise RuntimeError(f"{self._name} reads {name} without declaring it.")
             self._inputs[name] = snapshot.attempt(name)
             return snapshot.read(name)

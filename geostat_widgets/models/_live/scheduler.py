@@ -82,13 +82,12 @@ class Scheduler:
         self._refresh_status()
 
     def wake(self, changed: set[str]) -> None:
-        kind = type(self.model)
         if self._complaint and any(not name.startswith("_") for name in changed):
             self.complain(None)
         self._request(
             watcher
             for watcher in list(self._watchers)
-            if any(changed & upstream(kind, name) for name in watcher.names)
+            if any(changed & upstream(self.model, name) for name in watcher.names)
         )
 
     def cancel(self) -> None:

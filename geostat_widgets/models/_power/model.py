@@ -81,7 +81,7 @@ class PowerModel(MeasureState):
     def _follow(self, changed: set[str]) -> dict[str, Any]:
         follow = super()._follow(changed)
         # One map needs the critical values, and new ones may take long: that waits for a click.
-        if changed & (upstream(type(self), "_calibration") | {"total_cases", "published"}):
+        if changed & (upstream(self, "_calibration") | {"total_cases", "published"}):
             follow["layer"] = "detection"
         return follow
 

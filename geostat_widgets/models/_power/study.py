@@ -101,7 +101,7 @@ class StudyState(DesignState):
 
     def _follow(self, changed: set[str]) -> dict[str, Any]:
         follow = super()._follow(changed)
-        if changed & (upstream(type(self), "_ledger") | {"trials"}):
+        if changed & (upstream(self, "_ledger") | {"trials"}):
             follow |= {"_start": "no", "published": None}
         if "published" in changed:
             follow["_start"] = "if quick"

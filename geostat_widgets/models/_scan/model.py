@@ -52,7 +52,7 @@ class ScanModel(SearchState):
 
     def _follow(self, changed: set[str]) -> dict[str, Any]:
         follow = super()._follow(changed)
-        if changed & (upstream(type(self), "result") - {"replications", "executor"}):
+        if changed & (upstream(self, "result") - {"replications", "executor"}):
             follow["selected_cluster"] = None
         if "selected_cluster" in changed and self.selected_cluster is not None:
             follow["layer"] = "clusters" if self.layer == "windows" else self.layer

@@ -129,7 +129,7 @@ Mark = Points | Line | Rule | Band | Bars | Picture
 
 
 def flat(*parts: Numbers) -> FloatArray:
-    return np.concatenate([np.ravel(part) for part in ([], *parts)]).astype(np.float64)
+    return np.concatenate([np.empty(0), *map(np.ravel, parts)]).astype(np.float64)
 
 
 def spread(mark: Mark) -> tuple[FloatArray, FloatArray]:
@@ -143,16 +143,18 @@ def spread(mark: Mark) -> tuple[FloatArray, FloatArray]:
 
 def outlines(mark: Line | Rule | Band | Bars, x: Axis, y: Axis) -> tuple[FloatArray, FloatArray]:
     """Give the (paths, corners) x and y of a mark that is made of paths."""
+    xs: Numbers
+    ys: Numbers
     if isinstance(mark, Rule):
         xs, ys = x.limits if mark.x is None else mark.x, y.limits if mark.y is None else mark.y
     elif isinstance(mark, Band):
         along, low, high = np.broadcast_arrays(mark.x, mark.low, mark.high)
         known = np.isfinite(low) & np.isfinite(high)
-        xs, ys = flat(along[known], along[known][::-1]), flat(low[known], high[known][::-1])  # type: ignore[assignment]
+        xs, ys = flat(along[known], along[known][::-1]), flat(low[known], high[known][::-1])
     elif isinstance(mark, Bars):
         left, right, top, bottom = np.broadcast_arrays(mark.left, mark.right, mark.top, mark.bottom)
-        xs = np.column_stack([left, left, right, right])  # type: ignore[assignment]
-        ys = np.column_stack([bottom, top, top, bottom])  # type: ignore[assignment]
+        xs = np.column_stack([left, left, right, right])
+        ys = np.column_stack([bottom, top, top, bottom])
     else:
         xs, ys = mark.x, mark.y
     both = np.broadcast_arrays(*np.atleast_2d(xs, ys))

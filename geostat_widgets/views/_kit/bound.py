@@ -59,6 +59,8 @@ def set_active(widget: Widget, active: bool) -> None:
 class Part(Box):
     """A box that closes its parts with it. ``_owned`` holds those that are not among its traits."""
 
+    children: tuple[Widget, ...]
+
     def __init__(self, children: Sequence[Widget] = (), *, classes: str = "gw-column") -> None:
         self._owned: list[Widget] = []
         self._active = True

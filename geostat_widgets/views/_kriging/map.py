@@ -73,7 +73,8 @@ class KrigingMap(MapView):
         elif layer.kind == "percent":
             scale = ColorScale.between(0, 100, "yellow-red")
         else:
-            scale = ColorScale.between(*np.quantile(layer.values, [0, 0.999]), "error")
+            low, high = np.quantile(layer.values, [0, 0.999])
+            scale = ColorScale.between(low, high, "error")
         alpha = None if layer.certainty is None else 0.08 + 0.92 * layer.certainty
         self._cells.show(layer.mesh, layer.values, scale, alpha)
         self._shares_scale = layer.kind == "value"

@@ -111,7 +111,7 @@ class SeriesChart(ChartView):
             Line(steps, series.prediction.to_numpy(), label="Prediction", width=1.3),
             Rule(x=period, color=SELECTED, label="On the map"),
         ]
-        return self._chart.draw(marks, Axis(str(self.model.time), 0, steps[-1], ticks), height)  # type: ignore[arg-type]
+        return self._chart.draw(marks, Axis(str(self.model.time), 0, len(steps) - 1, ticks), height)
 
     def _clicked(self, x: float, _y: float) -> None:
         self.model.period = int(np.clip(round(x), 0, self._count - 1))

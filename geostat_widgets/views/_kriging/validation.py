@@ -26,7 +26,8 @@ class ValidationChart(ChartView):
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, "Validation", 150)
-        self._rows = self._observed = self._predicted = np.empty(0)
+        self._rows = np.empty(0, dtype=np.int64)
+        self._observed = self._predicted = np.empty(0)
         self._watch("selected_sample _samples _validated validation", self._show)
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_hover(self._describe)

@@ -33,8 +33,6 @@ class Canvas:
     columns: int
     rows: int
     scale: float
-    density: int = 1
-    """Pixels to one of the page's."""
 
     @classmethod
     def of_view(
@@ -46,8 +44,8 @@ class Canvas:
         return cls(round(left), round(top), int(width), max(1, int(bottom - top)), scale)
 
     def denser(self, density: int) -> Self:
-        sides = (density * side for side in (self.left, self.top, self.columns, self.rows))
-        return type(self)(*sides, self.scale * density, density)  # type: ignore[call-arg,arg-type]
+        sides = ("left", "top", "columns", "rows", "scale")
+        return replace(self, **{side: density * getattr(self, side) for side in sides})
 
     def holds(self, other: "Canvas") -> bool:
         return (

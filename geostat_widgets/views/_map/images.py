@@ -1,6 +1,7 @@
 """Layers that are one picture: each pixel's item is found once a view, and then only recoloured."""
 
 from base64 import b64encode
+from typing import Any
 
 import ipyleaflet
 import numpy as np
@@ -35,7 +36,7 @@ class ImageLayer:
 
     def _color(self, values: ArrayLike, scale: ColorScale, alpha: FloatArray | None = None) -> None:
         self._colors = (
-            np.append(scale.indices(values), np.uint8([EDGE, CLEAR])),
+            np.append(scale.indices(values), np.array([EDGE, CLEAR], np.uint8)),
             scale.palette,
             alpha,
         )
@@ -106,7 +107,7 @@ class MeshLayer(ImageLayer):
         lonlat = probes if mesh.geographic else mesh.frame.to_map(probes)
         if np.ptp(lonlat[:, 0]) < 90:
             canvas = canvas.around(canvas.pixels(to_world(lonlat)), margin=12)
-        across, down = np.arange(canvas.columns) + 0.5, np.arange(canvas.rows) + 0.5
+        down, across = (np.arange(0.5, side, dtype=np.float64) for side in canvas.shape)
         if mesh.geographic:
             x = canvas.lonlat(np.column_stack([across, across * 0]))[None, :, 0]
             y = canvas.lonlat(np.column_stack([down * 0, down]))[:, None, 1]
@@ -128,21 +129,20 @@ def _between(knots: FloatArray, at: FloatArray) -> FloatArray:
 class PointLayer(ImageLayer):
     """Discs at points, from a handful to millions."""
 
-    _xy: FloatArray | None = None
-    _world = np.empty((0, 2))
-    _radii: ArrayLike | None = None
+    _xy = _world = np.empty((0, 2))
+    _radii: Any = None
 
     def show(
         self,
         xy: FloatArray,
         values: ArrayLike,
         scale: ColorScale,
-        radii: ArrayLike | None = None,
+        radii: Any = None,
     ) -> None:
         """``radii`` are in pixels; by default they shrink as more points come into view."""
-        if xy is not self._xy and not np.array_equal(xy, self._xy):  # type: ignore[arg-type]
+        if xy is not self._xy and not np.array_equal(xy, self._xy):
             self._xy, self._world, self._ids = xy, self._map.to_world(xy), None
-        if not np.array_equal(radii, self._radii):  # type: ignore[arg-type]
+        if not np.array_equal(radii, self._radii):
             self._radii, self._ids = radii, None
         self._color(np.broadcast_to(values, len(xy)), scale)
 
@@ -176,7 +176,7 @@ class PolygonLayer(ImageLayer):
     def __init__(self, map: Map, shapes: np.ndarray | None = None, borders: bool = True) -> None:
         super().__init__(map)
         self._borders = _Borders(map, self) if borders else None
-        self._shapes: np.ndarray | None = None
+        self._shapes = np.empty(0, dtype=object)
         self.set_shapes(np.empty(0, dtype=object) if shapes is None else shapes)
 
     def set_shapes(self, shapes: np.ndarray) -> None:
@@ -198,7 +198,7 @@ class PolygonLayer(ImageLayer):
             self._borders._ids = None
 
     def show(self, values: ArrayLike, scale: ColorScale, alpha: FloatArray | None = None) -> None:
-        self._color(np.broadcast_to(values, len(self._shapes)), scale, alpha)  # type: ignore[arg-type]
+        self._color(np.broadcast_to(values, len(self._shapes)), scale, alpha)
         borders = self._borders
         if borders is not None and (borders._ids is None or borders._colors is None):
             borders._color([0], ColorScale.of_classes({"": "#3c3c3c90"}))
@@ -215,7 +215,9 @@ class PolygonLayer(ImageLayer):
 
     def rings(self, canvas: Canvas) -> tuple[Canvas, list[tuple[int, list[float]]]]:
         """Give the canvas that they need, and the visible rings: each one's area, and pixels."""
-        (west, north), (east, south) = canvas.world([[-9, -9], np.add(canvas.shape[::-1], 9)])
+        (west, north), (east, south) = canvas.world(
+            [[-9, -9], [canvas.columns + 9, canvas.rows + 9]]
+        )
         seen = np.sort(self._tree.query(shapely.box(west, north, east, south)))
         parts, owners = self._parts[seen], self._owners[seen]
         if np.abs(canvas.pixels(shapely.bounds(parts).reshape(-1, 2))).max(initial=0) > 20_000:
