@@ -24,4 +24,5 @@ from .panels._autocorrelation import AutocorrelationPanel as AutocorrelationPane
 from .panels._kriging import KrigingPanel as KrigingPanel
 from .panels._pattern import PointPatternPanel as PointPatternPanel
 from .panels._power import PowerPanel as PowerPanel
+from .panels._sandbox import Sandbox as Sandbox
 from .panels._scan import ScanPanel as ScanPanel

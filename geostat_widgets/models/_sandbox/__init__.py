@@ -1,0 +1,1 @@
+"""A simulated field for students to sample, krige and check."""

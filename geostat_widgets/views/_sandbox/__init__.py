@@ -1,0 +1,1 @@
+"""The map, the chart and the controls of the sandbox."""

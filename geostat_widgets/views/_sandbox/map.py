@@ -1,0 +1,87 @@
+"""The field: click to sample it."""
+
+import numpy as np
+import shapely
+
+from ...core._arrays import FloatArray
+from ...core._variogram.cloud import VariogramCloud
+from ...models._kriging.layers import MapLayer
+from ...models._kriging.samples import Samples
+from ...models._sandbox.field import SIDE
+from ...models._sandbox.model import SandboxModel
+from .._kit.colors import GREY, SELECTED, ColorScale
+from .._kit.text import facts
+from .._map.images import MeshLayer, PointLayer
+from .._map.vectors import LineLayer
+from .._map.view import MapView
+
+_MOST_LINKS = 1500
+
+
+class SandboxMap(MapView):
+    """A click takes a sample, and a click on a sample takes it back."""
+
+    def __init__(self, model: SandboxModel) -> None:
+        super().__init__(model)
+        map = self._map
+        self._cells = MeshLayer(map)
+        LineLayer(map, GREY, 1).show(shapely.box(0, 0, SIDE, SIDE))
+        self._links, self._points = LineLayer(map, SELECTED), PointLayer(map)
+        self._picture: MapLayer | None = None
+        self._samples: Samples | None = None
+        self._watch("opacity", self._cells.set_opacity)
+        self._watch("_usable _value_range palette", self._show_samples, dim=self._points.dim)
+        self._watch("layer _value_range palette _picture", self._show_mesh, dim=self._cells.dim)
+        self._watch("selected_pairs", self._show_pairs, dim=lambda stale: None)
+        map.on_click(self._guarded(self._clicked))
+        map.on_hover(self._guarded(self._hovered))
+
+    def _any_stale(self) -> bool:
+        return False
+
+    def _show_samples(self, samples: Samples, limits: tuple[float, float], palette: str) -> None:
+        self._samples = samples
+        if len(samples):
+            self._points.show(samples.xy, samples.z, ColorScale.between(*limits, palette))
+        else:
+            self._points.clear()
+        invitation = "A hidden field lies in this square. Click to measure it."
+        self._map.set_caption("" if len(samples) else invitation)
+
+    def _show_mesh(
+        self, layer: str, limits: tuple[float, float], palette: str, picture: MapLayer | None
+    ) -> None:
+        self._picture, scale = picture, ColorScale.between(*limits, palette)
+        if picture is None:
+            self._cells.clear()
+            return self._map.set_legend(scale.legend("Sample value"))
+        if layer == "std":
+            scale = ColorScale.between(*np.quantile(picture.values, [0.02, 1]), "error")
+        elif layer == "error":
+            scale = ColorScale.around_zero((limits[1] - limits[0]) / 2)
+        self._cells.show(picture.mesh, picture.values, scale)
+        return self._map.set_legend(scale.legend(picture.title))
+
+    def _show_pairs(self, pairs: VariogramCloud | None) -> None:
+        if pairs is None:
+            return self._links.clear()
+        xy, step = self.model._xy, 1 + len(pairs.first) // _MOST_LINKS
+        return self._links.join(xy[pairs.first[::step]], xy[pairs.second[::step]])
+
+    def _clicked(self, place: FloatArray) -> None:
+        # A narrow reach leaves room for close pairs, which the nugget is learnt from.
+        hit = self._points.at(place, 2)
+        if hit is not None and self._samples is not None:
+            self.model._discard(self._samples.rows[hit])
+        elif ((place >= 0) & (place <= SIDE)).all():
+            self.model.sample_at([place])
+
+    def _hovered(self, place: FloatArray | None) -> None:
+        tip, picture = "", self._picture
+        hit = None if place is None else self._points.at(place, 2)
+        if hit is not None and self._samples is not None:
+            tip = facts([("Sample", self._samples.z[hit])]) + "<i>Click to take it back</i>"
+        elif place is not None and picture is not None and self._cells.covers(place):
+            cell = picture.mesh.locate_points(place[None])[0]
+            tip = facts([(picture.title, picture.values[cell])]) + "<i>Click to sample</i>"
+        self._map.set_tip(tip)
