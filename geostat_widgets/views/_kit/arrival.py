@@ -23,6 +23,7 @@ class _Arrival(AnyWidget):
 
     def close(self) -> None:
         super().close()
+        self.layout.close()
         curtain.lift()
 
 
