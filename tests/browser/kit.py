@@ -255,15 +255,18 @@ class Stage:
         self.browser, self.folder, self.url, self.token = browser, folder, url, token
 
     @contextmanager
-    def show(self, code, ready=".leaflet-image-layer", theme=None, **options):
-        """Give the `Screen` of a cell, in which `gw` is imported. The console must stay clean."""
+    def show(self, code, ready=".leaflet-image-layer", theme=None, cells=(), **options):
+        """Give the `Screen` of a cell, in which `gw` is imported. The console must stay clean.
+
+        ``cells`` follow it, such as those of a lesson.
+        """
         name = secrets.token_hex(4)
         note = self.folder / f"{name}.txt"
         start = (
             "import geostat_widgets as gw, ipykernel, pathlib\n"
             f"pathlib.Path({str(note)!r}).write_text(ipykernel.get_connection_file())\n"
         )
-        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(start + code)])
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(start + code), *cells])
         notebook.metadata.kernelspec = {"name": "python3", "display_name": "", "language": "python"}
         nbformat.write(notebook, self.folder / f"{name}.ipynb")
         screen = Screen(self.browser, **options)
