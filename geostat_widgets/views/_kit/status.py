@@ -1,5 +1,6 @@
 """The one place where a model's errors, progress and notices are shown."""
 
+from contextlib import suppress
 from typing import Any
 
 from ipywidgets import Button
@@ -54,4 +55,6 @@ class StatusBar(View):
 
     def _release(self) -> None:
         super()._release()
-        self._status.unobserve(self._show)
+        # The garbage collector may close a view before the panel that holds it.
+        with suppress(ValueError):
+            self._status.unobserve(self._show)
