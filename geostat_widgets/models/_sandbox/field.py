@@ -23,7 +23,7 @@ SIDE, CELLS_ACROSS, MEAN = 1000.0, 100, 10.0
 MOST_SAMPLES = 1000
 _CELL = SIDE / CELLS_ACROSS
 # The field itself takes the seed's stream 0.
-_SECRET, _SITES = 1, 2
+_SITES, _SECRET = 2, 5
 _NOT_HERE = (
     *("value", "transform", "excluded", "error_std", "drift", "grid", "time", "second"),
     *("second_data", "cell_size", "mesh_level", "cover", "outline"),
