@@ -35,7 +35,8 @@ def descendants(widget: Widget) -> list[Widget]:
 
 def dispose(widget: Widget) -> None:
     """Close a widget with all its parts, which ipywidgets alone would keep alive."""
-    parts = [part for part in descendants(widget) if part is not View._stylesheet]
+    shared = descendants(View._stylesheet) if View._stylesheet is not None else []
+    parts = [part for part in descendants(widget) if part not in shared]
     for part in parts:
         if isinstance(part, Part):
             part._release()
