@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ipywidgets import Button, Dropdown, ToggleButtons, Widget
+from ipywidgets import Box, Button, Dropdown, ToggleButtons, Widget
 
 from .. import datasets
 from ..core._messages import DataError
@@ -69,6 +69,9 @@ class Dashboard(Styled):
         self._pages: dict[str, Widget] = {}
         self._shown: Widget | None = None
         self._updating = False
+        # The page renders anew all children after one that changed, even the hidden ones.
+        self._page_box, self._panel_box = (Box(_dom_classes=["gw-contents"]) for _ in range(2))
+        self._owned += [self._page_box, self._panel_box]
         self._ban = None if uploads else UploadBan()
         try:
             self._hidden = hidden_parts(hide)
@@ -95,8 +98,7 @@ class Dashboard(Styled):
                 withhold(widget)
         if self._ban is not None:
             withhold(self._open_button)
-        self._bar = (about, source, self._tabs, self._message)
-        self._lay_out(*self._bar)
+        self._lay_out(about, source, self._tabs, self._message, self._page_box, self._panel_box)
 
     @property
     def panel(self) -> Panel | None:
@@ -177,7 +179,8 @@ class Dashboard(Styled):
         contents = [*self._pages.values(), *self._panels.values()]
         for content in contents:
             self._reveal(content, content is shown)
-        self._lay_out(*self._bar, *contents)
+        self._page_box.children = tuple(self._pages.values())
+        self._panel_box.children = tuple(self._panels.values())
         self._reveal(self._tabs, isinstance(shown, Panel))
         self._shown = shown
         self._restore_bar()
@@ -241,7 +244,7 @@ class Dashboard(Styled):
     def close(self) -> None:
         """Release the widgets, observers and threads of all panels."""
         if self.comm is not None:
-            self.children = tuple(c for c in self.children if not isinstance(c, Panel))
+            self._panel_box.children = ()
             while self._panels:
                 self._panels.popitem()[1].close()
             if self._ban is not None:

@@ -5,6 +5,9 @@ from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
+_FIRST_LOAD_SECONDS = 600
+"""A first page may be slow to connect, when a whole class fetches its scripts at once."""
+
 
 class VisitorKernels(AsyncMappingKernelManager):
     """Ends a kernel that has had no page for ``cull_idle_timeout`` seconds.
@@ -16,12 +19,15 @@ class VisitorKernels(AsyncMappingKernelManager):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._alone_since: dict[str, float] = {}
+        self._deadlines: dict[str, float] = {}
+
+    def notify_disconnect(self, kernel_id: str) -> None:
+        super().notify_disconnect(kernel_id)
+        self._deadlines[kernel_id] = time.monotonic() + self.cull_idle_timeout
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
-        self._alone_since = {id: since for id, since in self._alone_since.items() if id in self}
-        kernel, now = self.kernel_model(kernel_id), time.monotonic()
-        if kernel["connections"] or kernel["execution_state"] == "busy":
-            self._alone_since.pop(kernel_id, None)
-        elif now - self._alone_since.setdefault(kernel_id, now) >= self.cull_idle_timeout:
+        self._deadlines = {id: when for id, when in self._deadlines.items() if id in self}
+        now = time.monotonic()
+        deadline = self._deadlines.setdefault(kernel_id, now + _FIRST_LOAD_SECONDS)
+        if now >= deadline and not self.kernel_model(kernel_id)["connections"]:
             await self.shutdown_kernel(kernel_id)

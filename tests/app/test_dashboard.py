@@ -160,7 +160,7 @@ def test_fifty_switches_leave_widgets_threads_and_models_flat():
 def test_title_and_text_stay_text_but_for_markdown():
     words = {"title": "<b>Zinc</b>", "text": "**Mind** <script>x</script> [a](javascript:b)"}
     with closing(gw.explore(**words)) as board:
-        html = board._bar[0].value
+        html = next(child.value for child in board.children if "gw-about" in child._dom_classes)
     assert "&lt;b&gt;Zinc" in html and "<strong>Mind</strong>" in html
     assert "<script" not in html and "javascript:" not in html
 

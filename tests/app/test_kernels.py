@@ -2,26 +2,40 @@ import asyncio
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
+import pytest
+
 from geostat_widgets.app import _kernels
 
 
-def test_a_kernel_is_culled_by_the_time_without_a_page_and_not_by_its_last_message(monkeypatch):
-    kernels, ended = _kernels.VisitorKernels(cull_idle_timeout=300), []
-    long_ago = datetime(2000, 1, 1, tzinfo=UTC)
-    kernels._kernels["k"] = SimpleNamespace(
-        kernel_name="python3", last_activity=long_ago, execution_state="idle"
-    )
+@pytest.fixture
+def culled_after(monkeypatch):
+    """Give the manager of one kernel that has long been silent, and a way to let time pass."""
+    kernels, clock, ended = _kernels.VisitorKernels(cull_idle_timeout=60), [0], []
+    silent = {"last_activity": datetime(2000, 1, 1, tzinfo=UTC), "execution_state": "idle"}
+    kernels._kernels["k"] = SimpleNamespace(kernel_name="python3", **silent)
+    kernels._kernel_connections["k"] = 0
 
     async def shutdown(id):
         ended.append(id)
 
-    def culled_at(second, pages):
-        monkeypatch.setattr(_kernels, "time", SimpleNamespace(monotonic=lambda: second))
-        kernels._kernel_connections["k"] = pages
+    def wait(seconds):
+        clock[0] += seconds
         asyncio.run(kernels.cull_kernel_if_idle("k"))
         return bool(ended)
 
     monkeypatch.setattr(kernels, "shutdown_kernel", shutdown)
-    assert not any([culled_at(0, 0), culled_at(30, 1), culled_at(9000, 1)])
-    assert not any([culled_at(9030, 0), culled_at(9329, 0)])
-    assert culled_at(9330, 0)
+    monkeypatch.setattr(_kernels, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    return kernels, wait
+
+
+def test_a_kernel_is_culled_by_the_time_since_its_page_left(culled_after):
+    kernels, wait = culled_after
+    kernels.notify_connect("k")
+    assert not wait(0) and not wait(9000)
+    kernels.notify_disconnect("k")
+    assert not wait(59) and wait(1)
+
+
+def test_a_page_that_is_still_loading_gets_ten_minutes(culled_after):
+    _, wait = culled_after
+    assert not wait(0) and not wait(599) and wait(1)

@@ -51,27 +51,24 @@ def test_a_result_that_comes_while_the_page_loads_is_shown(voila):
 
 
 def test_a_class_shares_nothing_and_leaves_nothing(browser):
-    with launch("--token=chalk", "--cull-after=20") as server:
+    with launch("--token=chalk", "--cull-after=3") as server:
         assert server.url.endswith("/?token=chalk")
         for attempt in ("", "?token=cheese"):
             assert "/login" in answer(server.url.partition("?")[0] + attempt)[1]
-        [preheated] = server.kernels()
+        [preheated] = wait_until(server.kernels, "the preheated kernel")
         with visitors(browser, server, 3) as screens:
-            closed, lost, staying = ids = [kernel_id(screen) for screen in screens]
+            _, lost, staying = ids = [kernel_id(screen) for screen in screens]
             assert len(set(ids)) == 3 and preheated in ids
             assert work(screens) == []
             values = [screen.ask("board.model.value") for screen in screens]
             assert values == ["lead", "copper", "cadmium"]
 
-            screens[1].page.evaluate("navigator.sendBeacon = () => true")
-            for screen in screens[:2]:
-                screen.page.goto("about:blank")
-            wait_until(lambda: closed not in server.kernels(), "the closed tab's kernel to end")
-            assert lost in server.kernels()
+            screens[1].page.evaluate("() => { navigator.sendBeacon = () => true; }")
+            screens[1].page.goto("about:blank")
             wait_until(lambda: lost not in server.kernels(), "the lost tab's kernel to be culled")
             assert staying in server.kernels()
             screens[2].press("Exp")
-            assert "Exp(" in screens[2].text(".gw-formula")
+            screens[2].visible(".gw-formula").get_by_text("Exp(").wait_for()
             assert_stops_cleanly(server, signal.SIGTERM)
 
 
@@ -91,7 +88,7 @@ def test_a_file_whose_results_outlast_the_cell_ends_up_complete(browser, tmp_pat
     table.to_csv(path, index=False)
     flags = ["--x=across", "--y=3", "--crs=EPSG:32122", "--value=PRICE"]
     with launch(path, *flags) as server, server.visit(browser) as screen:
-        assert screen.ask("board.model.value, board.model.data.crs.to_epsg()") == ("price", 32122)
+        assert screen.ask("(board.model.value, board.model.data.crs.to_epsg())") == ("price", 32122)
         assert screen.control("Data").locator("select").input_value() == "sales"
         assert "RMSE" in screen.text(".gw-footer")
         assert not screen.visible(".gw-stale, .gw-errors, progress").count()
@@ -100,3 +97,8 @@ def test_a_file_whose_results_outlast_the_cell_ends_up_complete(browser, tmp_pat
             "all => all.map(e => e.src)"
         )
         assert set(shown) == set(screen.ask(urls))
+
+        # Culling is minutes away, so only the tab's own notice can end the kernel.
+        closed = kernel_id(screen)
+        screen.page.goto("about:blank")
+        wait_until(lambda: closed not in server.kernels(), "the closed tab's kernel to end")
