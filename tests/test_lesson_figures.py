@@ -1,0 +1,275 @@
+"""What the lessons quote is what their own models give, after the steps that they ask for."""
+
+import ast
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+
+import geostat_widgets as gw
+from geostat_widgets.models._sandbox.model import SandboxModel
+
+FOLDER = Path(__file__).parents[1] / "notebooks"
+
+
+class Lesson:
+    """A notebook's text, and as attributes the names that its code makes. No view is built."""
+
+    def __init__(self, number, run=True):
+        [path] = FOLDER.glob(f"{number:02}-*.ipynb")
+        cells = nbformat.read(path, 4).cells
+        self.text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        for cell in cells:
+            if run and cell.cell_type == "code":
+                without_view = ast.Module(ast.parse(cell.source).body[:-1], [])
+                exec(compile(without_view, path.name, "exec"), vars(self))
+
+    def says(self, *phrases):
+        assert not [phrase for phrase in phrases if phrase not in self.text]
+
+
+@contextmanager
+def trying(model, **settings):
+    before = model.settings
+    model.update(**settings)
+    yield model
+    model.update(**{k: v for k, v in before.items() if v is not getattr(model, k)})
+
+
+def result(model, name, **settings):
+    with trying(model, **settings):
+        return getattr(model, name)
+
+
+def rmse(model, **settings):
+    return result(model, "validation", **settings).rmse
+
+
+def percent(share):
+    return f"{100 * share:.0f} %"
+
+
+def test_the_variogram():
+    lesson = Lesson(1)
+    model, fit, counts = lesson.model, lesson.model.variogram, lesson.model.empirical.count
+    narrow, wide = (result(model, "variogram", width=width).range for width in (20, 500))
+    exponential = result(model, "variogram", family="Exp")
+    lesson.says(
+        f"from {model.data.zinc.min()} to {model.data.zinc.max():,} ppm",
+        f"range of {fit.range:.0f} m",
+        f"nugget is {fit.nugget:.2f} and the sill {fit.sill:.2f}",
+        f"only {percent(fit.nugget / fit.sill)}",
+        f"Only {counts[0]} pairs, where the next has {counts[1]}",
+        f"the first has {result(model, 'empirical', width=20).count[0]}.",
+        f"({narrow:.0f} m and {wide:.0f} m)",
+        f"here is {model.max_distance:,.0f} m",
+        f"drops to {exponential.range:.0f} m",
+        f"parameter: {exponential.practical_range:,.0f} m",
+        f"from {rmse(model):.2f} to {rmse(model, range=100):.2f}",
+    )
+
+
+def test_kriging():
+    lesson = Lesson(2)
+    model, checked, area = lesson.model, lesson.model.validation, lesson.model.area_above
+    high, predicted = result(model, "area_above", threshold=1000), model.surface["prediction"]
+    lesson.says(
+        f"{(model.data.zinc > 500).sum()} of the 155",
+        f"although {percent((model.data.zinc > 500).mean())}",
+        f"weights add up to {model.weights.nlargest(5).sum():.1f},",
+        f"reaches {np.nanmax(model.surface['std']):.2f}",
+        f"{checked.rmse:.2f}, against {model.comparison.rmse['Inverse distance']:.2f}",
+        f"It is {checked.mean_squared_z:.2f}",
+        f"{(np.abs(checked.z_score) < 1.96).sum()} of the 155 samples fall",
+        f"rises to {rmse(model, blocks=5):.2f}",
+        f"about {area.median / 1e6:.1f} km² of {area.total / 1e6:.1f}",
+        f"{area.lower / 1e6:.1f} to {area.upper / 1e6:.1f}. That is",
+        f"That is {percent(area.median / area.total)}",
+        f"about {percent(high.median / high.total)} of the area",
+        f"only {100 * (predicted > 1000).sum() / np.isfinite(predicted).sum():.1f} %",
+    )
+
+
+def test_direction_trend_and_covariates():
+    lesson = Lesson(3)
+    model, scores = lesson.model, lesson.sparse.comparison
+    along, across = model.directional
+    ellipse = result(model, "variogram", anisotropic=True)
+    drifting = result(model, "variogram", drift="root_dist")
+    metals = np.log(model.data[["zinc", "lead"]])
+    lesson.says(
+        f"Plain kriging has {rmse(model):.3f}",
+        f"{across.gamma[5]:.2f} across and {along.gamma[5]:.2f} along",
+        f"along {ellipse.angle:.0f}°, with a range across that is {ellipse.ratio:.2f}",
+        f"to {rmse(model, anisotropic=True):.3f}",
+        f"a little ({rmse(model, trend='linear'):.3f})",
+        f"harms ({rmse(model, trend='quadratic'):.3f})",
+        f"from {model.variogram.sill:.2f} to {drifting.sill:.2f}",
+        f"so far at {rmse(model, drift='root_dist'):.3f}",
+        f"{scores.rmse['Ordinary kriging']:.2f} for ordinary kriging to {scores.rmse.Sph:.2f}",
+        f"correlation of {metals.zinc.corr(metals.lead):.2f}",
+        f"of Sph is {scores.mean_squared_z.Sph:.1f}",
+        f"of Exp is {scores.mean_squared_z.Exp:.1f}",
+    )
+
+
+def test_autocorrelation():
+    lesson = Lesson(4)
+    model, data, grid = lesson.model, lesson.model.data, lesson.model.grid_tests
+    near, far = (result(model, "moran", weights="nearest", k=k).statistic for k in (4, 30))
+    assert not result(model, "local_moran", correction="fdr").significant.any()
+    assert data.NAME[model.local_moran.value.idxmax()] == "Anson"
+    lesson.says(
+        f"{data.SID74.sum():.0f} such deaths among {data.BIR74.sum():,.0f} births",
+        f"there are {grid.statistic.bw:.0f} where chance gives {grid.expected.bw:.0f}",
+        f"Moran's I is {grid.statistic.moran:.2f}",
+        f"{model.moran.statistic:.2f} with p = {model.moran.p_value:.3f}",
+        f"it is {model.geary.statistic:.2f}",
+        f"from {near:.2f} to {far:.2f}",
+        f"colours {model.local_moran.significant.sum()} counties",
+        f"with {model.local_moran.value.max():.1f} deaths",
+        f"{(data.SID74 == 0).sum()} counties had no death",
+        f"more than {data.BIR74[data.SID74 == 0].max():,.0f} births",
+        f"rises to {result(model, 'moran', smoothing=True).statistic:.2f}",
+    )
+
+
+def test_hot_spots():
+    lesson = Lesson(5)
+    model, data = lesson.model, lesson.model.data
+    raw, smooth = model.ranking, result(model, "ranking", smoothing=True)
+    groups, equal = raw.group.value_counts(), result(model, "legend", scheme="equal_interval")
+    first, second, ward = (data.loc[row] for row in (*raw.index[:2], smooth.index[0]))
+    outliers = raw.index[raw.group.str.endswith("outliers")]
+    lesson.says(
+        f"put {model.legend['count'][5]} areas in the top class, from {model.legend.lower[5]:.2f}",
+        f"put {equal['count'][5]} there, and {equal['count'][[1, 2]].sum()} of",
+        f"{groups['High outliers']} high and {groups['Low outliers']} low",
+        f"{first['name']} leads, with a ratio of {raw.value.iloc[0]:.2f}",
+        f"predict {raw.prediction.iloc[0]:.2f}",
+        f"had {first.deaths} deaths for {first.expected:.1f}",
+        f"{second['name']} {second.deaths} for {second.expected:.1f}",
+        f"expects {data.expected[outliers].median():.0f} deaths",
+        f"municipality {data.expected.median():.0f}",
+        f"{percent(model.variogram.nugget / model.variogram.sill)} of the sill",
+        " and ".join(smooth["name"].iloc[:2]),
+        f"had {ward.deaths} deaths for {ward.expected:.0f}",
+        f"from rank {raw['rank'][ward.name]} to",
+        f"drops to rank {smooth['rank'][first.name]}",
+    )
+
+
+def test_cluster_scans_and_their_power():
+    lesson = Lesson(6)
+    scan, study = lesson.scan, lesson.study
+    first, second, third = scan.clusters[:3]
+    bar = np.quantile(scan.null_maxima, 0.95)
+    with trying(scan, window="flexible"):
+        band, flexible_bar = scan.clusters[0], np.quantile(scan.null_maxima, 0.95)
+    large = result(scan, "clusters", max_regions=50)[0]
+    long, faint = study.summary, result(study, "summary", relative_risks=1.5)
+    study.use_preset("A")
+    compact = study.summary
+    assert first.p_value == second.p_value == 0.001 and long.joint_power.circular == 0
+    lesson.says(
+        f"{first.cases:.0f} deaths for {first.expected:.1f} expected. Its llr of {first.llr:.1f}",
+        f"with {second.cases:.0f} for {second.expected:.1f}",
+        f"llr is {third.llr:.1f}",
+        f"p = {third.p_value:.2f}",
+        f"{len(band.regions)} counties with an llr of {band.llr:.1f}",
+        f"exceeds {flexible_bar:.1f}, against {bar:.1f}",
+        f"takes {len(large.regions)} counties",
+        f"risk of only {large.relative_risk:.1f}",
+        f"alarm in {percent(long.usual_power.circular)}",
+        f"has {percent(long.usual_power.flexible)} and {percent(long.joint_power.flexible)}",
+        *(f"Both raise the alarm in {percent(power)}" for power in compact.usual_power),
+        "right in {} and flexible shapes in {}".format(*map(percent, compact.joint_power)),
+        "are {:.2f} and {:.2f}".format(*compact.extended_power),
+        "{} with circles and {} with".format(*map(percent, faint.usual_power)),
+    )
+
+
+def test_areal_interpolation():
+    lesson = Lesson(7)
+    model, errors, tracts = lesson.model, lesson.model.comparison.rmse, lesson.model.result
+    bare, crime = (
+        result(model, "comparison", covariates=names).rmse.kriging
+        for names in ((), ("RM", "AGE", "CRIM"))
+    )
+    values = 1000 * tracts.CMEDV[tracts.TOWN == "Cambridge"]
+    within = (tracts.prediction - tracts.truth).abs() <= 1.96 * tracts["std"] + 1e-9
+    lesson.says(
+        f"The {len(values)} tracts of Cambridge",
+        f"from {values.min():,.0f} to {values.max():,.0f} dollars",
+        f"RMSE of {errors.constant:.3f}",
+        f"Its RMSE is {errors.regression:.3f}",
+        f"Iterative, with {errors.iterative:.3f}, and Kriging, with {errors.kriging:.3f}",
+        f"still has {errors.constrained:.3f}",
+        f"the RMSE is {bare:.3f}",
+        f"rises to {crime:.3f}",
+        f"{(tracts.TOWN.value_counts() == 1).sum()} towns are a single tract",
+        f"{percent(within.mean())} of the true values",
+    )
+
+
+def test_john_snow():
+    lesson = Lesson(8)
+    model, deaths = lesson.model, lesson.model.data.deaths
+    top, second = model.ranking.iloc[0], model.ranking.iloc[1]
+    one, every = model.nearest_test, result(model, "nearest_test", selected_only=False)
+    shuffled = result(model, "nearest_test", randomize="weights")
+    assert top.source == "Broad Street" and one.p_value == shuffled.p_value == 0.005
+    lesson.says(
+        f"{deaths.sum()} deaths at {(deaths > 0).sum()} addresses",
+        f"{top.nearest:.0f} of the 392 deaths, or {percent(top.share)}",
+        f"runner-up has {second.nearest:.0f}",
+        f"lie {percent(top.in_buffer / deaths.sum())} of the deaths",
+        f"on {percent(np.pi * 100**2 / model.study_area['area'].iloc[0])} of the study area",
+        f"lie {one.statistic:.0f} m from it",
+        f"would lie {one.expected:.0f} m",
+        f"are {every.statistic:.0f} m from their nearest pump",
+        f"would be {every.expected:.0f} m",
+        f"now gives {shuffled.expected:.0f} m",
+    )
+
+
+@pytest.fixture
+def sandbox():
+    model = SandboxModel()
+    model.sample_at_random(50)
+    return model
+
+
+def test_the_sandbox(sandbox):
+    lesson = Lesson(9, run=False)
+    fit, truth, errors = sandbox.variogram, sandbox.true_variogram, [sandbox.score.rmse]
+    lesson.says(
+        f"nugget of {fit.nugget:.0f}, a sill of {fit.sill:.1f} and a range of {fit.range:.0f}",
+        f"has {truth.nugget}, {truth.sill} and {truth.range:.0f}",
+        f"hold {percent(sandbox.score.coverage)} of the cells",
+        f"root of the nugget, {truth.nugget**0.5:.2f}",
+    )
+    for more in (50, 100, 200):
+        sandbox.sample_at_random(more)
+        errors.append(sandbox.score.rmse)
+    sandbox.sampled = sandbox.sampled[:100]
+    families = [result(sandbox, "score", family=name).rmse for name in ("Sph", "Exp", "Gau")]
+    smooth, ranges = result(sandbox, "score", family="Gau", nugget=0), []
+    lesson.says(
+        "from {:.2f} to {:.2f}, {:.2f} and {:.2f}".format(*errors),
+        "nothing: {:.2f}, {:.2f} and {:.2f}".format(*families),
+        f"variogram gives {sandbox.true_score.rmse:.2f}",
+        f"leaps to {smooth.rmse:.1f}, and the intervals hold {percent(smooth.coverage)}",
+    )
+    for seed in range(6):
+        own = gw.core.Variogram("Sph", 0.1, 1, 300)
+        ranges.append(result(sandbox, "variogram", truth=own, seed=seed).range)
+    sandbox.sampled = ()
+    sandbox.sample_grid(10)
+    lesson.says(
+        f"from {min(ranges):.0f} to {max(ranges):.0f}",
+        f"{sandbox.score.rmse:.2f} against {errors[1]:.2f}",
+        f"hold only {percent(sandbox.score.coverage)}",
+    )
