@@ -22,13 +22,13 @@ def test_variable_groups_and_selection_pass_both_ways(pair):
     assert tests.layer == "local_moran"
 
 
-def test_a_partner_never_sees_half_a_change(pair):
+def test_a_partner_never_sees_half_a_change(pair, monkeypatch):
     atlas, tests = pair
     seen = []
-    tests._scheduler.watch(["_title"], seen.append)
+    monkeypatch.setattr(tests._scheduler, "wake", lambda changed: seen.append(tests._title))
     atlas.update(value="deaths", denominator="expected", per=100)
     atlas.value = "unemployment"
-    assert seen == ["elderly", "deaths per 100 expected", "unemployment"]
+    assert seen == ["deaths per 100 expected", "unemployment"]
 
 
 @pytest.mark.parametrize("end", ["unlink", "close"])
