@@ -30,7 +30,7 @@ _IMPORTS = {
 }
 _UPLOADED = "# Run this in the folder of the file that you opened."
 _SAVED = f"""\
-# What follows is too large to write out, and is in no file that this code knows of.
+# What is taken from `saved` cannot be written out here, and is in no known file.
 # Put your own in its place, or first keep it with Export > Save analysis or model.save.
 saved = gw.load("{SAVED_NAME}")"""
 
@@ -173,8 +173,7 @@ class _Writer:
         shapes = np.asarray(layer.geometry.values)
         table = pd.DataFrame(layer).drop(columns=[layer.geometry.name])
         _check_size(table.size + int(shapely.get_num_coordinates(shapes).sum()))
-        # Column order and name count too: a column can be chosen by its number.
-        if list(layer.columns) != [*table.columns, "geometry"] or layer.index.names != [None]:
+        if layer.geometry.name != "geometry" or layer.index.names != [None]:
             raise _UnwritableError
         self.needs.add("gpd")
         columns = [
@@ -192,6 +191,8 @@ class _Writer:
         parts = [_enclosed("{", columns, "}")] if columns else []
         parts += [f"geometry={geometry}", f"crs={self.code(crs_text(layer.crs))}"]
         code = _call("gpd.GeoDataFrame", parts)
+        if layer.columns[-1] != "geometry":
+            code += f"[{self.code(list(layer.columns))}]"
         if not layer.index.equals(pd.RangeIndex(len(layer))):
             code += f".set_axis({self.code(layer.index.tolist())})"
         if any(kind.name == "category" for kind in table.dtypes):

@@ -113,3 +113,9 @@ def test_the_vgm_call_is_one_that_gstat_turned_into_the_same_curve(variogram, ca
     model = gw.core.Variogram(*variogram, smoothness=2.2)
     assert model.to_gstat() == f"vgm(psill = 0.8, model = {call}"
     assert model(200, direction=70) == pytest.approx(from_gstat[model.family], abs=1e-11)
+
+
+def test_snows_map_with_its_named_pumps_needs_no_file(rerun, assert_same):
+    pumps = gw.datasets.snow_pumps().assign(name="A pump")
+    model = gw.PointPatternModel(gw.datasets.snow_deaths(), pumps)
+    assert_same(rerun(model).settings, model.settings)
