@@ -43,7 +43,7 @@ def main(names):
 
 
 def reduced(picture):
-    """Keep 256 colours. Median cut would spend them on the large areas, and grey the small marks."""
+    """Keep 256 colours. Median cut would spend them on large areas, and grey small marks."""
     return picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=3, dither=Image.Dither.NONE)
 
 

@@ -18,7 +18,7 @@ from .._live.derived import derived
 from .._settings import Choice, Switch
 from .field import FieldState
 
-SECRET_LAYERS = {"truth": "True value", "error": "Prediction − truth"}
+SECRET_LAYERS = {"truth": "True value", "error": "Error"}
 _NOT_SAVED = (
     "A sandbox is made again from its seed and truth. To keep the samples as an analysis, give "
     "them to KrigingModel."
@@ -110,7 +110,9 @@ class SandboxModel(FieldState):
         if not self.revealed:
             return kriged
         secrets = {"truth": self._field, "error": self._estimate[0] - self._field}
-        return Surface(self._mesh, {**kriged._values, **secrets}, kriged.titles | SECRET_LAYERS)
+        return Surface(
+            self._mesh, {**kriged._values, **secrets}, {**kriged.titles, **SECRET_LAYERS}
+        )
 
     def _score_of(self, estimate: Estimate) -> Score:
         mean, variance = estimate

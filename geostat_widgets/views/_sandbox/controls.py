@@ -53,7 +53,7 @@ class RevealControls(View):
             "The kriged value.",
             "How far off kriging expects to be.",
             "The field itself.",
-            "How far off the prediction is.",
+            "The prediction less the truth.",
         ]
         self._layers = Toggles(model, "layer", "Show", {}, tooltips=tooltips)
         self._button = Button(model, "", model.traits()["revealed"].help, self._turn, primary=True)

@@ -22,7 +22,8 @@ class SandboxMap(MapView):
     """A click takes a sample, and a click on a sample takes it back."""
 
     def __init__(self, model: SandboxModel) -> None:
-        super().__init__(model)
+        # Room is left at the right for the legend.
+        super().__init__(model, [(0, 0), (1.1 * SIDE, SIDE)])
         map = self._map
         self._cells = MeshLayer(map)
         LineLayer(map, GREY, 1).show(shapely.box(0, 0, SIDE, SIDE))
@@ -54,9 +55,11 @@ class SandboxMap(MapView):
         self._picture, scale = picture, ColorScale.between(*limits, palette)
         if picture is None:
             self._cells.clear()
-            return self._map.set_legend(scale.legend("Sample value"))
+            return self._map.set_legend(scale.legend("Value"))
         if layer == "std":
-            scale = ColorScale.between(*np.quantile(picture.values, [0.02, 1]), "error")
+            # The sampled cells, whose error is 0, would take half of the colours.
+            low, high = np.quantile(picture.values, [0.1, 1])
+            scale = ColorScale.between(low, high, "error")
         elif layer == "error":
             scale = ColorScale.around_zero((limits[1] - limits[0]) / 2)
         self._cells.show(picture.mesh, picture.values, scale)
