@@ -52,6 +52,8 @@ def voila_settings(
             "cull_idle_timeout": cull_seconds,
             "cull_interval": max(1, cull_seconds // 10),
         },
+        # When many arrive at once, Voila would give up on the output, and serve empty pages.
+        "VoilaExecutor": {"iopub_timeout": 600, "startup_timeout": 600},
         # A new panel is a burst of messages, and none of them may be dropped.
         "ZMQChannelsWebsocketConnection": {"limit_rate": False},
         # The next kernel would take the cores from the page that is opening.
