@@ -312,6 +312,7 @@ def stage(browser, lab=False):
             options += ["--LabApp.extension_manager=readonly"]
         else:
             options = ["voila", "--Voila.ip=127.0.0.1", "--show_tracebacks=True"]
+            options += [f"--VoilaExecutor.iopub_timeout={PATIENCE}"]
         options += ["--no-browser", f"--port={port}", "--KernelManager.autorestart=False"]
         env = {
             "JUPYTER_CONFIG_DIR": str(folder / ".config"),
