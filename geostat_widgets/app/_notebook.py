@@ -40,8 +40,11 @@ def voila_settings(
 ) -> dict[str, dict[str, Any]]:
     """Give the content of a voila.json."""
     limit = {"websocket_max_message_size": MOST_MESSAGE_BYTES} if uploads else {}
+    # A preheated page has no XSRF cookie, so a closing tab could not end its kernel. That is all
+    # that a request can change, and it takes the kernel's id, which no other site knows.
+    web = {**limit, "disable_check_xsrf": True}
     return {
-        "Voila": {"ip": "127.0.0.1", "tornado_settings": limit},
+        "Voila": {"ip": "127.0.0.1", "tornado_settings": web},
         "VoilaConfiguration": {
             "preheat_kernel": preheated > 0,
             "default_pool_size": preheated,

@@ -101,4 +101,5 @@ def test_a_file_whose_results_outlast_the_cell_ends_up_complete(browser, tmp_pat
         # Culling is minutes away, so only the tab's own notice can end the kernel.
         closed = kernel_id(screen)
         screen.page.goto("about:blank")
-        wait_until(lambda: closed not in server.kernels(), "the closed tab's kernel to end")
+        # Playwright passes the page's requests on only while it is being called.
+        wait_until(lambda: not screen.page.title() and closed not in server.kernels(), "its end")
