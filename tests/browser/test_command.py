@@ -100,6 +100,6 @@ def test_a_file_whose_results_outlast_the_cell_ends_up_complete(browser, tmp_pat
 
         # Culling is minutes away, so only the tab's own notice can end the kernel.
         closed = kernel_id(screen)
-        screen.page.goto("about:blank")
-        # Playwright passes the page's requests on only while it is being called.
-        wait_until(lambda: not screen.page.title() and closed not in server.kernels(), "its end")
+        # While Playwright filters requests, it drops those of a page that is leaving.
+        screen.page.evaluate("() => { dispatchEvent(new Event('beforeunload')); }")
+        wait_until(lambda: screen.page.title() and closed not in server.kernels(), "its end")
