@@ -1,7 +1,7 @@
 """One dashboard for all panels: it holds the data, and offers the panels that suit them."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from ipywidgets import Box, Button, Dropdown, ToggleButtons, Widget
@@ -68,7 +68,6 @@ class Dashboard(Styled):
         self._authors: str | None = None
         self._pages: dict[str, Widget] = {}
         self._shown: Widget | None = None
-        self._updating = False
         # The page renders anew all children after one that changed, even the hidden ones.
         self._page_box, self._panel_box = (Box(_dom_classes=["gw-contents"]) for _ in range(2))
         self._owned += [self._page_box, self._panel_box]
@@ -232,14 +231,6 @@ class Dashboard(Styled):
             self._reveal(self._message, bool(message))
 
         return attempt
-
-    @contextmanager
-    def _quietly(self) -> Iterator[None]:
-        before, self._updating = self._updating, True
-        try:
-            yield
-        finally:
-            self._updating = before
 
     def close(self) -> None:
         """Release the widgets, observers and threads of all panels."""

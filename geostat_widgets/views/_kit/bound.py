@@ -1,6 +1,7 @@
 """Boxes that follow a model, rest while hidden, and leave nothing behind when closed."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, ClassVar
@@ -65,7 +66,17 @@ class Part(Box):
     def __init__(self, children: Sequence[Widget] = (), *, classes: str = "gw-column") -> None:
         self._owned: list[Widget] = []
         self._active = True
+        self._updating = False
         super().__init__(tuple(children), _dom_classes=classes.split())
+
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        """Mark changes of widgets as our own, so that handlers can tell them from a click."""
+        before, self._updating = self._updating, True
+        try:
+            yield
+        finally:
+            self._updating = before
 
     def _reveal(self, child: Widget, shown: bool) -> None:
         """Show or hide a descendant. A hidden view costs nothing."""

@@ -1,7 +1,6 @@
 """Controls that are bound to one setting. Its ``help`` is their tooltip."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import ipywidgets
@@ -37,20 +36,11 @@ class Control(Bound):
         self._help = tooltip or model.traits()[name].help
         self._change = self._guarded(change or (lambda value: model.update(**{name: value})))
         self._value: Any = None
-        self._updating = False
 
     def _start(self, *children: ipywidgets.Widget) -> None:
         self.children = children
         if self._shows is not None:
             self._watch(self._shows, self.show, dim=lambda stale: None, priority=0)
-
-    @contextmanager
-    def _quietly(self) -> Iterator[None]:
-        before, self._updating = self._updating, True
-        try:
-            yield
-        finally:
-            self._updating = before
 
     def show(self, value: Any) -> None:
         self._value = value
