@@ -212,12 +212,14 @@ def end(pid):
 
 @pytest.mark.parametrize("job", [krige, simulate, scan, power_study, power_model])
 def test_dask_may_lose_a_worker_midway(dask, serial, job):
-    dask.wait_for_workers(2, timeout=60)
-    # The newest goes, so that the other need not import the package again.
-    pids = dask.run(os.getpid, on_error="ignore").values()
-    newest = max(pids, key=lambda pid: psutil.Process(pid).create_time())
-    with spying(dask, lambda: end(newest)) as tasks:
+    # A worker of its own for each test: Dask does not always replace one that dies young.
+    cluster, before = dask.cluster, set(dask.cluster.workers)
+    cluster.scale(len(before) + 1)
+    cluster.sync(cluster._correct_state)
+    [nanny] = [worker for name, worker in cluster.workers.items() if name not in before]
+    with spying(dask, lambda: end(nanny.pid)) as tasks:
         assert_equal(job(dask), serial[job])
+    cluster.sync(cluster.scale_down, set(cluster.workers) - before)
     assert len(tasks) > 5
 
 
