@@ -26,7 +26,7 @@ from ._settings import Basemap, Layer
 
 FORMAT_VERSION = 1
 SUFFIX = ".geostat"
-_UPGRADE = "Upgrade with: pip install --upgrade geostat-widgets"
+_UPGRADE = "Upgrade geostat-widgets from where you got it."
 
 
 @dataclass(frozen=True)

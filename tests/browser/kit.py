@@ -6,6 +6,7 @@ Tests, benchmarks and the screenshots of the docs all use it.
 import ast
 import io
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -298,7 +299,12 @@ class Stage:
                 state="attached"
             )
             page.locator("#jupyterlab-splash").wait_for(state="detached")
-        page.evaluate(run, ["notebook:run-all-cells", {}])
+        # JupyterLab drops the command while it is still restoring its layout.
+        for _ in range(PATIENCE):
+            page.evaluate(run, ["notebook:run-all-cells", {}])
+            page.wait_for_timeout(1000)
+            if re.search(r"[*\d]", page.locator(".jp-InputPrompt").first.inner_text()):
+                break
 
 
 @contextmanager

@@ -109,6 +109,6 @@ class KrigingSystem:
         results: list[tuple[FloatArray, FloatArray]] = []
         for group in groups:
             columns, basis = self._whitener[:, group], self._dual_basis[group]
-            covariance: FloatArray = np.linalg.inv(columns.T @ columns - basis @ basis.T)
+            covariance = np.linalg.inv(columns.T @ columns - basis @ basis.T).astype(np.float64)
             results.append((covariance @ self._dual[group], np.diag(covariance)))
         return results

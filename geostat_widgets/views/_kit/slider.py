@@ -1,12 +1,15 @@
 """A slider that acts while it is dragged, with a box for exact values."""
 
-from math import log10
+from math import isclose, log10
+from time import monotonic
 from typing import Any
 
 import ipywidgets
 
 from ...models._model import Model
 from .controls import NumberBox
+
+_ECHO_SECONDS = 1.0
 
 
 class Slider(NumberBox):
@@ -29,6 +32,7 @@ class Slider(NumberBox):
         self._whole = getattr(model.traits().get(name), "whole", False)
         self.widget = (ipywidgets.FloatLogSlider if log else ipywidgets.FloatSlider)(readout=False)
         self._updating, self._value = False, None
+        self._sent: list[tuple[float, float]] = []
         self.set_span(*span)
         if how.get("unit") == "m" and span[1] >= 80_000:
             self._per, how["unit"] = 1000, "km"
@@ -59,9 +63,16 @@ class Slider(NumberBox):
         return float(f"{10**place:.3g}" if self._log else f"{place:.12g}")
 
     def _dragged(self, change: Any) -> None:
-        # The page moves the handle to the nearest step and reports that, which is no drag.
-        value = self._on_step(change.new)
-        if self._value is None or value != self._on_step(self._value):
+        # The page reports each place that we send it, rounded its own way and perhaps late.
+        now, value = monotonic(), self._on_step(change.new)
+        self._sent = [(place, when) for place, when in self._sent if now - when < _ECHO_SECONDS]
+        if self._updating:
+            self._sent.append((change.new, now))
+        elif any(isclose(change.new, place) for place, _ in self._sent):
+            self._sent = [sent for sent in self._sent if not isclose(change.new, sent[0])]
+            self.show(self._value)
+        elif self._value is None or value != self._on_step(self._value):
+            self._sent.clear()
             self._commit(round(value) if self._whole else value)
 
     def _show(self, value: Any) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 from ipywidgets import IntSlider, ToggleButton
 
 from ...models._kriging.model import KrigingModel
-from .._chart.marks import Axis, Band, Line, Rule
+from .._chart.marks import Axis, Band, Line, Mark, Rule
 from .._chart.view import ChartView
 from .._kit.bound import View
 from .._kit.colors import SELECTED
@@ -106,7 +106,7 @@ class SeriesChart(ChartView):
         self._count, steps = len(series), np.arange(len(series))
         named = np.unique(np.linspace(0, len(series) - 1, 9).astype(int)[1::2])
         ticks = {int(k): written(series.index[k]) for k in named}
-        marks = [
+        marks: list[Mark] = [
             Band(steps, series.lower.to_numpy(), series.upper.to_numpy(), label="95 % interval"),
             Line(steps, series.prediction.to_numpy(), label="Prediction", width=1.3),
             Rule(x=period, color=SELECTED, label="On the map"),

@@ -1,20 +1,9 @@
-import asyncio
-
 import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
 
 import geostat_widgets as gw
-
-
-@pytest.fixture(autouse=True)
-def no_event_loop():
-    """Hide the loop that Playwright leaves running on this thread after a browser test."""
-    loop = asyncio._get_running_loop()
-    asyncio._set_running_loop(None)
-    yield
-    asyncio._set_running_loop(loop)
 
 
 @pytest.fixture(scope="session")
