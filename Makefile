@@ -33,7 +33,8 @@ browser: .venv/develop.ok
 
 .venv/run.ok: EXTRAS =
 .venv/develop.ok: EXTRAS = [test,lint]
+.venv/develop.ok: PIP_FLAGS = --no-compile
 .venv/bench.ok: EXTRAS = [bench]
 .venv/%.ok: pyproject.toml | .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable ".$(EXTRAS)"
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".$(EXTRAS)"
 	touch $@

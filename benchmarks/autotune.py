@@ -90,7 +90,7 @@ def compare(name: str, table: pd.DataFrame) -> Row:
 
 
 def run(quick: bool = False, seed: int = 1) -> list[Row]:
-    repeats = 1 if quick else 20
+    repeats = 1 if quick else 12
     fields = [field for k in range(repeats) for field in simulated(100 * seed + k)]
     meuse = gw.datasets.meuse()
     seconds = timed(lambda: gw.KrigingModel(meuse, "zinc", transform="log").autotune())[0]

@@ -73,8 +73,11 @@ export default {
       });
     };
 
+    const found = Promise.resolve(model.widget_manager?.get_model(model.get("target")));
+    // A map that is closed in mid-move would still try to report where it came to rest.
+    found.then((target) => target?.once("destroy", () => (target.comm_live = false)), () => {});
     const findView = async () => {
-      const target = await model.widget_manager?.get_model(model.get("target"));
+      const target = await found;
       const views = await Promise.all(Object.values(target?.views ?? {}));
       return views.find((candidate) => host.contains(candidate.el));
     };

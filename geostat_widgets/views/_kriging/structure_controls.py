@@ -61,7 +61,7 @@ class TrendControls(View):
         )
         self._mean = NumberBox(model, "mean", "")
         self._drift = Dropdown(model, "drift", "Drift", {}, follows=False, change=self._toggle)
-        grid = LayerUpload(model, "grid", "Grid…")
+        grid = LayerUpload(model, "grid", "Grid…", check="_grid_points")
         self._lay_out(row(self._kind, self._mean, self._drift, grid))
         self._watch("trend mean drift grid value", self._show)
 

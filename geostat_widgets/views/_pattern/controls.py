@@ -138,9 +138,9 @@ class PatternLayerControls(View):
         super().__init__(model)
         covers = {"convex hull": "hull", "bounding box": "box"}
         self._lay_out(
-            row(LayerUpload(model, "sources", "Sources…")),
+            row(LayerUpload(model, "sources", "Sources…", check="_sources")),
             row(
-                LayerUpload(model, "window", "Window…"),
+                LayerUpload(model, "window", "Window…", check="_window"),
                 When(
                     model,
                     "window",
