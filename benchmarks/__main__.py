@@ -5,13 +5,13 @@ import platform
 import re
 import subprocess
 from concurrent.futures import ProcessPoolExecutor
-from importlib import import_module, metadata
+from importlib import metadata
 from multiprocessing import get_context
 from pathlib import Path
 
 import psutil
 
-from benchmarks.harness import Row, has_python, has_r, run_r
+from benchmarks.harness import Row, has_python, has_r, rows_of, run_r
 from geostat_widgets.core._work import CORES
 from tests.browser.kit import installed_browser
 
@@ -31,10 +31,6 @@ TITLES = {
 }
 _PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 _VERDICTS = {True: "met", False: "**missed**", None: ""}
-
-
-def rows_of(name: str, quick: bool) -> list[Row]:
-    return import_module(f"benchmarks.{name}").run(quick=quick)
 
 
 def table(rows: list[Row]) -> str:

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from multiprocessing import get_context
 from pathlib import Path
@@ -31,6 +32,10 @@ class Row:
     result: str = ""
     target: str = ""
     met: bool | None = None
+
+
+def rows_of(name: str, quick: bool) -> list[Row]:
+    return import_module(f"benchmarks.{name}").run(quick=quick)
 
 
 def duration(seconds: float) -> str:
