@@ -7,7 +7,7 @@ run: .venv/run.ok ## Serve the dashboard. ARGS="data.csv --value zinc" passes ar
 	$(BIN)/geostat-widgets $(ARGS)
 
 test: browser
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/develop.ok
 	$(BIN)/ruff check .
