@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
+# Tests start many kernels, which would each compile every import anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint format bench screenshots browser
 
 run: .venv/run.ok ## Serve the dashboard. ARGS="data.csv --value zinc" passes arguments.
