@@ -26,6 +26,8 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 PATIENCE = 90
+_SLOW_START = "[anywidget] Failed to initialize model."
+"""Logged when a busy computer takes over two seconds to load a script. The widgets recover."""
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _LOCAL = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -106,13 +108,14 @@ def _answers(url):
 class Screen:
     """One page. `errors` gathers what the console complains of."""
 
-    def __init__(self, browser, size=(1366, 768), **options):
+    def __init__(self, browser, size=(1366, 768), script="", **options):
         viewport = {"width": size[0], "height": size[1]}
         self.page = browser.new_page(viewport=viewport, **options)
         self.page.set_default_timeout(1000 * PATIENCE)
+        self.page.add_init_script(script)
         self.errors, self.outside, self._kernel = [], [], None
         self.page.route(lambda url: "//127.0.0.1" not in url, self._refuse)
-        self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
+        self.page.on("pageerror", lambda error: self._complain(error.stack or str(error)))
         self.page.on("console", self._logged)
 
     def _refuse(self, route):
@@ -121,7 +124,11 @@ class Screen:
 
     def _logged(self, message):
         if message.type == "error" and "Failed to load resource" not in message.text:
-            self.errors.append(message.text)
+            self._complain(message.text)
+
+    def _complain(self, text):
+        if _SLOW_START not in text:
+            self.errors.append(text)
 
     def attach(self, connection_file):
         self._kernel = BlockingKernelClient()

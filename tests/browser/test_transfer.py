@@ -124,6 +124,18 @@ def test_fifty_megabytes_arrive_whole_past_the_servers_limit_of_ten(dialog, tmp_
     assert dialog.ask(arrived) == hashlib.sha256(path.read_bytes()).hexdigest()
 
 
+def test_widgets_whose_scripts_load_too_slowly_still_hear_the_kernel(voila, tmp_path):
+    no_time = "const wait = AbortSignal.timeout; AbortSignal.timeout = () => wait(0);"
+    with voila.show("panel = gw.KrigingPanel(); panel", script=no_time) as screen:
+        screen.press("Validation")
+        shows(screen, "Inverse distance")
+        screen.press("Mesh")
+        gw.datasets.meuse_area().envelope.to_file(box := tmp_path / "box.geojson")
+        upload(screen, "Outline…", box, until="box.geojson")
+        screen.press("Export")
+        assert download(screen, "Variogram", "CSV")[1].count(b"\n") == 16
+
+
 def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
     code = "panel = gw.KrigingPanel(); model = panel.model; panel"
     with voila.show(code, permissions=["clipboard-read", "clipboard-write"]) as screen:

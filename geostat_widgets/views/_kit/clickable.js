@@ -1,4 +1,5 @@
 export default {
+  initialize: keepListening,
   render({ model, el }) {
     const paint = () => {
       const focused = el.contains(document.activeElement) && document.activeElement.dataset.key;

@@ -3,6 +3,7 @@ const DRAG_PIXELS = 5;
 const HOVER_MILLISECONDS = 40;
 
 export default {
+  initialize: keepListening,
   render({ model, el }) {
     const add = (className) =>
       el.appendChild(Object.assign(document.createElement("div"), { className, hidden: true }));

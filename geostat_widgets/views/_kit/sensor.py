@@ -1,22 +1,22 @@
 """What ipyleaflet and bqplot do not tell the kernel: their size, and clicks on empty ground."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from anywidget import AnyWidget
 from ipywidgets import Widget
 from traitlets import Bool, Unicode
 
+from .scripted import Scripted, script
 
-class Sensor(AnyWidget):
+
+class Sensor(Scripted):
     """Calls ``handlers`` by event: "size" with pixels and their ratio, others with shares.
 
     Shares run from 0 to 1, rightwards and upwards. "click" and "hover" give x, y; "brush" twice.
     "leave" gives nothing.
     """
 
-    _esm = Path(__file__).with_name("sensor.js").read_text(encoding="utf-8")
+    _esm = script(__file__, "sensor.js")
     kind = Unicode().tag(sync=True)
     target = Unicode().tag(sync=True)
     tip = Unicode().tag(sync=True)

@@ -3,19 +3,18 @@
 from collections.abc import Callable, Collection, Sequence
 from math import floor, isfinite, log10
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
-from anywidget import AnyWidget
 from traitlets import Unicode
 
+from .scripted import Scripted, script
 from .text import plain
 
 
-class Clickable(AnyWidget):
+class Clickable(Scripted):
     """Calls ``on_click`` with the whole number in the ``data-key`` of a clicked element."""
 
-    _esm = Path(__file__).with_name("clickable.js").read_text(encoding="utf-8")
+    _esm = script(__file__, "clickable.js")
     value = Unicode().tag(sync=True)
 
     def __init__(self, on_click: Callable[[int], object] | None = None) -> None:

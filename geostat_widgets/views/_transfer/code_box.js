@@ -1,4 +1,5 @@
 export default {
+  initialize: keepListening,
   render({ model, el }) {
     el.innerHTML = `<div><b></b><button type="button" class="jupyter-button"
       title="Copy this to the clipboard.">Copy</button></div><pre tabindex="0"></pre>`;

@@ -1,13 +1,12 @@
 """Code to read and to copy."""
 
-from pathlib import Path
-
-from anywidget import AnyWidget
 from traitlets import Unicode
 
+from .._kit.scripted import Scripted, script
 
-class CodeBox(AnyWidget):
-    _esm = Path(__file__).with_name("code_box.js").read_text(encoding="utf-8")
+
+class CodeBox(Scripted):
+    _esm = script(__file__, "code_box.js")
     title = Unicode().tag(sync=True)
     value = Unicode().tag(sync=True)
 

@@ -1,6 +1,7 @@
 // A file arrives in pieces over the kernel's channel, as Voila serves no files.
 export default {
   initialize({ model }) {
+    keepListening({ model });
     let pieces = [];
     model.on("msg:custom", ({ first, name, type }, buffers) => {
       pieces = [...(first ? [] : pieces), ...buffers];

@@ -1,17 +1,16 @@
 """Handing a file to the browser."""
 
 from collections.abc import Callable
-from pathlib import Path
 
-from anywidget import AnyWidget
+from .._kit.scripted import Scripted, script
 
 _PIECE = 2**20
 
 
-class Downloader(AnyWidget):
+class Downloader(Scripted):
     """Shows nothing. ``on_dismiss`` is called when the user turns away from the menu around it."""
 
-    _esm = Path(__file__).with_name("download.js").read_text(encoding="utf-8")
+    _esm = script(__file__, "download.js")
 
     def __init__(self, on_dismiss: Callable[[], object]) -> None:
         super().__init__(_dom_classes=["gw-hidden"])

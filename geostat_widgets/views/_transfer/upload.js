@@ -6,6 +6,7 @@ const MOST_SHOWN = 200_000;
 const PATIENCE = 60_000;
 
 export default {
+  initialize: keepListening,
   render({ model, el }) {
     el.innerHTML = `<button type="button" class="jupyter-button"></button>
       <input type="file" multiple hidden><span class="gw-hint" role="status"></span>`;

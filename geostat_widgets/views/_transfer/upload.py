@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from io import BytesIO
-from pathlib import Path, PureWindowsPath
+from pathlib import PureWindowsPath
 from typing import Any
 
-from anywidget import AnyWidget
 from traitlets import Bool, Unicode
 
 from ...core._messages import DataError
 from ...geodata._reading import Upload, limits
+from .._kit.scripted import Scripted, script
 
 _MOST_FILES = 50
 _BROKEN = "The upload broke off. Choose the file again."
@@ -37,10 +37,10 @@ class _Transfer:
         return sum(size for _, size in self.files)
 
 
-class Uploader(AnyWidget):
+class Uploader(Scripted):
     """A button that hands ``on_files`` the files chosen together, or ``on_error`` a reason."""
 
-    _esm = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
+    _esm = script(__file__, "upload.js")
     label = Unicode().tag(sync=True)
     note = Unicode().tag(sync=True)
     help = Unicode().tag(sync=True)
