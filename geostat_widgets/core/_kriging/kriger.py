@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -10,12 +11,17 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from .._messages import DataError
-from .._work import map_chunks, spans
+from .._work import map_chunks, single_threaded_blas, spans
+from . import warming
 from .problem import Problem, Targets
+from .shapes import compiled_shape
 from .system import KrigingSystem
 from .taming import tame
 
 MOST_GLOBAL = 15_000
+_WORTH_COMPILING = 30_000_000
+"""Covariances in a job. Below this, NumPy is done before the compiler has loaded."""
+_WORTH_WARMING = 1_000_000
 Estimate = tuple[FloatArray, FloatArray]
 
 
@@ -35,6 +41,10 @@ class Kriger(ABC):
         self, targets: Targets, *, variance: bool = True, executor: Executor | None = None
     ) -> Estimate:
         """Give means and variances. The latter are NaN if not asked for and not free."""
+
+    def sketch(self, targets: Targets, executor: Executor | None = None) -> Estimate:
+        """Like `predict` without variances, for a screen: the last digits may differ by call."""
+        return self.predict(targets, variance=False, executor=executor)
 
     @abstractmethod
     def weights(self, target: Targets) -> FloatArray:
@@ -75,12 +85,29 @@ class GlobalKriger(Kriger):
     def predict(
         self, targets: Targets, *, variance: bool = True, executor: Executor | None = None
     ) -> Estimate:
+        compiled = len(targets.points) * len(self.problem.values) > _WORTH_COMPILING
+        return self._run(targets, variance, compiled, executor)
+
+    def sketch(self, targets: Targets, executor: Executor | None = None) -> Estimate:
+        entries = len(targets.points) * len(self.problem.values)
+        if executor is not None or not _WORTH_WARMING < entries <= _WORTH_COMPILING:
+            return self.predict(targets, variance=False, executor=executor)
+        estimate = self._run(targets, False, warming.is_warm(), None)
+        warming.note_use()
+        return estimate
+
+    def _run(
+        self, targets: Targets, variance: bool, compiled: bool, executor: Executor | None
+    ) -> Estimate:
+        compiled = compiled and compiled_shape(self.problem.shape) is not None
+        means_only = not variance and self.problem.values.ndim == 1
         # The mean is bound by the cache, the variance by BLAS, which likes large blocks.
-        size = (2_000_000 if variance else 400_000) // len(self.problem.values)
+        size = (400_000 if means_only and not compiled else 1_600_000) // len(self.problem.values)
         chunks = [targets.part(rows) for rows in spans(len(targets.points), size)]
-        threads = not variance and self.problem.values.ndim == 1
-        parts = map_chunks(_predict, (self, variance), chunks, executor=executor, threads=threads)
-        return joined(list(parts))
+        work, threads = (_predict_compiled, True) if compiled else (_predict, means_only)
+        parts = map_chunks(work, (self, variance), chunks, executor=executor, threads=threads)
+        with nullcontext() if means_only or not compiled else single_threaded_blas():
+            return joined(list(parts))
 
     def weights(self, target: Targets) -> FloatArray:
         return self.system.weights(self.problem.cross(target.points), target.trend)[0]
@@ -122,6 +149,22 @@ def _predict(shared: tuple[GlobalKriger, bool], targets: Targets) -> Estimate:
     if not with_variance:
         return mean, np.full(count, np.nan)
     return mean, system.variance(cross, targets.trend, problem.sill)
+
+
+def _predict_compiled(shared: tuple[GlobalKriger, bool], targets: Targets) -> Estimate:
+    from .covariance_kernel import cross_covariances, weighted_covariances
+
+    kriger, with_variance = shared
+    problem, system, count = kriger.problem, kriger.system, len(targets.points)
+    variance = np.full(count, np.nan)
+    if not with_variance and problem.values.ndim == 1:
+        local = weighted_covariances(problem, targets.points, system.dual)
+        trend = np.einsum("mp,p->m", targets.trend, system.coefficients)
+        return problem.known_mean + trend + local, variance
+    cross = cross_covariances(problem, targets.points)
+    if with_variance:
+        variance = system.variance(cross, targets.trend, problem.sill)
+    return problem.known_mean + system.mean(cross, targets.trend), variance
 
 
 def joined(parts: Sequence[Estimate]) -> Estimate:

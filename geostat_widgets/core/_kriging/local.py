@@ -1,24 +1,24 @@
 """Kriging from the nearest samples: many small systems, solved side by side.
 
-The last axis of every array here runs over the targets, so that one instruction advances several
-systems. A system's rows are packed end to end: the lower triangle of the covariance, then the
-target's covariances, the trend's columns and the values.
+Each system's Cholesky factor whitens the target's covariances, the trend's columns and the values.
+The last axis of what is whitened runs over the targets.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from .._arrays import FloatArray, IntArray
 from .._messages import DataError, counted, notify
 from .._work import CORES, map_chunks, spans
 from .kriger import Estimate, Kriger, joined
+from .neighbors import CompiledTree, PlainTree, Tree
 from .problem import Problem, Targets
+from .shapes import compiled_shape, in_space
 from .taming import tame
 
 MOST_NEIGHBORS = 1000
@@ -28,9 +28,20 @@ _COLLINEAR = 1e-9
 
 
 class _Job(NamedTuple):
-    kriger: "LocalKriger"
-    compiled: bool
-    skip_self: bool
+    problem: Problem
+    neighbors: int
+    trees: Sequence[Tree]
+    skip_self: bool = False
+    samples: FloatArray | None = None
+    """The observations as the compiled kernel takes them, if it is used."""
+
+    def nearest(self, points: FloatArray) -> IntArray:
+        found = []
+        for tree, own in zip(self.trees, self.problem.variables, strict=True):
+            skip = self.skip_self and own.start == 0
+            count = min(self.neighbors, own.stop - own.start - skip)
+            found.append(tree.nearest(points, count, skip) + own.start)
+        return np.hstack(found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +50,23 @@ class LocalKriger(Kriger):
 
     problem: Problem
     neighbors: int
-    trees: list[KDTree]
     variance_is_free: ClassVar[bool] = True
 
     @property
     def seconds_per_target(self) -> float:
-        return 4e-9 * (self.neighbors * len(self.trees)) ** 2
+        return 4e-9 * self._entries
+
+    @property
+    def _entries(self) -> int:
+        return (self.neighbors * len(self.problem.nugget)) ** 2
+
+    @cached_property
+    def _plain_trees(self) -> list[PlainTree]:
+        return [PlainTree(self.problem.points[rows]) for rows in self.problem.variables]
+
+    @cached_property
+    def _compiled_trees(self) -> list[CompiledTree]:
+        return [CompiledTree(self.problem.points[rows]) for rows in self.problem.variables]
 
     @classmethod
     def of(cls, problem: Problem, neighbors: int) -> "LocalKriger":
@@ -55,7 +77,7 @@ class LocalKriger(Kriger):
                 f"A trend of {problem.trend.shape[1]} terms needs at least as many neighbours, "
                 f"not {neighbors}. Raise their number or choose a simpler trend."
             )
-        kriger = cls(problem, neighbors, _trees(problem))
+        kriger = cls(problem, neighbors)
         sills = (problem.nugget + problem.partial_sill).diagonal().max()
         if np.linalg.eigvalsh(problem.nugget)[0] > 1e-5 * neighbors * sills:
             return kriger
@@ -70,24 +92,25 @@ class LocalKriger(Kriger):
     def _crowded_rows(self) -> IntArray:
         """Pick the observations whose systems are most at risk, and a few from everywhere."""
         rows = [np.linspace(0, len(self.problem.points) - 1, 8).astype(np.int64)]
-        for tree, own in zip(self.trees, self.problem.variables, strict=True):
-            gaps = tree.query(tree.data, [2, 4], workers=CORES)[0]
+        for plain, own in zip(self._plain_trees, self.problem.variables, strict=True):
+            gaps = plain.tree.query(plain.tree.data, [2, 4], workers=CORES)[0]
             rows.append(own.start + np.argsort(gaps, axis=0)[:4].ravel())
         return np.unique(np.concatenate(rows))
 
-    def _nearest(self, points: FloatArray, skip_self: bool = False) -> IntArray:
-        found = []
-        for tree, own in zip(self.trees, self.problem.variables, strict=True):
-            skipped = int(skip_self and own.start == 0)
-            count = min(self.neighbors + skipped, tree.n)
-            rows = tree.query(points, count)[1].reshape(len(points), count)
-            found.append(rows[:, skipped:] + own.start)
-        return np.hstack(found)
+    def _nearest(self, points: FloatArray) -> IntArray:
+        return _Job(self.problem, self.neighbors, self._plain_trees).nearest(points)
+
+    def _job(self, targets: int, skip_self: bool) -> _Job:
+        problem = self.problem
+        if targets * self._entries <= _WORTH_COMPILING or compiled_shape(problem.shape) is None:
+            return _Job(problem, self.neighbors, self._plain_trees, skip_self)
+        columns = [in_space(problem.scaled), problem.error, problem.trend, problem.values]
+        samples = np.ascontiguousarray(np.column_stack(columns))
+        return _Job(problem, self.neighbors, self._compiled_trees, skip_self, samples)
 
     def _run(self, targets: Targets, skip_self: bool, executor: Executor | None) -> Estimate:
-        entries = (self.neighbors * len(self.trees)) ** 2
-        job = _Job(self, len(targets.points) * entries > _WORTH_COMPILING, skip_self)
-        size = int(np.clip(2_000_000 // entries // 64 * 64, 64, 2048))
+        job = self._job(len(targets.points), skip_self)
+        size = int(np.clip(4_000_000 // self._entries // 64 * 64, 64, 4096))
         chunks = [targets.part(rows) for rows in spans(len(targets.points), size)]
         try:
             parts = list(map_chunks(_krige_chunk, job, chunks, executor=executor))
@@ -114,8 +137,7 @@ class LocalKriger(Kriger):
         results = []
         for group, rows in zip(groups, wanted, strict=True):
             rest = self.problem.subset(np.delete(np.arange(len(self.problem.points)), group))
-            kriger = LocalKriger(rest, self.neighbors, _trees(rest))
-            results.append(kriger.predict(self.problem.at_samples(rows)))
+            results.append(LocalKriger(rest, self.neighbors).predict(self.problem.at_samples(rows)))
         return results
 
     def weights(self, target: Targets) -> FloatArray:
@@ -123,68 +145,38 @@ class LocalKriger(Kriger):
         # Kriging the columns of an identity matrix returns the weights themselves.
         near = replace(self.problem.subset(rows), values=np.eye(len(rows)), known_mean=0.0)
         weights = np.zeros(len(self.problem.points))
-        weights[rows] = LocalKriger(near, self.neighbors, _trees(near)).predict(target)[0][0]
+        weights[rows] = LocalKriger(near, self.neighbors).predict(target)[0][0]
         return weights
 
     def with_values(self, values: FloatArray) -> "LocalKriger":
         return replace(self, problem=replace(self.problem, values=values))
 
 
-def _trees(problem: Problem) -> list[KDTree]:
-    return [
-        KDTree(problem.points[rows], leafsize=32, balanced_tree=False) for rows in problem.variables
-    ]
-
-
-@lru_cache(maxsize=4)
-def _packed_pairs(size: int) -> tuple[IntArray, IntArray]:
-    """Give the row and column of each packed covariance; row ``size`` is the target."""
-    row, column = np.tril_indices(size + 1)
-    return row[:-1], column[:-1]
-
-
 def _krige_chunk(job: _Job, targets: Targets) -> tuple[Estimate, int]:
-    problem = job.kriger.problem
-    nearest = job.kriger._nearest(targets.points, job.skip_self).T
-    size, count = nearest.shape
-    measure: Callable[[FloatArray, FloatArray], None] = _measure
-    whiten: Callable[[FloatArray, int], None] = _whiten
-    if job.compiled:
-        from .local_kernel import measure, whiten
-
-    row, column = _packed_pairs(size)
-    variable = np.append(nearest[:, 0] >= problem.primary, False).astype(int)
-    partial_sill = problem.partial_sill[variable[row], variable[column]][:, None]
-    nugget = problem.nugget[variable[row], variable[column]][:, None]
-    diagonal, packed = np.flatnonzero(row == column), len(row)
-    may_touch = np.flatnonzero((row == size) | (variable[row] != variable[column]))
-
+    problem, nearest, count = job.problem, job.nearest(targets.points), len(targets.points)
     scaled = problem.shape._in_ranges(targets.points)
-    values = problem.values.reshape(len(problem.values), -1)
-    places = np.concatenate([problem.scaled.T[:, nearest], scaled.T[:, None]], axis=1)
-    given = np.concatenate([problem.trend.T[:, nearest], values.T[:, nearest]]).reshape(-1, count)
-    noise = nugget[diagonal] + problem.error[nearest]
-    whitened = np.empty((size + len(given), count))
-    for lanes in spans(count, 128 if size <= 40 else 32):
-        distance = np.empty((packed, lanes.stop - lanes.start))
-        measure(np.ascontiguousarray(places[..., lanes]), distance)
-        touching = nugget[may_touch] * (distance[may_touch] == 0)
-        systems = np.empty((packed + len(given), distance.shape[1]))
-        np.multiply(problem.shape._correlation(distance), partial_sill, out=systems[:packed])
-        systems[may_touch] += touching
-        systems[diagonal] += noise[:, lanes]
-        systems[packed:] = given[:, lanes]
-        whiten(systems, size)
-        whitened[:, lanes] = systems[packed - size :]
-    mean, variance, collinear = _combine(whitened.reshape(-1, size, count), targets.trend.T.copy())
+    if job.samples is None:
+        parts, served = spans(count, 200_000 // nearest.shape[1] ** 2), np.arange(count)
+        whitened = np.dstack([_whiten(problem, scaled[k], nearest[k]) for k in parts])
+    else:
+        from .local_compiled import whiten_compiled
+
+        whitened, served = whiten_compiled(problem, job.samples, scaled, nearest)
+    place = np.empty(count, dtype=np.int64)
+    place[served] = np.arange(len(served))
+    combined = _combine(whitened, targets.trend[served].T.copy())
+    mean, variance, collinear = (part[..., place] for part in combined)
     if not np.isfinite(variance).all():
         raise np.linalg.LinAlgError
     mean = problem.known_mean + mean.T.reshape(count, *problem.values.shape[1:])
-    return (mean, np.maximum(problem.sill + variance, 0.0)), collinear
+    return (mean, np.maximum(problem.sill + variance, 0.0)), int(collinear.sum())
 
 
-def _combine(whitened: FloatArray, target_trend: FloatArray) -> tuple[FloatArray, FloatArray, int]:
-    """Turn whitened cross covariances, trend and values into means and changes of variance."""
+def _combine(whitened: FloatArray, target_trend: FloatArray) -> tuple[np.ndarray, ...]:
+    """Turn whitened cross covariances, trend and values into means and changes of variance.
+
+    The third result marks the targets around which the trend is collinear.
+    """
     terms = len(target_trend)
     cross, trend, values = whitened[0], whitened[1 : 1 + terms], whitened[1 + terms :]
     mean = np.einsum("km,rkm->rm", cross, values)
@@ -205,20 +197,28 @@ def _combine(whitened: FloatArray, target_trend: FloatArray) -> tuple[FloatArray
         overlap = np.einsum("km,pkm->pm", column, trend[term + 1 :])
         trend[term + 1 :] -= overlap[:, None] * column
         target_trend[term + 1 :] -= overlap * target_trend[term]
-    return mean, variance, int(collinear.sum())
+    return mean, variance, collinear
 
 
-def _measure(places: FloatArray, distance: FloatArray) -> None:
-    row, column = _packed_pairs(places.shape[1] - 1)
-    np.sqrt(sum((axis[row] - axis[column]) ** 2 for axis in places), out=distance)
-
-
-def _whiten(systems: FloatArray, size: int) -> None:
-    row, column = (index[:-size] for index in _packed_pairs(size))
-    matrices = np.empty((systems.shape[1], size, size))
-    matrices[:, row, column] = matrices[:, column, row] = systems[: len(row)].T
+def _whiten(problem: Problem, scaled: FloatArray, nearest: IntArray) -> FloatArray:
+    count, size = nearest.shape
+    variable = np.append(nearest[0] >= problem.primary, False).astype(int)
+    row, column = np.tril_indices(size + 1, -1)
+    places = np.concatenate([problem.scaled.T[:, nearest.T], scaled.T[:, None]], axis=1)
+    distance = np.sqrt(sum((axis[row] - axis[column]) ** 2 for axis in places))
+    pairs = variable[row], variable[column], None
+    covariance = problem.nugget[pairs] * (distance == 0)
+    covariance += problem.partial_sill[pairs] * problem.shape._correlation(distance)
+    matrices, own = np.zeros((count, size, size)), np.arange(size)
+    matrices[:, row[:-size], column[:-size]] = covariance[:-size].T
+    sills = (problem.nugget + problem.partial_sill).diagonal()
+    matrices[:, own, own] = sills[variable[:-1]] + problem.error[nearest]
     lower = np.linalg.cholesky(matrices)
-    right = systems[len(row) :].reshape(-1, size, systems.shape[1])
+    values = problem.values.reshape(len(problem.values), -1)
+    right = np.concatenate(
+        [covariance[None, -size:], problem.trend.T[:, nearest.T], values.T[:, nearest.T]]
+    )
     for k in range(size):
         right[:, k] -= np.einsum("mj,rjm->rm", lower[:, k, :k], right[:, :k])
         right[:, k] /= lower[:, k, k]
+    return right

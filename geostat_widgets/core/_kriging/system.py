@@ -39,7 +39,8 @@ class KrigingSystem:
         """The trend's generalised least squares estimate."""
         self.misfit = float(np.sum(residual**2))
         """The residuals' squared Mahalanobis length."""
-        self._dual = self._solve(residual, transposed=True)
+        self.dual = self._solve(residual, transposed=True)
+        """What each covariance with an observation adds to a prediction."""
         self._dual_basis = self._solve(basis, transposed=True)
 
     def _solve(self, right: FloatArray, transposed: bool = False) -> FloatArray:
@@ -65,12 +66,12 @@ class KrigingSystem:
 
     def mean(self, cross: FloatArray, target_trend: FloatArray) -> FloatArray:
         """Predict, at O(n) per target."""
-        if self._dual.ndim == 1:
+        if self.dual.ndim == 1:
             # BLAS would start its own threads, and fight the chunks' threads for the cores.
-            return np.einsum("mn,n->m", cross, self._dual) + np.einsum(
+            return np.einsum("mn,n->m", cross, self.dual) + np.einsum(
                 "mp,p->m", target_trend, self.coefficients
             )
-        return cross @ self._dual + target_trend @ self.coefficients
+        return cross @ self.dual + target_trend @ self.coefficients
 
     def variance(
         self, cross: FloatArray, target_trend: FloatArray, prior: float | FloatArray
@@ -80,7 +81,7 @@ class KrigingSystem:
         variance = prior + np.einsum("mp,mp->m", gap, gap)
         n = cross.shape[1]
         # Bands of the triangular factor skip most of its zeros.
-        for start, stop in pairwise(np.linspace(0, n, 2 + min(n // 200, 7), dtype=int)):
+        for start, stop in pairwise(np.linspace(0, n, 2 + min(n // 128, 11), dtype=int)):
             whitened = cross[:, :stop] @ self._whitener[start:stop, :stop].T
             variance -= np.einsum("mn,mn->m", whitened, whitened)
         return np.maximum(variance, 0.0)
@@ -102,7 +103,7 @@ class KrigingSystem:
                 "The trend rests on a single sample, which therefore cannot be left out. "
                 "Choose a simpler trend or add samples."
             )
-        return self._dual / precision, 1 / precision
+        return self.dual / precision, 1 / precision
 
     def leave_out(self, groups: Sequence[IntArray]) -> list[tuple[FloatArray, FloatArray]]:
         """Give the residuals and variances of each group when predicted without it."""
@@ -110,5 +111,5 @@ class KrigingSystem:
         for group in groups:
             columns, basis = self._whitener[:, group], self._dual_basis[group]
             covariance = np.linalg.inv(columns.T @ columns - basis @ basis.T).astype(np.float64)
-            results.append((covariance @ self._dual[group], np.diag(covariance)))
+            results.append((covariance @ self.dual[group], np.diag(covariance)))
         return results

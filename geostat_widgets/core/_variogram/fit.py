@@ -49,6 +49,19 @@ class _Bins:
         nugget = np.maximum(nugget, 0)
         return nugget, slope, (gamma - nugget[..., None] - slope[..., None] * rise) ** 2 @ w
 
+    def rough_error(self, correlation: FloatArray) -> FloatArray:
+        """Give the error of `solve` from sums alone: quicker, and good to about eight digits."""
+        w, gamma = self.weight, self.gamma
+        rise = np.subtract(1, correlation, out=correlation).reshape(-1, len(w))
+        mean, mixed = np.einsum("kb,rb->rk", rise, np.array([w, w * gamma]))
+        square, level = np.einsum("kb,kb,b->k", rise, rise, w), gamma @ w
+        spread, together = square - mean * mean, mixed - mean * level
+        slope = np.maximum(together, 0) / np.maximum(spread, 1e-12 * square + 1e-300)
+        with_nugget = level * level + slope * together
+        without = np.maximum(mixed, 0) ** 2 / np.maximum(square, 1e-300)
+        explained = np.where(level < slope * mean, without, with_nugget)
+        return (gamma**2 @ w - explained).reshape(correlation.shape[:-1])
+
 
 def _best_range(error: Callable[[FloatArray], FloatArray], lag: FloatArray) -> float:
     """Scan all ranges coarsely, then close in on the few deepest valleys together."""
@@ -114,13 +127,14 @@ def fit_anisotropy(
     bins = _Bins(directional, weights)
     shape = Variogram(family, 0, 1, 1, smoothness=smoothness)
     bearing = np.concatenate([np.full(len(part.lag), part.direction) for part in directional])
+    bearings, of_bin = np.unique(bearing, return_inverse=True)
 
     def stretched(angles: FloatArray, ratios: FloatArray) -> FloatArray:
-        turn = np.radians(bearing - angles[..., None])
-        return bins.lag * np.hypot(np.cos(turn), np.sin(turn) / ratios[..., None])
+        turn = np.radians(bearings - angles[..., None])
+        return bins.lag * np.hypot(np.cos(turn), np.sin(turn) / ratios[..., None])[..., of_bin]
 
     if angle is None or ratio is None:
-        if len(np.unique(bearing)) < 3:
+        if len(bearings) < 3:
             raise DataError(
                 "Fewer than three directions hold pairs, as when samples lie on one line, so "
                 "anisotropy cannot be fitted. Switch it off."
@@ -144,7 +158,7 @@ def _best_ellipse(
     steps = np.array([axis[1] - axis[0] for axis in axes])
     for _ in range(14):
         lag = stretched(axes[0][:, None, None], np.exp(axes[1])[:, None])
-        errors = bins.solve(_rise(shape, lag, np.exp(axes[2])))[2]
+        errors = bins.rough_error(shape._correlation(lag / np.exp(axes[2])[:, None]))
         best = [
             axis[at]
             for axis, at in zip(axes, np.unravel_index(errors.argmin(), errors.shape), strict=True)

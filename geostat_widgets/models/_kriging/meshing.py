@@ -112,7 +112,9 @@ class MeshState(PredictionState):
     def _krige_mesh(self, mesh: Mesh, variance: bool) -> Estimate:
         covariates = self._mesh_covariates if mesh is self._mesh else None
         targets = self._targets(self._kriger, mesh.centres, covariates)
-        return self._kriger.predict(targets, variance=variance, executor=self.executor)
+        if variance:
+            return self._kriger.predict(targets, executor=self.executor)
+        return self._kriger.sketch(targets, self.executor)
 
     @derived("_kriger", "_mesh_covariates", "executor")
     def _quick_estimate(self) -> Estimate:

@@ -62,7 +62,7 @@ class Job(Snapshot):
         self.stopping = self.stopped = self.previewing = False
         self.values: list[Any] = []
         self.error: str | None = None
-        self.done = threading.Event()
+        self.done, self.shown = threading.Event(), threading.Event()
         self._previewed: object = None
 
     def run(self) -> None:

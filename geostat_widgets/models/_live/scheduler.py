@@ -17,6 +17,8 @@ from .job import Job, Watcher, explain
 
 _HEAD_START = 0.06
 """Seconds that a job has the cores to itself, before the next in line starts beside it."""
+_PICTURE = 2
+"""The priority of a main picture. It has a second head start, for being painted."""
 _DIM_AFTER = 0.25
 _PROGRESS_AFTER = 1.0
 
@@ -190,6 +192,8 @@ class Scheduler:
                 self._nudge.wait(0.1)
             else:
                 job.done.wait(_HEAD_START)
+                if job.done.is_set() and job.watcher.priority == _PICTURE:
+                    job.shown.wait(_HEAD_START)
             if time.monotonic() - ticked > 0.1:
                 ticked = time.monotonic()
                 self._post(self._tick)
@@ -197,6 +201,7 @@ class Scheduler:
     def finish(self, job: Job, complete: bool) -> None:
         if job.superseded is None:
             self._post(partial(self._deliver, job, complete))
+        self._post(job.shown.set)
         with self._lock:
             self._running.pop(job, None)
         job.done.set()

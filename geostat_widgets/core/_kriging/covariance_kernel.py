@@ -1,0 +1,142 @@
+"""The families' correlations in compiled form, and the covariances of targets with all samples."""
+
+from math import factorial, log, pi
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
+from .._arrays import FloatArray
+from .lanes import LANES, Lanes, as_exponent, compiled, if_zero, inlined, least, load, sqrt, store
+from .problem import Problem
+from .shapes import CIRCULAR, GAUSSIAN, MATERN_3_2, MATERN_5_2, SPHERICAL, compiled_shape, in_space
+
+
+def _circular_terms() -> tuple[float, ...]:
+    """Cir is s^1.5 times a power series in s = 1 - u. Shorten that, as a polynomial in s - ½."""
+    k = np.arange(60)
+    binomials = np.cumprod(np.append(1, (0.5 - k[:-1]) / k[1:]))
+    series = Polynomial(32**0.5 / pi * binomials * (-0.5) ** k / (k + 1.5))
+    short = (
+        series.convert(kind=Chebyshev, domain=[0, 1])
+        .truncate(18)
+        .convert(kind=Polynomial, domain=[0, 1], window=[-0.5, 0.5])
+    )
+    return tuple(map(float, short.coef))
+
+
+_TILE = 8 * LANES
+"""Targets that skip together the samples beyond the range, where Sph and Cir are 0."""
+_CIRCULAR_TERMS = _circular_terms()
+_EXP_TERMS = tuple(1 / factorial(k) for k in range(14))
+_LOG_2, _LOG_2_HIGH, _LOG_2_LOW = log(2), 0.693145751953125, 1.4286068203094173e-06
+_ROUNDER = 2.0**52 + 1023
+"""Adding this rounds to a whole number, whose lowest bits are then a float's exponent."""
+
+
+@inlined
+def _polynomial(x: Lanes, terms: tuple[float, ...]) -> Lanes:
+    """Sum an even number of terms, in pairs, so that few steps wait for one another."""
+    square, last = x * x, len(terms) - 1
+    total = x * terms[last] + terms[last - 1]
+    for k in range(last - 2, 0, -2):
+        total = total * square + (x * terms[k] + terms[k - 1])
+    return total
+
+
+@inlined
+def correlate(
+    squares: FloatArray, result: FloatArray, room: FloatArray, count: int, shape: int
+) -> None:
+    """Turn the first ``count`` squared distances, in ranges, into correlations.
+
+    Short passes beat one long one, as the processor can then work on several lanes at once.
+    """
+    farthest = 1.0 if shape in (SPHERICAL, CIRCULAR) else 200.0
+    for at in range(0, count, LANES):
+        square = load(squares, at)
+        store(result, at, least(square if shape == GAUSSIAN else sqrt(square), farthest))
+    if shape == SPHERICAL:
+        for at in range(0, count, LANES):
+            u = load(result, at)
+            store(result, at, (u * u * 0.5 - 1.5) * u + 1.0)
+    elif shape == CIRCULAR:
+        for at in range(0, count, LANES):
+            s = 1.0 - load(result, at)
+            store(result, at, s * sqrt(s) * _polynomial(s - 0.5, _CIRCULAR_TERMS))
+    else:
+        linear, quadratic = 1.0 * (shape in (MATERN_3_2, MATERN_5_2)), (shape == MATERN_5_2) / 3
+        for at in range(0, count, LANES):
+            u = load(result, at)
+            rounded = _ROUNDER - u * (1 / _LOG_2)
+            halvings = _ROUNDER - rounded
+            store(room, at, (halvings * _LOG_2_HIGH - u) + halvings * _LOG_2_LOW)
+            store(result, at, as_exponent(rounded) * ((u * quadratic + linear) * u + 1.0))
+        for at in range(0, count, LANES):
+            store(result, at, load(result, at) * _polynomial(load(room, at), _EXP_TERMS))
+
+
+@compiled
+def _covariances(
+    targets: FloatArray, samples: FloatArray, shape: int, result: FloatArray, step: int
+) -> None:
+    """Add the covariances of sample k with (3, m) targets to ``result``, from ``k * step`` on.
+
+    A row of ``samples`` is x, y, z, partial sill and nugget. The targets fill whole tiles.
+    """
+    count, ends = targets.shape[1], shape in (SPHERICAL, CIRCULAR)
+    work, box = np.empty((3, _TILE)), np.empty((2, 3))
+    squares, correlations, room = work[0], work[1], work[2]
+    for start in range(0, count, _TILE):
+        for axis in range(3):
+            low, high = np.inf, -np.inf
+            for at in range(start, start + _TILE):
+                low, high = min(low, targets[axis, at]), max(high, targets[axis, at])
+            box[0, axis], box[1, axis] = low, high
+        for k in range(len(samples)):
+            gap = 0.0
+            for axis in range(3):
+                apart = samples[k, axis] - min(max(samples[k, axis], box[0, axis]), box[1, axis])
+                gap += apart * apart
+            if ends and gap >= 1:
+                continue
+            x, y, z = samples[k, 0], samples[k, 1], samples[k, 2]
+            for at in range(0, _TILE, LANES):
+                dx, dy = load(targets, start + at) - x, load(targets, count + start + at) - y
+                dz = load(targets, 2 * count + start + at) - z
+                store(squares, at, dx * dx + dy * dy + dz * dz)
+            correlate(squares, correlations, room, _TILE, shape)
+            partial_sill, nugget, first = samples[k, 3], samples[k, 4], k * step + start
+            for at in range(0, _TILE, LANES):
+                total = load(result, first + at) + if_zero(load(squares, at), nugget)
+                store(result, first + at, total + load(correlations, at) * partial_sill)
+
+
+def _run(problem: Problem, points: FloatArray, weights: FloatArray | None) -> FloatArray:
+    samples = np.empty((len(problem.points), 5))
+    samples[:, :3] = in_space(problem.scaled)
+    for other, rows in enumerate(problem.variables):
+        samples[rows, 3:] = problem.partial_sill[0, other], problem.nugget[0, other]
+    count, scaled = len(points), problem.shape._in_ranges(points)
+    targets = np.zeros((3, count + -count % _TILE))
+    targets[: scaled.shape[1], :count] = scaled.T
+    if weights is None:
+        result, step = np.zeros((len(samples), targets.shape[1])), targets.shape[1]
+    else:
+        result, step = np.zeros((1, targets.shape[1])), 0
+        samples[:, 3:] *= weights[:, None]
+    _covariances(targets, samples, compiled_shape(problem.shape), result, step)
+    return result[:, :count].T
+
+
+def cross_covariances(problem: Problem, points: FloatArray) -> FloatArray:
+    """Give the same as ``problem.cross(points)``."""
+    return _run(problem, points, None)
+
+
+def weighted_covariances(problem: Problem, points: FloatArray, weights: FloatArray) -> FloatArray:
+    """Give ``problem.cross(points) @ weights``, without ever holding the matrix."""
+    return _run(problem, points, weights)[:, 0]
+
+
+def warm_up() -> None:
+    _covariances(np.zeros((3, 0)), np.zeros((0, 5)), SPHERICAL, np.zeros((1, 0)), 0)
