@@ -1,13 +1,12 @@
 """Long jobs in chunks: progress, cancelling, threads and seeds."""
 
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, closing, contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -48,26 +47,6 @@ def monitored_share(part: int, parts: int) -> AbstractContextManager[None]:
     """Count the progress inside the block as one of several equal parts of the work."""
     outer = _monitor.get() or (lambda done: None)
     return monitored(lambda done: outer(None if done is None else (part + done) / parts))
-
-
-_blas_lock = threading.Lock()
-_blas_limits: list[Any] = []
-
-
-@contextmanager
-def single_threaded_blas() -> Iterator[None]:
-    """Leave the cores to the chunks' threads. The limit lasts until the last job has left."""
-    from threadpoolctl import threadpool_limits
-
-    with _blas_lock:
-        _blas_limits.append(_blas_limits[0] if _blas_limits else threadpool_limits(1, "blas"))
-    try:
-        yield
-    finally:
-        with _blas_lock:
-            limits = _blas_limits.pop()
-            if not _blas_limits:
-                limits.restore_original_limits()
 
 
 def spans(total: int, size: int) -> list[slice]:

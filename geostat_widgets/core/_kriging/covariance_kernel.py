@@ -44,6 +44,12 @@ def _polynomial(x: Lanes, terms: tuple[float, ...]) -> Lanes:
 
 
 @inlined
+def _spherical(square: Lanes) -> Lanes:
+    square = least(square, 1.0)
+    return (square * 0.5 - 1.5) * sqrt(square) + 1.0
+
+
+@inlined
 def correlate(
     squares: FloatArray, result: FloatArray, room: FloatArray, count: int, shape: int
 ) -> None:
@@ -51,15 +57,15 @@ def correlate(
 
     Short passes beat one long one, as the processor can then work on several lanes at once.
     """
-    farthest = 1.0 if shape in (SPHERICAL, CIRCULAR) else 200.0
+    if shape == SPHERICAL:
+        for at in range(0, count, LANES):
+            store(result, at, _spherical(load(squares, at)))
+        return
+    farthest = 1.0 if shape == CIRCULAR else 200.0
     for at in range(0, count, LANES):
         square = load(squares, at)
         store(result, at, least(square if shape == GAUSSIAN else sqrt(square), farthest))
-    if shape == SPHERICAL:
-        for at in range(0, count, LANES):
-            u = load(result, at)
-            store(result, at, (u * u * 0.5 - 1.5) * u + 1.0)
-    elif shape == CIRCULAR:
+    if shape == CIRCULAR:
         for at in range(0, count, LANES):
             s = 1.0 - load(result, at)
             store(result, at, s * sqrt(s) * _polynomial(s - 0.5, _CIRCULAR_TERMS))
@@ -104,11 +110,15 @@ def _covariances(
                 dx, dy = load(targets, start + at) - x, load(targets, count + start + at) - y
                 dz = load(targets, 2 * count + start + at) - z
                 store(squares, at, dx * dx + dy * dy + dz * dz)
-            correlate(squares, correlations, room, _TILE, shape)
+            if shape != SPHERICAL:
+                correlate(squares, correlations, room, _TILE, shape)
             partial_sill, nugget, first = samples[k, 3], samples[k, 4], k * step + start
             for at in range(0, _TILE, LANES):
-                total = load(result, first + at) + if_zero(load(squares, at), nugget)
-                store(result, first + at, total + load(correlations, at) * partial_sill)
+                square = load(squares, at)
+                # Sph is short enough to hide behind its square root.
+                rising = _spherical(square) if shape == SPHERICAL else load(correlations, at)
+                total = load(result, first + at) + if_zero(square, nugget)
+                store(result, first + at, total + rising * partial_sill)
 
 
 def _run(problem: Problem, points: FloatArray, weights: FloatArray | None) -> FloatArray:
@@ -125,18 +135,14 @@ def _run(problem: Problem, points: FloatArray, weights: FloatArray | None) -> Fl
         result, step = np.zeros((1, targets.shape[1])), 0
         samples[:, 3:] *= weights[:, None]
     _covariances(targets, samples, compiled_shape(problem.shape), result, step)
-    return result[:, :count].T
+    return result
 
 
 def cross_covariances(problem: Problem, points: FloatArray) -> FloatArray:
-    """Give the same as ``problem.cross(points)``."""
+    """Give ``problem.cross(points).T``, with spare columns that fill the last tile."""
     return _run(problem, points, None)
 
 
 def weighted_covariances(problem: Problem, points: FloatArray, weights: FloatArray) -> FloatArray:
     """Give ``problem.cross(points) @ weights``, without ever holding the matrix."""
-    return _run(problem, points, weights)[:, 0]
-
-
-def warm_up() -> None:
-    _covariances(np.zeros((3, 0)), np.zeros((0, 5)), SPHERICAL, np.zeros((1, 0)), 0)
+    return _run(problem, points, weights)[0, : len(points)]

@@ -3,15 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from .._blas import one_blas_thread
 from .._messages import DataError
-from .._work import map_chunks, single_threaded_blas, spans
+from .._work import map_chunks, spans
 from . import warming
 from .problem import Problem, Targets
 from .shapes import compiled_shape
@@ -22,6 +22,8 @@ MOST_GLOBAL = 15_000
 _WORTH_COMPILING = 30_000_000
 """Covariances in a job. Below this, NumPy is done before the compiler has loaded."""
 _WORTH_WARMING = 1_000_000
+_ONE_THREAD = 400
+"""Observations below which a second BLAS thread does not speed up NumPy's variances."""
 Estimate = tuple[FloatArray, FloatArray]
 
 
@@ -42,9 +44,9 @@ class Kriger(ABC):
     ) -> Estimate:
         """Give means and variances. The latter are NaN if not asked for and not free."""
 
-    def sketch(self, targets: Targets, executor: Executor | None = None) -> Estimate:
-        """Like `predict` without variances, for a screen: the last digits may differ by call."""
-        return self.predict(targets, variance=False, executor=executor)
+    def sketch(self, targets: Targets, variance: bool, executor: Executor | None) -> Estimate:
+        """Like `predict`, for a screen: it may be faster, and its last digits may vary by call."""
+        return self.predict(targets, variance=variance, executor=executor)
 
     @abstractmethod
     def weights(self, target: Targets) -> FloatArray:
@@ -88,12 +90,13 @@ class GlobalKriger(Kriger):
         compiled = len(targets.points) * len(self.problem.values) > _WORTH_COMPILING
         return self._run(targets, variance, compiled, executor)
 
-    def sketch(self, targets: Targets, executor: Executor | None = None) -> Estimate:
+    def sketch(self, targets: Targets, variance: bool, executor: Executor | None) -> Estimate:
         entries = len(targets.points) * len(self.problem.values)
-        if executor is not None or not _WORTH_WARMING < entries <= _WORTH_COMPILING:
-            return self.predict(targets, variance=False, executor=executor)
-        estimate = self._run(targets, False, warming.is_warm(), None)
-        warming.note_use()
+        middling = _WORTH_WARMING < entries <= _WORTH_COMPILING
+        if executor is not None or not middling or compiled_shape(self.problem.shape) is None:
+            return self.predict(targets, variance=variance, executor=executor)
+        estimate = self._run(targets, variance, warming.is_warm(), None)
+        warming.note_use(lambda: _predict_compiled((self, True), targets.part(slice(1))))
         return estimate
 
     def _run(
@@ -101,12 +104,16 @@ class GlobalKriger(Kriger):
     ) -> Estimate:
         compiled = compiled and compiled_shape(self.problem.shape) is not None
         means_only = not variance and self.problem.values.ndim == 1
-        # The mean is bound by the cache, the variance by BLAS, which likes large blocks.
-        size = (400_000 if means_only and not compiled else 1_600_000) // len(self.problem.values)
+        # BLAS likes large blocks, and compiled means keep no matrix. The rest must fit the cache.
+        entries = 1_600_000 if means_only == compiled else 400_000
+        # An odd number of 64s spreads the rows of a block over the cache.
+        size = (entries // len(self.problem.values) // 64 | 1) * 64
         chunks = [targets.part(rows) for rows in spans(len(targets.points), size)]
+        if compiled and variance:
+            _ = self.system.whitener  # Once, and not in each thread.
         work, threads = (_predict_compiled, True) if compiled else (_predict, means_only)
         parts = map_chunks(work, (self, variance), chunks, executor=executor, threads=threads)
-        with nullcontext() if means_only or not compiled else single_threaded_blas():
+        with one_blas_thread(threads or len(self.problem.values) < _ONE_THREAD):
             return joined(list(parts))
 
     def weights(self, target: Targets) -> FloatArray:
@@ -153,6 +160,7 @@ def _predict(shared: tuple[GlobalKriger, bool], targets: Targets) -> Estimate:
 
 def _predict_compiled(shared: tuple[GlobalKriger, bool], targets: Targets) -> Estimate:
     from .covariance_kernel import cross_covariances, weighted_covariances
+    from .variance_kernel import squared_lengths
 
     kriger, with_variance = shared
     problem, system, count = kriger.problem, kriger.system, len(targets.points)
@@ -162,9 +170,11 @@ def _predict_compiled(shared: tuple[GlobalKriger, bool], targets: Targets) -> Es
         trend = np.einsum("mp,p->m", targets.trend, system.coefficients)
         return problem.known_mean + trend + local, variance
     cross = cross_covariances(problem, targets.points)
+    own = cross[:, :count].T
     if with_variance:
-        variance = system.variance(cross, targets.trend, problem.sill)
-    return problem.known_mean + system.mean(cross, targets.trend), variance
+        explained = squared_lengths(system.whitener, cross)[:count]
+        variance = system.variance(own, targets.trend, problem.sill, explained)
+    return problem.known_mean + system.mean(own, targets.trend), variance
 
 
 def joined(parts: Sequence[Estimate]) -> Estimate:

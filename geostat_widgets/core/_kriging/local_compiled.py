@@ -24,8 +24,8 @@ def _batches(nearest: IntArray) -> tuple[IntArray, IntArray, IntArray]:
     starts = np.flatnonzero((place - np.maximum.accumulate(place * new)) % _MOST_SHARING == 0)
     sizes = np.diff(starts, append=len(new))
     by_size = np.argsort(-sizes, kind="stable")
-    by_size = np.append(by_size, [by_size[-1]] * LANES)[: -(-len(sizes) // LANES) * LANES]
-    starts, sizes = starts[by_size].reshape(-1, LANES), sizes[by_size].reshape(-1, LANES)
+    in_lanes = np.append(by_size, by_size[-1:].repeat(-len(sizes) % LANES)).reshape(-1, LANES)
+    starts, sizes = starts[in_lanes], sizes[in_lanes]
     rounds = sizes[:, 0].copy()
     batch, turn = np.nonzero(np.arange(_MOST_SHARING) < rounds[:, None])
     served = order[starts[batch] + np.minimum(turn[:, None], sizes[batch] - 1)]

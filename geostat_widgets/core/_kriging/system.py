@@ -8,7 +8,11 @@ import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
 from .._arrays import FloatArray, IntArray
+from .._blas import one_blas_thread
 from .._messages import DataError
+
+_SMALL = 1200
+"""Below this many observations, a second thread gains less than its spinning costs."""
 
 
 class KrigingSystem:
@@ -20,6 +24,11 @@ class KrigingSystem:
     """
 
     def __init__(self, covariance: FloatArray, trend: FloatArray, values: FloatArray) -> None:
+        self._small = len(covariance) < _SMALL
+        with one_blas_thread(self._small):
+            self._factorise(covariance, trend, values)
+
+    def _factorise(self, covariance: FloatArray, trend: FloatArray, values: FloatArray) -> None:
         self._norm = float(np.abs(covariance).sum(axis=0).max())
         self._lower = cholesky(covariance, lower=True, check_finite=False)
         # The orthonormal basis of the whitened trend keeps nearly collinear drifts accurate.
@@ -46,13 +55,16 @@ class KrigingSystem:
     def _solve(self, right: FloatArray, transposed: bool = False) -> FloatArray:
         if right.size == 0:
             return right
-        return solve_triangular(
-            self._lower, right, lower=True, trans=int(transposed), check_finite=False
-        )
+        with one_blas_thread(self._small):
+            return solve_triangular(
+                self._lower, right, lower=True, trans=int(transposed), check_finite=False
+            )
 
     @cached_property
-    def _whitener(self) -> FloatArray:
-        return np.ascontiguousarray(lapack.dtrtri(self._lower, lower=1)[0])
+    def whitener(self) -> FloatArray:
+        """The inverse of the covariance's lower Cholesky factor."""
+        with one_blas_thread(self._small):
+            return np.ascontiguousarray(lapack.dtrtri(self._lower, lower=1)[0])
 
     @property
     def condition(self) -> float:
@@ -74,17 +86,24 @@ class KrigingSystem:
         return cross @ self.dual + target_trend @ self.coefficients
 
     def variance(
-        self, cross: FloatArray, target_trend: FloatArray, prior: float | FloatArray
+        self,
+        cross: FloatArray,
+        target_trend: FloatArray,
+        prior: float | FloatArray,
+        explained: FloatArray | None = None,
     ) -> FloatArray:
-        """Give the error variance of targets whose own variance is ``prior``."""
+        """Give the error variance of targets whose own variance is ``prior``.
+
+        ``explained`` is |whitener @ cross|² for each, if the caller has a faster way to it.
+        """
+        if explained is None:
+            explained, n = np.zeros(len(cross)), cross.shape[1]
+            # Bands of the triangular factor skip most of its zeros.
+            for start, stop in pairwise(np.linspace(0, n, 2 + min(n // 200, 7), dtype=int)):
+                whitened = cross[:, :stop] @ self.whitener[start:stop, :stop].T
+                explained += np.einsum("mn,mn->m", whitened, whitened)
         gap = self._trend_gap(cross, target_trend)
-        variance = prior + np.einsum("mp,mp->m", gap, gap)
-        n = cross.shape[1]
-        # Bands of the triangular factor skip most of its zeros.
-        for start, stop in pairwise(np.linspace(0, n, 2 + min(n // 128, 11), dtype=int)):
-            whitened = cross[:, :stop] @ self._whitener[start:stop, :stop].T
-            variance -= np.einsum("mn,mn->m", whitened, whitened)
-        return np.maximum(variance, 0.0)
+        return np.maximum(prior + np.einsum("mp,mp->m", gap, gap) - explained, 0.0)
 
     def weights(self, cross: FloatArray, target_trend: FloatArray) -> FloatArray:
         """Give the (m, n) weight of each observation in each target."""
@@ -96,7 +115,7 @@ class KrigingSystem:
 
     def leave_one_out(self) -> tuple[FloatArray, FloatArray]:
         """Give each observation's residual and its variance when predicted from the others."""
-        simple = np.einsum("ij,ij->j", self._whitener, self._whitener)
+        simple = np.einsum("ij,ij->j", self.whitener, self.whitener)
         precision = simple - np.einsum("ip,ip->i", self._dual_basis, self._dual_basis)
         if (precision <= 1e-12 * simple).any():
             raise DataError(
@@ -109,7 +128,7 @@ class KrigingSystem:
         """Give the residuals and variances of each group when predicted without it."""
         results: list[tuple[FloatArray, FloatArray]] = []
         for group in groups:
-            columns, basis = self._whitener[:, group], self._dual_basis[group]
+            columns, basis = self.whitener[:, group], self._dual_basis[group]
             covariance = np.linalg.inv(columns.T @ columns - basis @ basis.T).astype(np.float64)
             results.append((covariance @ self.dual[group], np.diag(covariance)))
         return results

@@ -142,8 +142,16 @@ class Binner:
         self._reach = reach
         self._step = distance_step(reach)
         self._sums: PairSums | None = None
+        self._last: tuple[tuple[float, float, str], EmpiricalVariogram] | None = None
 
     def bins(self, cutoff: float, width: float, binning: str = "width") -> EmpiricalVariogram:
+        # The chart and the fit ask for the same bins.
+        asked, last = (cutoff, width, binning), self._last
+        if last is None or last[0] != asked:
+            last = self._last = asked, self._bin(*asked)
+        return last[1]
+
+    def _bin(self, cutoff: float, width: float, binning: str) -> EmpiricalVariogram:
         edges = bin_edges(min(cutoff, self._reach), width)
         if binning == "count":
             sums = self._resolving(edges[-1:], self._step)

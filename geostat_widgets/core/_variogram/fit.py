@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import FloatArray, as_choice, as_positive, as_values
+from .._blas import one_blas_thread
 from .._messages import DataError, counted
 from .empirical import EmpiricalVariogram
 from .families import FAMILIES
@@ -53,8 +54,8 @@ class _Bins:
         """Give the error of `solve` from sums alone: quicker, and good to about eight digits."""
         w, gamma = self.weight, self.gamma
         rise = np.subtract(1, correlation, out=correlation).reshape(-1, len(w))
-        mean, mixed = np.einsum("kb,rb->rk", rise, np.array([w, w * gamma]))
-        square, level = np.einsum("kb,kb,b->k", rise, rise, w), gamma @ w
+        mean, mixed, level = rise @ w, rise @ (w * gamma), gamma @ w
+        square = np.square(rise, out=rise) @ w
         spread, together = square - mean * mean, mixed - mean * level
         slope = np.maximum(together, 0) / np.maximum(spread, 1e-12 * square + 1e-300)
         with_nugget = level * level + slope * together
@@ -63,6 +64,7 @@ class _Bins:
         return (gamma**2 @ w - explained).reshape(correlation.shape[:-1])
 
 
+@one_blas_thread()
 def _best_range(error: Callable[[FloatArray], FloatArray], lag: FloatArray) -> float:
     """Scan all ranges coarsely, then close in on the few deepest valleys together."""
     logs = np.linspace(np.log(lag.min() / 10), np.log(lag.max() * _LONGEST_RANGE), 400)
@@ -70,8 +72,9 @@ def _best_range(error: Callable[[FloatArray], FloatArray], lag: FloatArray) -> f
     padded = np.pad(errors, 1, constant_values=np.inf)
     valleys = np.flatnonzero((errors < padded[:-2]) & (errors <= padded[2:]))
     centres, half = logs[valleys[np.argsort(errors[valleys])[:4]]], logs[1] - logs[0]
+    around = np.linspace(-1, 1, 25)
     for _ in range(6):
-        trials = np.clip(centres[:, None] + half * np.linspace(-1, 1, 25), logs[0], logs[-1])
+        trials = (centres[:, None] + half * around).clip(logs[0], logs[-1])
         errors = error(np.exp(trials))
         centres, half = trials[np.arange(len(trials)), errors.argmin(axis=1)], half / 12
     return float(np.exp(centres[errors.min(axis=1).argmin()]))
@@ -144,6 +147,7 @@ def fit_anisotropy(
     return _fit(bins, shape, stretched(np.array(angle), np.array(ratio)))
 
 
+@one_blas_thread()
 def _best_ellipse(
     bins: _Bins, shape: Variogram, stretched: Callable[[FloatArray, FloatArray], FloatArray]
 ) -> tuple[float, float]:
@@ -156,14 +160,15 @@ def _best_ellipse(
         np.linspace(lowest[2], highest[2], 20),
     ]
     steps = np.array([axis[1] - axis[0] for axis in axes])
+    around = np.linspace(-1, 1, 5)[:, None]
     for _ in range(14):
         lag = stretched(axes[0][:, None, None], np.exp(axes[1])[:, None])
-        errors = bins.rough_error(shape._correlation(lag / np.exp(axes[2])[:, None]))
+        errors = bins.rough_error(shape._correlation(lag * np.exp(-axes[2])[:, None]))
         best = [
             axis[at]
             for axis, at in zip(axes, np.unravel_index(errors.argmin(), errors.shape), strict=True)
         ]
-        trials = np.clip(best + steps * np.linspace(-1, 1, 5)[:, None], lowest, highest)
+        trials = np.minimum(np.maximum(best + steps * around, lowest), highest)
         axes, steps = list(trials.T), steps * 0.65
     return round(float(best[0]), 1) % 180, round(float(np.exp(best[1])), 3)
 

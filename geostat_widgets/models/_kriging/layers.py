@@ -130,13 +130,13 @@ class LayerState(TimelineState):
         values = self._transform.mean(mean, variance) if is_mean else self._transform.back(mean)
         return MapLayer(mesh, values, self._prediction_title, certainty=certainty)
 
-    @derived("_estimate", "_limit", "layer", "fade", "quantile", "back_transform")
+    @derived("_shown_estimate", "_limit", "layer", "fade", "quantile", "back_transform")
     def _rough_layer(self) -> MapLayer | None:
         """A coarse picture to show first, if the whole mesh takes long."""
         if len(self._mesh.cells) * self._kriger.seconds_per_target < 0.2:
             return None
         mesh = self._coarser(_PREVIEW_CELLS)
-        return self._layer_on(mesh, lambda variance: self._krige_mesh(mesh, variance))
+        return self._layer_on(mesh, lambda variance: self._sketch(mesh, variance))
 
     @derived("_rough_layer", "_realized", "_history")
     def _map_layer(self) -> MapLayer:
@@ -150,16 +150,20 @@ class LayerState(TimelineState):
         if self._watched and self._rough_layer is not None:
             self._preview(self._rough_layer)
         return self._layer_on(
-            self._mesh, lambda variance: self._estimate if variance else self._quick_estimate
+            self._mesh, lambda variance: self._shown_estimate if variance else self._quick_estimate
         )
 
-    @derived("_map_layer")
+    @derived("_map_layer", "_estimate")
     def surface(self) -> Surface:
         """The mesh's ``prediction``, ``std``, ``lower`` and ``upper``, and the ``layer`` shown."""
         kriged = self._kriged_surface()
         if self.layer in kriged.titles:
             return kriged
-        shown, values = self._map_layer, self._map_layer.values
+        if self.layer in ("realization", "frequency"):
+            shown = self._map_layer
+        else:
+            shown = self._layer_on(self._mesh, lambda _: self._estimate)
+        values = shown.values
         if shown.mesh is not self._mesh:
             values = np.append(values, np.nan)[shown.mesh.locate(*self._mesh.native_centres.T)]
         return Surface(

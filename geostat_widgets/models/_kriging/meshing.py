@@ -9,6 +9,7 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...core._kriging.kriger import Estimate
+from ...core._kriging.problem import Targets
 from ...core._messages import DataError, counted, notify
 from ...core._variogram.empirical import round_step
 from ...geodata._mesh import JAPANESE_LEVELS, Mesh
@@ -109,23 +110,30 @@ class MeshState(PredictionState):
     def _mesh_covariates(self) -> FloatArray:
         return self._covariates_at(self._mesh.centres)
 
-    def _krige_mesh(self, mesh: Mesh, variance: bool) -> Estimate:
+    def _mesh_targets(self, mesh: Mesh) -> Targets:
         covariates = self._mesh_covariates if mesh is self._mesh else None
-        targets = self._targets(self._kriger, mesh.centres, covariates)
-        if variance:
-            return self._kriger.predict(targets, executor=self.executor)
-        return self._kriger.sketch(targets, self.executor)
+        return self._targets(self._kriger, mesh.centres, covariates)
+
+    def _sketch(self, mesh: Mesh, variance: bool) -> Estimate:
+        return self._kriger.sketch(self._mesh_targets(mesh), variance, self.executor)
 
     @derived("_kriger", "_mesh_covariates", "executor")
     def _quick_estimate(self) -> Estimate:
-        """The means, and the variances only where they come free."""
-        return self._krige_mesh(self._mesh, variance=False)
+        """For the screen: the means, and the variances only where they come free."""
+        return self._sketch(self._mesh, variance=False)
+
+    @derived("_quick_estimate")
+    def _shown_estimate(self) -> Estimate:
+        if self._kriger.variance_is_free:
+            return self._quick_estimate
+        return self._sketch(self._mesh, variance=True)
 
     @derived("_quick_estimate")
     def _estimate(self) -> Estimate:
+        """For results that leave the screen, which are the same to the last digit every time."""
         if self._kriger.variance_is_free:
             return self._quick_estimate
-        return self._krige_mesh(self._mesh, variance=True)
+        return self._kriger.predict(self._mesh_targets(self._mesh), executor=self.executor)
 
     @property
     def _prediction_title(self) -> str:

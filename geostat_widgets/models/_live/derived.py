@@ -57,6 +57,12 @@ def _upstream(model_type: Hashable, name: str) -> frozenset[str]:
     return frozenset([name]).union(*(_upstream(model_type, other) for other in inputs))
 
 
+@cache
+def _method(model_type: Hashable, name: str) -> Any:
+    member = getattr_static(model_type, name, None)
+    return member if isfunction(member) or isinstance(member, property) else None
+
+
 def same(a: object, b: object) -> bool:
     """Compare by identity, or by value for what is immutable."""
     try:
@@ -87,9 +93,9 @@ class Cell:
 class Snapshot:
     """A model's settings at one moment, and the results that follow from them."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, settings: dict[str, Any] | None = None) -> None:
         self.model = model
-        self.settings = {name: getattr(model, name) for name in model._setting_names}
+        self.settings = settings or {name: getattr(model, name) for name in model._setting_names}
         self.outcomes: dict[str, Outcome] = {}
         self.stack: list[str] = []
 
@@ -183,10 +189,8 @@ class _StandIn:
                 raise RuntimeError(f"{self._name} reads {name} without declaring it.")
             self._inputs[name] = snapshot.attempt(name)
             return snapshot.read(name)
-        member = getattr_static(type(model), name, None)
-        if isfunction(member) or isinstance(member, property):
-            return member.__get__(self)
-        return getattr(model, name)
+        method = _method(cast(Hashable, type(model)), name)
+        return getattr(model, name) if method is None else method.__get__(self)
 
     def _preview(self, value: Any) -> None:
         self._snapshot.model._cells[self._name].preview = (self._snapshot, value)

@@ -53,8 +53,8 @@ class Watcher:
 class Job(Snapshot):
     """Computes what a watcher wants, for the settings at the time of its creation."""
 
-    def __init__(self, scheduler: "Scheduler", watcher: Watcher) -> None:
-        super().__init__(scheduler.model)
+    def __init__(self, scheduler: "Scheduler", watcher: Watcher, settings: dict[str, Any]) -> None:
+        super().__init__(scheduler.model, settings)
         self.scheduler, self.watcher = scheduler, watcher
         self.created = time.monotonic()
         self.superseded: float | None = None
@@ -62,7 +62,7 @@ class Job(Snapshot):
         self.stopping = self.stopped = self.previewing = False
         self.values: list[Any] = []
         self.error: str | None = None
-        self.done, self.shown = threading.Event(), threading.Event()
+        self.done = threading.Event()
         self._previewed: object = None
 
     def run(self) -> None:

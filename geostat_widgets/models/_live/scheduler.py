@@ -17,8 +17,6 @@ from .job import Job, Watcher, explain
 
 _HEAD_START = 0.06
 """Seconds that a job has the cores to itself, before the next in line starts beside it."""
-_PICTURE = 2
-"""The priority of a main picture. It has a second head start, for being painted."""
 _DIM_AFTER = 0.25
 _PROGRESS_AFTER = 1.0
 
@@ -144,7 +142,8 @@ class Scheduler:
             # A kernel may handle widgets on a thread of their own. Results should go there too.
             self._loops = [asyncio.get_running_loop(), *self._loops[-1:]]
         self._loops = [loop for loop in self._loops if not loop.is_closed()]
-        jobs = []
+        jobs: list[Job] = []
+        settings: dict[str, Any] = {}
         for watcher in watchers:
             earlier = watcher.job
             self._supersede(watcher)
@@ -154,8 +153,11 @@ class Scheduler:
             if not watcher.once and set(watcher.names) <= set(self.model._setting_names):
                 watcher.outdated, watcher.error = False, None
                 self._show(watcher, [getattr(self.model, name) for name in watcher.names])
+                # A view may have changed a setting in turn.
+                settings = {}
             else:
-                watcher.job = Job(self, watcher)
+                watcher.job = Job(self, watcher, settings)
+                settings = watcher.job.settings
                 # A picture grows stale from the first change that it misses.
                 watcher.job.created = (earlier or watcher.job).created
                 jobs.append(watcher.job)
@@ -192,8 +194,6 @@ class Scheduler:
                 self._nudge.wait(0.1)
             else:
                 job.done.wait(_HEAD_START)
-                if job.done.is_set() and job.watcher.priority == _PICTURE:
-                    job.shown.wait(_HEAD_START)
             if time.monotonic() - ticked > 0.1:
                 ticked = time.monotonic()
                 self._post(self._tick)
@@ -201,7 +201,6 @@ class Scheduler:
     def finish(self, job: Job, complete: bool) -> None:
         if job.superseded is None:
             self._post(partial(self._deliver, job, complete))
-        self._post(job.shown.set)
         with self._lock:
             self._running.pop(job, None)
         job.done.set()

@@ -89,7 +89,7 @@ class SandboxModel(FieldState):
     def _shown_truth(self) -> Variogram | None:
         return self.true_variogram if self.revealed else None
 
-    @derived("_estimate", "_curve", "layer")
+    @derived("_shown_estimate", "_curve", "layer")
     def _picture(self) -> MapLayer | None:
         """What the map shows; nothing while there is nothing to krige with."""
         if self.layer == "truth":
@@ -97,7 +97,7 @@ class SandboxModel(FieldState):
         if self._curve is None:
             return None
         if self.layer == "std":
-            return MapLayer(self._mesh, np.sqrt(self._estimate[1]), "Std. error", "error")
+            return MapLayer(self._mesh, np.sqrt(self._shown_estimate[1]), "Std. error", "error")
         predicted = self._quick_estimate[0]
         if self.layer == "error":
             return MapLayer(self._mesh, predicted - self._field, SECRET_LAYERS["error"], "error")
