@@ -10,7 +10,7 @@ import shapely
 import geostat_widgets as gw
 
 from .harness import Row, overhead, timed, within
-from .painting import beside_bare_page, step_seconds
+from .painting import bare_page
 
 _ABOUT_HALF_A_SECOND = 0.65
 
@@ -43,12 +43,12 @@ def _residuals(cells: gpd.GeoDataFrame) -> Row:
 
 def _recolouring(cells: gpd.GeoDataFrame, steps: int) -> list[Row]:
     job, rows = f"Recolouring {len(cells):,} polygons, painted", []
-    with tempfile.TemporaryDirectory() as folder, beside_bare_page(steps) as (voila, bare):
+    with tempfile.TemporaryDirectory() as folder, bare_page(steps) as page:
         path = Path(folder) / "cells.parquet"
         cells.to_parquet(path)
-        with voila.show(f"gw.AreaPanel({str(path)!r})") as screen:
+        with page.voila.show(f"gw.AreaPanel({str(path)!r})") as screen:
             for scheme in "quantile", "natural breaks":
                 screen.choose("by", scheme)
-                seconds = step_seconds(screen, "Classes", steps=steps, key="ArrowRight")
+                seconds, bare = page.race(screen, "Classes", key="ArrowRight")
                 rows.append(overhead(f"{job}: {scheme}", seconds, "bare page", bare, 3))
     return rows

@@ -7,7 +7,7 @@ from typing import Any
 import psutil
 
 from benchmarks.harness import Row, overhead, within
-from benchmarks.painting import CURVES, IMAGES, beside_bare_page, step_seconds
+from benchmarks.painting import CURVES, IMAGES, bare_page
 
 _MEUSE = """
 import shapely
@@ -48,9 +48,9 @@ def settling_seconds(screen: Any, steps: int, repeats: int) -> float:
 
 
 def run(quick: bool = False) -> list[Row]:
-    rows, steps = [], 3 if quick else 21
-    with beside_bare_page(steps) as (voila, bare):
-        with voila.show(_MEUSE) as screen:
+    rows, steps = [], 3 if quick else 33
+    with bare_page(steps) as page:
+        with page.voila.show(_MEUSE) as screen:
             for name, settings in {
                 "": "",
                 ", anisotropy": "anisotropic=True",
@@ -58,10 +58,10 @@ def run(quick: bool = False) -> list[Row]:
             }.items():
                 screen.run(f"model.update({settings})")
                 screen.settle()
-                ours = step_seconds(screen, "Cutoff", (IMAGES, CURVES), steps)
+                ours, bare = page.race(screen, "Cutoff", (IMAGES, CURVES))
                 rows.append(overhead(f"Meuse, 200 × 200 cells{name}", ours, "bare page", bare, 2))
         start = time.perf_counter()
-        with voila.show(_LUCAS) as screen:
+        with page.voila.show(_LUCAS) as screen:
             rows.append(
                 Row("Lucas houses, opened and finished", f"{time.perf_counter() - start:.1f} s")
             )

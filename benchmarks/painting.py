@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import count, islice
 from statistics import median
 from typing import Any
 
@@ -46,27 +48,38 @@ IMAGES = ".leaflet-image-layer"
 CURVES = ".bqplot path.line"
 
 
-def step_seconds(
-    screen: Any,
-    slider: str,
-    changes: Sequence[str] = (IMAGES,),
-    steps: int = 21,
-    key: str = "PageUp",
-) -> float:
-    """Give the median time until all of ``changes`` are painted anew. Steps go to and fro."""
+def _steps(screen: Any, slider: str, changes: Sequence[str], key: str) -> Iterator[float]:
+    """Step to and fro without end, giving the time until all of ``changes`` are painted anew."""
     handle = screen.control(slider).locator(".noUi-handle").element_handle()
     keys = key, {"PageUp": "PageDown", "ArrowRight": "ArrowLeft"}[key]
-    seconds = []
-    for step in range(steps + 3):
-        seconds.append(screen.page.evaluate(_STEP, [handle, keys[step // 3 % 2], list(changes)]))
+    for step in count():
+        seconds = screen.page.evaluate(_STEP, [handle, keys[step // 3 % 2], list(changes)])
         screen.settle()
-    return median(seconds[3:])
+        yield seconds
+
+
+@dataclass
+class BarePage:
+    """A Voila `Stage`, with the bare page open on it."""
+
+    voila: Any
+    screen: Any
+    steps: int
+
+    def race(
+        self, screen: Any, slider: str, changes: Sequence[str] = (IMAGES,), key: str = "PageUp"
+    ) -> tuple[float, float]:
+        """Give the median seconds of a step on ``screen``, and of one on the bare page.
+
+        The two take turns, as a shared machine's speed drifts. The first three steps warm up.
+        """
+        bare = _steps(self.screen, "Step", (IMAGES,), "ArrowRight")
+        pairs = islice(zip(_steps(screen, slider, changes, key), bare, strict=True), 3, None)
+        ours, theirs = zip(*islice(pairs, self.steps), strict=True)
+        return median(ours), median(theirs)
 
 
 @contextmanager
-def beside_bare_page(steps: int = 21) -> Iterator[tuple[Any, float]]:
-    """Give a Voila `Stage`, and the median seconds of a step on the bare page there."""
-    with chromium() as browser, stage(browser) as voila:
-        with voila.show(BARE_PAGE) as screen:
-            bare = step_seconds(screen, "Step", steps=steps, key="ArrowRight")
-        yield voila, bare
+def bare_page(steps: int = 21) -> Iterator[BarePage]:
+    with chromium() as browser, stage(browser) as voila, voila.show(BARE_PAGE) as screen:
+        yield BarePage(voila, screen, steps)

@@ -12,7 +12,7 @@ from geostat_widgets.core._pattern.smoother import Smoother
 from geostat_widgets.core._pattern.window import Window
 
 from .harness import Row, duration, has_r, overhead, run_r, speedup, timed
-from .painting import beside_bare_page, step_seconds
+from .painting import bare_page
 
 CELLS, SIDE = 512, 5120
 
@@ -53,8 +53,8 @@ def run(quick: bool = False) -> list[Row]:
 def _live_density(count: int, quick: bool) -> Row:
     steps = 3 if quick else 21
     code = _PAGE.format(count=count, root=str(Path(__file__).parents[1]))
-    with beside_bare_page(steps) as (voila, bare), voila.show(code) as screen:
-        ours = step_seconds(screen, "Bandwidth", steps=steps)
+    with bare_page(steps) as page, page.voila.show(code) as screen:
+        ours, bare = page.race(screen, "Bandwidth")
     job = f"Bandwidth slider to painted density, {count:,} points on {CELLS} × {CELLS}"
     return overhead(job, ours, "bare page", bare, 3)
 

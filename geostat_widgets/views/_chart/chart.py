@@ -10,7 +10,7 @@ import numpy as np
 from .._kit.bound import Part, dispose, set_class
 from .._kit.sensor import Sensor
 from .._kit.text import plain, text
-from .drawing import LARGEST_AREA, key_of, traits_of
+from .drawing import LARGEST_AREA, key_of, merged, traits_of
 from .marks import Axis, Mark, Numbers, flat, spread
 
 _MARGIN = {"top": 8, "right": 16, "bottom": 42, "left": 58}
@@ -82,7 +82,7 @@ class Chart(Part):
                 _assign(drawn, "tick_values", ticks)
 
     def _draw_marks(self) -> None:
-        wanted = [traits_of(mark, self.x, self.y, self._size) for mark in self.marks]
+        wanted = merged([traits_of(mark, self.x, self.y, self._size) for mark in self.marks])
         # Filled paths cannot become strokes, nor the other way round.
         kinds = [(kind, traits.get("fill")) for kind, traits in wanted]
         before, drawn = list(self._figure.marks), []

@@ -1,5 +1,6 @@
 """From marks to the traits of bqplot's Scatter, Lines and Image."""
 
+from itertools import cycle, groupby, islice
 from typing import Any
 
 import bqplot
@@ -58,6 +59,29 @@ def traits_of(
         return bqplot.Lines, {**traits, **filling, "stroke_width": 0}
     style = "dashed" if mark.dashed else "solid"
     return bqplot.Lines, {**traits, "fill": "none", "stroke_width": mark.width, "line_style": style}
+
+
+def _style(kind: type, traits: dict[str, Any]) -> object:
+    """Give what two marks must share to be drawn as one; None if they cannot be."""
+    if kind is bqplot.Scatter:
+        return traits["opacities"]
+    if traits.get("fill") == "none":
+        return traits["stroke_width"], traits["line_style"], traits["x"].shape[1]
+    return None
+
+
+def merged(marks: list[tuple[type, dict[str, Any]]]) -> list[tuple[type, dict[str, Any]]]:
+    """Join successive marks that differ in colour alone, as bqplot redraws each at some cost."""
+    result = []
+    for (kind, style), group in groupby(marks, lambda mark: (mark[0], _style(*mark))):
+        parts = [traits for _, traits in group]
+        if style is not None and len(parts) > 1:
+            names = {"x", "y", "size"} & parts[0].keys()
+            joined = {name: np.concatenate([part[name] for part in parts]) for name in names}
+            colors = [c for part in parts for c in islice(cycle(part["colors"]), len(part["x"]))]
+            parts = [{**parts[0], **joined, "colors": colors or ["grey"]}]
+        result += [(kind, traits) for traits in parts]
+    return result
 
 
 def key_of(mark: Mark) -> str:

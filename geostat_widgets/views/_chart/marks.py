@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...core._arrays import FloatArray
+from ...core._variogram.empirical import round_step
 from .._kit.colors import BLUE, GREY, round_ticks
 
 Numbers = Any
@@ -22,6 +23,8 @@ class Axis:
     high: float | None = None
     ticks: Mapping[int, str] | None = None
     unit: str = ""
+    steady: bool = False
+    """End at a round number, so that the axis stands still through most of a drag."""
 
     def covering(self, values: FloatArray) -> Self:
         values = values[np.isfinite(values)]
@@ -30,7 +33,11 @@ class Axis:
         spare = 0.05 * ((most - least) or abs(most) or 1.0)
         low = least - spare if self.low is None else self.low
         high = most + spare if self.high is None else self.high
-        return replace(self, low=float(low), high=float(high if high > low else low + spare))
+        high = high if high > low else low + spare
+        if self.steady:
+            step = round_step((high - low) / 10)
+            high = step * np.ceil(high / step - 1e-9)
+        return replace(self, low=float(low), high=float(high))
 
     @property
     def limits(self) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Self
 
@@ -43,6 +43,17 @@ def _ramp(palette: str, count: int) -> tuple[str, ...]:
     at, known = np.linspace(0, 1, count) if count > 1 else [0.5], np.linspace(0, 1, len(stops))
     rgb = np.rint(255 * np.column_stack([np.interp(at, known, part) for part in stops.T]))
     return tuple("#{:02x}{:02x}{:02x}".format(*color) for color in rgb.astype(int))
+
+
+@lru_cache(maxsize=32)
+def _palette(colors: tuple[str, ...], shows_missing: bool) -> np.ndarray:
+    table = np.zeros((256, 4), dtype=np.uint8)
+    table[: len(colors)] = [ImageColor.getcolor(color, "RGBA") for color in colors]
+    table[EDGE] = ImageColor.getcolor(INK, "RGBA")
+    if shows_missing:
+        table[MISSING] = ImageColor.getcolor(NO_DATA, "RGBA")
+    table.flags.writeable = False
+    return table
 
 
 def round_ticks(low: float, high: float, most: int = 5) -> FloatArray:
@@ -100,15 +111,10 @@ class ColorScale:
         labels = tuple(a if a == b else f"{a} to {b}" for a, b in pairwise(names))
         return cls(_ramp(palette, len(labels)), labels=labels, missing=missing)
 
-    @cached_property
+    @property
     def palette(self) -> np.ndarray:
         """The (256, 4) RGBA colours that `indices` points at."""
-        table = np.zeros((256, 4), dtype=np.uint8)
-        table[: len(self.colors)] = [ImageColor.getcolor(color, "RGBA") for color in self.colors]
-        table[EDGE] = ImageColor.getcolor(INK, "RGBA")
-        if self.missing is not None:
-            table[MISSING] = ImageColor.getcolor(NO_DATA, "RGBA")
-        return table
+        return _palette(self.colors, self.missing is not None)
 
     def _shares(self, values: ArrayLike) -> FloatArray:
         assert self.limits is not None

@@ -46,7 +46,8 @@ class KrigingMap(MapView):
             "_value_range palette _map_layer", self._show_mesh, dim=self._cells.dim, priority=2
         )
         self._watch("excluded _xy", self._show_excluded)
-        self._watch("_ellipse", self._show_ellipse, dim=lambda stale: None)
+        # After the mesh, so that the page repaints the map once for both.
+        self._watch("_ellipse", self._show_ellipse, dim=lambda stale: None, priority=3)
         self._watch("selected_pairs selected_sample", self._show_pairs, dim=lambda stale: None)
         self._watch("_weights _selected_place", self._show_weights, dim=self._bubbles.dim)
         map.on_click(self._guarded(self._clicked))
@@ -99,7 +100,7 @@ class KrigingMap(MapView):
         self._map.set_legend("" if model is None else f"{key(INK, 'dashes')}Range", "4")
         if model is None:
             return self._ellipse.clear()
-        turn, angle = np.linspace(0, 2 * np.pi, 121), np.radians(model.angle)
+        turn, angle = np.linspace(0, 2 * np.pi, 73), np.radians(model.angle)
         along = np.outer(np.cos(turn), [np.sin(angle), np.cos(angle)])
         across = np.outer(np.sin(turn), [np.cos(angle), -np.sin(angle)]) * model.ratio
         reach = min(model.practical_range, 2 * self.model.max_distance)

@@ -1,5 +1,7 @@
 """The variogram: its bins and curve, by direction, and for two variables."""
 
+from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -49,11 +51,10 @@ class VariogramChart(ChartView):
     ) -> None:
         cutoff, self._bins = min(edges[0], self.model.max_distance), None if directional else bins
         marks: list[Mark] = []
-        for k, part in enumerate(directional):
-            color = SERIES[k % len(SERIES)]
-            marks.append(bin_points(part, color, f"{number(part.direction or 0)}°"))
-            if curve is not None and curve.ratio != 1:
-                marks.append(model_curve(curve, cutoff, color, direction=part.direction))
+        colored = list(zip(directional, cycle(SERIES)))
+        marks += [bin_points(p, color, f"{number(p.direction or 0)}°") for p, color in colored]
+        if curve is not None and curve.ratio != 1:
+            marks += [model_curve(curve, cutoff, c, direction=p.direction) for p, c in colored]
         if not directional:
             marks.append(bin_points(bins, label="Bins, sized by their pairs"))
         if curve is not None and (curve.ratio == 1 or not directional):
@@ -64,7 +65,8 @@ class VariogramChart(ChartView):
         if selected is not None and selected < len(bins.lag) and not directional:
             marks.append(Points(bins.lag[selected], bins.gamma[selected], SELECTED, 8))
         label = f"{semivariance_label(self.model)} of {self.model._kriged_name}"
-        self._chart.draw(marks, self._distance_axis(cutoff), Axis(label, 0))
+        distance = replace(self._distance_axis(cutoff), steady=True)
+        self._chart.draw(marks, distance, Axis(label, 0, steady=True))
 
     def _marks_beside(self, cutoff: float, *results: Any) -> list[Mark]:
         return []
