@@ -64,7 +64,7 @@ def empirical_bayes(
     return overall + trust * (rate - overall)
 
 
-def name_rows(rows: IntArray, labels: Labels) -> str:
+def name_rows(rows: IntArray, labels: Labels, noun: str = "row") -> str:
     """Count rows for a message, and name the first few: by ``labels``, or else by position."""
     names = rows if labels is None else (labels[row] for row in rows.tolist())
-    return f"{counted(len(rows), 'row')} ({first_few(names)})"
+    return f"{counted(len(rows), noun)} ({first_few(names)})"

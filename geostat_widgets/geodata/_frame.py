@@ -122,9 +122,11 @@ class Frame:
         """Give one (n, 2) point for each row: within it if a line or polygon, NaN if missing."""
         shapes = np.asarray(layer.geometry.values)
         if self.crs is not None and layer.crs is not None and _only_points(shapes):
-            return self.from_crs(_coordinates(shapes), layer.crs)
+            return self.from_crs(point_coordinates(shapes), layer.crs)
         shapes = self.project(layer)
-        return _coordinates(shapes if _only_points(shapes) else shapely.point_on_surface(shapes))
+        return point_coordinates(
+            shapes if _only_points(shapes) else shapely.point_on_surface(shapes)
+        )
 
     def positions(self, xy: FloatArray) -> FloatArray:
         """Give the coordinates that `core` measures in: ``xy`` itself, or (n, 3) for chords."""
@@ -176,7 +178,8 @@ def _only_points(shapes: np.ndarray) -> bool:
     return bool((shapely.get_type_id(shapes) <= 0).all())
 
 
-def _coordinates(points: np.ndarray) -> FloatArray:
+def point_coordinates(points: np.ndarray) -> FloatArray:
+    """Give (n, 2) coordinates of shapely points, NaN for a missing or empty one."""
     found, rows = shapely.get_coordinates(points, return_index=True)
     xy = np.full((len(points), 2), np.nan)
     xy[rows] = found

@@ -17,8 +17,8 @@ from .._arrays import (
     as_positive,
     as_values,
 )
-from .._messages import DataError, counted, first_few, notify
-from .._rates import Labels
+from .._messages import DataError, notify
+from .._rates import Labels, name_rows
 from .._work import checkpoint, spans
 
 WINDOWS = ("circular", "flexible", "annealing")  # each has a module <name>_kernel
@@ -72,9 +72,7 @@ class Windows:
 
 def rows_where(mask: BoolArray, labels: Labels = None) -> str:
     """Count the marked regions, and name the first: by ``labels``, or else by position."""
-    rows = np.flatnonzero(mask)
-    names = rows if labels is None else (labels[row] for row in rows.tolist())
-    return f"{counted(len(rows), 'region')} ({first_few(names)})"
+    return name_rows(np.flatnonzero(mask), labels, "region")
 
 
 def as_amounts(

@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from ...core._arrays import FloatArray, IntArray
 from ...core._messages import DataError, collecting_notices, counted, first_few, notify
 from ...core._scan.windows import as_amounts, as_shares
+from ...geodata._frame import point_coordinates
 from ...geodata._polygons import repair_polygons
 from ...geodata._weights import contiguity, given_weights
 from .._kriging.samples import drop_gaps
@@ -96,11 +97,7 @@ class RegionState(Model):
     @derived()
     def _xy(self) -> FloatArray:
         """Each row's centroid in the frame's plane, NaN if it has none."""
-        centres = shapely.centroid(self._frame.project(self.data))
-        found, rows = shapely.get_coordinates(centres, return_index=True)
-        xy = np.full((len(centres), 2), np.nan)
-        xy[rows] = found
-        return xy
+        return point_coordinates(shapely.centroid(self._frame.project(self.data)))
 
     @derived("_xy")
     def _shapes(self) -> np.ndarray:

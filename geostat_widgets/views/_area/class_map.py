@@ -54,9 +54,6 @@ class ClassMap(MapView):
     def _colors(self, shading: Shading, palette: str) -> Sequence[str]:
         return class_colors(shading, palette)
 
-    def _any_stale(self) -> bool:
-        return False
-
     def _place(self, shown: BoolArray, *_: object) -> None:
         """Draw the shown rows blank, so that there is a map even while no result can be had."""
         if self._shown is not None and np.array_equal(shown, self._shown):

@@ -10,7 +10,7 @@ from ...models._area.bins import BinState
 from ...models._area.model import AreaModel
 from ...models._area.selection import SelectionState
 from .._kit.bound import View
-from .._kit.controls import Button, Checkbox, Dropdown, Toggles, columns_of
+from .._kit.controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, Toggles, columns_of
 from .._kit.layout import row
 from .._kit.slider import Slider
 from .._kit.text import text
@@ -43,12 +43,11 @@ class RateControls(View):
     def __init__(self, model: SelectionState) -> None:
         super().__init__(model, classes="gw-row")
         scales = {f"{10**power:,}": 10.0**power for power in (0, 2, 3, 4, 5)}
-        transforms = {"none": "none", "log": "log", "square root": "sqrt"}
         rates = row(
             Dropdown(model, "per", "Per", scales),
             Checkbox(model, "smoothing", "Empirical Bayes"),
         )
-        self._lay_out(Dropdown(model, "transform", "Transform", transforms), rates)
+        self._lay_out(Dropdown(model, "transform", "Transform", TRANSFORM_LABELS), rates)
         self._watch("denominator", lambda column: self._reveal(rates, column is not None))
 
 

@@ -34,9 +34,6 @@ class _PictureMap(MapView):
         self._watch("opacity", self._areas.set_opacity)
         map.on_hover(self._guarded(self._hovered))
 
-    def _any_stale(self) -> bool:
-        return False
-
     def _dim(self, stale: bool) -> None:
         for layer in (self._cells, self._areas, self._points):
             layer.dim(stale)

@@ -12,6 +12,8 @@ from .text import plain, text
 Options = Mapping[str, Any] | Iterable[Any]
 """Values by their labels, or values that are their own labels."""
 
+TRANSFORM_LABELS = {"no transform": "none", "log": "log", "square root": "sqrt"}
+
 
 class Control(Bound):
     """Shows a setting, and changes it. A value that is refused springs back, with the reason.

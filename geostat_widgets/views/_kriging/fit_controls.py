@@ -11,7 +11,7 @@ from ...geodata._reading import value_columns
 from ...models._kriging.model import KrigingModel
 from .._chart.variogram import FAMILY_TOOLTIPS, formula
 from .._kit.bound import View
-from .._kit.controls import Button, Dropdown, Toggles, columns_of
+from .._kit.controls import TRANSFORM_LABELS, Button, Dropdown, Toggles, columns_of
 from .._kit.layout import row
 from .._kit.slider import Slider
 from .._kit.text import Readout
@@ -22,10 +22,9 @@ class VariableControls(View):
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, classes="gw-row")
-        transforms = {"no transform": "none", "log": "log", "square root": "sqrt"}
         self._lay_out(
             Dropdown(model, "value", "Variable", columns_of(value_columns(model.data))),
-            Dropdown(model, "transform", "", transforms),
+            Dropdown(model, "transform", "", TRANSFORM_LABELS),
         )
 
 

@@ -53,9 +53,6 @@ class KrigingMap(MapView):
         map.on_click(self._guarded(self._clicked))
         map.on_hover(self._guarded(self._hovered))
 
-    def _any_stale(self) -> bool:
-        return False
-
     def _value_scale(self, limits: tuple[float, float], palette: str) -> ColorScale:
         low, high = self.model._transform.back(np.array(limits))
         return ColorScale.between(low, high, palette, transform=self.model.transform)

@@ -6,7 +6,7 @@ from ...core._variogram.model import Variogram
 from ...geodata._reading import value_columns
 from ...models._kriging.model import KrigingModel
 from .._kit.bound import View
-from .._kit.controls import Button, Checkbox, Dropdown, NumberBox, columns_of
+from .._kit.controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, NumberBox, columns_of
 from .._kit.layout import row
 from .._kit.slider import Slider
 from .._transfer import LayerUpload
@@ -95,8 +95,7 @@ class CokrigingControls(View):
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
         self._second = Dropdown(model, "second", "Second variable", {})
-        transforms = {"no transform": "none", "log": "log", "square root": "sqrt"}
-        self._transform = Dropdown(model, "second_transform", "", transforms)
+        self._transform = Dropdown(model, "second_transform", "", TRANSFORM_LABELS)
         other = LayerUpload(model, "second_data", "Other file…")
         self._lay_out(row(self._second, self._transform, other))
         self._watch("second second_data value", self._show)

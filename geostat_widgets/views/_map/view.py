@@ -27,6 +27,10 @@ class MapView(View):
         self._lay_out(self._map)
         self._watch("basemap", self._map.set_basemap)
 
+    def _any_stale(self) -> bool:
+        """Leave the basemap and the controls as they are: a map dims its layers one by one."""
+        return False
+
 
 class ColorControls(View):
     """The palette, and the opacity of a map's colours."""

@@ -49,9 +49,6 @@ class PatternMap(MapView):
         map.on_click(self._guarded(self._clicked))
         map.on_hover(self._guarded(self._hovered))
 
-    def _any_stale(self) -> bool:
-        return False
-
     def _show_window(self, window: Window, sources: Sources) -> None:
         self._outline.show(window.shape)
         corners = window.boundary.starts

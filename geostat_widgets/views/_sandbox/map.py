@@ -37,9 +37,6 @@ class SandboxMap(MapView):
         map.on_click(self._guarded(self._clicked))
         map.on_hover(self._guarded(self._hovered))
 
-    def _any_stale(self) -> bool:
-        return False
-
     def _show_samples(self, samples: Samples, limits: tuple[float, float], palette: str) -> None:
         self._samples = samples
         if len(samples):

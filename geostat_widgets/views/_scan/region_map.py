@@ -31,9 +31,6 @@ class RegionMap(MapView):
         self._map.on_click(self._guarded(lambda place: self._clicked(self._areas.at(place))))
         self._map.on_hover(self._guarded(self._hovered))
 
-    def _any_stale(self) -> bool:
-        return False
-
     def _paint(self) -> None:
         raise NotImplementedError
 
