@@ -20,6 +20,12 @@ from ._notebook import voila_settings
 
 _STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 _KERNEL_START_SECONDS = 10
+_OFFLINE_PAGE = """\
+{%- extends "voila/templates/lab/index.html.j2" -%}
+{%- block notebook_css -%}
+{{ super().replace('rel="stylesheet" href="https:' | safe, 'data-unused="https:' | safe) }}
+{%- endblock -%}
+"""
 
 
 def serve(
@@ -40,6 +46,7 @@ def serve(
         log_level=logging.ERROR,
     )
     _use_this_python(scratch / "jupyter")
+    config.VoilaConfiguration.template = _offline_template(scratch / "jupyter")
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     logging.getLogger("tornado.general").setLevel(logging.ERROR)
     server = _Server(config=config)
@@ -89,6 +96,15 @@ class _Server(Voila):
             while pool:
                 pool.pop().cancel()
         await self.kernel_manager.shutdown_all(now=True)
+
+
+def _offline_template(folder: Path) -> str:
+    """Drop Voila's links to icon fonts. Where a firewall swallows them, the page stays blank."""
+    template = folder / "voila" / "templates" / "offline"
+    template.mkdir(parents=True)
+    (template / "conf.json").write_text(json.dumps({"base_template": "lab"}))
+    (template / "index.html.j2").write_text(_OFFLINE_PAGE)
+    return template.name
 
 
 def _use_this_python(folder: Path) -> None:

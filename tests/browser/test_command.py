@@ -91,6 +91,7 @@ def test_a_file_whose_results_outlast_the_cell_ends_up_complete(browser, tmp_pat
         assert screen.ask("(board.model.value, board.model.data.crs.to_epsg())") == ("price", 32122)
         assert screen.control("Data").locator("select").input_value() == "sales"
         assert "RMSE" in screen.text(".gw-footer")
+        assert all("tile.openstreetmap.org" in url for url in screen.outside), screen.outside
         assert not screen.visible(".gw-stale, .gw-errors, progress").count()
         urls = "[w.url for w in widgets.values() if type(w).__name__ == 'ImageOverlay']"
         shown = screen.page.locator(".leaflet-image-layer").evaluate_all(
