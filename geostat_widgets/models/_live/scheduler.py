@@ -14,6 +14,7 @@ from traitlets import Bool, Float, HasTraits, Tuple
 from . import curtain
 from .derived import same, upstream
 from .job import Job, Watcher, explain
+from .memory import return_free_memory
 
 _HEAD_START = 0.06
 """Seconds that a job has the cores to itself, before the next in line starts beside it."""
@@ -136,6 +137,7 @@ class Scheduler:
             if thread is not None and thread is not threading.current_thread():
                 thread.join(max(0.0, deadline - time.monotonic()))
         self._mail.clear()
+        return_free_memory()
 
     def _request(self, watchers: Iterable[Watcher]) -> None:
         with suppress(RuntimeError):
