@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 import psutil
 import shapely
+from scipy import sparse
 
 import geostat_widgets as gw
 from benchmarks.harness import Row, duration, in_fresh_process, timed, watch_memory, within
 from benchmarks.kriging import MODEL, grid_over
 from geostat_widgets import core
-from geostat_widgets.core._autocorrelation.lattice import rook_lattice
 from geostat_widgets.core._messages import collecting_notices
 from tests.browser.kit import chromium, stage
 
@@ -96,8 +96,12 @@ def _simulation(scale: int) -> Job:
 
 
 def _lattice(cells: int) -> tuple[np.ndarray, Any]:
-    rows = cells // 20
-    return np.column_stack(np.divmod(np.arange(cells), 20)).astype(float), rook_lattice(rows, 20)
+    """Give a strip of cells, 20 wide, and which of them share a side."""
+    down, across = (
+        sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(n, n)) for n in (cells // 20, 20)
+    )
+    xy = np.column_stack(np.divmod(np.arange(cells), 20)).astype(float)
+    return xy, sparse.kronsum(across, down, format="csr")
 
 
 def _local_moran(scale: int) -> Job:
