@@ -97,11 +97,9 @@ def _simulation(scale: int) -> Job:
 
 def _lattice(cells: int) -> tuple[np.ndarray, Any]:
     """Give a strip of cells, 20 wide, and which of them share a side."""
-    down, across = (
-        sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(n, n)) for n in (cells // 20, 20)
-    )
+    down, across = (sparse.eye(n, k=1) + sparse.eye(n, k=-1) for n in (cells // 20, 20))
     xy = np.column_stack(np.divmod(np.arange(cells), 20)).astype(float)
-    return xy, sparse.kronsum(across, down, format="csr")
+    return xy, sparse.csr_array(sparse.kronsum(across, down))
 
 
 def _local_moran(scale: int) -> Job:

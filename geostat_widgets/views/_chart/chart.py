@@ -54,7 +54,7 @@ class Chart(Part):
         Keep the kinds of mark in the same order from call to call, and only data are sent.
         """
         reached = [spread(mark) for mark in marks]
-        self.marks = tuple(marks)
+        self.marks, axes = tuple(marks), (self.x, self.y)
         self.x = x.covering(flat(*(xs for xs, _ in reached)))
         self.y = y.covering(flat(*(ys for _, ys in reached)))
         keys = [f"<span>{key_of(mark)}{plain(mark.label)}</span>" for mark in marks if mark.label]
@@ -62,7 +62,8 @@ class Chart(Part):
             f'<span class="gw-hint">{note}</span>' if note else ""
         )
         set_class(self._legend, "gw-hidden", not self._legend.value)
-        self._draw_axes()
+        if axes != (self.x, self.y):
+            self._draw_axes()
         self._draw_marks()
 
     def keep_square(self) -> None:

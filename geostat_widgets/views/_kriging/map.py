@@ -1,5 +1,6 @@
 """The kriged mesh under the samples, with whatever is selected."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,10 +47,11 @@ class KrigingMap(MapView):
             "_value_range palette _map_layer", self._show_mesh, dim=self._cells.dim, priority=2
         )
         self._watch("excluded _xy", self._show_excluded)
-        # After the mesh, so that the page repaints the map once for both.
-        self._watch("_ellipse", self._show_ellipse, dim=lambda stale: None, priority=3)
-        self._watch("selected_pairs selected_sample", self._show_pairs, dim=lambda stale: None)
-        self._watch("_weights _selected_place", self._show_weights, dim=self._bubbles.dim)
+        # After the mesh, so that the page repaints the map once for all.
+        later = partial(self._watch, priority=3)
+        later("_ellipse", self._show_ellipse, dim=lambda stale: None)
+        later("selected_pairs selected_sample", self._show_pairs, dim=lambda stale: None)
+        later("_weights _selected_place", self._show_weights, dim=self._bubbles.dim)
         map.on_click(self._guarded(self._clicked))
         map.on_hover(self._guarded(self._hovered))
 

@@ -51,7 +51,7 @@ class LayerControls(View):
         super().__init__(model, classes="gw-row")
         layers = {"Prediction": "prediction", "Std. error": "std"}
         tooltips = "The kriged value.", "How far off the kriged value may be."
-        readout = Readout(model, "_at_cursor", self._write, classes="gw-cursor")
+        readout = Readout(model, "_at_cursor", self._write, classes="gw-cursor", priority=3)
         self._lay_out(Toggles(model, "layer", "Show", layers, tooltips=tooltips), readout)
 
     def _write(self, at: dict[str, float] | None) -> str:
