@@ -24,7 +24,7 @@ EXAMPLES = (
     ),
     Example(
         *("pm10_daily", "Daily PM10", "Kriging"),
-        "Where, and on how many days, is the limit exceeded?",
+        "Where, and how often, is the daily limit exceeded?",
         "The same stations, day by day",
     ),
     Example(

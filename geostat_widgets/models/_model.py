@@ -175,7 +175,9 @@ class Model(HasTraits):
 
     def _titled(self, column: Any) -> str:
         """Name a column with its unit, for an axis or a legend."""
-        return f"{column} ({self._unit(column)})" if self._unit(column) else str(column)
+        unit = self._unit(column)
+        named = not unit or str(column).rstrip().endswith(tuple(unit + end for end in ")]）"))
+        return str(column) if named else f"{column} ({unit})"
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.data):,} rows>"

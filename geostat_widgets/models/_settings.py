@@ -25,7 +25,8 @@ class Setting(TraitType[Any, Any]):
         return super()._validate(model, value)
 
     def refuse(self, value: object, wanted: str) -> DataError:
-        return DataError(f"{self.name} must be {wanted}, not {value!r}.")
+        shown = repr(value).removesuffix(".0")
+        return DataError(f"{self.name} must be {wanted}, not {shown}.")
 
 
 class Number(Setting):

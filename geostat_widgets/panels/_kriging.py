@@ -12,6 +12,7 @@ from ..models._model import numbers_in
 from ..views._kit.layout import Folds, Page, Tabs, When, column
 from ._panel import Panel, Screen
 
+_DAILY_PM10_LIMIT = 50
 _EXAMPLES: dict[str, dict[str, Any]] = {
     "meuse": {"value": "zinc"},
     "pm10": {"value": "pm10"},
@@ -34,6 +35,8 @@ class KrigingPanel(Panel):
         data = read(data)
         name = data.attrs.get("dataset")
         settings = {k: v for k, v in _EXAMPLES.get(name, {}).items() if v in data.columns}
+        if name == "pm10_daily" and value in (None, "pm10"):
+            settings["threshold"] = _DAILY_PM10_LIMIT
         if name == "meuse" and data.crs == "EPSG:28992":
             settings |= {"outline": datasets.meuse_area(), "grid": datasets.meuse_grid()}
         value = value or settings.get("value") or next(iter(value_columns(data)), None)

@@ -15,7 +15,10 @@ _BROAD_STREET_PUMP = 9
 
 def _named_pumps() -> gpd.GeoDataFrame:
     pumps = datasets.snow_pumps()
-    names = ["Broad Street" if n == _BROAD_STREET_PUMP else f"Pump {n}" for n in pumps["pump"]]
+    # Letters, as the numbers on the map are ranks.
+    names = [
+        "Broad Street" if n == _BROAD_STREET_PUMP else f"Pump {chr(64 + n)}" for n in pumps["pump"]
+    ]
     return pumps.assign(name=names)
 
 
@@ -40,7 +43,8 @@ class PointPatternPanel(Panel):
     def _first_model(cls, data: Any, value: Any = None) -> PointPatternModel:
         data = read(data)
         is_snow = data.attrs.get("dataset") == "snow_deaths" and data.crs is not None
-        settings = {} if value is None else {"weights": value}
+        # The dashboard's variable may be a price or a depth, which counts no events.
+        settings: dict[str, Any] = {}
         if is_snow:
             # Snow's question was about one pump. The other twelve would drown its signal.
             suspect = {"selected_source": _BROAD_STREET_PUMP - 1, "selected_only": True}

@@ -64,7 +64,7 @@ def test_snows_map_follows_every_control_and_a_dragged_pump(voila):
         assert first_row(screen)[:3] == ["1", "Broad Street", "266"]
 
         screen.click(screen.on_map(MAP, "model._sources.xy[5]"))
-        assert "Pump 6" in screen.text("tr.gw-selected")
+        assert "Pump F" in screen.text("tr.gw-selected")
         screen.press("Nearest source")
         assert "Not clearly nearer" in screen.text()
         screen.visible(".gw-table tbody tr").first.click()

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import FloatArray, as_choice, as_positive, as_values
 from .._blas import one_blas_thread
-from .._messages import DataError, counted
+from .._messages import DataError
 from .empirical import EmpiricalVariogram
 from .families import FAMILIES
 from .model import Coregionalization, Variogram
@@ -29,9 +29,9 @@ class _Bins:
         self.lag = as_values(np.concatenate([part.lag for part in parts]), "lag")
         self.gamma = as_values(np.concatenate([part.gamma for part in parts]), "gamma")
         if len(self.lag) < 3:
+            few = ("No bin holds", "Only 1 bin holds", "Only 2 bins hold")[len(self.lag)]
             raise DataError(
-                f"Only {counted(len(self.lag), 'bin holds', 'bins hold')} any pairs, and a fit "
-                "needs three. Raise the cutoff or narrow the width."
+                f"{few} any pairs, and a fit needs three. Raise the cutoff or narrow the width."
             )
         count = np.concatenate([part.count for part in parts]).astype(np.float64)
         weight = WEIGHTINGS[as_choice(weights, "weights", WEIGHTINGS)](count, self.lag)

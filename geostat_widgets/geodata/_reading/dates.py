@@ -85,6 +85,19 @@ def parse_dates(series: pd.Series, day_first: bool | None = None) -> pd.Series:
     return pd.Series(values, index=series.index, name=series.name)
 
 
+def looks_dated(series: pd.Series) -> bool:
+    """Tell whether most of a column's first values read as dates of recent centuries.
+
+    >>> looks_dated(pd.Series([1999, 2000])), looks_dated(pd.Series([1022, 640]))
+    (True, False)
+    """
+    if series.dtype.kind == "M" or isinstance(series.dtype, pd.PeriodDtype):
+        return True
+    texts = {_text(cell) for cell in series.dropna().head(200)}.difference(BLANKS)
+    dates = [_read(text, True) or _read(text, False) for text in texts]
+    return sum(date is not None and 1600 < date.year < 2200 for date in dates) > 0.6 * len(dates)
+
+
 def _text(cell: Any) -> str:
     return plain(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))[:80]
 

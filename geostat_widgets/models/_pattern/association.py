@@ -72,7 +72,7 @@ class AssociationState(DensityState):
             return events
         notify(
             f"K and the nearest-source test use a random {self.sample_size:,} of the "
-            f"{len(events):,} events. Raise the sample size to use more."
+            f"{len(events):,} places. Raise the sample size to use more."
         )
         # The simulations' streams have keys of one number.
         rows = stream(self.seed, 0, 0).choice(len(events), self.sample_size, replace=False)

@@ -133,8 +133,8 @@ class EventState(SourceState):
         if not (weights > 0).any():
             raise DataError(f"{self.weights} is 0 or missing everywhere. Choose other weights.")
         zeros = int((weights == 0).sum())
-        rest = f", and {counted(zeros, 'row')} with 0 for nothing" if zeros else ""
-        notify(f"Each row counts for its {self.weights}{rest}.")
+        rest = f" {counted(zeros, 'row has', 'rows have')} none." if zeros else ""
+        notify(f"Rows are weighted by {self.weights}.{rest}")
 
     def _area_text(self, area: float) -> str:
         return f"{number(area / self._area_unit[0])} {self._area_unit[1]}"

@@ -10,6 +10,7 @@ from ...core._arrays import FloatArray
 from ...core._messages import counted, number
 from ...core._transforms import TRANSFORMS
 from ...core._variogram.cloud import VariogramCloud
+from ...core._variogram.empirical import round_step
 from ...core._variogram.model import Variogram
 from ...models._kriging.layers import MapLayer
 from ...models._kriging.model import KrigingModel
@@ -71,7 +72,9 @@ class KrigingMap(MapView):
         if layer.kind == "value":
             scale = self._value_scale(limits, palette)
         elif layer.kind == "percent":
-            scale = ColorScale.between(0, 100, "yellow-red")
+            # A limit may be exceeded on few days, but a chance always runs to 100.
+            most = max(layer.values.max(), 1) if self.model.layer == "frequency" else 100
+            scale = ColorScale.between(0, round_step(most), "yellow-red")
         else:
             low, high = np.quantile(layer.values, [0, 0.999])
             scale = ColorScale.between(low, high, "error")

@@ -9,6 +9,7 @@ from .._kit.bound import View
 from .._kit.controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, NumberBox, columns_of
 from .._kit.layout import row
 from .._kit.slider import Slider
+from .._kit.text import plain
 from .._transfer import LayerUpload
 
 _DIRECTIONS = {
@@ -64,6 +65,11 @@ class TrendControls(View):
         grid = LayerUpload(model, "grid", "Grid…", check="_grid_points")
         self._lay_out(row(self._kind, self._mean, self._drift, grid))
         self._watch("trend mean drift grid value", self._show)
+        self._watch("value transform", self._name_scale)
+
+    def _name_scale(self, _value: Any, transform: str) -> None:
+        own = self.model._unit(self.model.value)
+        self._mean.unit.value = plain(own if transform == "none" else f"({transform})")
 
     def _show(self, trend: str, mean: float | None, drift: tuple, grid: Any, value: Any) -> None:
         self._kind.show("known" if mean is not None else trend)

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from ipywidgets import IntSlider, ToggleButton
 
+from ...geodata._reading.dates import looks_dated
 from ...models._kriging.model import KrigingModel
 from .._chart.marks import Axis, Band, Line, Mark, Rule
 from .._chart.view import ChartView
 from .._kit.bound import View
 from .._kit.colors import SELECTED
-from .._kit.controls import Button, Dropdown, Toggles, columns_of
+from .._kit.controls import Button, Dropdown, NumberBox, Toggles, columns_of
 from .._kit.layout import row
 from .._kit.text import plain, text, written
 
@@ -25,16 +26,20 @@ class TimeControls(View):
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
         data = model.data.drop(columns=model.data.geometry.name)
-        dated = [name for name, kind in data.dtypes.items() if kind.kind != "f"]
+        dated = [name for name, column in data.items() if looks_dated(column)]
         orders = {"as is evident": None, "day first": True, "month first": False}
         often = Button(
             model,
-            "How often above the threshold?",
+            "How often above",
             "Map the share of periods in which each cell exceeds the threshold.",
             lambda: model.update(layer="frequency"),
         )
         pooling = {"Pooled": True, "One per period": False}
-        self._dated = row(Toggles(model, "pooled", "Variogram", pooling), often)
+        self._threshold = NumberBox(model, "threshold", "", shows="_threshold")
+        self._dated = row(
+            Toggles(model, "pooled", "Variogram", pooling),
+            row(often, self._threshold, classes="gw-tight"),
+        )
         self._lay_out(
             row(
                 Dropdown(model, "time", "Time column", columns_of(dated, "none")),
@@ -43,6 +48,10 @@ class TimeControls(View):
             self._dated,
         )
         self._watch("time", lambda time: self._reveal(self._dated, time is not None))
+        self._watch("value", self._show_unit)
+
+    def _show_unit(self, value: Any) -> None:
+        self._threshold.unit.value = plain(self.model._unit(value))
 
 
 class PeriodPlayer(View):

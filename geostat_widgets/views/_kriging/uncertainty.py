@@ -36,11 +36,11 @@ class UncertaintyControls(View):
             model, "threshold", "Threshold", (0, 1, 1), shows="_threshold", change=self._limit
         )
         errors = columns_of(value_columns(model.data), "none")
-        self._area = row()
+        self._area, self._fade = row(), Checkbox(model, "fade", "Fade uncertain cells")
         self._lay_out(
             row(
                 self._layer,
-                Checkbox(model, "fade", "Fade uncertain cells"),
+                self._fade,
                 Button(
                     model, "Next realisation", "Draw another map that fits the samples.", self._next
                 ),
@@ -56,6 +56,7 @@ class UncertaintyControls(View):
     def _show(self, layer: str, time: Any) -> None:
         often = {} if time is None else {"periods above threshold": "frequency"}
         self._layer.offer({**_LAYERS, **often})
+        self._reveal(self._fade, layer in ("prediction", "quantile"))
         self._reveal(self._quantile, layer == "quantile")
         self._reveal(self._threshold, layer != "quantile")
         wanted = layer in ("exceedance", "realization")

@@ -118,7 +118,7 @@ class EnvelopeControls(View):
                 Dropdown(model, "correction", "Edge", corrections),
             ),
             row(self._null, Dropdown(model, "simulations", "Simulations", (39, 199, 999))),
-            row(NumberBox(model, "seed", "Seed"), NumberBox(model, "sample_size", "Most events")),
+            row(NumberBox(model, "seed", "Seed"), NumberBox(model, "sample_size", "Sample size")),
         )
         self._watch("weights _has_sources randomize", self._offer_nulls)
 

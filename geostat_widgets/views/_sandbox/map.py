@@ -43,7 +43,7 @@ class SandboxMap(MapView):
             self._points.show(samples.xy, samples.z, ColorScale.between(*limits, palette))
         else:
             self._points.clear()
-        invitation = "A hidden field lies in this square. Click to measure it."
+        invitation = "Click in the square to measure the field there."
         self._map.set_caption("" if len(samples) else invitation)
 
     def _show_mesh(

@@ -16,9 +16,9 @@ _HEADINGS: list[str | tuple[str, str]] = [
     ("Family", "The shape of the curve."),
     ("Nugget", "The jump at distance 0."),
     ("Sill", "The level at which the curve ends, with the nugget."),
-    ("Reach", "The practical range, which can be compared between families."),
-    ("CV error", "The RMSE that cross-validation expects, from the samples alone."),
-    ("Real error", "The RMSE in all cells with no sample, of the map kriged with this variogram."),
+    ("Range", "The practical range, which can be compared between families."),
+    ("CV RMSE", "The RMSE that cross-validation expects, from the samples alone."),
+    ("Real RMSE", "The RMSE in all cells with no sample, of the map kriged with this variogram."),
     ("Within 95 %", "The share of those cells whose true value lies in the 95 % interval."),
 ]
 
