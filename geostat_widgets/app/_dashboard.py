@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ipywidgets import Box, Button, Dropdown, ToggleButtons, Widget
@@ -211,7 +212,9 @@ class Dashboard(Styled):
     def _take_preset(self, model: Model) -> None:
         start = Start.on(model)
         example = next((e for e in EXAMPLES if e.dataset == model.data.attrs.get("dataset")), None)
-        self._begin(start, example.title if example else self._name_for(start))
+        name = self._name_for(replace(start, ready_made=False))
+        name = "The example" if getattr(model, "_preset", None) else name
+        self._begin(start, example.title if example else name)
 
     def _handler(self, action: Callable[[Any], object]) -> Callable[[Any], None]:
         """Wrap what a visitor sets off, so that a failure is shown and changes nothing."""

@@ -1,7 +1,7 @@
 """What all models share: data, settings, results, notices and the scheduler."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, ClassVar
@@ -181,6 +181,23 @@ class Model(HasTraits):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.data):,} rows>"
+
+
+def row_names(table: pd.DataFrame, name: Any, codes: Sequence[str] | None = None) -> list[str]:
+    """Call rows by a column. A code, or else the index, fills a gap and follows a repeat."""
+    marks = [str(label) for label in table.index] if codes is None else codes
+    nameless = [f"Row {mark}" for mark in marks] if codes is None else list(codes)
+    if name is None:
+        return nameless
+    names = table[name]
+    gaps, repeats = names.isna() | names.isin(["", "NA"]), names.duplicated(keep=False)
+    texts = (str(own).removesuffix(".0" * isinstance(own, float)) for own in names)
+    return [
+        fallback if gap else f"{own} ({mark})" if again else own
+        for own, mark, fallback, gap, again in zip(
+            texts, marks, nameless, gaps, repeats, strict=True
+        )
+    ]
 
 
 def numbers_in(table: pd.DataFrame, column: Any) -> FloatArray:

@@ -54,7 +54,9 @@ class ArealPanel(Panel):
         )
 
     def _open(self, model: ArealModel) -> None:
-        self._open_model(model)
+        # Other mergers of the same zones are no reason to change the dashboard's data.
+        redrawn = model._preset and model._preset[:1] == self.model._preset[:1]
+        (self._replace_model if redrawn else self._open_model)(model)
 
     def _colors(self) -> dict[str, Page]:
         return {"Colours": ("Palette and opacity.", lambda: views.ColorControls(self.model))}

@@ -38,11 +38,15 @@ def csv(result: Surface | pd.DataFrame, _name: str) -> bytes:
 
 
 def _add_coordinates(table: pd.DataFrame, places: gpd.GeoSeries) -> None:
-    """Locate points. An outline can be longer than a spreadsheet's cell, so those are left out."""
-    shapes = np.asarray(places.values)
+    """Locate points. An outline can be longer than a spreadsheet's cell, so those are left out.
+
+    Areas that no text names get a point inside each, or nothing could tell them apart.
+    """
+    shapes = np.array(places.values)
     if (shapely.get_type_id(shapes) > 0).any():
-        return
-    shapes = shapes.copy()
+        if any(kind.kind == "O" for kind in table.dtypes):
+            return
+        shapes = shapely.point_on_surface(shapes)
     shapes[shapely.is_empty(shapes)] = None
     names = ("longitude", "latitude") if places.crs and places.crs.is_geographic else ("x", "y")
     for name, values in zip(names, (shapely.get_x(shapes), shapely.get_y(shapes)), strict=True):

@@ -13,7 +13,7 @@ from ...core._rates import empirical_bayes, name_rows, ratio
 from ...core._transforms import TRANSFORMS
 from .._kriging.samples import transformed
 from .._live.derived import derived
-from .._model import Model, numbers_in
+from .._model import Model, numbers_in, row_names
 from .._settings import Choice, Column, Number, Setting, Switch
 from .columns import as_label, first_variable, labels_in, naming_columns
 
@@ -152,12 +152,12 @@ class VariableState(Model):
     @derived("name_column", "code_column")
     def _names(self) -> np.ndarray:
         """What to call each row: its name, or else its code, or else its index."""
-        names = np.array([f"Row {label}" for label in self.data.index], dtype=object)
-        for column in self.code_column, self.name_column:
-            if column is not None:
-                labels = labels_in(self.data, column)
-                names = np.where(self.data[column].notna(), labels, names)
-        return names
+        data, code, codes = self.data, self.code_column, None
+        if code is not None:
+            codes = np.where(
+                data[code].notna(), labels_in(data, code), row_names(data, None)
+            ).tolist()
+        return np.array(row_names(data, self.name_column, codes), dtype=object)
 
     def _table(self, columns: Mapping[str, Any], rows: IntArray | None = None) -> gpd.GeoDataFrame:
         """Put columns with an entry for every row beside the code, name and geometry of some."""

@@ -18,7 +18,7 @@ from ...geodata._polygons import repair_polygons
 from ...geodata._weights import contiguity, given_weights
 from .._kriging.samples import drop_gaps
 from .._live.derived import derived
-from .._model import Model, numbers_in
+from .._model import Model, numbers_in, row_names
 from .._settings import Choice, Column, Number, Rows, Setting
 from .columns import guess_baseline, guess_label
 
@@ -107,16 +107,7 @@ class RegionState(Model):
     @derived("label")
     def _names(self) -> list[str]:
         """What each row is called on the screen. A name that repeats gets its index."""
-        index = [str(label) for label in self.data.index]
-        if self.label is None:
-            return [f"Row {label}" for label in index]
-        names = self.data[self.label]
-        return [
-            f"Row {label}" if gap else f"{name} ({label})" if repeats else str(name)
-            for label, name, gap, repeats in zip(
-                index, names, names.isna(), names.duplicated(keep=False), strict=True
-            )
-        ]
+        return row_names(self.data, self.label)
 
     def _usable_rows(self, *columns: Any) -> tuple[int, ...]:
         index, usable = self.data.index, np.ones(len(self.data), dtype=bool)

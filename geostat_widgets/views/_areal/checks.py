@@ -7,7 +7,7 @@ from ...core._arrays import FloatArray
 from ...core._messages import counted, number
 from ...models._areal.interpolation import Attempt
 from ...models._areal.model import ArealModel
-from .._chart.marks import Axis, Line, Points
+from .._chart.marks import Axis, Line, Points, raised
 from .._chart.view import ChartView
 from .._kit.bound import View
 from .._kit.colors import GREY
@@ -106,7 +106,7 @@ class ConvergenceChart(ChartView):
         trace = attempt.fit.trace
         rounds, powers = np.arange(1, len(trace) + 1), np.log10(np.maximum(trace, 1e-8))
         low, high = int(np.floor(powers.min(initial=-1))), int(np.ceil(powers.max(initial=-1)))
-        ticks = {power: f"{10.0**power:g}" for power in range(low, max(high, low + 1) + 1)}
+        ticks = {power: raised(power) for power in range(low, max(high, low + 1) + 1)}
         ending = "came to rest" if attempt.fit.converged else "was stopped, still creeping,"
         note = f"The iterative method {ending} after {counted(len(trace), 'round')}."
         self._chart.draw(

@@ -76,7 +76,8 @@ class GlobalTests(ChartView):
                 Rule(test.statistic, None, ORANGE, f"Observed {number(test.statistic)}", 3, False),
             ]
         self._chart.draw(marks, Axis(STATISTICS[key]), Axis("Maps", 0))
-        self._meaning.value = f"<b>{STATISTICS[key]}.</b> {plain(meaning)}"
+        self._reveal(self._chart, bool(marks))
+        self._meaning.value = f"<b>{STATISTICS[key]}.</b> " * bool(marks) + plain(meaning)
 
 
 def _edges(simulated: np.ndarray) -> np.ndarray:

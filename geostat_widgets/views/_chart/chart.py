@@ -74,12 +74,13 @@ class Chart(Part):
         room = np.clip(np.divide(self._size, (60, 32)).astype(int), 3, 9)
         for axis, drawn, most in zip((self.x, self.y), self._axes, room, strict=True):
             label, factor = axis.written()
+            # Names go first, or the page's redrawing of a new range would bring back the old ones.
+            drawn.tick_labels = None if axis.ticks is None else dict(axis.ticks)
             with drawn.scale.hold_sync():
                 drawn.scale.min, drawn.scale.max = (end / factor for end in axis.limits)
             ticks = axis.tick_values(most) / factor
             with drawn.hold_sync():
                 drawn.label, drawn.tick_format = label, ",.10~r"
-                drawn.tick_labels = None if axis.ticks is None else dict(axis.ticks)
                 _assign(drawn, "tick_values", ticks)
 
     def _draw_marks(self) -> None:

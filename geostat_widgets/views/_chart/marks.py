@@ -14,6 +14,16 @@ Numbers = Any
 """A number, or anything that NumPy takes for an array of them."""
 
 
+def raised(power: int) -> str:
+    """Write a power of ten.
+
+    >>> raised(-5), raised(0)
+    ('10⁻⁵', '1')
+    """
+    digits = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"10{digits}" if power else "1"
+
+
 @dataclass(frozen=True)
 class Axis:
     """A limit of None follows the marks. ``ticks`` names whole-numbered places: dates, groups."""
@@ -50,8 +60,7 @@ class Axis:
         if self.unit == "m" and reach >= 10_000:
             return f"{self.label} (km)", 1000.0
         power = 0 if 1e-3 <= reach < 1e5 or self.ticks else int(np.log10(reach) // 3 * 3)
-        raised = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-        unit = f"{f'× 10{raised}' if power else ''} {self.unit}".strip()
+        unit = f"{f'× {raised(power)}' if power else ''} {self.unit}".strip()
         return (f"{self.label} ({unit})" if unit else self.label), 10.0**power
 
     def tick_values(self, most: int) -> FloatArray:

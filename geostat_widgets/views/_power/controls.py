@@ -89,7 +89,7 @@ class RunControls(View):
     def __init__(self, model: PowerModel) -> None:
         super().__init__(model, classes="gw-column gw-run")
         self._run = Button(
-            model, "Run", "Simulate the maps, and test each.", model.run, primary=True
+            model, "Run", "Simulate the maps, and test each.", self._start, primary=True
         )
         self._state = text()
         draw = Button(
@@ -104,6 +104,10 @@ class RunControls(View):
         )
         self._lay_out(sizes, row(self._run, draw, self._state))
         self._watch("trials _shown", self._show, dim=self._interrupted)
+
+    def _start(self) -> None:
+        self.model.layer = "detection"
+        self.model.run()
 
     def _interrupted(self, stale: bool) -> None:
         if stale:
@@ -189,7 +193,7 @@ class TrialControls(View):
             )
             for window, tooltip in WINDOW_HINTS.items()
         }
-        nulls = NumberBox(model, "replications", "Null maps", shows="_replications")
+        nulls = NumberBox(model, "replications", "Replications", shows="_replications")
         self._lay_out(row(*self._boxes.values(), nulls, NumberBox(model, "seed", "Seed")))
         self._watch("tests", self._show)
 

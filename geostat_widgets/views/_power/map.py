@@ -21,7 +21,6 @@ _OUTCOMES = {
     "False positive": ORANGE,
     "False negative": BLUE,
 }
-_LEGEND_INK = "var(--gw-ink)"
 _CASES = ColorScale.of_classes({"": "#303030b0"})
 
 
@@ -45,7 +44,7 @@ class PowerMap(RegionMap):
         several = len(hotspots) > 1
         self._planted.show(self._outlines(hotspots))
         self._selection.show(self._outlines(hotspots[selected : selected + several]))
-        keys = f"<div>{key(_LEGEND_INK, 'line')}True cluster</div>"
+        keys = f"<div>{key(INK, 'line')}True cluster</div>"
         self._map.set_legend(keys + f"<div>{key(SELECTED, 'line')}Selected</div>" * several, "3")
         self._paint()
 
@@ -87,7 +86,8 @@ class PowerMap(RegionMap):
             classes = {"Usual risk": PLAIN, "Planted": ORANGE}
             self._fill(planted, ColorScale.of_classes(classes, missing=self._missing))
             if progress.state == "published":
-                caption = "The tables are the paper's, from a map of its own. Run studies this one."
+                caption = "The tables are the paper's, from a map of its own."
+                caption += " Run studies this one." * bool(planted.any())
         self._map.set_caption(caption)
 
     def _describe(self, trial: Trial, tests: tuple[str, ...]) -> str:
