@@ -17,6 +17,7 @@ model = gw.KrigingModel(data, "zinc", transform="log", outline=square, cell_size
 assert model.surface.prediction.shape == (200, 200)
 gw.KrigingPanel(model)
 """
+_ELLIPSE = ".leaflet-pane path"
 _LUCAS = "panel = gw.KrigingPanel(gw.datasets.lucas_houses()); model = panel.model; panel"
 
 # Gives the seconds from the last of some steps to the last change of the map.
@@ -58,7 +59,8 @@ def run(quick: bool = False) -> list[Row]:
             }.items():
                 screen.run(f"model.update({settings})")
                 screen.settle()
-                ours, bare = page.race(screen, "Cutoff", (IMAGES, CURVES))
+                changes = (IMAGES, CURVES, *[_ELLIPSE] * ("anisotropy" in name))
+                ours, bare = page.race(screen, "Cutoff", changes)
                 rows.append(overhead(f"Meuse, 200 × 200 cells{name}", ours, "bare page", bare, 2))
         start = time.perf_counter()
         with page.voila.show(_LUCAS) as screen:

@@ -14,7 +14,7 @@ from .._messages import DataError
 from .._work import map_chunks, spans
 from . import warming
 from .problem import Problem, Targets
-from .shapes import compiled_shape
+from .shapes import CIRCULAR, SPHERICAL, compiled_shape
 from .system import KrigingSystem
 from .taming import tame
 
@@ -95,6 +95,10 @@ class GlobalKriger(Kriger):
         middling = _WORTH_WARMING < entries <= _WORTH_COMPILING
         if executor is not None or not middling or compiled_shape(self.problem.shape) is None:
             return self.predict(targets, variance=variance, executor=executor)
+        quick = not variance and compiled_shape(self.problem.shape) in (SPHERICAL, CIRCULAR)
+        if warming.is_warm() and quick:
+            # In these few milliseconds a second thread would only take the page's core.
+            return _predict_compiled((self, False), targets)
         estimate = self._run(targets, variance, warming.is_warm(), None)
         warming.note_use(lambda: _predict_compiled((self, True), targets.part(slice(1))))
         return estimate

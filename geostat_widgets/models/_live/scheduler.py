@@ -18,6 +18,8 @@ from .memory import return_free_memory
 
 _HEAD_START = 0.06
 """Seconds that a job has the cores to itself, before the next in line starts beside it."""
+_CAN_WAIT = 4
+"""The priority from which work stays out of the way of painting."""
 _DIM_AFTER = 0.25
 _PROGRESS_AFTER = 1.0
 
@@ -196,17 +198,26 @@ class Scheduler:
                 self._nudge.wait(0.1)
             else:
                 job.done.wait(_HEAD_START)
+                self._let_the_page_paint(job)
             if time.monotonic() - ticked > 0.1:
                 ticked = time.monotonic()
                 self._post(self._tick)
+
+    def _let_the_page_paint(self, last: Job) -> None:
+        """Pause between the pictures and what can wait. A new request ends the pause."""
+        with self._lock:
+            self._nudge.clear()
+            following = self._queued[0].watcher.priority if self._queued else 0
+        if last.watcher.priority < _CAN_WAIT <= following:
+            self._nudge.wait(_HEAD_START)
 
     def finish(self, job: Job, complete: bool) -> None:
         if job.superseded is None:
             self._post(partial(self._deliver, job, complete))
         with self._lock:
             self._running.pop(job, None)
-        job.done.set()
         self._nudge.set()
+        job.done.set()
 
     def preview(self, job: Job, values: list[Any]) -> None:
         def show() -> None:
