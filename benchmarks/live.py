@@ -49,7 +49,7 @@ def settling_seconds(screen: Any, steps: int, repeats: int) -> float:
 
 
 def run(quick: bool = False) -> list[Row]:
-    rows, steps = [], 3 if quick else 33
+    rows, steps = [], 3 if quick else 57
     with bare_page(steps) as page:
         with page.voila.show(_MEUSE) as screen:
             for name, settings in {

@@ -32,15 +32,17 @@ ipywidgets.VBox([control, ipyleaflet.Map(layers=[overlay], center=(0, 0), zoom=4
 _STEP = """([handle, key, selectors]) => new Promise((done, fail) => {
     const look = (selector) => [...document.querySelectorAll(selector)].map(
         e => e.getAttribute("src") ?? e.getAttribute("d") ?? e.textContent).join();
+    const images = () => [...document.querySelectorAll(".leaflet-image-layer")];
+    const old = images().map(image => image.getAttribute("src"));
     const before = selectors.map(look), start = performance.now();
     const observer = new MutationObserver(async () => {
         if (selectors.some((selector, k) => look(selector) === before[k])) return;
         observer.disconnect();
-        const images = [...document.querySelectorAll(".leaflet-image-layer")];
-        await Promise.all(images.map(image => image.decode().catch(() => {})));
+        const fresh = images().filter(image => !old.includes(image.getAttribute("src")));
+        await Promise.all(fresh.map(image => image.decode().catch(() => {})));
         requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000)));
     });
-    observer.observe(document.body, {subtree: true, childList: true, attributes: true});
+    observer.observe(document.body, {subtree: true, childList: true, attributeFilter: ["src", "d"]});
     setTimeout(() => fail(new Error("A step changed nothing on the page.")), 30000);
     handle.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true, cancelable: true}));
 })"""

@@ -27,7 +27,7 @@ def bin_points(bins: EmpiricalVariogram, color: str = BLUE, label: str = "") -> 
 
 def lags_to(cutoff: float) -> np.ndarray:
     """Give distances for a curve that starts at the nugget, just above 0."""
-    return cutoff * np.linspace(1e-6, 1, 80) ** 1.5
+    return cutoff * np.linspace(1e-6, 1, 50) ** 1.5
 
 
 def model_curve(
