@@ -42,7 +42,8 @@ _STEP = """([handle, key, selectors]) => new Promise((done, fail) => {
         await Promise.all(fresh.map(image => image.decode().catch(() => {})));
         requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000)));
     });
-    observer.observe(document.body, {subtree: true, childList: true, attributeFilter: ["src", "d"]});
+    const watched = {subtree: true, childList: true, attributeFilter: ["src", "d"]};
+    observer.observe(document.body, watched);
     setTimeout(() => fail(new Error("A step changed nothing on the page.")), 30000);
     handle.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true, cancelable: true}));
 })"""
