@@ -137,7 +137,7 @@ def test_fifty_switches_leave_widgets_threads_and_models_flat():
 
     async def switch(board, number):
         board.load(squares(rate=np.arange(16.0) + number) if number % 5 else samples())
-        while any(thread.name == "geostat-job" for thread in threading.enumerate()):
+        while any(thread.name.startswith("geostat-") for thread in threading.enumerate()):
             await asyncio.sleep(0.005)
         await asyncio.sleep(0)
         return weakref.ref(board.model)

@@ -29,7 +29,7 @@ def test_a_lesson_folds_its_answers_and_its_panel_bears_them_out(voila):
 def test_the_sandbox_is_sampled_by_clicks_and_reveals_its_truth(voila):
     code = "sandbox = gw.Sandbox(); model = sandbox.model; sandbox"
     with voila.show(code, ready=".gw-caption") as screen:
-        assert "Click to measure it" in screen.text() and screen.fits()
+        assert "Click in the square" in screen.text() and screen.fits()
         for place in [(205, 205), (505, 605), (805, 305), (505, 605)]:
             screen.click(screen.on_map(FIELD, place))
         assert screen.ask("model.samples.get_coordinates().values.tolist()") == [
@@ -55,5 +55,5 @@ def test_the_sandbox_is_sampled_by_clicks_and_reveals_its_truth(voila):
         screen.press("New field")
         assert "Truth" not in screen.text(".gw-chart-legend")
         screen.press("Clear")
-        assert "Click to measure it" in screen.text()
+        assert "Click in the square" in screen.text()
         assert screen.visible("[role=alert], .gw-stale").count() == 0
