@@ -14,7 +14,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from .._messages import DataError, counted, notify
-from .._work import CORES, map_chunks, spans
+from .._work import CORES, checkpoint, map_chunks, spans
 from .kriger import Estimate, Kriger, joined
 from .neighbors import CompiledTree, PlainTree, Tree
 from .problem import Problem, Targets
@@ -109,8 +109,11 @@ class LocalKriger(Kriger):
         return _Job(problem, self.neighbors, self._compiled_trees, skip_self, samples)
 
     def _run(self, targets: Targets, skip_self: bool, executor: Executor | None) -> Estimate:
+        checkpoint()
         job = self._job(len(targets.points), skip_self)
-        size = int(np.clip(4_000_000 // self._entries // 64 * 64, 64, 4096))
+        # Large chunks share more systems, but a drag must wait for those that are under way.
+        most = np.clip(len(targets.points) // 24, 1024, 4096)
+        size = int(np.clip(4_000_000 // self._entries // 64 * 64, 64, most))
         chunks = [targets.part(rows) for rows in spans(len(targets.points), size)]
         try:
             parts = list(map_chunks(_krige_chunk, job, chunks, executor=executor))
