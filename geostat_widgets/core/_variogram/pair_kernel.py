@@ -39,8 +39,13 @@ class Sweep(NamedTuple):
 
 def sweep_totals(sweep: Sweep, rows: slice) -> FloatArray:
     """Total count, distance and term for both halves of each cell, over the pairs of ``rows``."""
-    totals = np.zeros((2 * len(sweep.splits), 4))
+    # Pairs take turns among copies of a few cells, so that no sum waits for the one before.
+    copies = 8 if len(sweep.splits) <= 64 else 1
+    totals = np.zeros((copies, 2 * len(sweep.splits), 4))
     per_step = 1 / (sweep.step * EDGE_SLACK)
+    tops = sweep.step * np.arange(1, len(sweep.splits) - 1, dtype=np.float64) * EDGE_SLACK
+    # Where no edge cuts a cell, its pairs need no sorting into halves.
+    is_split = bool((sweep.splits[1:-1] != tops).any())
     _accumulate(
         *sweep.columns,
         sweep.stops,
@@ -48,11 +53,12 @@ def sweep_totals(sweep: Sweep, rows: slice) -> FloatArray:
         rows.stop,
         per_step,
         sweep.splits,
+        is_split,
         sweep.robust,
         sweep.sector,
         totals.ravel(),
     )
-    return totals[2:-2, :3]
+    return totals.sum(axis=0)[2:-2, [2, 0, 1]]
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"nnan", "contract", "nsz"})
@@ -67,6 +73,7 @@ def _accumulate(
     last_row: int,
     per_step: float,
     splits: FloatArray,
+    is_split: bool,
     robust: bool,
     sector: tuple[float, float, float],
     totals: FloatArray,
@@ -75,6 +82,8 @@ def _accumulate(
     beyond = len(splits) - 1.0
     distances, terms = np.empty(_BLOCK), np.empty(_BLOCK)
     cells = np.empty(_BLOCK, np.uint32)
+    copy_size = np.uint64(8 * len(splits))
+    last_copy = len(totals) // (8 * len(splits)) - 1
     one, two, four = np.uint64(1), np.uint64(2), np.uint64(4)
     for i in range(first_row, last_row):
         xi, yi, hi, zi, si = x[i], y[i], height[i], z[i], second[i]
@@ -95,8 +104,10 @@ def _accumulate(
                 for j in range(size):
                     terms[j] = np.sqrt(abs(zs[j] - zi))
             for j in range(size):
-                d = distances[j]
-                at = four * (two * np.uint64(cells[j]) + np.uint64(d > splits[cells[j]]))
-                totals[at] += 1.0
-                totals[at + one] += d
-                totals[at + two] += terms[j]
+                d, term = distances[j], terms[j]
+                at = four * two * np.uint64(cells[j]) + np.uint64(j & last_copy) * copy_size
+                if is_split:
+                    at += four * np.uint64(d > splits[cells[j]])
+                # Reading all before writing any lets two of the sums share an instruction.
+                lags, sums, count = totals[at] + d, totals[at + one] + term, totals[at + two] + 1.0
+                totals[at], totals[at + one], totals[at + two] = lags, sums, count
