@@ -133,11 +133,12 @@ def test_an_edited_example_does_not_pass_for_the_example():
 
 def test_fifty_switches_leave_widgets_threads_and_models_flat():
     def census():
-        return len(live_widgets), threading.active_count()
+        # An earlier test may have started the compiler, which runs once and ends by itself.
+        return len(live_widgets), sum(t.name != "geostat-compiler" for t in threading.enumerate())
 
     async def switch(board, number):
         board.load(squares(rate=np.arange(16.0) + number) if number % 5 else samples())
-        while any(thread.name.startswith("geostat-") for thread in threading.enumerate()):
+        while any(thread.name == "geostat-job" for thread in threading.enumerate()):
             await asyncio.sleep(0.005)
         await asyncio.sleep(0)
         return weakref.ref(board.model)

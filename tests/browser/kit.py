@@ -31,6 +31,24 @@ _SLOW_START = "[anywidget] Failed to initialize model."
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _LOCAL = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
+# On a busy computer, a click can be on its way to the kernel while both ends look at rest.
+_TRACK_MESSAGES = """(() => {
+    const pending = new Map(), send = WebSocket.prototype.send, heard = new WeakSet();
+    const text = (data) => typeof data === "string" ? data.slice(0, 3000)
+        : new TextDecoder().decode(data.slice(0, 3000));
+    const answered = ({data}) => {
+        const reply = pending.size && !(data instanceof Blob) ? text(data) : "";
+        if (reply.includes('"idle"'))
+            for (const id of pending.keys()) if (reply.includes(id)) pending.delete(id);
+    };
+    WebSocket.prototype.send = function (data) {
+        if (!heard.has(this)) heard.add(this), this.addEventListener("message", answered);
+        const request = text(data), id = /"msg_id": ?"([^"]+)"/.exec(request);
+        if (id && request.includes('"comm_msg"')) pending.set(id[1], performance.now());
+        return send.call(this, data);
+    };
+    window.unanswered = () => [...pending.values()].some(at => performance.now() - at < 5000);
+})();"""
 _QUIET = """quiet => new Promise(done => {
     // bqplot waits 300 ms before it follows a change of size.
     const sizes = [...document.querySelectorAll(".gw-plot")].map(e => e.clientHeight).join();
@@ -112,7 +130,7 @@ class Screen:
         viewport = {"width": size[0], "height": size[1]}
         self.page = browser.new_page(viewport=viewport, **options)
         self.page.set_default_timeout(1000 * PATIENCE)
-        self.page.add_init_script(script)
+        self.page.add_init_script(_TRACK_MESSAGES + script)
         self.errors, self.outside, self._kernel = [], [], None
         self.page.route(lambda url: "//127.0.0.1" not in url, self._refuse)
         self.page.on("pageerror", lambda error: self._complain(error.stack or str(error)))
@@ -151,7 +169,8 @@ class Screen:
         working = "any(t.name == 'geostat-job' for t in __import__('threading').enumerate())"
         deadline = time.monotonic() + PATIENCE
         while time.monotonic() < deadline:
-            busy = self._kernel is not None and self.ask(working)
+            busy = self.page.evaluate("() => Boolean(window.unanswered?.())")
+            busy = busy or (self._kernel is not None and self.ask(working))
             changed = self.page.evaluate(_QUIET, 150)
             if not (busy or changed or (self._kernel is not None and self.ask(working))):
                 return
