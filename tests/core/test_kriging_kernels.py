@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from geostat_widgets import core
 from geostat_widgets.core._blas import one_blas_thread
 from geostat_widgets.core._kriging import kriger, local
-from geostat_widgets.core._kriging.covariance_kernel import cross_covariances
+from geostat_widgets.core._kriging.covariance_kernel import cross_covariances, weighted_covariances
 from geostat_widgets.core._kriging.neighbors import CompiledTree, PlainTree
 from geostat_widgets.core._kriging.predict import prepare
 from geostat_widgets.core._kriging.problem import Problem
@@ -75,6 +75,30 @@ def test_compiled_kriging_equals_numpys(seed, count, shape, neighbors, kind):
     plain, compiled = both_ways(job)
     assert_allclose(compiled.mean, plain.mean, rtol=1e-9, atol=1e-10)
     assert_allclose(compiled.variance, plain.variance, rtol=1e-9, atol=1e-10)
+
+
+@given(
+    st.integers(0, 10**6),
+    st.integers(1, 150),
+    st.sampled_from(SHAPES[:-1]),
+    st.sampled_from(["plane", "anisotropic", "globe", "second"]),
+)
+def test_sums_that_skip_far_samples_equal_the_whole_product(seed, count, shape, kind):
+    random, dimensions = np.random.default_rng(seed), 2 + (kind == "globe")
+    xy, z = random.uniform(0, 100, (count, dimensions)), random.normal(size=count)
+    # Along a line, as in a mesh's row, a tile is small and skips most samples.
+    line = np.linspace(*random.uniform(-20, 120, (2, dimensions)), random.integers(1, 400))
+    if kind == "second":
+        sills = [[0.1, 0.05], [0.05, 0.3]], [[1, -0.7], [-0.7, 2]]
+        joint = core.Coregionalization(shape[0], *sills, 20.0, smoothness=shape[1])
+        problem = Problem.of_two(xy, z, line[::9], line[::9, 0], joint)
+    else:
+        ellipse = (30, 0.4) if kind == "anisotropic" else ()
+        model = core.Variogram(shape[0], 0.1, 1.0, 20.0, *ellipse, smoothness=shape[1])
+        problem = Problem.of_one(xy, z, model)
+    targets, weights = np.vstack([line, xy]), random.normal(size=len(problem.points))
+    found = weighted_covariances(problem, targets, weights)
+    assert_allclose(found, problem.cross(targets) @ weights, rtol=0, atol=1e-11)
 
 
 @pytest.mark.parametrize("neighbors", [None, 9])

@@ -81,6 +81,14 @@ def correlate(
             store(result, at, load(result, at) * _polynomial(load(room, at), _EXP_TERMS))
 
 
+@inlined
+def _extent(values: FloatArray, start: int, count: int) -> tuple[float, float]:
+    low, high = np.inf, -np.inf
+    for at in range(start, start + count):
+        low, high = min(low, values[at]), max(high, values[at])
+    return low, high
+
+
 @compiled
 def _covariances(
     targets: FloatArray, samples: FloatArray, shape: int, result: FloatArray, step: int
@@ -94,10 +102,7 @@ def _covariances(
     squares, correlations, room = work[0], work[1], work[2]
     for start in range(0, count, _TILE):
         for axis in range(3):
-            low, high = np.inf, -np.inf
-            for at in range(start, start + _TILE):
-                low, high = min(low, targets[axis, at]), max(high, targets[axis, at])
-            box[0, axis], box[1, axis] = low, high
+            box[0, axis], box[1, axis] = _extent(targets[axis], start, _TILE)
         for k in range(len(samples)):
             gap = 0.0
             for axis in range(3):
@@ -121,28 +126,75 @@ def _covariances(
                 store(result, first + at, total + rising * partial_sill)
 
 
-def _run(problem: Problem, points: FloatArray, weights: FloatArray | None) -> FloatArray:
+@inlined
+def _spherical_term(targets: FloatArray, at: int, samples: FloatArray, k: int) -> Lanes:
+    count = targets.shape[1]
+    dx, dy = load(targets, at) - samples[k, 0], load(targets, count + at) - samples[k, 1]
+    dz = load(targets, 2 * count + at) - samples[k, 2]
+    square = dx * dx + dy * dy + dz * dz
+    return _spherical(square) * samples[k, 3] + if_zero(square, samples[k, 4])
+
+
+@compiled
+def _spherical_sums(
+    targets: FloatArray, samples: FloatArray, places: FloatArray, result: FloatArray
+) -> None:
+    """Do for Sph what `_covariances` does with a step of 0. ``places`` are the samples' columns.
+
+    Square roots are all that Sph costs, so short tiles that skip more samples pay here.
+    """
+    count, padded = len(samples), places.shape[1]
+    gaps, near = np.empty(padded), np.empty(count + 1, np.uint64)
+    for start in range(0, targets.shape[1], 2 * LANES):
+        gaps[:] = 0.0
+        for axis in range(3):
+            low, high = _extent(targets[axis], start, 2 * LANES)
+            for at in range(0, padded, LANES):
+                place = load(places, axis * padded + at)
+                outside = least(least(place - low, high - place), 0.0)
+                store(gaps, at, load(gaps, at) + outside * outside)
+        found = np.uint64(0)
+        for k in range(count):
+            near[found] = k
+            found += np.uint64(gaps[k] < 1)
+        first, second = load(result, start), load(result, start + LANES)
+        for k in near[:found]:
+            first = first + _spherical_term(targets, start, samples, k)
+            second = second + _spherical_term(targets, start + LANES, samples, k)
+        store(result, start, first)
+        store(result, start + LANES, second)
+
+
+def _columns(points: FloatArray) -> FloatArray:
+    """Give (3, m) coordinates, with spare zeros that fill the last tile."""
+    columns = np.zeros((3, len(points) + -len(points) % _TILE))
+    columns[: points.shape[1], : len(points)] = points.T
+    return columns
+
+
+def _sample_rows(problem: Problem) -> FloatArray:
     samples = np.empty((len(problem.points), 5))
     samples[:, :3] = in_space(problem.scaled)
     for other, rows in enumerate(problem.variables):
         samples[rows, 3:] = problem.partial_sill[0, other], problem.nugget[0, other]
-    count, scaled = len(points), problem.shape._in_ranges(points)
-    targets = np.zeros((3, count + -count % _TILE))
-    targets[: scaled.shape[1], :count] = scaled.T
-    if weights is None:
-        result, step = np.zeros((len(samples), targets.shape[1])), targets.shape[1]
-    else:
-        result, step = np.zeros((1, targets.shape[1])), 0
-        samples[:, 3:] *= weights[:, None]
-    _covariances(targets, samples, compiled_shape(problem.shape), result, step)
-    return result
+    return samples
 
 
 def cross_covariances(problem: Problem, points: FloatArray) -> FloatArray:
     """Give ``problem.cross(points).T``, with spare columns that fill the last tile."""
-    return _run(problem, points, None)
+    targets, samples = _columns(problem.shape._in_ranges(points)), _sample_rows(problem)
+    result = np.zeros((len(samples), targets.shape[1]))
+    _covariances(targets, samples, compiled_shape(problem.shape), result, targets.shape[1])
+    return result
 
 
 def weighted_covariances(problem: Problem, points: FloatArray, weights: FloatArray) -> FloatArray:
     """Give ``problem.cross(points) @ weights``, without ever holding the matrix."""
-    return _run(problem, points, weights)[0, : len(points)]
+    targets, samples = _columns(problem.shape._in_ranges(points)), _sample_rows(problem)
+    samples[:, 3:] *= weights[:, None]
+    result, shape = np.zeros((1, targets.shape[1])), compiled_shape(problem.shape)
+    if shape == SPHERICAL:
+        _spherical_sums(targets, samples, _columns(problem.scaled), result)
+    else:
+        _covariances(targets, samples, shape, result, 0)
+    return result[0, : len(points)]
