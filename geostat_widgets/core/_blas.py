@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
-_owner = threading.RLock()
+_owner = threading.Lock()
 
 
 @cache
@@ -23,7 +23,7 @@ def _libraries() -> Any:
 
 @contextmanager
 def one_blas_thread(wanted: bool = True) -> Iterator[None]:
-    """Set the limit for the block, unless another thread has set it.
+    """Set the limit for the block, unless it is set already.
 
     It is the whole process's, so two threads would each restore what the other had set.
     """

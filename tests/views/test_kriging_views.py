@@ -3,6 +3,7 @@ import weakref
 from xml.etree import ElementTree
 
 import ipywidgets
+import numpy as np
 import pytest
 from ipywidgets.widgets.widget import _instances
 from PIL import Image
@@ -79,6 +80,19 @@ def test_text_from_data_stays_text():
     assert "&lt;img" in shown
     assert "<img" not in shown
     panel.close()
+
+
+def test_the_ellipse_lies_where_the_variogram_reaches_its_sill(model):
+    map = gw.views.KrigingMap(model)
+    model.update(angle=30, ratio=0.4, range=1200)
+    corners = model._frame.from_map(np.array(map._ellipse._line.locations[0])[:, ::-1])
+    east, north = (corners - model.data.get_coordinates().mean().to_numpy()).T
+    turn = np.arctan2(east, north) - np.radians(30)
+    reach = 1200 / np.hypot(np.cos(turn), np.sin(turn) / 0.4)
+    np.testing.assert_allclose(np.hypot(east, north), reach, atol=0.05)
+    model.anisotropic = False
+    assert map._ellipse._line.locations == []
+    map.close()
 
 
 def test_a_tile_url_from_python_is_used(model):

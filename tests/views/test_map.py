@@ -12,6 +12,7 @@ from geostat_widgets.core._messages import collecting_notices
 from geostat_widgets.geodata._frame import Frame
 from geostat_widgets.geodata._mesh import Mesh
 from geostat_widgets.views._kit.colors import ColorScale
+from geostat_widgets.views._kit.raster import png
 from geostat_widgets.views._map.images import MeshLayer, PointLayer, PolygonLayer
 from geostat_widgets.views._map.map import Map
 
@@ -81,6 +82,16 @@ def test_holes_islands_and_deep_zoom_are_painted_and_found():
     map.fit(np.add(close, [[-1, -1], [2, 1]]))
     assert (painted_at(layer, map.frame.to_map(close)) == 255).all()
     map.close()
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 300), (300, 1), (57, 83)])
+def test_pillow_reads_an_indexed_picture_back(shape):
+    random = np.random.default_rng(0)
+    indices = random.integers(256, size=shape[::-1], dtype=np.uint8).T
+    palette = random.integers(256, size=(256, 4), dtype=np.uint8)
+    content = png(indices, palette)
+    Image.open(io.BytesIO(content)).verify()
+    assert (np.asarray(Image.open(io.BytesIO(content)).convert("RGBA")) == palette[indices]).all()
 
 
 def test_the_point_under_the_pointer_is_found():

@@ -1,7 +1,6 @@
 """One request of one view, and the rules for giving it up."""
 
 import logging
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -62,7 +61,6 @@ class Job(Snapshot):
         self.stopping = self.stopped = self.previewing = False
         self.values: list[Any] = []
         self.error: str | None = None
-        self.done = threading.Event()
         self._previewed: object = None
 
     def run(self) -> None:

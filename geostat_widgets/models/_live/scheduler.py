@@ -17,7 +17,7 @@ from .job import Job, Watcher, explain
 from .memory import return_free_memory
 
 _HEAD_START = 0.06
-"""Seconds that a job has the cores to itself, before the next in line starts beside it."""
+"""Seconds that a worker has the cores to itself, before another starts beside it."""
 _CAN_WAIT = 4
 """The priority from which work stays out of the way of painting."""
 _DIM_AFTER = 0.25
@@ -193,22 +193,34 @@ class Scheduler:
                     return
                 job = self._queued.pop(0) if self._queued else None
                 if job is not None:
-                    self._running[job] = _started(job.run)
+                    self._running[job] = worker = _started(partial(self._work, job))
             if job is None:
                 self._nudge.wait(0.1)
             else:
-                job.done.wait(_HEAD_START)
+                worker.join(_HEAD_START)
                 self._let_the_page_paint(job)
             if time.monotonic() - ticked > 0.1:
                 ticked = time.monotonic()
                 self._post(self._tick)
 
+    def _work(self, job: Job) -> None:
+        """Go on to the next jobs within the head start: a thread for each would cost them time."""
+        deadline = time.monotonic() + _HEAD_START
+        while True:
+            job.run()
+            with self._lock:
+                alike = self._queued and _can_wait(self._queued[0]) == _can_wait(job)
+                if not alike or time.monotonic() > deadline:
+                    return
+                job = self._queued.pop(0)
+                self._running[job] = threading.current_thread()
+
     def _let_the_page_paint(self, last: Job) -> None:
         """Pause between the pictures and what can wait. A new request ends the pause."""
         with self._lock:
             self._nudge.clear()
-            following = self._queued[0].watcher.priority if self._queued else 0
-        if last.watcher.priority < _CAN_WAIT <= following:
+            pausing = self._queued and _can_wait(self._queued[0]) and not _can_wait(last)
+        if pausing:
             self._nudge.wait(_HEAD_START)
 
     def finish(self, job: Job, complete: bool) -> None:
@@ -217,7 +229,6 @@ class Scheduler:
         with self._lock:
             self._running.pop(job, None)
         self._nudge.set()
-        job.done.set()
 
     def preview(self, job: Job, values: list[Any]) -> None:
         def show() -> None:
@@ -290,6 +301,10 @@ class Scheduler:
             self.status.cancelled = any(w.outdated and w.dimmed and not w.job for w in active)
             self.status.errors = tuple(dict.fromkeys(filter(None, errors)))
             self.status.notices = tuple(dict.fromkeys(notices))
+
+
+def _can_wait(job: Job) -> bool:
+    return job.watcher.priority >= _CAN_WAIT
 
 
 def _started(target: Callable[[], None]) -> threading.Thread:

@@ -1,5 +1,7 @@
 """Pictures that are drawn in the kernel, where thousands of marks would choke the page."""
 
+import struct
+import zlib
 from io import BytesIO
 
 import numpy as np
@@ -8,15 +10,38 @@ from PIL import Image
 from ...core._arrays import FloatArray
 
 NOTHING, RIM = -1, -2
+_INDEXED, _FILTER_UP = 3, 2
 
 
 def png(pixels: np.ndarray, palette: np.ndarray | None = None) -> bytes:
     """Encode (rows, columns, 4) colours, or (rows, columns) indices into a (256, 4) palette."""
-    image, buffer = Image.fromarray(pixels), BytesIO()
     if palette is not None:
-        image.putpalette(palette.tobytes(), "RGBA")
-    image.save(buffer, "PNG", compress_level=1)
+        return _indexed_png(pixels, palette)
+    Image.fromarray(pixels).save(buffer := BytesIO(), "PNG", compress_level=1)
     return buffer.getvalue()
+
+
+def _indexed_png(indices: np.ndarray, palette: np.ndarray) -> bytes:
+    """Store each row as its change from the row above, which Pillow never does with a palette.
+
+    That halves both the time and the size of a map's picture.
+    """
+    height, width = indices.shape
+    rows = np.full((height, 1 + width), _FILTER_UP, dtype=np.uint8)
+    rows[:, 1:] = indices
+    rows[1:, 1:] -= indices[:-1]
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    chunks = (
+        b"IHDR" + struct.pack(">II5B", width, height, 8, _INDEXED, 0, 0, 0),
+        b"PLTE" + palette[:, :3].tobytes(),
+        b"tRNS" + palette[:, 3].tobytes(),
+        b"IDAT" + packer.compress(rows.data) + packer.flush(),
+        b"IEND",
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )
 
 
 def stamp_discs(

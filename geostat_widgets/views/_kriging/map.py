@@ -48,9 +48,9 @@ class KrigingMap(MapView):
             "_value_range palette _map_layer", self._show_mesh, dim=self._cells.dim, priority=2
         )
         self._watch("excluded _xy", self._show_excluded)
+        self._watch("_ellipse", self._show_ellipse, dim=lambda stale: None)
         # After the mesh, so that the page repaints the map once for all.
         later = partial(self._watch, priority=3)
-        later("_ellipse", self._show_ellipse, dim=lambda stale: None)
         later("selected_pairs selected_sample", self._show_pairs, dim=lambda stale: None)
         later("_weights _selected_place", self._show_weights, dim=self._bubbles.dim)
         map.on_click(self._guarded(self._clicked))
