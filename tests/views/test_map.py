@@ -5,6 +5,8 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 from PIL import Image
 from pyproj import Transformer
 
@@ -13,6 +15,7 @@ from geostat_widgets.geodata._frame import Frame
 from geostat_widgets.geodata._mesh import Mesh
 from geostat_widgets.views._kit.colors import ColorScale
 from geostat_widgets.views._kit.raster import png
+from geostat_widgets.views._map.framing import Extent
 from geostat_widgets.views._map.images import MeshLayer, PointLayer, PolygonLayer
 from geostat_widgets.views._map.map import Map
 
@@ -92,6 +95,24 @@ def test_pillow_reads_an_indexed_picture_back(shape):
     content = png(indices, palette)
     Image.open(io.BytesIO(content)).verify()
     assert (np.asarray(Image.open(io.BytesIO(content)).convert("RGBA")) == palette[indices]).all()
+
+
+@given(st.integers(0, 10**6), st.integers(2, 200))
+def test_a_map_opens_with_all_points_in_view_and_none_under_the_legend(seed, count):
+    random = np.random.default_rng(seed)
+    world = 0.5 + random.uniform(size=(count, 2)) * 10 ** random.uniform(-6, -2, 2)
+    size, legend = np.array([760, 680]), np.array([175, 265])
+    centre, zoom = Extent.of(world, 0.04).view(size, legend)
+    pixels = (world - centre) * 256 * 2**zoom + size / 2
+    assert ((pixels > 0.039 * size) & (pixels < 0.961 * size)).all()
+    assert not (pixels > size - legend).all(axis=1).any()
+    assert (np.ptp(pixels, axis=0) / size).max() > 0.5
+
+
+def test_a_legend_that_fills_a_small_map_does_not_shrink_the_data():
+    extent = Extent.of(np.array([[0.5, 0.5], [0.501, 0.501]]), 0.04)
+    crowded, free = (extent.view((220, 300), legend) for legend in [(175, 265), (0, 0)])
+    assert (*crowded[0], crowded[1]) == (*free[0], free[1])
 
 
 def test_the_point_under_the_pointer_is_found():

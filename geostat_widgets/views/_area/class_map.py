@@ -62,7 +62,7 @@ class ClassMap(MapView):
         self._rows = np.flatnonzero(shown & np.isfinite(self.model._xy).all(axis=1))
         shapes = self.model._shapes[self._rows]
         self._layer.clear()
-        self._map.fit(shapely.bounds(shapes).reshape(-1, 2))
+        self._map.fit_shapes(shapes)
         if isinstance(self._layer, PolygonLayer):
             self._layer.set_shapes(shapes)
         self._fill(np.zeros(len(shown)), _BLANK)
@@ -111,8 +111,7 @@ class ClassMap(MapView):
     def _zoom(self, focus: tuple[float, float] | None) -> None:
         if focus is not None and focus != self._focused:
             self._focused = focus
-            corners = shapely.bounds(self._outlines([int(focus[0])])).reshape(-1, 2)
-            self._map.fit(corners, margin=0.38)
+            self._map.fit_shapes(self._outlines([int(focus[0])]), margin=0.38)
             self._keep_in_sight(int(focus[0]))
 
     def _keep_in_sight(self, row: int | None) -> None:

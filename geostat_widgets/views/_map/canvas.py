@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray
 
-_TILE = 256
+TILE = 256
 _FARTHEST_LATITUDE = 85.0511287798
 
 
@@ -38,7 +38,7 @@ class Canvas:
     def of_view(
         cls, centre: FloatArray, zoom: float, size: tuple[float, float], margin: float = 0.0
     ) -> Self:
-        scale, (width, height) = _TILE * 2.0**zoom, np.multiply(size, 1 + 2 * margin)
+        scale, (width, height) = TILE * 2.0**zoom, np.multiply(size, 1 + 2 * margin)
         left, top = centre * scale - (width / 2, height / 2)
         top, bottom = np.clip([top, top + height], 0, scale)
         return cls(round(left), round(top), int(width), max(1, int(bottom - top)), scale)

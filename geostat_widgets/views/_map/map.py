@@ -5,6 +5,7 @@ from typing import Any
 
 import ipyleaflet
 import numpy as np
+import shapely
 from ipywidgets import Widget
 from numpy.typing import ArrayLike
 
@@ -15,6 +16,7 @@ from .._kit.bound import Part, dispose, set_class
 from .._kit.sensor import Sensor
 from .._kit.text import plain, text
 from .canvas import Canvas, from_world, to_world
+from .framing import MOST_ZOOM, ZOOM_STEP, Extent
 
 _ESRI = "https://server.arcgisonline.com/ArcGIS/rest/services/{}/MapServer/tile/{{z}}/{{y}}/{{x}}"
 _IMAGERY = _ESRI.format("World_Imagery"), "Imagery © Esri and its suppliers"
@@ -28,22 +30,26 @@ _TILES = {
     ],
     "none": [],
 }
-_MOST_ZOOM = 24
 _PANES = 16
 _OVERSCAN = 0.12
 
 
 class Map(Part):
-    """All coordinates are (n, 2) in the frame's plane. Layers lie in the order of their making."""
+    """All coordinates are (n, 2) in the frame's plane. Layers lie in the order of their making.
 
-    def __init__(self, frame: Frame, extent: ArrayLike) -> None:
+    `fit` keeps ``legend_room``, a width and height in pixels, clear at the bottom right.
+    """
+
+    def __init__(
+        self, frame: Frame, extent: ArrayLike, legend_room: tuple[float, float] = (0, 0)
+    ) -> None:
         super().__init__(classes="gw-map")
-        self.frame = frame
+        self.frame, self._legend_room = frame, legend_room
         self.size, self.pixel_ratio = (760.0, 600.0), 1.0
         self.redraws: list[Callable[[], None]] = []
         self._tiles: list[ipyleaflet.TileLayer] = []
         self._legends: dict[str, str] = {}
-        self._extent: FloatArray | None = None
+        self._extent: Extent | None = None
         self._linked: list[Map] = []
         self._handlers: dict[str, Callable[..., object]] = {}
         self._moving = False
@@ -55,8 +61,8 @@ class Map(Part):
             scroll_wheel_zoom=True,
             double_click_zoom=False,
             box_zoom=False,
-            zoom_snap=0.25,
-            max_zoom=_MOST_ZOOM,
+            zoom_snap=ZOOM_STEP,
+            max_zoom=MOST_ZOOM,
         )
         # The page swaps this for another style when the map is dragged.
         self._owned.append(self.leaflet.style)
@@ -96,7 +102,7 @@ class Map(Part):
         while self._tiles:
             self.remove(self._tiles.pop())
         for url, credit in [] if self.frame.crs is None else _TILES.get(name, [(name, "")]):
-            zooms = {"max_zoom": _MOST_ZOOM, "max_native_zoom": 19}
+            zooms = {"max_zoom": MOST_ZOOM, "max_native_zoom": 19}
             self._tiles.append(ipyleaflet.TileLayer(url=url, attribution=credit, **zooms))
             self.add(self._tiles[-1])
 
@@ -137,9 +143,12 @@ class Map(Part):
         world = self.to_world(xy)
         world = world[np.isfinite(world).all(axis=1)]
         if len(world):
-            centre, span = (world.min(axis=0) + world.max(axis=0)) / 2, np.ptp(world, axis=0)
-            self._extent = np.array([centre, span / (1 - 2 * margin)])
+            self._extent = Extent.of(world, margin)
             self._fit()
+
+    def fit_shapes(self, shapes: np.ndarray, margin: float = 0.04) -> None:
+        """Like `fit`, for shapely geometries."""
+        self.fit(shapely.bounds(shapes)[:, [0, 3, 2, 1]].reshape(-1, 2), margin)
 
     def link(self, other: "Map") -> None:
         """Pan and zoom together."""
@@ -148,10 +157,8 @@ class Map(Part):
 
     def _fit(self) -> None:
         assert self._extent is not None
-        centre, span = self._extent
-        share = float((span * 256 / self.size).max())
-        zoom = np.clip(np.floor(-4 * np.log2(share)) / 4, 0, _MOST_ZOOM) if share else 16
-        self._go(from_world(centre)[0, ::-1].tolist(), float(zoom))
+        centre, zoom = self._extent.view(self.size, self._legend_room)
+        self._go(from_world(centre)[0, ::-1].tolist(), zoom)
 
     def _go(self, centre: list[float], zoom: float) -> None:
         self._moving = True

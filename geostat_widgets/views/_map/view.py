@@ -16,12 +16,15 @@ _BASEMAPS = {"Street": "street", "Satellite": "satellite", "Hybrid": "hybrid", "
 class MapView(View):
     """Opens on ``extent``, (n, 2) points of the model's plane; by default on its data."""
 
+    _legend_room = 175, 265
+    """Pixels for the largest usual legend. To measure each would make the map jump with it."""
+
     def __init__(self, model: Model, extent: ArrayLike | None = None) -> None:
         super().__init__(model, classes="gw-column gw-map-view")
         if extent is None:
             corners = shapely.get_coordinates(model.data.geometry.values)
             extent = model._frame.from_crs(corners[:: 1 + len(corners) // 20_000], model.data.crs)
-        self._map = Map(model._frame, extent)
+        self._map = Map(model._frame, extent, self._legend_room)
         if model._frame.crs is not None:
             self._map.float_over(Dropdown(model, "basemap", "", _BASEMAPS))
         self._lay_out(self._map)

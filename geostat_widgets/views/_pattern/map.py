@@ -28,6 +28,8 @@ _EVENTS = ColorScale.of_classes({str(kind): _COLORS[kind] for kind in sorted(_CO
 class PatternMap(MapView):
     """Drag a source to move it, or click it to see the events that are nearest to it."""
 
+    _legend_room = 175, 335
+
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
         map = self._map
@@ -53,9 +55,8 @@ class PatternMap(MapView):
         self._outline.show(window.shape)
         corners = window.boundary.starts
         near = (np.abs(sources.xy - corners.mean(axis=0)) < window.sides.max()).all(axis=1)
-        # The legend takes the right of the map.
-        spare = corners.max(axis=0) + np.array([0.22 * window.sides[0], 0])
-        self._map.fit(np.vstack([corners, sources.xy[near], spare]))
+        edge = shapely.get_coordinates(shapely.segmentize(window.shape, window.sides.max() / 50))
+        self._map.fit(np.vstack([edge, sources.xy[near]]))
 
     def _show_density(self, palette: str, surface: Surface) -> None:
         values = surface._values["density"]

@@ -21,9 +21,10 @@ _MOST_LINKS = 1500
 class SandboxMap(MapView):
     """A click takes a sample, and a click on a sample takes it back."""
 
+    _legend_room = 105, 215
+
     def __init__(self, model: SandboxModel) -> None:
-        # Room is left at the right for the legend.
-        super().__init__(model, [(0, 0), (1.1 * SIDE, SIDE)])
+        super().__init__(model, [(0, SIDE), (SIDE, 0)])
         map = self._map
         self._cells = MeshLayer(map)
         LineLayer(map, GREY, 1).show(shapely.box(0, 0, SIDE, SIDE))

@@ -69,7 +69,7 @@ class ScanMap(RegionMap):
         tops = [result.clusters[0].regions for result in compared.values() if result.clusters]
         if tops:
             # From afar, the three outlines would run into one.
-            self._fit_to(self._shapes[np.concatenate(tops)], margin=0.2)
+            self._map.fit_shapes(self._shapes[np.concatenate(tops)], margin=0.2)
         elif was_close:
             self._fit(self.model.excluded)
         if self.model.layer == "windows":
@@ -133,7 +133,7 @@ class ScanMap(RegionMap):
             corners = self._map.to_world(shapely.total_bounds(shapes))
             if np.ptp(corners, axis=0).max() * self._map.canvas.scale < _LEAST_PIXELS:
                 self._zoomed_in = True
-                self._fit_to(shapes, margin=0.38)
+                self._map.fit_shapes(shapes, margin=0.38)
 
     def _paint_selection(self) -> None:
         rank = self.model.selected_cluster

@@ -41,10 +41,7 @@ class RegionMap(MapView):
         raise NotImplementedError
 
     def _fit(self, excluded: tuple[int, ...]) -> None:
-        self._fit_to(np.delete(self._shapes, excluded))
-
-    def _fit_to(self, shapes: np.ndarray, margin: float = 0.04) -> None:
-        self._map.fit(shapely.get_coordinates(shapely.envelope(shapes)), margin)
+        self._map.fit_shapes(np.delete(self._shapes, excluded))
 
     def _show_rows(self, rows: tuple[int, ...]) -> None:
         self._taking_part = np.isin(np.arange(len(self._shapes)), rows)
