@@ -106,7 +106,11 @@ class Start:
         return cls(model, first, titles, data, value, example, ready_made)
 
 
+def example_behind(data: gpd.GeoDataFrame) -> Example | None:
+    """Give the example that the data come from, whatever filters and edits followed."""
+    return next((e for e in EXAMPLES if e.dataset == data.attrs.get("dataset")), None)
+
+
 def _example_of(data: gpd.GeoDataFrame) -> Example | None:
-    example = next((e for e in EXAMPLES if e.dataset == data.attrs.get("dataset")), None)
-    # The name outlives filters and edits.
+    example = example_behind(data)
     return example if example and (origin_of(data) or {}).get("kind") == "dataset" else None

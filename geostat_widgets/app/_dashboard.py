@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from ipywidgets import Box, Button, Dropdown, ToggleButtons, Widget
 
 from .. import datasets
 from ..core._messages import DataError
-from ..geodata._origin import source_name
 from ..models._live.job import explain
 from ..models._model import Model
 from ..panels._panel import Panel
@@ -18,7 +16,7 @@ from ..views._kit.layout import row
 from ..views._kit.text import plain
 from ..views._kit.text import text as html
 from ..views._transfer import OpenDialog
-from ._catalogue import PANELS, Start
+from ._catalogue import PANELS, Start, example_behind
 from ._examples import EXAMPLES, Example
 from ._gallery import Gallery
 from ._presentation import UploadBan, heading, hidden_parts, withhold, withhold_from
@@ -113,8 +111,10 @@ class Dashboard(Styled):
     def load(self, data: Any, value: Any = None) -> None:
         """Go on to anything that `explore` takes. If that fails, all stays as it was."""
         start = Start.on(data, value)
-        example = None if start.ready_made else start.example
-        self._begin(start, example.title if example else self._name_for(start))
+        if start.ready_made:
+            self._begin(start, self._unique("The analysis"))
+        else:
+            self._begin(start, self._name_for(start.model, start.example))
 
     def show(self, title: str) -> None:
         """Go to a panel, by the title of its tab."""
@@ -130,10 +130,13 @@ class Dashboard(Styled):
             self._panels[title] = self._build(title, model)
         self._bring_up(self._panels[title])
 
-    def _name_for(self, start: Start) -> str:
-        stem = source_name(start.model._as_read)
-        name = "Your data" if not stem or "dataset" in start.data.attrs else stem
-        name = "The analysis" if start.ready_made else name
+    def _name_for(self, model: Model, example: Example | None) -> str:
+        if example is not None:
+            return example.title
+        edited_example = "dataset" in model.data.attrs
+        return self._unique("Your data" if edited_example else model._data_name or "Your data")
+
+    def _unique(self, name: str) -> str:
         name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
         taken = {self._authors, _GALLERY, *(example.title for example in EXAMPLES)}
         return f"{name} (2)" if name in taken else name
@@ -210,11 +213,7 @@ class Dashboard(Styled):
         self.load(getattr(datasets, example.dataset)())
 
     def _take_preset(self, model: Model) -> None:
-        start = Start.on(model)
-        example = next((e for e in EXAMPLES if e.dataset == model.data.attrs.get("dataset")), None)
-        name = self._name_for(replace(start, ready_made=False))
-        name = "The example" if getattr(model, "_preset", None) else name
-        self._begin(start, example.title if example else name)
+        self._begin(Start.on(model), self._name_for(model, example_behind(model.data)))
 
     def _handler(self, action: Callable[[Any], object]) -> Callable[[Any], None]:
         """Wrap what a visitor sets off, so that a failure is shown and changes nothing."""

@@ -1,7 +1,7 @@
 """What all models share: data, settings, results, notices and the scheduler."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, ClassVar
@@ -14,6 +14,7 @@ from traitlets import HasTraits
 from ..core._arrays import FloatArray
 from ..core._messages import DataError, collecting_notices
 from ..geodata._frame import Frame
+from ..geodata._origin import source_name
 from ..geodata._reading import read
 from ._live.derived import Cell, Derived, Snapshot
 from ._live.scheduler import Scheduler
@@ -179,32 +180,25 @@ class Model(HasTraits):
         named = not unit or str(column).rstrip().endswith(tuple(unit + end for end in ")]）"))
         return str(column) if named else f"{column} ({unit})"
 
+    @property
+    def _data_name(self) -> str:
+        """What to name things after that are made of the data; it may be empty."""
+        return source_name(self._as_read)
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.data):,} rows>"
 
 
-def row_names(table: pd.DataFrame, name: Any, codes: Sequence[str] | None = None) -> list[str]:
-    """Call rows by a column. A code, or else the index, fills a gap and follows a repeat."""
-    marks = [str(label) for label in table.index] if codes is None else codes
-    nameless = [f"Row {mark}" for mark in marks] if codes is None else list(codes)
-    if name is None:
-        return nameless
-    names = table[name]
-    gaps, repeats = names.isna() | names.isin(["", "NA"]), names.duplicated(keep=False)
-    texts = (str(own).removesuffix(".0" * isinstance(own, float)) for own in names)
-    return [
-        fallback if gap else f"{own} ({mark})" if again else own
-        for own, mark, fallback, gap, again in zip(
-            texts, marks, nameless, gaps, repeats, strict=True
-        )
-    ]
+def column_of(table: pd.DataFrame, column: Any) -> pd.Series:
+    series = table[column]
+    if isinstance(series, pd.DataFrame):
+        raise DataError(f"Several columns are named {column}. Rename all but one.")
+    return series
 
 
 def numbers_in(table: pd.DataFrame, column: Any) -> FloatArray:
     """Give a column as floats, with NaN for gaps."""
-    series = table[column]
-    if isinstance(series, pd.DataFrame):
-        raise DataError(f"Several columns are named {column}. Rename all but one.")
+    series = column_of(table, column)
     try:
         if series.dtype.kind in "Mmc" or series.dtype.name == "geometry":
             raise TypeError

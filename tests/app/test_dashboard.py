@@ -199,3 +199,12 @@ def test_a_refused_dashboard_leaves_nothing_behind(hide, message):
     with pytest.raises(gw.DataError, match=message):
         gw.explore(hide=hide, uploads=False)
     assert set(live_widgets) == before and _transfer.uploads_allowed
+
+
+def test_a_preset_gives_its_name_to_the_chooser_and_to_downloads():
+    with closing(gw.explore(gw.datasets.boston_tracts())) as board:
+        board.show("Change zones")
+        board.panel._open(gw.ArealModel.from_preset("tokyo", zones=20, method="constant"))
+        menu = next(w for w in descendants(board.panel) if isinstance(w, _transfer.ExportMenu))
+        assert board._chooser.value == "Tokyo example"
+        assert menu._name("Result", ".csv") == "tokyo-example-result.csv"

@@ -1,37 +1,18 @@
 """Which columns name, number and group the areas, and which to map first."""
 
 import re
-from collections.abc import Hashable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...core._messages import DataError
 from ...geodata._reading import value_columns
 from ...geodata._reading.columns import folded, is_code, is_label
+from .._labels import as_label
 
-NO_GROUP = "(missing)"
 _NAME = re.compile(r"name|nom\b|nombre|名")
 _OBSERVED = re.compile(r"observed|obs|deaths|cases|events|観測.*")
 _EXPECTED = re.compile(r"expected( \w+)?|exp|期待.*")
-
-
-def as_label(value: Any) -> str:
-    """Write a name, code or group as text. A gap turns a column's 13 into 13.0.
-
-    >>> as_label(13.0), as_label("013"), as_label(None)
-    ('13', '013', '(missing)')
-    """
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return NO_GROUP
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-
-def labels_in(table: pd.DataFrame, column: Hashable) -> np.ndarray:
-    if isinstance(table[column], pd.DataFrame):
-        raise DataError(f"Several columns are named {column}. Rename all but one.")
-    return np.array([as_label(value) for value in table[column].tolist()], dtype=object)
 
 
 def _labelling(table: pd.DataFrame) -> dict[Any, pd.Series]:

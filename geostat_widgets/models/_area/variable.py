@@ -12,10 +12,11 @@ from ...core._messages import DataError, first_few, notify, number
 from ...core._rates import empirical_bayes, name_rows, ratio
 from ...core._transforms import TRANSFORMS
 from .._kriging.samples import transformed
+from .._labels import as_label, labels_in, row_names
 from .._live.derived import derived
-from .._model import Model, numbers_in, row_names
+from .._model import Model, numbers_in
 from .._settings import Choice, Column, Number, Setting, Switch
-from .columns import as_label, first_variable, labels_in, naming_columns
+from .columns import first_variable, naming_columns
 
 
 class Groups(Setting):

@@ -103,6 +103,11 @@ class ArealModel(PictureState):
         return super().to_python()
 
     @property
+    def _data_name(self) -> str:
+        own = super()._data_name
+        return f"{self._preset[0].title()} example" if self._preset and not own else own
+
+    @property
     def _preset(self) -> tuple[Any, ...]:
         """The name of the preset that the data come from, and its seed and zones; or nothing."""
         mark = self.data.attrs.get("preset")

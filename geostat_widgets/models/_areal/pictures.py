@@ -13,6 +13,7 @@ from ...core._transforms import suggested_transform
 from ...geodata._mesh import Mesh
 from ...geodata._overlay.rasters import Raster
 from ...geodata._overlay.to_mesh import default_cell_size, mesh_over
+from .._labels import row_names
 from .._live.derived import derived
 from .._model import numbers_in
 from .._settings import Choice, Setting
@@ -48,11 +49,12 @@ def span(*arrays: FloatArray, positive: bool = False) -> tuple[float, float]:
 
 
 def _names(table: pd.DataFrame) -> np.ndarray:
-    """Call the rows by the column of text that tells most of them apart, or by their labels."""
+    """Call the rows by the column of text that tells most of them apart, words before codes."""
     texts = [cells for _, cells in table.items() if pd.api.types.is_string_dtype(cells)]
     telling = [cells for cells in texts if cells.nunique() > len(table) / 2]
-    worded = [cells for cells in telling if not cells.str.isdecimal().all()]
-    return np.asarray([*worded, *telling, table.index.to_flat_index()][0])
+    best = min(telling, key=lambda cells: cells.str.isdecimal().all(), default=None)
+    names = row_names(table, None) if best is None else row_names(best.to_frame("name"), "name")
+    return np.array(names, dtype=object)
 
 
 class ClassName(Setting):

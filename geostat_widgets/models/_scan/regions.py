@@ -17,8 +17,9 @@ from ...geodata._frame import point_coordinates
 from ...geodata._polygons import repair_polygons
 from ...geodata._weights import contiguity, given_weights
 from .._kriging.samples import drop_gaps
+from .._labels import row_names
 from .._live.derived import derived
-from .._model import Model, numbers_in, row_names
+from .._model import Model, numbers_in
 from .._settings import Choice, Column, Number, Rows, Setting
 from .columns import guess_baseline, guess_label
 

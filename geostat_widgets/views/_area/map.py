@@ -5,9 +5,9 @@ import pandas as pd
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._classes import BOX_GROUPS
-from ...models._area.columns import as_label
 from ...models._area.model import AreaModel
 from ...models._area.selection import SelectionState
+from ...models._labels import as_label
 from .._kit.bound import View, set_class
 from .._kit.colors import ColorScale, key
 from .._kit.controls import Button

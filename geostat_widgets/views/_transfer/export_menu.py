@@ -11,7 +11,6 @@ import ipywidgets
 from ...core._messages import collecting_notices
 from ...core._variogram.model import Variogram
 from ...geodata._export import Format, to_bytes
-from ...geodata._origin import source_name
 from ...models import _saving
 from ...models._code import SAVED_NAME
 from ...models._errand import Errand
@@ -128,9 +127,7 @@ class ExportMenu(Part):
         set_class(self._last, "gw-hidden", not html)
 
     def _name(self, title: str, suffix: str) -> str:
-        words = re.findall(
-            r"\w+", f"{source_name(self.model._as_read)} {title.replace('*', ' star')}"
-        )
+        words = re.findall(r"\w+", f"{self.model._data_name} {title.replace('*', ' star')}")
         return "-".join(words).lower() + suffix
 
     def _result(self, title: str, kind: Format) -> Callable[[], _File]:
