@@ -22,6 +22,8 @@ MOST_GLOBAL = 15_000
 _WORTH_COMPILING = 30_000_000
 """Covariances in a job. Below this, NumPy is done before the compiler has loaded."""
 _WORTH_WARMING = 1_000_000
+_IN_CACHE, _LARGE_BLOCK = 400_000, 1_600_000
+"""Covariances in a block. It may be large where BLAS takes it, or where no matrix is kept."""
 _ONE_THREAD = 400
 """Observations below which a second BLAS thread does not speed up NumPy's variances."""
 Estimate = tuple[FloatArray, FloatArray]
@@ -95,10 +97,6 @@ class GlobalKriger(Kriger):
         middling = _WORTH_WARMING < entries <= _WORTH_COMPILING
         if executor is not None or not middling or compiled_shape(self.problem.shape) is None:
             return self.predict(targets, variance=variance, executor=executor)
-        quick = not variance and compiled_shape(self.problem.shape) in (SPHERICAL, CIRCULAR)
-        if warming.is_warm() and quick:
-            # In these few milliseconds a second thread would only take the page's core.
-            return _predict_compiled((self, False), targets)
         estimate = self._run(targets, variance, warming.is_warm(), None)
         warming.note_use(lambda: _predict_compiled((self, True), targets.part(slice(1))))
         return estimate
@@ -108,8 +106,7 @@ class GlobalKriger(Kriger):
     ) -> Estimate:
         compiled = compiled and compiled_shape(self.problem.shape) is not None
         means_only = not variance and self.problem.values.ndim == 1
-        # BLAS likes large blocks, and compiled means keep no matrix. The rest must fit the cache.
-        entries = 1_600_000 if means_only == compiled else 400_000
+        entries = self._block_entries(compiled, means_only)
         # An odd number of 64s spreads the rows of a block over the cache.
         size = (entries // len(self.problem.values) // 64 | 1) * 64
         chunks = [targets.part(rows) for rows in spans(len(targets.points), size)]
@@ -119,6 +116,16 @@ class GlobalKriger(Kriger):
         parts = map_chunks(work, (self, variance), chunks, executor=executor, threads=threads)
         with one_blas_thread(threads or len(self.problem.values) < _ONE_THREAD):
             return joined(list(parts))
+
+    def _block_entries(self, compiled: bool, means_only: bool) -> int:
+        if not compiled:
+            return _IN_CACHE if means_only else _LARGE_BLOCK
+        if not means_only:
+            return _IN_CACHE
+        # Sph and Cir skip most samples. A live map of them is one block, done in milliseconds:
+        # a second thread would only take the page's core.
+        ends = compiled_shape(self.problem.shape) in (SPHERICAL, CIRCULAR)
+        return _WORTH_COMPILING if ends else _LARGE_BLOCK
 
     def weights(self, target: Targets) -> FloatArray:
         return self.system.weights(self.problem.cross(target.points), target.trend)[0]
