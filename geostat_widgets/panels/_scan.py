@@ -55,8 +55,8 @@ class ScanPanel(Panel):
                 "Poisson or binomial, replications, α and seed.",
                 lambda: views.SignificanceControls(model),
             ),
-            "Regions": (
-                "Names, neighbours and opacity.",
+            "Regions, opacity": (
+                "Names, neighbours, and how much of the basemap shows.",
                 lambda: row(
                     *region_controls(model), Slider(model, "opacity", "Opacity", (0, 1, 0.05))
                 ),

@@ -9,8 +9,10 @@ from ipywidgets.widgets.widget import _instances
 from PIL import Image
 
 import geostat_widgets as gw
+from geostat_widgets.geodata._reading import Upload
 from geostat_widgets.views._kit.bound import descendants
 from geostat_widgets.views._kit.layout import Folds, Tabs
+from geostat_widgets.views._transfer.layer_upload import LayerUpload
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -93,6 +95,26 @@ def test_the_ellipse_lies_where_the_variogram_reaches_its_sill(model):
     model.anisotropic = False
     assert map._ellipse._line.locations == []
     map.close()
+
+
+def test_the_list_of_directions_names_those_in_the_chart(model):
+    controls = gw.views.DirectionControls(model)
+    choice = next(w for w in descendants(controls) if isinstance(w, ipywidgets.Dropdown))
+    model.anisotropic = True
+    assert choice.label == ", ".join(f"{part.direction:g}°" for part in model.directional)
+    choice.label = "all as one"
+    assert (choice.label, model.directional, model.variogram.ratio) == ("all as one", (), 1)
+    controls.close()
+
+
+def test_a_second_table_without_numbers_is_refused_with_the_reason(model):
+    controls = gw.views.CokrigingControls(model)
+    upload = next(w for w in descendants(controls) if isinstance(w, LayerUpload))
+    rows = "".join(f"{179_000 + 99 * k},{330_000 + 77 * k},clay\n" for k in range(20))
+    upload._received((Upload("soil.csv", f"x,y,soil\n{rows}".encode()),))
+    assert model.second_data is None
+    assert "no column of numbers" in model._scheduler.status.errors[0]
+    controls.close()
 
 
 def test_a_tile_url_from_python_is_used(model):

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
+from ...core._arrays import FloatArray
 from ...core._kriging.predict import krige
 from ...core._messages import DataError, counted, notify
 from ...core._transforms import TRANSFORMS
 from ...core._variogram.empirical import Binner, EmpiricalVariogram, pair_up
 from ...core._variogram.fit import fit_coregionalization, fit_variogram
 from ...core._variogram.model import Coregionalization, Variogram
-from ...geodata._reading import find_column
+from ...geodata._reading import find_column, value_columns
 from .._live.derived import derived
 from .._model import numbers_in
 from .._settings import Choice, Layer, Setting
@@ -33,14 +34,22 @@ class CokrigingState(VariogramState):
             follow["second"] = None
         return follow
 
-    @derived("_unmerged", "second", "second_data", "second_transform")
+    @derived("_xy", "second_data")
+    def _second_xy(self) -> FloatArray:
+        if self.second_data is None:
+            return self._xy
+        if not value_columns(self.second_data):
+            raise DataError("The second variable's table has no column of numbers. Choose another.")
+        return self._frame.points(self.second_data)
+
+    @derived("_unmerged", "second", "_second_xy", "second_transform")
     def _second_samples(self) -> Samples:
         own = self.second_data is None
         table = self.data if own else self.second_data
         column = find_column(table, self.second)
         if own and column == self.value:
             raise DataError("The second variable is the same as the first. Choose another.")
-        xy = self._xy if own else self._frame.points(table)
+        xy = self._second_xy
         values, usable = numbers_in(table, column), np.ones(len(table), dtype=bool)
         if own:
             usable[list(self.excluded)] = False

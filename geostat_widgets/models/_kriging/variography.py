@@ -138,11 +138,15 @@ class VariogramState(SampleState):
     def _compass_binners(self) -> list[Binner]:
         return [self._binner_of(self._pairing, direction) for direction in COMPASS]
 
-    @derived("_compass_binners", "directions", "anisotropic")
+    @derived("directions", "anisotropic")
+    def _directions(self) -> tuple[float, ...]:
+        return self.directions or (COMPASS if self.anisotropic else ())
+
+    @derived("_compass_binners", "_directions")
     def _direction_binners(self) -> list[Binner]:
-        if self.directions == COMPASS or (not self.directions and self.anisotropic):
+        if self._directions == COMPASS:
             return self._compass_binners
-        return [self._binner_of(self._pairing, direction) for direction in self.directions]
+        return [self._binner_of(self._pairing, direction) for direction in self._directions]
 
     @derived("cutoff", "max_distance")
     def _cutoff(self) -> float:

@@ -47,7 +47,10 @@ class RateControls(View):
             Dropdown(model, "per", "Per", scales),
             Checkbox(model, "smoothing", "Empirical Bayes"),
         )
-        self._lay_out(Dropdown(model, "transform", "Transform", TRANSFORM_LABELS), rates)
+        transforms = {
+            label.replace("no transform", "none"): v for label, v in TRANSFORM_LABELS.items()
+        }
+        self._lay_out(Dropdown(model, "transform", "Transform", transforms), rates)
         self._watch("denominator", lambda column: self._reveal(rates, column is not None))
 
 

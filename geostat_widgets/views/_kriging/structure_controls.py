@@ -30,7 +30,14 @@ class DirectionControls(View):
         self._ratio = Slider(model, "ratio", "Ratio", (0.05, 1, 0.01), follows=False)
         self._lay_out(
             row(
-                Dropdown(model, "directions", "Directions", _DIRECTIONS),
+                Dropdown(
+                    model,
+                    "directions",
+                    "Directions",
+                    _DIRECTIONS,
+                    shows="_directions",
+                    change=self._face,
+                ),
                 Slider(model, "tolerance", "Tolerance", (2.5, 90, 2.5), unit="°"),
             ),
             row(
@@ -40,6 +47,12 @@ class DirectionControls(View):
             row(self._angle, self._ratio),
         )
         self._watch("_direct_variogram", self._show, dim=lambda stale: None, priority=0)
+
+    def _face(self, directions: tuple[float, ...]) -> None:
+        """An ellipse cannot be seen in, or fitted to, all directions as one."""
+        self.model.update(
+            directions=directions, anisotropic=self.model.anisotropic and bool(directions)
+        )
 
     def _fit(self) -> None:
         self.model.update(anisotropic=True, angle=None, ratio=None)
@@ -102,7 +115,7 @@ class CokrigingControls(View):
         super().__init__(model)
         self._second = Dropdown(model, "second", "Second variable", {})
         self._transform = Dropdown(model, "second_transform", "", TRANSFORM_LABELS)
-        other = LayerUpload(model, "second_data", "Other file…")
+        other = LayerUpload(model, "second_data", "Other file…", check="_second_xy")
         self._lay_out(row(self._second, self._transform, other))
         self._watch("second second_data value", self._show)
 
