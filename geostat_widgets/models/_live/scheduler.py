@@ -249,6 +249,8 @@ class Scheduler:
     def _read_mail(self) -> None:
         while self._mail:
             self._mail.popleft()()
+            if not self._mail:
+                self._refresh_status()
 
     def _deliver(self, job: Job, complete: bool) -> None:
         watcher = job.watcher
@@ -264,7 +266,6 @@ class Scheduler:
             self._dim(watcher, True)
         if watcher.once and watcher.error:
             self._complaint = watcher.error
-        self._refresh_status()
 
     def _show(self, watcher: Watcher, values: list[Any]) -> None:
         try:
@@ -285,7 +286,6 @@ class Scheduler:
             job = watcher.job
             if job and not job.previewing and time.monotonic() - job.created > _DIM_AFTER:
                 self._dim(watcher, True)
-        self._refresh_status()
 
     def _refresh_status(self) -> None:
         active = [watcher for watcher in self._watchers if not watcher.paused]

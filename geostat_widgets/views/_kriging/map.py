@@ -46,12 +46,10 @@ class KrigingMap(MapView):
         self._watch("opacity", self._cells.set_opacity)
         self._watch("_outline", self._show_outline)
         self._watch("_samples _value_range palette", self._show_samples, dim=self._points.dim)
-        self._watch(
-            "_value_range palette _map_layer", self._show_mesh, dim=self._cells.dim, priority=2
-        )
+        # The ellipse goes with the mesh and the rest after it, so that the page repaints once.
+        names = "_ellipse _value_range palette _map_layer"
+        self._watch(names, self._show_mesh, dim=self._cells.dim, priority=2)
         self._watch("excluded _xy", self._show_excluded)
-        self._watch("_ellipse", self._show_ellipse, dim=lambda stale: None)
-        # After the mesh, so that the page repaints the map once for all.
         later = partial(self._watch, priority=3)
         later("selected_pairs selected_sample", self._show_pairs, dim=lambda stale: None)
         later("_weights _selected_place", self._show_weights, dim=self._bubbles.dim)
@@ -70,7 +68,10 @@ class KrigingMap(MapView):
         self._points.show(samples.xy, TRANSFORMS[scale.transform].back(samples.z), scale)
         self._show_legends(samples=scale.legend(self.model._titled(self.model.value)))
 
-    def _show_mesh(self, limits: tuple[float, float], palette: str, layer: MapLayer) -> None:
+    def _show_mesh(
+        self, ellipse: Variogram | None, limits: tuple[float, float], palette: str, layer: MapLayer
+    ) -> None:
+        self._show_ellipse(ellipse)
         if layer.kind == "value":
             scale = self._value_scale(limits, palette)
         elif layer.kind == "percent":

@@ -24,7 +24,9 @@ class LineLayer:
         self._style = {"color": color, "weight": width, "pane": map.next_pane(), "fill": False}
         # Leaflet's own simplifying would give circles corners.
         self._style |= {"smooth_factor": 0.2}
-        self._style |= {"dash_array": "6 6"} if dashed else {}
+        if dashed:
+            # Rounding the ends of each dash would take the page half as long again.
+            self._style |= {"dash_array": "8 4", "line_cap": "butt", "line_join": "bevel"}
 
     def show(self, shapes: Any, opacity: float = 1.0) -> None:
         """Take one shapely geometry or several, in the frame's plane."""
