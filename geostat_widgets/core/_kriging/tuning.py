@@ -9,7 +9,7 @@ from .._arrays import FloatArray
 from .._messages import DataError, collecting_notices
 from .._variogram.empirical import distance_step
 from .._variogram.families import FAMILIES
-from .._variogram.model import Variogram
+from .._variogram.model import Coregionalization, Variogram
 from .._work import checkpoint, monitored_share
 from .validate import Validation
 
@@ -18,6 +18,7 @@ _BIN_COUNTS = (10, 15, 20)
 _SHORTLIST = 3
 _CLEAR_GAIN = 0.03
 _CLEAR_T = 2.0
+Fitted = Variogram | Coregionalization
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Candidate:
     width: float
     family: str
     anisotropic: bool
-    variogram: Variogram
+    variogram: Fitted
     rmse: float
     mean_squared_z: float
     _squares: FloatArray = field(repr=False, compare=False)
@@ -36,8 +37,8 @@ class Candidate:
 
 def rank_candidates(
     largest: float,
-    fit: Callable[[float, float, str, bool], Variogram],
-    validate: Callable[[Variogram], Validation],
+    fit: Callable[[float, float, str, bool], Fitted],
+    validate: Callable[[Fitted], Validation],
     *,
     anisotropy: bool,
 ) -> list[Candidate]:

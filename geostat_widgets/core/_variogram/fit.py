@@ -207,6 +207,27 @@ def fit_coregionalization(
     return Coregionalization(family, nugget, partial_sill, float(best), smoothness=smoothness)
 
 
+def no_more_alike(
+    model: Coregionalization,
+    direct: Sequence[EmpiricalVariogram],
+    cross: EmpiricalVariogram,
+    weights: str,
+) -> Coregionalization:
+    """Shrink the cross terms to the correlation in three variograms of the same places.
+
+    Fitted to variograms of different places, they can claim one near 1, and tiny errors with it.
+    """
+    bins = _Bins([cross], weights)
+    product = np.prod([bins.weight @ part.gamma for part in direct])
+    fitted = np.tensordot(bins.weight, model(bins.lag), 1)
+    if not product * fitted[0, 1]:
+        return model
+    observed = (bins.weight @ bins.gamma) ** 2 / product
+    share = min(1.0, np.sqrt(observed * fitted[0, 0] * fitted[1, 1]) / abs(fitted[0, 1]))
+    kept = np.array([[1, share], [share, 1]])
+    return replace(model, nugget=model.nugget * kept, partial_sill=model.partial_sill * kept)
+
+
 def _boxed_line(bins: _Bins, rise: FloatArray, limits: FloatArray) -> FloatArray:
     """Fit intercept and slope within ±limits."""
     from scipy.optimize import lsq_linear

@@ -114,7 +114,8 @@ def _day_comes_first(texts: list[str], by_day: list[Any], by_month: list[Any], n
     else:
         return not only_month
     raise AmbiguousDates(
-        f"In {name!r}, {cause}. Does the day come first? Set day_first to True or False.",
+        f"In {name!r}, {cause}. Does the day come first? Say so under Time, Dates; in code, "
+        "set day_first to True or False.",
         "day_first",
         (True, False),
     )

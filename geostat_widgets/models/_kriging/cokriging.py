@@ -11,7 +11,7 @@ from ...core._kriging.predict import krige
 from ...core._messages import DataError, counted, notify
 from ...core._transforms import TRANSFORMS
 from ...core._variogram.empirical import Binner, EmpiricalVariogram, pair_up
-from ...core._variogram.fit import fit_coregionalization, fit_variogram
+from ...core._variogram.fit import fit_coregionalization, fit_variogram, no_more_alike
 from ...core._variogram.model import Coregionalization, Variogram
 from ...geodata._reading import find_column, value_columns
 from .._live.derived import derived
@@ -21,6 +21,8 @@ from .samples import Samples, check_variation, drop_gaps, transformed
 from .variography import BY_HAND, VariogramState
 
 _ENOUGH_SHARED = 20
+_SAME_PLACE = 0.2
+"""Metres: a little more than six decimals of a degree can lose."""
 
 
 class CokrigingState(VariogramState):
@@ -34,13 +36,21 @@ class CokrigingState(VariogramState):
             follow["second"] = None
         return follow
 
-    @derived("_xy", "second_data")
+    @derived("max_distance", "second_data")
     def _second_xy(self) -> FloatArray:
         if self.second_data is None:
             return self._xy
         if not value_columns(self.second_data):
             raise DataError("The second variable's table has no column of numbers. Choose another.")
-        return self._frame.points(self.second_data)
+        xy = self._frame.points(self.second_data)
+        if self.second_data.crs == self.data.crs:
+            return xy
+        # A change of CRS, and rounding after it, part places that are the same.
+        known = np.flatnonzero(np.isfinite(xy).all(axis=1))
+        gap, nearest = KDTree(self._located).query(xy[known])
+        same, xy = gap < min(_SAME_PLACE, 1e-4 * self.max_distance), xy.copy()
+        xy[known[same]] = self._located[nearest[same]]
+        return xy
 
     @derived("_unmerged", "second", "_second_xy", "second_transform")
     def _second_samples(self) -> Samples:
@@ -65,17 +75,21 @@ class CokrigingState(VariogramState):
 
     @derived("_samples", "_second_samples", "trend", "max_distance", "seed", "anisotropic")
     def _joint_binners(self) -> list[Binner]:
+        """First, second and cross; then both at the shared places, if either has others too."""
         if self.trend != "none" or self.drift or self.anisotropic:
             raise DataError(
                 "Cokriging takes no trend, drift or anisotropy. Switch them off, or remove the "
                 "second variable."
             )
-        first, second = self._samples, self._second_samples
+        first, second = check_variation(self._samples, self._sampled_name), self._second_samples
         pairings = [self._pairing_of(first), self._pairing_of(second)]
         gap, nearest = KDTree(second.positions).query(first.positions)
         shared = gap <= 1e-9 * self.max_distance
         if shared.sum() >= min(_ENOUGH_SHARED, len(first)):
             crossed = self._pairing_of(first.take(shared), second.z[nearest[shared]])
+            pairings.append(crossed)
+            if shared.sum() < max(len(first), len(second)):
+                pairings += [pair_up(crossed.xy, z) for z in (crossed.z, crossed.second)]
         else:
             notify(
                 f"The variables share {counted(int(shared.sum()), 'location')}, so the cross "
@@ -87,19 +101,20 @@ class CokrigingState(VariogramState):
             model = fit_variogram(bins, "Exp")
             known = pairings[0]
             carried = krige(second.positions, second.z, model, known.xy, neighbors=16).mean
-            crossed = pair_up(known.xy, known.z, second=carried)
-        return [Binner(pairing, self.max_distance) for pairing in [*pairings, crossed]]
+            pairings.append(pair_up(known.xy, known.z, second=carried))
+        return [Binner(pairing, self.max_distance) for pairing in pairings]
 
     @derived("_joint_binners", "_bins")
     def joint_empirical(self) -> tuple[EmpiricalVariogram, ...]:
         """With a second variable: the first's variogram, the second's, and the cross variogram."""
         if self.second is None:
             return ()
-        return tuple(binner.bins(*self._bins) for binner in self._joint_binners)
+        return tuple(binner.bins(*self._bins) for binner in self._joint_binners[:3])
 
-    def _fit_jointly(self, family: str) -> Coregionalization:
-        first, second, cross = self.joint_empirical
-        return fit_coregionalization(first, second, cross, family, **dict(self._fit_options))
+    def _fit_jointly(self, family: str, bins: tuple[float, float, str]) -> Coregionalization:
+        first, second, cross, *shared = (binner.bins(*bins) for binner in self._joint_binners)
+        joint = fit_coregionalization(first, second, cross, family, **dict(self._fit_options))
+        return no_more_alike(joint, shared, cross, self.fit_weights) if shared else joint
 
     @derived("joint_empirical", "family", "_fit_options", *BY_HAND)
     def coregionalization(self) -> Coregionalization | None:
@@ -108,7 +123,7 @@ class CokrigingState(VariogramState):
             return None
         if self._by_hand:
             notify("Cokriging fits its own model, and ignores the parameters set by hand.")
-        return self._fit_jointly(self.family)
+        return self._fit_jointly(self.family, self._bins)
 
     @derived("_direct_variogram", "coregionalization")
     def variogram(self) -> Variogram:
@@ -134,5 +149,9 @@ class CokrigingState(VariogramState):
 
 
 def less_error(model: Variogram, samples: Samples) -> Variogram:
-    """Take the known error out of the nugget that holds it, lest it count twice."""
-    return replace(model, nugget=max(0.0, model.nugget - float(samples.error.mean())))
+    """Take the known error out of the nugget that holds it, lest it count twice.
+
+    An error above the sill counts as the sill, or one bad sample would cancel everyone's nugget.
+    """
+    error = float(np.minimum(samples.error, model.sill).mean())
+    return replace(model, nugget=max(0.0, model.nugget - error))

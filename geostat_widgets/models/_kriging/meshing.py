@@ -120,20 +120,34 @@ class MeshState(PredictionState):
     @derived("_kriger", "_mesh_covariates", "executor")
     def _quick_estimate(self) -> Estimate:
         """For the screen: the means, and the variances only where they come free."""
-        return self._sketch(self._mesh, variance=False)
+        return self._checked(self._sketch(self._mesh, variance=False))
 
     @derived("_quick_estimate")
     def _shown_estimate(self) -> Estimate:
         if self._kriger.variance_is_free:
             return self._quick_estimate
-        return self._sketch(self._mesh, variance=True)
+        return self._checked(self._sketch(self._mesh, variance=True))
 
     @derived("_quick_estimate")
     def _estimate(self) -> Estimate:
         """For results that leave the screen, which are the same to the last digit every time."""
         if self._kriger.variance_is_free:
             return self._quick_estimate
-        return self._kriger.predict(self._mesh_targets(self._mesh), executor=self.executor)
+        targets = self._mesh_targets(self._mesh)
+        return self._checked(self._kriger.predict(targets, executor=self.executor))
+
+    def _checked(self, estimate: Estimate) -> Estimate:
+        """Say so if the map strays from the samples by more than their whole range."""
+        z, mean = self._usable.z, estimate[0]
+        if max(z.min() - mean.min(), mean.max() - z.max()) > np.ptp(z) > 0:
+            if self.mean is not None:
+                remedy = f"Check the known mean, which is that of {self._kriged_name}."
+            elif self.trend != "none" or self.drift:
+                remedy = "Choose a simpler trend, or more neighbours."
+            else:
+                remedy = "Give the variogram a nugget, or choose another family."
+            notify(f"Parts of the map lie far outside the range of the samples. {remedy}")
+        return estimate
 
     @property
     def _prediction_title(self) -> str:

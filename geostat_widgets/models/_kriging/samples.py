@@ -32,6 +32,10 @@ class Samples:
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def is_constant(self) -> bool:
+        return bool(np.ptp(self.z) <= 1e-14 * np.abs(self.z).max())
+
     def take(self, which: IntArray | BoolArray) -> Self:
         return type(self)(*(column[which] for column in vars(self).values()))
 
@@ -68,13 +72,17 @@ def transformed(values: FloatArray, transform: str, column: Any, index: pd.Index
     return TRANSFORMS[transform].forward(values)
 
 
-def check_variation(samples: Samples, name: Any) -> Samples:
+def check_count(samples: Samples, name: Any) -> Samples:
     if len(samples) < 3:
         raise DataError(
             f"{name} is known at {counted(len(samples), 'location')}, and kriging needs at least "
             "three samples. Choose another variable, or add or restore samples."
         )
-    if np.ptp(samples.z) <= 1e-14 * np.abs(samples.z).max():
+    return samples
+
+
+def check_variation(samples: Samples, name: Any) -> Samples:
+    if check_count(samples, name).is_constant:
         raise DataError(f"{name} is constant, so it has no variogram. Choose another variable.")
     return samples
 
@@ -124,6 +132,11 @@ class SampleState(Model):
         if self.transform == "none":
             return self._titled(self.value)
         return self._transform.template.format(self.value)
+
+    @property
+    def _sampled_name(self) -> str:
+        """Begin a sentence about the samples on the map."""
+        return str(self.value) if self.time is None else f"In this period, {self.value}"
 
     @derived()
     def _xy(self) -> FloatArray:
@@ -206,8 +219,10 @@ class SampleState(Model):
     @derived("_unmerged")
     def _samples(self) -> Samples:
         samples = self._unmerged.merged(self.data.index)
-        name = self.value if self.time is None else f"In this period, {self.value}"
-        check_variation(samples, name)
+        if self.time is None:
+            check_variation(samples, self.value)
+        else:
+            check_count(samples, self._sampled_name)
         spread = np.linalg.svd(samples.xy - samples.xy.mean(axis=0), compute_uv=False)
         if spread[1] < 1e-4 * spread[0]:
             notify("The samples lie on one line, so they say nothing about change across it.")

@@ -9,25 +9,28 @@ import pandas as pd
 from ...core._arrays import IntArray
 from ...core._kriging.kriger import Kriger
 from ...core._kriging.predict import prepare
-from ...core._kriging.tuning import Candidate, rank_candidates
+from ...core._kriging.tuning import Candidate, Fitted, rank_candidates
 from ...core._kriging.validate import (
     Validation,
     spatial_blocks,
     validate,
     validate_inverse_distance,
 )
-from ...core._messages import DataError, collecting_notices, notify
+from ...core._messages import DataError, collecting_notices, notify, number
 from ...core._variogram.families import FAMILIES
-from ...core._variogram.model import Variogram
+from ...core._variogram.model import Coregionalization, Variogram
 from ...core._work import monitored_share
 from .._live.derived import derived
 from .._settings import Number
 from .layers import LayerState
+from .samples import check_variation
 from .variography import BY_HAND
 
 _MOST_VALIDATED = 30_000
 _MOST_TUNED_AT_ONCE = 400
 _MOST_TUNING_TARGETS = 2000
+_TOO_SURE = 2.25
+"""The mean squared z-score at which a 95 % interval holds about 80 %."""
 
 
 class ValidationState(LayerState):
@@ -54,7 +57,15 @@ class ValidationState(LayerState):
     @derived("_kriger", "_validated", "_block")
     def validation(self) -> Validation:
         """Each sample predicted without itself or its block, on the transformed scale."""
-        return self._validate(self._kriger, self._validated)
+        result = self._validate(self._kriger, self._validated)
+        # Chance alone gives a few samples a large mean.
+        if result.mean_squared_z > max(_TOO_SURE, 1 + 10 / np.sqrt(len(result.mean))):
+            notify(
+                f"In cross-validation, errors are {number(np.sqrt(result.mean_squared_z), 2)} "
+                "times their standard errors, so the intervals are too narrow. Try another "
+                "family, other bins or a transform."
+            )
+        return result
 
     @derived("validation")
     def validation_table(self) -> gpd.GeoDataFrame:
@@ -82,7 +93,7 @@ class ValidationState(LayerState):
         elif self.second is None:
             kriger = self._kriger_of(samples, self._fit_as_set(name))
         else:
-            kriger = self._kriger_of(samples, self._fit_jointly(name))
+            kriger = self._kriger_of(samples, self._fit_jointly(name, self._bins))
         return self._validate(kriger, self._validated)
 
     @derived("validation")
@@ -102,25 +113,31 @@ class ValidationState(LayerState):
 
     @derived(
         *("_samples", "_binner", "_compass_binners", "_fit_options", "binning"),
-        *("_block", "neighbors", "mean"),
+        *("_block", "neighbors", "mean", "_joint_binners"),
     )
     def _ranked(self) -> list[Candidate]:
-        samples = self._samples
+        samples, alone = check_variation(self._samples, self._sampled_name), self.second is None
         judged = self._subsample(len(samples), _MOST_TUNING_TARGETS)
-        many = len(samples) > _MOST_TUNED_AT_ONCE
+        many = len(samples) + (0 if alone else len(self._second_samples)) > _MOST_TUNED_AT_ONCE
         neighbors = self.neighbors or (32 if many else None)
 
-        def fit(cutoff: float, width: float, family: str, anisotropic: bool) -> Variogram:
+        def fit(cutoff: float, width: float, family: str, anisotropic: bool) -> Fitted:
+            if not alone:
+                return self._fit_jointly(family, (cutoff, width, self.binning))
             binners = self._compass_binners if anisotropic else [self._binner]
             return self._fit(family, (cutoff, width, self.binning), binners)
 
-        def judge(model: Variogram) -> Validation:
+        def judge(model: Fitted) -> Validation:
             return self._validate(prepare(self._problem(samples, model), neighbors), judged)
 
         # What is wrong with the data or the trend is said once, not taken for a poor candidate.
-        self._problem(samples, Variogram("Exp", 1, 1, 1))
-        _ = self._binner
-        return rank_candidates(self.max_distance, fit, judge, anisotropy=not self._frame.chords)
+        if alone:
+            self._problem(samples, Variogram("Exp", 1, 1, 1))
+        else:
+            self._problem(samples, Coregionalization("Exp", np.eye(2), np.eye(2), 1))
+        _ = self._binner if alone else self._joint_binners
+        anisotropy = alone and not self._frame.chords
+        return rank_candidates(self.max_distance, fit, judge, anisotropy=anisotropy)
 
     @derived("_ranked")
     def candidates(self) -> pd.DataFrame:
@@ -136,11 +153,10 @@ class ValidationState(LayerState):
 
     def _adopt(self, candidate: Candidate) -> None:
         settings: dict[str, Any] = dict.fromkeys([*BY_HAND, "angle", "ratio"])
-        anisotropic = candidate.anisotropic and self.second is None
         self.update(
             cutoff=candidate.cutoff,
             width=candidate.width,
             family=candidate.family,
-            anisotropic=anisotropic,
+            anisotropic=candidate.anisotropic,
             **settings,
         )

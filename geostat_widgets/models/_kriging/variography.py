@@ -23,7 +23,7 @@ from ...core._variogram.pairs import SORTABLE, Pairing
 from ...core._work import stream
 from .._live.derived import derived
 from .._settings import Choice, Number, Numbers, Switch
-from .samples import Samples, SampleState
+from .samples import Samples, SampleState, check_variation
 
 COMPASS = (0.0, 45.0, 90.0, 135.0)
 BY_HAND = ("nugget", "partial_sill", "range")
@@ -109,6 +109,8 @@ class VariogramState(SampleState):
                 pairs += len(parts[-1]) ** 2 // 2
         if not parts:
             raise DataError(f"No period of {self.time} has three samples. Choose another column.")
+        if all(part.is_constant for part in parts):
+            check_variation(parts[0], f"Within each period, {self.value}")
         if (used := sum(map(len, parts))) < (total := sum(map(len, periods))):
             notify(
                 f"The pooled variogram uses {used:,} of {total:,} samples, drawn at random with "
@@ -121,6 +123,9 @@ class VariogramState(SampleState):
     @derived("_samples", "trend", "max_distance", "pooled", "seed")
     def _pairing(self) -> Pairing:
         if self.time is not None and self.pooled:
+            return self._pooled_pairing()
+        if self._samples.is_constant:
+            notify(f"{self._sampled_name} is constant, so it takes the pooled variogram.")
             return self._pooled_pairing()
         return self._pairing_of(self._samples)
 

@@ -183,3 +183,32 @@ def test_many_samples_move_to_a_neighbourhood_and_say_so():
     place, xy = [[510_000.0, 222_000.0]], model.data.get_coordinates().to_numpy()
     local = gw.core.krige(xy, np.log(model.data.price), model.variogram, place, neighbors=32)
     assert np.log(model.predict(place).prediction[0]) == pytest.approx(local.mean[0])
+
+
+def test_one_useless_sample_counts_as_if_it_were_left_out(meuse):
+    data = meuse.data.assign(sd=np.r_[1e6, np.zeros(154)])
+    fixed = {"nugget": 20_000, "partial_sill": 130_000, "range": 900}
+    doubted = gw.KrigingModel(data, "zinc", error_std="sd", **fixed)
+    without = gw.KrigingModel(data, "zinc", excluded=[0], **fixed)
+    beside = data.get_coordinates().to_numpy()[1:] + 1
+    assert_allclose(doubted.predict(beside)["std"], without.predict(beside)["std"], rtol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("settings", "remedy"),
+    [({"trend": "quadratic", "neighbors": 10}, "more neighbours"), ({"mean": 470}, "log zinc")],
+)
+def test_a_map_far_beyond_the_samples_gets_a_notice(meuse, settings, remedy):
+    meuse.update(**settings)
+    assert np.nanmax(meuse.surface.prediction) > 10 * meuse.data.zinc.max()
+    assert any("far outside the range" in text and remedy in text for text in meuse.notices)
+
+
+def test_intervals_that_cross_validation_refutes_get_a_notice(meuse):
+    meuse.update(nugget=0.005, partial_sill=0.06, range=900)
+    assert (np.abs(meuse.validation.z_score) < 1.96).mean() < 0.8
+    assert any("intervals are too narrow" in text for text in meuse.notices)
+    meuse.refit()
+    assert (np.abs(meuse.validation.z_score) < 1.96).mean() > 0.9
+    assert np.nanmax(meuse.surface.prediction) < 2 * meuse.data.zinc.max()
+    assert not meuse.notices

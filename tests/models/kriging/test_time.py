@@ -31,9 +31,29 @@ def test_the_pooled_variogram_pairs_samples_within_each_day(days):
 
 
 @pytest.mark.parametrize("pooled", [True, False])
-def test_the_series_and_the_frequency_repeat_the_maps_of_the_periods(days, pooled):
-    settings = {"pooled": pooled, "cell_size": 50_000, "threshold": 12, "selected_point": (10, 51)}
-    model = gw.KrigingModel(days, "pm10", time="date", **settings)
+def test_dry_days_are_mapped_and_count_as_below_the_threshold(days, pooled):
+    rain = days.assign(mm=(days.pm10 + 100).where(days.date < "2005-01-03", 0))
+    settings = {"pooled": pooled, "cell_size": 50_000, "threshold": 1, "selected_point": (10, 51)}
+    model = gw.KrigingModel(rain, "mm", time="date", period=5, layer="frequency", **settings)
+    mapped = ~np.isnan(model.surface.prediction)
+    assert_allclose(model.surface.prediction[mapped], 0)
+    assert_allclose(model.surface.frequency[mapped], 20)
+    assert_allclose(model.series.prediction[2:], 0)
+
+
+@pytest.mark.parametrize("pooled", [True, False])
+def test_a_variable_that_differs_by_day_alone_is_refused(days, pooled):
+    model = gw.KrigingModel(days.assign(day=days.date.dt.day), "day", time="date", pooled=pooled)
+    with pytest.raises(gw.DataError, match="Within each period, day is constant"):
+        _ = model.surface
+
+
+@pytest.mark.parametrize(
+    "how", [{"pooled": True}, {"pooled": False}, {"transform": "sqrt", "back_transform": "mean"}]
+)
+def test_the_series_and_the_frequency_repeat_the_maps_of_the_periods(days, how):
+    settings = {"cell_size": 50_000, "threshold": 12, "selected_point": (10, 51)}
+    model = gw.KrigingModel(days, "pm10", time="date", **settings, **how)
     maps = []
     for model.period in range(10):
         maps.append(model.surface.prediction)
