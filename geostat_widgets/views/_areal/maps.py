@@ -23,8 +23,6 @@ _MOST_OUTLINES = 1000
 class _PictureMap(MapView):
     """Draws a `Picture` of any kind of place, and tells its values under the pointer."""
 
-    _legend_room = 150, 195
-
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
         map = self._map

@@ -51,6 +51,7 @@ class StatusBar(View):
         self._button.tooltip = "Stop the work." if status.busy else "Take the work up again."
         for widget in (self._errors, self._notices, self._progress):
             set_class(widget, "gw-hidden", not widget.value)
+        set_class(self, "gw-failed", bool(status.errors))
         set_class(self._button, "gw-hidden", not (status.busy or status.cancelled))
 
     def _release(self) -> None:

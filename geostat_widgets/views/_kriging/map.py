@@ -29,7 +29,7 @@ _SIGNS = ColorScale.of_classes({"Positive weight": ORANGE + "d0", "Negative weig
 class KrigingMap(MapView):
     """Click a sample to see its pairs, or a cell to see the samples' weights in it."""
 
-    _legend_room = 175, 390
+    _legend_room = 175, 215
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)

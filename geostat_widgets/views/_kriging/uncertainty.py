@@ -12,7 +12,7 @@ from ...models._kriging.layers import AreaAbove
 from ...models._kriging.model import KrigingModel
 from .._kit.bound import View
 from .._kit.controls import Button, Checkbox, Dropdown, columns_of
-from .._kit.layout import row
+from .._kit.layout import column, row
 from .._kit.slider import Slider
 from .._kit.text import Readout, plain
 
@@ -36,7 +36,7 @@ class UncertaintyControls(View):
             model, "threshold", "Threshold", (0, 1, 1), shows="_threshold", change=self._limit
         )
         errors = columns_of(value_columns(model.data), "none")
-        self._area, self._fade = row(), Checkbox(model, "fade", "Fade uncertain cells")
+        self._area, self._fade = column(), Checkbox(model, "fade", "Fade uncertain cells")
         self._lay_out(
             row(
                 self._layer,

@@ -64,7 +64,9 @@ class VariogramChart(ChartView):
         marks += self._marks_beside(cutoff, *beside)
         if selected is not None and selected < len(bins.lag) and not directional:
             marks.append(Points(bins.lag[selected], bins.gamma[selected], SELECTED, 8))
-        label = f"{semivariance_label(self.model)} of {self.model._kriged_name}"
+        # Above the two charts of cokriging, there is no room for the long word.
+        measure = semivariance_label(self.model) if self.model.second is None else "γ"
+        label = f"{measure} of {self.model._kriged_name}"
         distance = replace(self._distance_axis(cutoff), steady=True)
         self._chart.draw(marks, distance, Axis(label, 0, steady=True))
 

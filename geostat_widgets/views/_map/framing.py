@@ -13,6 +13,8 @@ ZOOM_STEP = 0.25
 _LONE_POINT_ZOOM = 16.0
 _STEPS_BACK = 2
 """How far to zoom out for the legend's sake. On a small map, it would cost more than it hides."""
+_NARROW, _COMPACT = 520, (0.88, 0.78)
+"""Up to this width, style.css shrinks a legend to about these shares."""
 _SHIFTS = np.stack(np.meshgrid(*[np.linspace(0, 1, 17)] * 2), axis=-1).reshape(-1, 2)
 
 
@@ -42,9 +44,12 @@ class Extent:
         if not share:
             return self.centre, _LONE_POINT_ZOOM
         closest = np.clip(np.floor(-np.log2(share) / ZOOM_STEP) * ZOOM_STEP, 0, MOST_ZOOM)
-        corner = np.divide(size, 2) - legend
-        for zoom in np.maximum(closest - ZOOM_STEP * np.arange(1 + _STEPS_BACK), 0):
-            scale = TILE * 2.0**zoom
+        clear = np.multiply(legend, _COMPACT if size[0] <= _NARROW else 1)
+        # Where the whole right side can be had for nothing, any taller legend fits too.
+        tries = [(closest, np.array([clear[0], size[1]]))]
+        tries += [(max(closest - ZOOM_STEP * k, 0), clear) for k in range(1 + _STEPS_BACK)]
+        for zoom, box in tries:
+            scale, corner = TILE * 2.0**zoom, np.divide(size, 2) - box
             shifts = _SHIFTS * np.maximum(room - self.span * scale, 0) / 2
             for shift in shifts[np.argsort(np.hypot(*shifts.T), kind="stable")]:
                 if not (self.south_east * scale - shift > corner).all(axis=1).any():
