@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageColor
 
 PANEL = """
 from geostat_widgets.views._kit.bound import descendants
@@ -161,6 +161,21 @@ def test_validation_auto_direction_and_uncertainty(screen):
     screen.press("Next realisation")
     assert changed(before, screen.pixels(".gw-map")) > 0.1
     screen.press("Uncertainty")
+
+
+def test_the_bins_of_each_direction_are_round_discs_in_their_places(screen):
+    screen.run("model.update(directions=(45, 135), cutoff=1500, width=100)")
+    screen.settle()
+    chart, pixels = "find('VariogramChart')._chart", screen.pixels()
+    for k in (0, 1):
+        part = f"model.directional[{k}]"
+        lag, gamma = screen.ask(f"(float({part}.lag[5]), float({part}.gamma[5]))")
+        color, radius = screen.ask(f"((m := {chart}.marks[{k}]).color, float(m.radius[5]))")
+        x, y = map(int, screen.on_chart(chart, lag, gamma))
+        near = pixels[y - 10 : y + 11, x - 10 : x + 11]
+        painted = np.argwhere(np.abs(near - ImageColor.getrgb(color)).max(axis=2) < 60)
+        assert painted.mean(axis=0) == pytest.approx(10, abs=1.5)
+        assert np.ptp(painted, axis=0) + 1 == pytest.approx(2 * radius, abs=2)
 
 
 def test_the_mesh_lies_on_the_tiles_at_high_latitude(voila):

@@ -12,19 +12,24 @@ from .._kit.sensor import Sensor
 from .._kit.text import plain, text
 from .drawing import LARGEST_AREA, key_of, merged, traits_of
 from .marks import Axis, Mark, Numbers, flat, spread
+from .tracing import traced
 
 _MARGIN = {"top": 8, "right": 16, "bottom": 42, "left": 58}
 
 
 class Chart(Part):
-    """``title`` names it among the downloads. It fills its room, and is ``height`` at least."""
+    """``title`` names it among the downloads. It fills its room, and is ``height`` at least.
+
+    While ``hurried``, it draws discs and curves as one mark where that pays.
+    """
 
     def __init__(self, title: str, height: int = 200) -> None:
         super().__init__(classes="gw-column gw-chart")
         self.title = title
         self.marks: tuple[Mark, ...] = ()
         self.x = self.y = Axis("", 0, 1)
-        self._size = (480.0, float(height))
+        self.hurried = False
+        self._size, self._measured = (480.0, float(height)), False
         self._kinds: list[tuple[type, Any]] = []
         self._scales = {name: bqplot.LinearScale(allow_padding=False) for name in "xy"}
         self._areas = bqplot.LinearScale(min=0, max=LARGEST_AREA)
@@ -84,7 +89,11 @@ class Chart(Part):
                 _assign(drawn, "tick_values", ticks)
 
     def _draw_marks(self) -> None:
-        wanted = merged([traits_of(mark, self.x, self.y, self._size) for mark in self.marks])
+        plot = self.x, self.y, self._size
+        if self.hurried and self._measured and (paths := traced(self.marks, *plot)):
+            wanted = [(bqplot.Lines, paths)]
+        else:
+            wanted = merged([traits_of(mark, *plot) for mark in self.marks])
         # Filled paths cannot become strokes, nor the other way round.
         kinds = [(kind, traits.get("fill")) for kind, traits in wanted]
         before, drawn = list(self._figure.marks), []
@@ -108,6 +117,7 @@ class Chart(Part):
     def _resized(self, width: float, height: float, _ratio: float) -> None:
         across, down = _MARGIN["left"] + _MARGIN["right"], _MARGIN["top"] + _MARGIN["bottom"]
         self._size = float(np.clip(width - across, 1, 3000)), float(np.clip(height - down, 1, 3000))
+        self._measured = True
         self._draw_axes()
         self._draw_marks()
 

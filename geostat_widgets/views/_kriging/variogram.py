@@ -68,6 +68,7 @@ class VariogramChart(ChartView):
         measure = semivariance_label(self.model) if self.model.second is None else "γ"
         label = f"{measure} of {self.model._kriged_name}"
         distance = replace(self._distance_axis(cutoff), steady=True)
+        self._chart.hurried = bool(directional)
         self._chart.draw(marks, distance, Axis(label, 0, steady=True))
 
     def _marks_beside(self, cutoff: float, *results: Any) -> list[Mark]:
