@@ -48,7 +48,7 @@ class RateControls(View):
             Checkbox(model, "smoothing", "Empirical Bayes"),
         )
         transforms = {
-            label.replace("no transform", "none"): v for label, v in TRANSFORM_LABELS.items()
+            name if name == "none" else label: name for label, name in TRANSFORM_LABELS.items()
         }
         self._lay_out(Dropdown(model, "transform", "Transform", transforms), rates)
         self._watch("denominator", lambda column: self._reveal(rates, column is not None))

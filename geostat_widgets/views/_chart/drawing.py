@@ -11,7 +11,7 @@ from .._kit.colors import key
 from .._kit.raster import png, stamp_discs
 from .marks import Axis, Band, Bars, Mark, Picture, Points, flat, outlines
 
-_MOST_DISCS = 400
+MOST_DISCS = 400
 """bqplot takes a second for every 4,000 points, so more than this become a picture."""
 LARGEST_AREA = 1600
 
@@ -34,7 +34,7 @@ def traits_of(
 ) -> tuple[type, dict[str, Any]]:
     """Give the kind of bqplot mark and its traits; for an image, the bytes of its PNG."""
     per_x, per_y = x.written()[1], y.written()[1]
-    if isinstance(mark, Points) and np.size(mark.x) > _MOST_DISCS:
+    if isinstance(mark, Points) and np.size(mark.x) > MOST_DISCS:
         mark = _as_picture(mark, x, y, size)
     if isinstance(mark, Picture):
         place = {"x": flat(mark.x) / per_x, "y": flat(mark.y) / per_y}

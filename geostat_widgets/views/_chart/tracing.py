@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from .drawing import MOST_DISCS
 from .marks import Axis, Line, Mark, Points
 
-_FEWEST_DISCS, _MOST_DISCS = 20, 400
+_FEWEST_DISCS = 20
 _STROKE = 2.0
 _TURNS = np.append(np.nan, np.linspace(0, 2 * np.pi, 11))
 _DISC = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
@@ -31,7 +32,7 @@ def traced(
     """
     plain = [mark for mark in marks if isinstance(mark, Points | Line) and _is_plain(mark)]
     discs = sum(len(mark.x) for mark in plain if isinstance(mark, Points))
-    if len(plain) < len(marks) or not _FEWEST_DISCS <= discs <= _MOST_DISCS:
+    if len(plain) < len(marks) or not _FEWEST_DISCS <= discs <= MOST_DISCS:
         return None
     plain = [mark for mark in plain if len(mark.x)]
     pixel, paths = np.ptp([x.limits, y.limits], axis=1) / size, []
