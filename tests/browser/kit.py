@@ -63,6 +63,11 @@ _QUIET = """quiet => new Promise(done => {
     setTimeout(finish, 3000);
 })"""
 
+_KERNEL_READY = """() => {
+    const context = window.jupyterapp?.shell.currentWidget?.sessionContext;
+    return context?.isReady && context.kernelDisplayStatus === "idle";
+}"""
+
 
 def free_port():
     with socket.socket() as probe:
@@ -300,8 +305,9 @@ class Stage:
         try:
             (self._in_lab if self.token else self._in_voila)(screen.page, name, theme)
             screen.page.locator(
-                f"{ready}, [data-mime-type$='stderr'], .jp-mod-error"
+                f"{ready}, [data-mime-type$='stderr'], .jp-mod-error, .jp-Dialog"
             ).first.wait_for()
+            assert not screen.page.locator(".jp-Dialog").count(), screen.text(".jp-Dialog")
             assert "Traceback" not in screen.text(), screen.text()
             screen.attach(note.read_text())
             screen.settle()
@@ -317,7 +323,8 @@ class Stage:
 
     def _in_lab(self, page, name, theme):
         page.goto(f"{self.url}doc/tree/{name}.ipynb?token={self.token}&reset")
-        page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+        # The indicator says "idle" while the file loads, and running then opens "Select Kernel".
+        page.wait_for_function(_KERNEL_READY)
         run = "([command, args]) => { jupyterapp.commands.execute(command, args); }"
         if theme:
             page.evaluate(run, ["apputils:change-theme", {"theme": f"JupyterLab {theme.title()}"}])
