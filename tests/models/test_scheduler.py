@@ -32,6 +32,10 @@ class Gated(Dataless):
         self.finished.append(self.size)
         return 10 / self.size
 
+    @derived("size")
+    def remark(self):
+        return f"size {self.size:g}"
+
     @derived("slow", "color")
     def picture(self):
         return self.slow, self.color
@@ -123,6 +127,20 @@ def test_a_failure_leaves_the_last_picture_dimmed_with_a_message(size, message):
     assert shown == [(10, 0)] and dimmed[-1] and message in status.errors[0]
     model.size = 2
     assert shown[-1] == (5, 0) and not dimmed[-1] and not status.errors
+
+
+def test_what_can_wait_leaves_the_cores_to_a_picture_until_it_is_done():
+    async def change():
+        model, order = Gated(), []
+        model._scheduler.watch(["slow"], order.append, priority=2)
+        model._scheduler.watch(["remark"], order.append, priority=4)
+        await until(lambda: model._scheduler.status.busy)
+        assert order == ["rough 1"]
+        model.gate.set()
+        await until(lambda: len(order) == 3)
+        assert order[1:] == [10, "size 1"]
+
+    asyncio.run(change())
 
 
 def test_closing_ends_the_threads():

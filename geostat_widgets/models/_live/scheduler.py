@@ -1,6 +1,7 @@
 """Keeps views current: work runs off the kernel's thread, and the newest request wins."""
 
 import asyncio
+import math
 import threading
 import time
 from collections import deque
@@ -19,7 +20,7 @@ from .memory import return_free_memory
 _HEAD_START = 0.06
 """Seconds that a worker has the cores to itself, before another starts beside it."""
 _CAN_WAIT = 4
-"""The priority from which work stays out of the way of painting."""
+"""The priority from which work starts only once the pictures are computed and painted."""
 _DIM_AFTER = 0.25
 _PROGRESS_AFTER = 1.0
 
@@ -50,6 +51,7 @@ class Scheduler:
         self._queued: list[Job] = []
         self._running: dict[Job, threading.Thread] = {}
         self._dispatcher: threading.Thread | None = None
+        self._last_picture = -math.inf
         self._nudge = threading.Event()
         self._mail: deque[Callable[[], None]] = deque()
 
@@ -191,17 +193,33 @@ class Scheduler:
                 if not self._queued and not self._running:
                     self._dispatcher = None
                     return
-                job = self._queued.pop(0) if self._queued else None
+                job = self._take_next()
                 if job is not None:
                     self._running[job] = worker = _started(partial(self._work, job))
             if job is None:
-                self._nudge.wait(0.1)
+                self._nudge.wait(_HEAD_START)
             else:
-                worker.join(_HEAD_START)
-                self._let_the_page_paint(job)
+                self._give_head_start(worker)
             if time.monotonic() - ticked > 0.1:
                 ticked = time.monotonic()
                 self._post(self._tick)
+
+    def _take_next(self) -> Job | None:
+        """Take the first job off the queue, if its time has come. The caller holds the lock."""
+        painting = time.monotonic() - self._last_picture < _HEAD_START
+        pictures_first = painting or not all(map(_can_wait, self._running))
+        if not self._queued or (pictures_first and _can_wait(self._queued[0])):
+            return None
+        return self._queued.pop(0)
+
+    def _give_head_start(self, worker: threading.Thread) -> None:
+        """Start nothing beside a new worker for a while, unless its work is no longer wanted."""
+        deadline = time.monotonic() + _HEAD_START
+        while worker.is_alive() and time.monotonic() < deadline:
+            worker.join(_HEAD_START / 6)
+            with self._lock:
+                if any(job.superseded for job, its in self._running.items() if its is worker):
+                    return
 
     def _work(self, job: Job) -> None:
         """Go on to the next jobs within the head start: a thread for each would cost them time."""
@@ -209,25 +227,18 @@ class Scheduler:
         while True:
             job.run()
             with self._lock:
-                alike = self._queued and _can_wait(self._queued[0]) == _can_wait(job)
-                if not alike or time.monotonic() > deadline:
+                if time.monotonic() > deadline or (following := self._take_next()) is None:
                     return
-                job = self._queued.pop(0)
+                job = following
                 self._running[job] = threading.current_thread()
-
-    def _let_the_page_paint(self, last: Job) -> None:
-        """Pause between the pictures and what can wait. A new request ends the pause."""
-        with self._lock:
-            self._nudge.clear()
-            pausing = self._queued and _can_wait(self._queued[0]) and not _can_wait(last)
-        if pausing:
-            self._nudge.wait(_HEAD_START)
 
     def finish(self, job: Job, complete: bool) -> None:
         if job.superseded is None:
             self._post(partial(self._deliver, job, complete))
         with self._lock:
             self._running.pop(job, None)
+            if not _can_wait(job):
+                self._last_picture = time.monotonic()
         self._nudge.set()
 
     def preview(self, job: Job, values: list[Any]) -> None:
