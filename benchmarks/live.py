@@ -1,6 +1,8 @@
 """The kriging panel in a browser: from a slider step to the painted chart and map."""
 
 import time
+from dataclasses import replace
+from itertools import product
 from statistics import median
 from typing import Any
 
@@ -32,25 +34,34 @@ _DRAG = """async ([handle, key, steps]) => {
         handle.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true, cancelable: true}));
     }
     const released = performance.now();
-    while (changed < released || performance.now() - changed < 2500) await pause(50);
+    while (changed < released || performance.now() - changed < 1200) await pause(50);
     observer.disconnect();
     return (changed - released) / 1000;
 }"""
 
 
-def settling_seconds(screen: Any, steps: int, repeats: int) -> float:
-    cutoff, seconds = screen.control("Cutoff"), []
-    handle = cutoff.locator(".noUi-handle").element_handle()
-    for k in range(repeats):
-        key = ("ArrowLeft", "ArrowRight")[k % 2]
-        seconds.append(screen.page.evaluate(_DRAG, [handle, key, steps]))
+def settling_seconds(screen: Any, rounds: int) -> tuple[float, float]:
+    """Give the medians after one step and after 50, which take turns as the machine drifts."""
+    handle = screen.control("Cutoff").locator(".noUi-handle").element_handle()
+    seconds: dict[int, list[float]] = {1: [], 50: []}
+    for _, steps, key in product(range(rounds), seconds, ("ArrowLeft", "ArrowRight")):
+        seconds[steps].append(screen.page.evaluate(_DRAG, [handle, key, steps]))
         assert screen.ask("model.cutoff") == round(float(handle.get_attribute("aria-valuenow")), -1)
-    return median(seconds)
+    return median(seconds[1]), median(seconds[50])
 
 
 def run(quick: bool = False) -> list[Row]:
+    servers = {"Our server": True, "Stock Voila": False}
+    return [
+        replace(row, job=f"{server}: {row.job}")
+        for server, no_delay in servers.items()
+        for row in _under(no_delay, quick)
+    ]
+
+
+def _under(no_delay: bool, quick: bool) -> list[Row]:
     rows, steps = [], 3 if quick else 57
-    with bare_page(steps) as page:
+    with bare_page(steps, no_delay) as page:
         with page.voila.show(_MEUSE) as screen:
             for name, settings in {
                 "": "",
@@ -69,7 +80,7 @@ def run(quick: bool = False) -> list[Row]:
             )
             screen.type("Cutoff", 12_000)
             screen.type("Width", 100)
-            one, fifty = (settling_seconds(screen, count, 2 if quick else 6) for count in (1, 50))
+            one, fifty = settling_seconds(screen, 1 if quick else 10)
             rows.append(
                 overhead("Lucas houses, after a drag of 50 steps", fifty, "one step", one, 1.5)
             )

@@ -83,6 +83,10 @@ class BarePage:
 
 
 @contextmanager
-def bare_page(steps: int = 21) -> Iterator[BarePage]:
-    with chromium() as browser, stage(browser) as voila, voila.show(BARE_PAGE) as screen:
+def bare_page(steps: int = 21, no_delay: bool = False) -> Iterator[BarePage]:
+    with (
+        chromium() as browser,
+        stage(browser, no_delay=no_delay) as voila,
+        voila.show(BARE_PAGE) as screen,
+    ):
         yield BarePage(voila, screen, steps)

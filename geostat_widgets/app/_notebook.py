@@ -44,7 +44,11 @@ def voila_settings(
     # that a request can change, and it takes the kernel's id, which no other site knows.
     web = {**limit, "disable_check_xsrf": True}
     return {
-        "Voila": {"ip": "127.0.0.1", "tornado_settings": web},
+        "Voila": {
+            "ip": "127.0.0.1",
+            "tornado_settings": web,
+            "kernel_websocket_connection_class": f"{__package__}.connection.NoDelayConnection",
+        },
         "VoilaConfiguration": {
             "preheat_kernel": preheated > 0,
             "default_pool_size": preheated,

@@ -341,7 +341,8 @@ class Stage:
 
 
 @contextmanager
-def stage(browser, lab=False):
+def stage(browser, lab=False, no_delay=False):
+    """Start a server as it is installed; ``no_delay`` gives Voila our link to the kernel."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder, port, token = Path(name), free_port(), secrets.token_hex(16) if lab else None
         if lab:
@@ -353,6 +354,9 @@ def stage(browser, lab=False):
             options = ["voila", "--Voila.ip=127.0.0.1", "--show_tracebacks=True"]
             options += [f"--VoilaExecutor.iopub_timeout={PATIENCE}"]
         options += ["--no-browser", f"--port={port}", "--KernelManager.autorestart=False"]
+        if no_delay:
+            link = "geostat_widgets.app.connection.NoDelayConnection"
+            options += [f"--Voila.kernel_websocket_connection_class={link}"]
         env = {
             "JUPYTER_CONFIG_DIR": str(folder / ".config"),
             "JUPYTER_DATA_DIR": str(folder / ".data"),
