@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,7 @@ _CLOCK = re.compile(
 _FILLER = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|\(.\)|(?<=\d)(?:st|nd|rd|th)|\b(?:of|de)\b|[年月日]度?"
 )
+_SEASON = re.compile(r"(\d{4}) ?[-–/] ?(\d\d|\d{4})")
 _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 
 
@@ -58,6 +60,10 @@ def parse_dates(series: pd.Series, day_first: bool | None = None) -> pd.Series:
         return series.dt.tz_localize(None) if series.dt.tz else series.copy()
     codes, distinct = pd.factorize(series)
     texts = [_text(cell) for cell in distinct]
+    if seasons := _seasons(texts):
+        texts = [seasons.get(text, text) for text in texts]
+        season, year = next(iter(seasons.items()))
+        notify(f"Seasons in {series.name!r} were read as their first year: {season} as {year}.")
     by_day = [_read(text, True) for text in texts]
     by_month = [
         _read(text, False) if text[:4] != str(d)[:4] else d
@@ -94,12 +100,21 @@ def looks_dated(series: pd.Series) -> bool:
     if series.dtype.kind == "M" or isinstance(series.dtype, pd.PeriodDtype):
         return True
     texts = {_text(cell) for cell in series.dropna().head(200)}.difference(BLANKS)
-    dates = [_read(text, True) or _read(text, False) for text in texts]
+    seasons = _seasons(texts)
+    dates = [_read(seasons.get(text, text), True) or _read(text, False) for text in texts]
     return sum(date is not None and 1600 < date.year < 2200 for date in dates) > 0.6 * len(dates)
 
 
 def _text(cell: Any) -> str:
     return plain(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))[:80]
+
+
+def _seasons(texts: Iterable[str]) -> dict[str, str]:
+    """Give the first year of each season, if all that is written like 2010-11 spans two years."""
+    found = [match for text in texts if (match := _SEASON.fullmatch(text))]
+    spanning = all(str(int(match[1]) + 1).endswith(match[2]) for match in found)
+    is_a_month = len({match[1] for match in found}) == 1 and 1 <= int(found[0][2]) <= 12
+    return {match[0]: match[1] for match in found} if spanning and not is_a_month else {}
 
 
 def _day_comes_first(texts: list[str], by_day: list[Any], by_month: list[Any], name: Any) -> bool:

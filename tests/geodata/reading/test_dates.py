@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 from geostat_widgets import DataError, DataNotice
+from geostat_widgets.core._messages import collecting_notices
 from geostat_widgets.geodata._reading import AmbiguousDates, parse_dates
+from geostat_widgets.geodata._reading.dates import looks_dated
 
 SPELLINGS = {
     "2005-01-31": [
@@ -45,3 +47,21 @@ def test_cells_that_are_no_dates_are_reported():
     assert dates.isna().tolist() == [True, True, False]
     with pytest.raises(DataError, match="no dates"):
         parse_dates(pd.Series(["north", "south"]))
+
+
+@pytest.mark.parametrize(
+    ("cells", "dates"),
+    [
+        (["2010-11", "2011-12", "2012-13"], ["2010-01", "2011-01", "2012-01"]),
+        (["2009/10", "2010/11"], ["2009-01", "2010-01"]),
+        (["1998–99", "1999–00", "2000–2001"], ["1998-01", "1999-01", "2000-01"]),
+        (["2019-20"], ["2019-01"]),
+        (["2010-11"], ["2010-11"]),
+        (["2010-11", "2010-12", "2011-12"], ["2010-11", "2010-12", "2011-12"]),
+    ],
+)
+def test_seasons_stand_for_their_first_year_and_months_stay_months(cells, dates):
+    with collecting_notices() as notices:
+        assert parse_dates(pd.Series(cells)).dt.strftime("%Y-%m").tolist() == dates
+    assert any("Seasons" in notice for notice in notices) == (cells != dates)
+    assert looks_dated(pd.Series(cells))
