@@ -92,7 +92,16 @@ class PictureState(SummaryState):
             else self._titled(self.value)
         )
 
-    @derived("_transfer", "transform", "statistic", "raster")
+    @derived()
+    def _source_names(self) -> np.ndarray:
+        return _names(self.data)
+
+    @derived("_overlay")
+    def _target_names(self) -> np.ndarray | None:
+        mesh = self._overlay.mesh
+        return mesh.codes() if mesh else _names(self.target)
+
+    @derived("_transfer", "_source_names", "transform", "statistic", "raster")
     def _source_picture(self) -> Picture:
         """The data, on a scale of their own until the result is there."""
         if self.statistic is not None:
@@ -107,7 +116,7 @@ class PictureState(SummaryState):
             span(rates, positive=transform == "log"),
             transform=transform if np.nanmax(rates, initial=0) > 0 else "none",
             details={self._titled(self.value): self._values},
-            names=_names(self.data),
+            names=self._source_names,
         )
 
     def _raw_picture(self) -> Picture:
@@ -142,7 +151,7 @@ class PictureState(SummaryState):
         names = list(self._summary.titles)
         return self.shown_class if self.shown_class in names else names[0]
 
-    @derived("_scaled_source", "_shown_grid", "_std", "_error_difference", "layer")
+    @derived("_scaled_source", "_shown_grid", "_std", "_error_difference", "_target_names", "layer")
     def _result_picture(self) -> Picture:
         if self.statistic is not None:
             return self._summary_picture()
@@ -158,7 +167,7 @@ class PictureState(SummaryState):
             values=as_rates(self._truth if self.layer == "truth" else self._prediction),
             caption=f"To {counted(len(cut.targets), 'cell' if cut.mesh else 'zone')}",
             details=details,
-            names=cut.mesh.codes() if cut.mesh else _names(self.target),
+            names=self._target_names,
         )
         if self.layer == "truth":
             return replace(picture, caption="The true values")

@@ -1,7 +1,8 @@
 """A second variable: its samples, the three variograms, and the joint model."""
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -23,6 +24,18 @@ from .variography import BY_HAND, VariogramState
 _ENOUGH_SHARED = 20
 _SAME_PLACE = 0.2
 """Metres: a little more than six decimals of a degree can lose."""
+
+
+class JointBinners(NamedTuple):
+    first: Binner
+    second: Binner
+    cross: Binner
+    at_shared_places: tuple[Binner, ...]
+    """Of both variables again, if either was also sampled elsewhere."""
+
+    def bins(self, cutoff: float, width: float, binning: str) -> tuple[EmpiricalVariogram, ...]:
+        parts = self.first, self.second, self.cross
+        return tuple(binner.bins(cutoff, width, binning) for binner in parts)
 
 
 class CokrigingState(VariogramState):
@@ -74,45 +87,42 @@ class CokrigingState(VariogramState):
         return check_variation(samples.merged(table.index, f"samples of {column}"), column)
 
     @derived("_samples", "_second_samples", "trend", "max_distance", "seed", "anisotropic")
-    def _joint_binners(self) -> list[Binner]:
-        """First, second and cross; then both at the shared places, if either has others too."""
+    def _joint_binners(self) -> JointBinners:
         if self.trend != "none" or self.drift or self.anisotropic:
             raise DataError(
                 "Cokriging takes no trend, drift or anisotropy. Switch them off, or remove the "
                 "second variable."
             )
         first, second = check_variation(self._samples, self._sampled_name), self._second_samples
-        pairings = [self._pairing_of(first), self._pairing_of(second)]
+        own, other = self._pairing_of(first), self._pairing_of(second)
+        binner, again = partial(Binner, reach=self.max_distance), []
         gap, nearest = KDTree(second.positions).query(first.positions)
         shared = gap <= 1e-9 * self.max_distance
         if shared.sum() >= min(_ENOUGH_SHARED, len(first)):
             crossed = self._pairing_of(first.take(shared), second.z[nearest[shared]])
-            pairings.append(crossed)
             if shared.sum() < max(len(first), len(second)):
-                pairings += [pair_up(crossed.xy, z) for z in (crossed.z, crossed.second)]
+                again = [binner(pair_up(crossed.xy, z)) for z in (crossed.z, crossed.second)]
         else:
             notify(
                 f"The variables share {counted(int(shared.sum()), 'location')}, so the cross "
                 f"variogram uses {self.second} kriged to the samples of {self.value}."
             )
-            bins = Binner(pairings[1], self.max_distance).bins(
-                self.max_distance / 3, self.max_distance / 45
-            )
+            bins = binner(other).bins(self.max_distance / 3, self.max_distance / 45)
             model = fit_variogram(bins, "Exp")
-            known = pairings[0]
-            carried = krige(second.positions, second.z, model, known.xy, neighbors=16).mean
-            pairings.append(pair_up(known.xy, known.z, second=carried))
-        return [Binner(pairing, self.max_distance) for pairing in pairings]
+            carried = krige(second.positions, second.z, model, own.xy, neighbors=16).mean
+            crossed = pair_up(own.xy, own.z, second=carried)
+        return JointBinners(binner(own), binner(other), binner(crossed), tuple(again))
 
     @derived("_joint_binners", "_bins")
     def joint_empirical(self) -> tuple[EmpiricalVariogram, ...]:
         """With a second variable: the first's variogram, the second's, and the cross variogram."""
         if self.second is None:
             return ()
-        return tuple(binner.bins(*self._bins) for binner in self._joint_binners[:3])
+        return self._joint_binners.bins(*self._bins)
 
     def _fit_jointly(self, family: str, bins: tuple[float, float, str]) -> Coregionalization:
-        first, second, cross, *shared = (binner.bins(*bins) for binner in self._joint_binners)
+        first, second, cross = self._joint_binners.bins(*bins)
+        shared = [binner.bins(*bins) for binner in self._joint_binners.at_shared_places]
         joint = fit_coregionalization(first, second, cross, family, **dict(self._fit_options))
         return no_more_alike(joint, shared, cross, self.fit_weights) if shared else joint
 

@@ -41,6 +41,7 @@ class KrigingMap(MapView):
         self._left_out, self._points = PointLayer(map), PointLayer(map)
         self._cell = LineLayer(map, SELECTED, 3)
         self._rows = self._excluded = np.empty(0, dtype=int)
+        self._ranges: Variogram | None = None
         self._weights: np.ndarray | None = None
         self._legends = {"mesh": "", "samples": ""}
         self._watch("opacity", self._cells.set_opacity)
@@ -71,7 +72,9 @@ class KrigingMap(MapView):
     def _show_mesh(
         self, ellipse: Variogram | None, limits: tuple[float, float], palette: str, layer: MapLayer
     ) -> None:
-        self._show_ellipse(ellipse)
+        if ellipse is not self._ranges:
+            self._ranges = ellipse
+            self._show_ellipse(ellipse)
         if layer.kind == "value":
             scale = self._value_scale(limits, palette)
         elif layer.kind == "percent":
