@@ -220,6 +220,15 @@ def test_periods_play_on_one_colour_scale(voila):
         assert "95 % interval" in screen.text(".gw-chart-legend")
 
 
+def test_on_a_narrow_map_two_scales_take_little_more_room_than_one(voila):
+    with voila.show(PANEL.format(data=""), size=(900, 700)) as screen:
+        one = screen.visible(".gw-legend").bounding_box()["height"]
+        screen.press("Std. error")
+        assert screen.visible(".gw-ramp").count() == 2
+        assert screen.visible(".gw-ramp span").count() >= 4
+        assert screen.visible(".gw-legend").bounding_box()["height"] < 1.2 * one
+
+
 def test_the_panel_works_in_jupyterlab(lab):
     with lab.show(PANEL.format(data=""), theme="dark", size=(1366, 1000)) as screen:
         before = screen.pixels(".gw-map")

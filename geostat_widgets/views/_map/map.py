@@ -112,6 +112,7 @@ class Map(Part):
         parts = [f"<section>{part}</section>" for _, part in sorted(self._legends.items()) if part]
         self._legend.value = "".join(parts)
         set_class(self._legend, "gw-hidden", not parts)
+        set_class(self._legend, "gw-two-scales", self._legend.value.count('"gw-ramp"') > 1)
 
     def set_caption(self, html: str) -> None:
         """Say at the top what is drawn."""
