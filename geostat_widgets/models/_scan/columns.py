@@ -10,7 +10,10 @@ from ...geodata._reading import value_columns
 from ...geodata._reading.columns import folded, is_label
 
 _CASES = r"\b(case|death|sid|obs|count(?![yr])|event|incid|fälle|casos)|^[oy]$|患者|死亡|件数|観測"
-_EXPECTED = r"\bexpect|\bexp\d*\b|^e\d*$|erwart|期待"
+_SURELY_EXPECTED = r"\bexpect(?!anc)|\berwart|期待(?!.*命)"
+_PERHAPS_EXPECTED = r"\bexp\d*\b|^e\d*$"
+"""This may be an exposure, an expenditure or a life expectancy too."""
+_EXPECTED = f"{_SURELY_EXPECTED}|{_PERHAPS_EXPECTED}"
 _POPULATION = r"pop|\b(bir|people|person|inhab|resident|at risk|einwohner|pobla)|^n$|人口|出生"
 _NO_AMOUNT = r"pct|percent|\b(rate|ratio|share|dens\w*|per|smr|area|perimeter|leng\w*)\b|率|密度"
 
@@ -60,14 +63,20 @@ def guess_baseline(data: pd.DataFrame, cases: Hashable | None) -> dict[str, Hash
     names = [name for name in _candidates(data) if name != cases]
     year = re.findall(r"\d+", str(cases))
     names.sort(key=lambda name: not year or re.findall(r"\d+", str(name)) != year)
-    for setting, pattern in (("expected", _EXPECTED), ("population", _POPULATION)):
-        if found := _named(names, pattern):
+    seen = None if cases is None else pd.to_numeric(data[cases], errors="coerce").astype(float)
+    perhaps, total = _named(names, _PERHAPS_EXPECTED), 0 if seen is None else seen.sum()
+    for setting, found in (
+        ("expected", _named(names, _SURELY_EXPECTED)),
+        ("expected", [name for name in perhaps if total / 1.5 < data[name].sum() < total * 1.5]),
+        ("population", _named(names, _POPULATION)),
+        ("expected", [n for n in perhaps if re.search(r"^e(xp)?\b|^e(xp)?\d", folded(n))]),
+    ):
+        if found:
             return {setting: found[0]}
     counts = _counts(data, [name for name in names if name not in _named(names, _CASES)])
-    if cases is not None:
-        seen = pd.to_numeric(data[cases], errors="coerce").astype(float)
+    if seen is not None:
         for name in names:
-            if name not in counts and np.isclose(data[name].sum(), seen.sum(), rtol=0.02):
+            if name not in counts and np.isclose(data[name].sum(), total, rtol=0.02):
                 return {"expected": name}
         counts = [name for name in counts if not (data[name].astype(float) < seen).any()]
     return {"population": max(counts, key=lambda name: data[name].sum())} if counts else {}

@@ -16,6 +16,7 @@ from ...core._scan.windows import as_amounts, as_shares
 from ...geodata._frame import point_coordinates
 from ...geodata._polygons import repair_polygons
 from ...geodata._weights import contiguity, given_weights
+from .._area.columns import naming_columns
 from .._kriging.samples import drop_gaps
 from .._labels import row_names
 from .._live.derived import derived
@@ -164,10 +165,11 @@ class RegionState(Model):
         return _by_vertex_if_sound(shapes, labels)
 
     def _per_region(self, columns: Mapping[str, Any]) -> gpd.GeoDataFrame:
-        """Put results beside the names and shapes, with the data's index."""
-        return gpd.GeoDataFrame(
-            {"name": self._names, **columns}, self.data.index, geometry=self.data.geometry.values
-        )
+        """Put results beside the names, codes and shapes, with the data's index."""
+        table, code = {"name": self._names, **columns}, naming_columns(self.data)["code_column"]
+        if code is not None and code not in table:
+            table[code] = self.data[code].array
+        return gpd.GeoDataFrame(table, self.data.index, geometry=self.data.geometry.values)
 
 
 def _by_vertex_if_sound(shapes: np.ndarray, labels: list[Any]) -> sparse.csr_array:

@@ -220,3 +220,24 @@ def test_views_wait_with_a_long_scan_until_it_is_started(squares, monkeypatch, w
     assert shown[-1] is None
     with warnings.catch_warnings(action="error"), pytest.raises(gw.DataNotice, match="3 hours"):
         _ = model.clusters
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "baseline"),
+    [
+        *((name, [80.1, 79.5], "population") for name in ("life_expectancy", "life_exp", "exp")),
+        ("Lebenserwartung", [80.1, 79.5], "population"),
+        ("deaths_exp", [4.2, 6.1], "expected"),
+        ("expected", [80.1, 79.5], "expected"),
+    ],
+)
+def test_only_expected_cases_are_preferred_to_a_population(name, values, baseline):
+    data = pd.DataFrame({"cases": [3, 7], name: values, "population": [900, 1400]})
+    assert list(guess_baseline(data, "cases")) == [baseline]
+
+
+def test_regions_keep_their_codes():
+    cells = shapely.box(np.arange(4), 0, np.arange(4) + 1, 1)
+    columns = {"code": ["01", "02", "03", "04"], "name": list("abcd"), "cases": [1, 9, 2, 1]}
+    model = gw.ScanModel(gpd.GeoDataFrame(columns, geometry=cells), "cases", replications=99)
+    assert model.regions["code"].tolist() == columns["code"]
