@@ -66,17 +66,25 @@ class AssociationState(DensityState):
 
     @derived("_events", "_own_null", "sample_size", "seed")
     def _tested(self) -> Pattern:
-        """The events, or a sample of them: thinning at random leaves K as it is."""
+        """The events, or a sample of them: thinning at random leaves K as it is.
+
+        Places with no event cost little, so they are thinned only in step with the others.
+        """
         events = self._events if self._own_null == "weights" else self._events.counting
-        if len(events) <= self.sample_size:
+        share = self.sample_size / len(events.counting)
+        if share >= 1:
             return events
         notify(
             f"K and the nearest-source test use a random {self.sample_size:,} of the "
-            f"{len(events):,} places. Raise the sample size to use more."
+            f"{len(events.counting):,} places with events. Raise the sample size to use more."
         )
         # The simulations' streams have keys of one number.
-        rows = stream(self.seed, 0, 0).choice(len(events), self.sample_size, replace=False)
-        return Pattern(events.xy[np.sort(rows)], events.weights[np.sort(rows)])
+        rng, kinds = stream(self.seed, 0, 0), (events.weights > 0, events.weights == 0)
+        drawn = [
+            rng.choice(np.flatnonzero(k), round(share * k.sum()), replace=False) for k in kinds
+        ]
+        rows = np.sort(np.concatenate(drawn))
+        return Pattern(events.xy[rows], events.weights[rows])
 
     @derived("_sources", "selected_only", "selected_source")
     def _suspects(self) -> Sources:
@@ -108,7 +116,7 @@ class AssociationState(DensityState):
         events = self._tested
         options = {"correction": self.correction, "weights": events.weights}
         estimate = partial(estimate, events.xy, self._window_shape, self._radii, **options)
-        if self._watched and centres * len(events) * self.simulations > _PREVIEW_FROM:
+        if self._watched and centres * len(events.counting) * self.simulations > _PREVIEW_FROM:
             self._preview(estimate())
         return estimate(
             simulations=self.simulations, randomize=null, seed=self.seed, executor=self.executor
@@ -125,7 +133,14 @@ class AssociationState(DensityState):
         """K and L of the events around each other, with an ``envelope`` and a ``p_value``."""
         if len(self._tested.counting) < 2:
             raise DataError("K needs events in at least two rows. Choose other weights or data.")
-        return self._k_function(ripley_k, len(self._tested), self._own_null)
+        xy = self._tested.counting.xy
+        if self._own_null == "events" and (repeats := len(xy) - len(np.unique(xy, axis=0))):
+            notify(
+                f"{counted(repeats, 'event lies', 'events lie')} exactly on another, which chance "
+                "never gives, so K may call the pattern clustered for that alone. To look past "
+                "it, merge such rows into one, with their count as its weight."
+            )
+        return self._k_function(ripley_k, len(xy), self._own_null)
 
     @derived("_inner_sources", "_tested", "simulations", "executor")
     def nearest_test(self) -> NearestSourceTest:

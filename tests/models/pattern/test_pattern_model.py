@@ -253,3 +253,21 @@ def test_bad_input_is_named(settings, message):
     columns = {"change": [1, -1, 2], "nothing": [0, 0, 0], "name": list("abc")}
     with pytest.raises(gw.DataError, match=message):
         _ = gw.PointPatternModel(layer([[0, 0], [4, 0], [1, 3]], **columns), **settings).surface
+
+
+def test_rare_cases_among_many_empty_places_are_all_tested():
+    xy = np.random.default_rng(0).uniform(0, 10, (3000, 2))
+    events = layer(xy, cases=np.arange(3000) < 30).astype({"cases": int})
+    settings = {"window": SQUARE, "randomize": "weights", "simulations": 39, "sample_size": 30}
+    model = gw.PointPatternModel(events, layer([[5, 5]]), **settings)
+    assert model.nearest_test.statistic == pytest.approx(np.hypot(*(xy[:30] - 5).T).mean())
+    model.sample_size = 10
+    assert len(model.nearest_test.distance) == 10 + 2970 // 3
+    assert noticed(model, "10 of the 30 places with events")
+
+
+@pytest.mark.parametrize("repeats", [0, 3])
+def test_ripleys_k_warns_of_events_at_one_location(repeats):
+    xy = np.random.default_rng(0).uniform(0, 10, (50, 2))
+    model = gw.PointPatternModel(layer([*xy, *xy[:repeats]]), window=SQUARE, simulations=39)
+    assert (model.ripley_k.k[0] > 0) == noticed(model, "3 events lie exactly on") == bool(repeats)
