@@ -53,6 +53,10 @@ class ArealPanel(Panel):
             footer=[moving(views.ArealLayerControls), moving(views.VolumeCheck)],
         )
 
+    @property
+    def _shows_an_example(self) -> bool:
+        return bool(self.model._preset)
+
     def _open(self, model: ArealModel) -> None:
         # Other mergers of the same zones are no reason to change the dashboard's data.
         redrawn = model._preset and model._preset[:1] == self.model._preset[:1]

@@ -9,6 +9,7 @@ from ipywidgets import Box, Widget
 from ..core._messages import DataError
 from ..models._model import Model
 from ..views._kit.bound import Bound, View, dispose
+from ..views._kit.controls import Button
 from ..views._kit.layout import column, row
 from ..views._kit.status import StatusBar
 from ..views._transfer import ExportMenu
@@ -43,7 +44,8 @@ class Panel(View):
         else:
             model.update(**settings)
         super().__init__(model, classes="gw-panel")
-        self._open_model: Callable[[Model], None] = self._replace_model
+        self._open_model: Callable[[Model], None] = self._open_in_place
+        self._set_aside: list[Model] = []
         self._compose()
 
     @classmethod
@@ -64,14 +66,31 @@ class Panel(View):
         body = [column(*screen.main, classes="gw-main"), column(*screen.side, classes="gw-side")]
         export = self._menu_type(self.model, self)
         export.add_class("gw-export")
+        header = list(screen.header)
+        if self._set_aside:
+            tooltip = "Return to the data and settings that you had before."
+            header.append(Button(self.model, "Back to your data", tooltip, self._go_back))
         self._lay_out(
-            row(*screen.header, classes="gw-header"),
+            row(*header, classes="gw-header"),
             export,
             Box(body, _dom_classes=["gw-body"]),
             row(*screen.footer, StatusBar(self.model), classes="gw-footer"),
         )
         # A quick result is there when the page first shows. A slow one follows.
         self.model._scheduler.settle(_FIRST_RESULT_SECONDS)
+
+    @property
+    def _shows_an_example(self) -> bool:
+        """Whether the data can be had again from the panel's own controls."""
+        return False
+
+    def _open_in_place(self, model: Model) -> None:
+        if not self._shows_an_example:
+            self._set_aside.append(self.model)
+        self._replace_model(model)
+
+    def _go_back(self) -> None:
+        self._replace_model(self._set_aside.pop())
 
     def _replace_model(self, model: Model) -> None:
         Bound._release(self)

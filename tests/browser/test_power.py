@@ -86,3 +86,15 @@ def test_planted_clusters_are_drawn_run_cancelled_and_taken_up_again(screen):
 
 def test_closing_releases_every_widget(screen):
     assert screen.run("panel.close()", "count_widgets() - before") == 0
+
+
+def test_there_is_a_way_back_from_tokyo_to_ones_own_data(voila):
+    code = "panel = gw.PowerPanel(gw.datasets.nc_sids(), trials=20); own = panel.model; panel"
+    with voila.show(code) as screen:
+        assert "Back to your data" not in screen.text()
+        screen.choose("Study", "Tokyo, hot spot A")
+        assert screen.ask("len(panel.model.data)") == 262
+        screen.press("Back to your data")
+        assert screen.ask("panel.model is own")
+        assert "Back to your data" not in screen.text()
+        assert screen.visible(".leaflet-image-layer").count()

@@ -19,3 +19,13 @@ def test_the_dashboard_opens_a_preset_only_on_unchanged_sample_data():
     assert len(gw.ArealPanel._first_model(tracts).data) == 92
     assert len(gw.ArealPanel._first_model(tracts, "POP").data) == 506
     assert len(gw.ArealPanel._first_model(tracts.iloc[:40]).data) == 40
+
+
+def test_examples_set_ones_own_data_aside_but_not_each_other():
+    panel = gw.ArealPanel(gw.datasets.nc_sids(), value="SID74", method="constant")
+    own = panel.model
+    for name in ("boston", "lucas"):
+        panel._open(gw.ArealModel.from_preset(name))
+    panel._go_back()
+    assert panel.model is own and not panel._set_aside
+    panel.close()
