@@ -276,3 +276,21 @@ def test_the_code_of_a_preset_needs_no_file():
 def test_points_are_no_source_zones():
     with pytest.raises(gw.DataError, match="must be polygons"):
         gw.ArealModel(gw.datasets.meuse(), "zinc", target=gw.datasets.meuse_area())
+
+
+def test_the_largest_losses_are_named_first_and_slivers_not_at_all():
+    sources = strips([0, 1, 2, 3, 4], cases=[10, 10, 10, 10])
+    targets = gpd.GeoDataFrame(geometry=shapely.box([0.00001, 2], 0, [1.9, 3.5], 1))
+    model = plain(sources, "cases", target=targets, sliver=0)
+    assert model.unallocated == pytest.approx(6.0001)
+    assert told(model, "From 2 source zones (3, 1)")
+
+
+def test_a_mesh_in_a_local_plane_can_be_placed_from_its_csv(counties, tmp_path):
+    model = plain(counties.to_crs(4326), "SID74", cell_size=50_000)
+    model.export(tmp_path / "cells.csv")
+    table = pd.read_csv(tmp_path / "cells.csv")
+    points = gpd.GeoSeries.from_xy(table["longitude"], table["latitude"], crs=4326)
+    assert points.within(model.result.to_crs(4326).geometry).all()
+    model.export(tmp_path / "volume.csv", "Volume check")
+    assert pd.read_csv(tmp_path / "volume.csv")["name"].tolist() == counties["NAME"].tolist()

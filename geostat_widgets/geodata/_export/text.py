@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from .._frame import WGS84
 from .._surface import Surface
 from .columns import distinct, flattened
 from .grids import to_centres
+from .layers import is_on_earth
 
 # Where the list separator is a semicolon, a spreadsheet starts new cells inside ours.
 _FORMULA = re.compile(
@@ -43,13 +45,18 @@ def _add_coordinates(table: pd.DataFrame, places: gpd.GeoSeries) -> None:
     Areas that no text names get a point inside each, or nothing could tell them apart.
     """
     shapes = np.array(places.values)
-    if (shapely.get_type_id(shapes) > 0).any():
+    if are_areas := (shapely.get_type_id(shapes) > 0).any():
         if any(kind.kind == "O" for kind in table.dtypes):
             return
         shapes = shapely.point_on_surface(shapes)
     shapes[shapely.is_empty(shapes)] = None
     names = ("longitude", "latitude") if places.crs and places.crs.is_geographic else ("x", "y")
-    for name, values in zip(names, (shapely.get_x(shapes), shapely.get_y(shapes)), strict=True):
+    columns = dict(zip(names, (shapely.get_x(shapes), shapely.get_y(shapes)), strict=True))
+    if are_areas and "x" in columns and is_on_earth(places.crs):
+        # A mesh may lie in a plane of our own, which a CSV cannot describe.
+        degrees = gpd.GeoSeries(shapes, crs=places.crs).to_crs(WGS84)
+        columns |= {"longitude": degrees.x.to_numpy(), "latitude": degrees.y.to_numpy()}
+    for name, values in columns.items():
         if name not in table or not table[name].astype(object).equals(
             pd.Series(values, dtype=object)
         ):

@@ -206,8 +206,10 @@ class InterpolationState(AncillaryState):
             amount = float(transfer.people @ transfer.atoms.outside / transfer.people.sum())
             what = f"{number(100 * amount)} % of the {self.population or 'area'}"
         if (lost > 0).any():
-            zones = counted(int((lost > 0).sum()), "source zone")
-            rows = first_few(self.data.index[lost > 0])
+            # Slivers, as a change of CRS leaves, would crowd out the zones that matter.
+            losers = lost[lost >= lost[np.isfinite(lost)].max() / 1000]
+            zones = counted(len(losers), "source zone")
+            rows = first_few(losers.sort_values(ascending=False, kind="stable").index)
             notify(f"{what} could not be allocated: it lies in no target. From {zones} ({rows}).")
         return amount
 

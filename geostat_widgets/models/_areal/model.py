@@ -149,9 +149,9 @@ class ArealModel(PictureState):
         table.attrs = {}
         return table.assign(**columns)
 
-    @derived("statistic", "volume")
+    @derived("statistic", "volume", "_source_names")
     def _volume_table(self) -> pd.DataFrame | None:
-        return None if self.statistic else self.volume
+        return None if self.statistic else self.volume.assign(name=self._source_names)
 
     @derived("statistic", "comparison")
     def _comparison_table(self) -> pd.DataFrame | None:
