@@ -71,9 +71,16 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def distinct_labels(values: Collection[float]) -> list[str]:
-    """Write numbers with the fewest digits, from three, that tell them apart."""
+    """Write numbers with the fewest digits, from three, that tell them apart, in one notation.
+
+    >>> distinct_labels([-0.000381, 0.0000863, 0.00138])
+    ['-0.000381', '0.000086', '0.00138']
+    """
     for digits in range(3, 16):
         labels = [number(value, digits) for value in values]
         if len(set(labels)) == len(set(values)):
             break
-    return labels
+    decimals = max((len(text.partition(".")[2]) for text in labels if "e" not in text), default=0)
+    tiny = {text: round(float(text), decimals) for text in labels if "e-" in text}
+    plain = [f"{tiny[text]:.{decimals}f}" if text in tiny else text for text in labels]
+    return plain if all(tiny.values()) and len(set(plain)) == len(set(labels)) else labels

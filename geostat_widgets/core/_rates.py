@@ -15,7 +15,7 @@ Labels = Sequence[object] | None
 def ratio(numerator: ArrayLike, denominator: ArrayLike, *, labels: Labels = None) -> FloatArray:
     """Divide (n,) values; NaN where either is missing or the denominator is 0.
 
-    ``labels`` names the rows in the notice of zero denominators.
+    ``labels`` names the rows in the notice of denominators of 0 or less.
 
     >>> ratio([1, np.nan], [4, 2]).tolist()
     [0.25, nan]
@@ -26,6 +26,11 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, *, labels: Labels = None
     zero = np.flatnonzero(bottom == 0)
     if len(zero):
         notify(f"The denominator is 0 in {name_rows(zero, labels)}, so there is no ratio there.")
+    if len(negative := np.flatnonzero(bottom < 0)):
+        notify(
+            f"The denominator is negative in {name_rows(negative, labels)}. "
+            "If that is a code for a suppressed value, mark it as missing."
+        )
     return top / np.where(bottom == 0, np.nan, bottom)
 
 

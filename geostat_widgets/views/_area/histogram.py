@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core._arrays import BoolArray, FloatArray
+from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import counted, distinct_labels
 from ...models._area.model import AreaModel
 from ...models._area.shading import Shading
@@ -31,12 +31,8 @@ class AreaHistogram(ChartView):
         known = ~np.isnan(values)
         edges = _even_edges(breaks[0], breaks[-1], int(np.clip(2 * known.sum() ** 0.5, 5, 40)))
         self._edges, self._counts = edges, np.histogram(values[known], edges)[0]
-        # A bar that spans a break is cut there, so that each piece has its class's colour.
-        cuts = np.union1d(edges, breaks)
-        left, right = cuts[:-1], cuts[1:]
-        heights = self._counts[np.searchsorted(edges, left, "right") - 1]
-        colors = np.array(class_colors(shading, palette))
-        colors = colors[np.searchsorted(breaks[1:-1], (left + right) / 2)]
+        left, right, bars, classes = _pieces(values[known], shading.index[known], edges)
+        heights, colors = self._counts[bars], np.array(class_colors(shading, palette))[classes]
         outline = np.repeat(edges, 2), np.pad(np.repeat(self._counts, 2), 1)
         marks: list[Mark] = [Bars(left, right, heights, color=colors.tolist(), opacity=1)]
         marks.append(Line(*outline, GREY, width=1))
@@ -76,6 +72,14 @@ class AreaHistogram(ChartView):
             return ""
         span = " to ".join(distinct_labels(self._edges[bar : bar + 2]))
         return facts([], span) + counted(int(self._counts[bar]), "area")
+
+
+def _pieces(values: FloatArray, classes: IntArray, edges: FloatArray) -> tuple[np.ndarray, ...]:
+    """Share each bar's width among the classes of its values. Give ends, bars and classes."""
+    counts = np.histogram2d(values, classes, [edges, np.arange(classes.max() + 2)])[0]
+    widths = np.diff(edges)[:, None] * counts / counts.sum(axis=1, keepdims=True).clip(1)
+    right, held = edges[:-1, None] + widths.cumsum(axis=1), np.nonzero(counts)
+    return (right - widths)[held], right[held], *held
 
 
 def _even_edges(low: float, high: float, bars: int) -> FloatArray:

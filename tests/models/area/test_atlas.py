@@ -8,6 +8,7 @@ from pytest import approx
 
 import geostat_widgets as gw
 from geostat_widgets import AreaModel, DataError
+from geostat_widgets.views._area.coloring import class_colors
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 
@@ -181,3 +182,18 @@ def test_settings_rebuild_the_analysis_and_every_export_is_a_table(tokyo):
         pd.testing.assert_frame_equal(getattr(again, name), getattr(model, name))
     for table in model.choropleth, model.hot_spots, model.ranking:
         assert table.crs == tokyo.crs
+
+
+def test_a_negative_denominator_is_pointed_out():
+    model = AreaModel(squares(cases=[1, 2, 3, 4], people=[9, -1, 8, 7]), "cases")
+    model.denominator = "people"
+    assert says(model, "negative", "1 row (1)")
+
+
+def test_classes_of_counts_name_the_counts_they_hold_and_the_histogram_has_their_colours():
+    model = AreaModel(squares(cases=[0] * 8 + [1, 1, 2, 7]), "cases")
+    assert model._shading.labels == ("0", "1", "2", "3 to 7")
+    bars = gw.views.AreaHistogram(model)._chart.marks[0]
+    areas = (bars.right - bars.left) * bars.top
+    assert bars.color == list(class_colors(model._shading, model.palette))
+    assert areas / areas.sum() == approx(np.array([8, 2, 1, 1]) / 12)
