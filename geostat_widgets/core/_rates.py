@@ -10,6 +10,7 @@ from ._classes import as_reals
 from ._messages import DataError, counted, first_few, notify
 
 Labels = Sequence[object] | None
+_IF_A_CODE = "If that is a code for a suppressed value, mark it as missing."
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, *, labels: Labels = None) -> FloatArray:
@@ -27,10 +28,7 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, *, labels: Labels = None
     if len(zero):
         notify(f"The denominator is 0 in {name_rows(zero, labels)}, so there is no ratio there.")
     if len(negative := np.flatnonzero(bottom < 0)):
-        notify(
-            f"The denominator is negative in {name_rows(negative, labels)}. "
-            "If that is a code for a suppressed value, mark it as missing."
-        )
+        notify(f"The denominator is negative in {name_rows(negative, labels)}. {_IF_A_CODE}")
     return top / np.where(bottom == 0, np.nan, bottom)
 
 
@@ -51,7 +49,7 @@ def empirical_bayes(
     if len(negative):
         raise DataError(
             f"Smoothing needs counts, but a value is negative in {name_rows(negative, labels)}. "
-            "If that is a code for a suppressed value, mark it as missing."
+            f"{_IF_A_CODE}"
         )
     known = ~np.isnan(rate)
     if not known.any():

@@ -25,6 +25,8 @@ from jupyter_client import BlockingKernelClient
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+from geostat_widgets.app._notebook import voila_settings
+
 PATIENCE = 90
 _SLOW_START = "[anywidget] Failed to initialize model."
 """Logged when a busy computer takes over two seconds to load a script. The widgets recover."""
@@ -355,7 +357,7 @@ def stage(browser, lab=False, no_delay=False):
             options += [f"--VoilaExecutor.iopub_timeout={PATIENCE}"]
         options += ["--no-browser", f"--port={port}", "--KernelManager.autorestart=False"]
         if no_delay:
-            link = "geostat_widgets.app.connection.NoDelayConnection"
+            link = voila_settings()["Voila"]["kernel_websocket_connection_class"]
             options += [f"--Voila.kernel_websocket_connection_class={link}"]
         env = {
             "JUPYTER_CONFIG_DIR": str(folder / ".config"),

@@ -131,9 +131,9 @@ class AssociationState(DensityState):
     @derived("_tested", "_radii", "correction", "simulations", "executor")
     def ripley_k(self) -> KFunction:
         """K and L of the events around each other, with an ``envelope`` and a ``p_value``."""
-        if len(self._tested.counting) < 2:
-            raise DataError("K needs events in at least two rows. Choose other weights or data.")
         xy = self._tested.counting.xy
+        if len(xy) < 2:
+            raise DataError("K needs events in at least two rows. Choose other weights or data.")
         if self._own_null == "events" and (repeats := len(xy) - len(np.unique(xy, axis=0))):
             notify(
                 f"{counted(repeats, 'event lies', 'events lie')} exactly on another, which chance "

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...models._area.shading import NO_VALUE, Shading
-from .._kit.colors import ColorScale
+from .._kit.colors import ColorScale, ramp_colors
 
 BOX_COLORS = ("#08519c", "#56b4e9", "#f0b429", "#c43c00")
 
@@ -14,7 +14,7 @@ def class_colors(shading: Shading, palette: str) -> Sequence[str]:
     """Colour numeric classes. Those of residuals deepen with each step away from 0."""
     edges = np.asarray(shading.edges)
     if shading.kind == "sequential":
-        return ColorScale.of_edges(edges, palette).colors
+        return ramp_colors(palette, len(edges) - 1)
     below, above = edges[1:] <= 0, edges[:-1] >= 0
     steps: np.ndarray = np.cumsum(above) - np.cumsum(below[::-1])[::-1]
     return ColorScale.around_zero(1.45 * max(1, np.abs(steps).max())).css(steps)

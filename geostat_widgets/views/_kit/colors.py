@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -37,7 +36,7 @@ MISSING, EDGE, CLEAR = 253, 254, 255
 
 
 @cache
-def _ramp(palette: str, count: int) -> tuple[str, ...]:
+def ramp_colors(palette: str, count: int) -> tuple[str, ...]:
     name, way = _SCHEMES[palette]
     stops = np.array(getattr(linear, name).colors)[::way, :3]
     at, known = np.linspace(0, 1, count) if count > 1 else [0.5], np.linspace(0, 1, len(stops))
@@ -93,7 +92,9 @@ class ColorScale:
         missing: str | None = None,
     ) -> Self:
         """Run from ``low`` to ``high``, in the values' units, evenly on the transformed scale."""
-        return cls(_ramp(palette, LEVELS), (float(low), float(high)), transform, missing=missing)
+        return cls(
+            ramp_colors(palette, LEVELS), (float(low), float(high)), transform, missing=missing
+        )
 
     @classmethod
     def around_zero(cls, reach: float, *, missing: str | None = None) -> Self:
@@ -103,13 +104,6 @@ class ColorScale:
     def of_classes(cls, colors: Mapping[str, str], *, missing: str | None = None) -> Self:
         """Take each class's label and CSS colour; "#rrggbbaa" may be translucent."""
         return cls(tuple(colors.values()), labels=tuple(colors), missing=missing)
-
-    @classmethod
-    def of_edges(cls, edges: FloatArray, palette: str, *, missing: str | None = None) -> Self:
-        """Make a class between each two edges."""
-        names = distinct_labels(edges)
-        labels = tuple(a if a == b else f"{a} to {b}" for a, b in pairwise(names))
-        return cls(_ramp(palette, len(labels)), labels=labels, missing=missing)
 
     @property
     def palette(self) -> np.ndarray:
