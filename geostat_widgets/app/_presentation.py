@@ -8,8 +8,8 @@ from ipywidgets import HTML, Widget
 from ..core._arrays import as_choice
 from ..panels._panel import Panel
 from ..views import _transfer
+from ..views._controls.controls import Button, Control
 from ..views._kit.bound import set_class
-from ..views._kit.controls import Button, Control
 from ..views._kit.layout import Folds
 from ..views._kit.text import plain, text
 from ._parts import PARTS

@@ -5,9 +5,9 @@ from typing import Any
 from .. import views
 from ..models._autocorrelation.model import AutocorrelationModel
 from ..models._model import Model
-from ..views._area.controls import ShadeControls
+from ..views._atlas.controls import ShadeControls
 from ..views._kit.layout import Folds, Page, Tabs, When, column
-from ._area import VariablePanel
+from ._atlas import VariablePanel
 from ._panel import Screen
 
 _GRID = "Teaching grid"

@@ -8,8 +8,8 @@ from .. import datasets, views
 from ..core._messages import counted, number
 from ..models._scan.model import ScanModel
 from ..models._scan.searching import Cases
+from ..views._controls.slider import Slider
 from ..views._kit.layout import Folds, Tabs, column, row
-from ..views._kit.slider import Slider
 from ..views._kit.text import Readout
 from ..views._scan.controls import region_controls
 from ._panel import Panel, Screen

@@ -18,7 +18,7 @@ from ...core._autocorrelation import (
 from ...core._autocorrelation.inference import CORRECTIONS, normal_p
 from ...core._autocorrelation.local_tests import QUADRANTS
 from ...core._messages import collecting_notices, notify, number
-from .._area.shading import Shading
+from .._atlas.shading import Shading
 from .._live.derived import derived
 from .._settings import Choice
 from .whole_map import WholeMapState

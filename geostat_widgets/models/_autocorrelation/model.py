@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core._autocorrelation import Correlogram, correlogram
 from ...core._messages import DataError, number
-from .._area.shading import Shading, in_classes
+from .._atlas.shading import Shading, in_classes
 from .._live.derived import derived
 from .._settings import Choice
 from .grid import GridState

@@ -15,7 +15,7 @@ from ...core._rates import name_rows
 from ...geodata import _weights as build
 from ...geodata._polygons import repair_polygons
 from ...geodata._reading import find_column
-from .._area.bins import BinState
+from .._atlas.bins import BinState
 from .._live.derived import derived, same
 from .._settings import Number, Setting, Switch
 

@@ -16,7 +16,7 @@ from ...core._scan.windows import as_amounts, as_shares
 from ...geodata._frame import point_coordinates
 from ...geodata._polygons import repair_polygons
 from ...geodata._weights import contiguity, given_weights
-from .._area.columns import naming_columns
+from .._atlas.columns import naming_columns
 from .._kriging.samples import drop_gaps
 from .._labels import row_names
 from .._live.derived import derived

@@ -7,14 +7,14 @@ import numpy as np
 from ...core._messages import DataError, number
 from ...core._variogram.empirical import round_step
 from ...geodata._reading import Upload
-from ...models._area.bins import Known
+from ...models._atlas.bins import Known
 from ...models._autocorrelation.model import AutocorrelationModel
 from ...models._autocorrelation.neighbors import CONTIGUITIES
-from .._area.controls import LayerSwitch
+from .._atlas.controls import LayerSwitch
+from .._controls.controls import Checkbox, Dropdown, NumberBox, Toggles, columns_of
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import Checkbox, Dropdown, NumberBox, Toggles, columns_of
 from .._kit.layout import When, row
-from .._kit.slider import Slider
 from .._kit.text import Readout
 from .._transfer import LayerUpload
 

@@ -7,7 +7,7 @@ from ...models._autocorrelation.model import AutocorrelationModel
 from .._chart.chart import Chart
 from .._chart.marks import Axis, Band, Line, Mark, Points, Rule
 from .._chart.view import ChartView
-from .._kit.colors import BLUE, GREEN, GREY, ORANGE
+from .._colors import BLUE, GREEN, GREY, ORANGE
 from .._kit.layout import row
 from .._kit.text import facts
 

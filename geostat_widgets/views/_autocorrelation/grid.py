@@ -11,8 +11,8 @@ from ...models._autocorrelation.model import AutocorrelationModel
 from ...models._autocorrelation.whole_map import JOINS
 from .._chart.marks import Axis, Bars, Line, Mark
 from .._chart.view import ChartView
-from .._kit.colors import GREY, ORANGE, SKY
-from .._kit.controls import Button, Dropdown
+from .._colors import GREY, ORANGE, SKY
+from .._controls.controls import Button, Dropdown
 from .._kit.layout import column, row
 from .._kit.table import Clickable
 from .._kit.text import hint, plain, text

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._messages import first_few
-from ...models._area.shading import Shading
+from ...models._atlas.shading import Shading
 from ...models._autocorrelation.local import CLUSTERS, SPOTS
 from ...models._autocorrelation.model import AutocorrelationModel
-from .._area.class_map import ClassMap
-from .._area.map import Card
-from .._kit.colors import GREEN, key
+from .._atlas.class_map import ClassMap
+from .._atlas.map import Card
+from .._colors import GREEN, key
 from .._kit.text import facts, plain
 from .._map.vectors import LineLayer
 

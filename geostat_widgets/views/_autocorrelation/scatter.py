@@ -5,11 +5,11 @@ import numpy as np
 from ...core._arrays import BoolArray, FloatArray
 from ...core._autocorrelation import GlobalTest
 from ...core._messages import number
-from ...models._area.shading import Shading
+from ...models._atlas.shading import Shading
 from ...models._autocorrelation.model import AutocorrelationModel
 from .._chart.marks import Axis, Line, Mark, Points, Rule
 from .._chart.view import ChartView
-from .._kit.colors import GREEN, SELECTED
+from .._colors import GREEN, SELECTED
 from .._kit.text import Readout, facts, plain
 from .map import PLAIN, QUADRANT_COLORS
 

@@ -10,7 +10,7 @@ from ...models._autocorrelation.model import AutocorrelationModel
 from ...models._autocorrelation.whole_map import JOINS, STATISTICS, Verdict
 from .._chart.marks import Axis, Bars, Mark, Rule
 from .._chart.view import ChartView
-from .._kit.colors import ORANGE, SKY
+from .._colors import ORANGE, SKY
 from .._kit.table import Table
 from .._kit.text import plain, text
 

@@ -7,7 +7,7 @@ import bqplot
 import numpy as np
 from PIL import ImageColor
 
-from .._kit.colors import key
+from .._colors import key
 from .._kit.raster import png, stamp_discs
 from .marks import Axis, Band, Bars, Mark, Picture, Points, flat, outlines
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core._arrays import FloatArray
 from ...core._variogram.empirical import round_step
-from .._kit.colors import BLUE, GREY, round_ticks
+from .._colors import BLUE, GREY, round_ticks
 
 Numbers = Any
 """A number, or anything that NumPy takes for an array of them."""

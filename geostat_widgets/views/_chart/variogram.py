@@ -6,7 +6,7 @@ from ...core._messages import number
 from ...core._variogram.empirical import EmpiricalVariogram
 from ...core._variogram.model import Variogram
 from ...geodata._frame import Frame
-from .._kit.colors import BLUE, ORANGE
+from .._colors import BLUE, ORANGE
 from .marks import Line, Points
 
 FAMILY_TOOLTIPS = {

@@ -7,7 +7,7 @@ from ...core._variogram.cloud import VariogramCloud
 from ...models._kriging.model import KrigingModel
 from .._chart.marks import Axis, Mark, Picture, Points
 from .._chart.view import ChartView
-from .._kit.colors import BLUE, SELECTED, ColorScale
+from .._colors import BLUE, SELECTED, ColorScale
 from .._kit.text import facts
 from .variogram import semivariance_label
 

@@ -10,10 +10,10 @@ from ...core._variogram.model import Variogram
 from ...geodata._reading import value_columns
 from ...models._kriging.model import KrigingModel
 from .._chart.variogram import FAMILY_TOOLTIPS, formula
+from .._controls.controls import TRANSFORM_LABELS, Button, Dropdown, Toggles, columns_of
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import TRANSFORM_LABELS, Button, Dropdown, Toggles, columns_of
 from .._kit.layout import row
-from .._kit.slider import Slider
 from .._kit.text import Readout
 
 

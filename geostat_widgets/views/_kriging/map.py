@@ -16,7 +16,7 @@ from ...models._kriging.layers import MapLayer
 from ...models._kriging.model import KrigingModel
 from ...models._kriging.samples import Samples
 from ...models._model import numbers_in
-from .._kit.colors import BLUE, INK, ORANGE, SELECTED, ColorScale, key
+from .._colors import BLUE, INK, ORANGE, SELECTED, ColorScale, key
 from .._kit.text import facts
 from .._map.images import MeshLayer, PointLayer
 from .._map.vectors import LineLayer

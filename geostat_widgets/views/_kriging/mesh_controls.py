@@ -8,10 +8,10 @@ from ...core._variogram.empirical import round_step
 from ...geodata._mesh import LEVELS_BY_TITLE
 from ...models._kriging.model import KrigingModel
 from ...models._kriging.samples import Samples
+from .._controls.controls import Dropdown, Toggles
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import Dropdown, Toggles
 from .._kit.layout import row
-from .._kit.slider import Slider
 from .._kit.text import Readout, plain
 from .._map.view import ColorControls
 from .._transfer import LayerUpload

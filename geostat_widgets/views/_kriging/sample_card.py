@@ -1,8 +1,8 @@
 """The selected sample's attributes, and the way to exclude and restore it."""
 
 from ...models._kriging.model import KrigingModel
+from .._controls.controls import Button
 from .._kit.bound import View
-from .._kit.controls import Button
 from .._kit.layout import row
 from .._kit.text import facts, text
 

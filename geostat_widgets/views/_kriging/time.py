@@ -11,9 +11,9 @@ from ...geodata._reading.dates import looks_dated
 from ...models._kriging.model import KrigingModel
 from .._chart.marks import Axis, Band, Line, Mark, Rule
 from .._chart.view import ChartView
+from .._colors import SELECTED
+from .._controls.controls import Button, Dropdown, NumberBox, Toggles, columns_of
 from .._kit.bound import View
-from .._kit.colors import SELECTED
-from .._kit.controls import Button, Dropdown, NumberBox, Toggles, columns_of
 from .._kit.layout import row
 from .._kit.text import plain, text, written
 

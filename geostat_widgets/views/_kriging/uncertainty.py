@@ -10,10 +10,10 @@ from ...core._variogram.empirical import round_step
 from ...geodata._reading import value_columns
 from ...models._kriging.layers import AreaAbove
 from ...models._kriging.model import KrigingModel
+from .._controls.controls import Button, Checkbox, Dropdown, columns_of
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import Button, Checkbox, Dropdown, columns_of
 from .._kit.layout import column, row
-from .._kit.slider import Slider
 from .._kit.text import Readout, plain
 
 _LAYERS = {

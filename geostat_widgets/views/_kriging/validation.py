@@ -11,9 +11,9 @@ from ...models._kriging.model import KrigingModel
 from ...models._kriging.samples import Samples
 from .._chart.marks import Axis, Line, Mark, Points
 from .._chart.view import ChartView
+from .._colors import GREY, SELECTED
+from .._controls.controls import Dropdown
 from .._kit.bound import View
-from .._kit.colors import GREY, SELECTED
-from .._kit.controls import Dropdown
 from .._kit.table import Table
 from .._kit.text import facts, hint
 

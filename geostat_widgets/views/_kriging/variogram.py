@@ -15,8 +15,8 @@ from .._chart.chart import Chart
 from .._chart.marks import Axis, Line, Mark, Picture, Points
 from .._chart.variogram import bin_points, lags_to, model_curve
 from .._chart.view import ChartView
+from .._colors import ORANGE, SELECTED, SERIES, ColorScale
 from .._kit.bound import View
-from .._kit.colors import ORANGE, SELECTED, SERIES, ColorScale
 from .._kit.layout import row
 from .._kit.text import facts, text
 

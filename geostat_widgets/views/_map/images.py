@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw
 
 from ...core._arrays import FloatArray
 from ...geodata._mesh import Mesh
-from .._kit.colors import CLEAR, EDGE, ColorScale
+from .._colors import CLEAR, EDGE, ColorScale
 from .._kit.raster import NOTHING, png, stamp_discs
 from .canvas import Canvas, to_world
 from .map import Map

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
-from .._kit.colors import INK
+from .._colors import INK
 from .._kit.text import plain
 from .map import Map
 

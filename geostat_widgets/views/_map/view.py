@@ -4,10 +4,10 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ...models._model import PALETTES, Model
+from .._controls.controls import Dropdown
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import Dropdown
 from .._kit.layout import row
-from .._kit.slider import Slider
 from .map import Map
 
 _BASEMAPS = {"Street": "street", "Satellite": "satellite", "Hybrid": "hybrid", "No basemap": "none"}

@@ -11,7 +11,7 @@ from ...models._pattern.density import rounded
 from ...models._pattern.model import PointPatternModel
 from .._chart.marks import Axis, Band, Bars, Line, Mark, Rule
 from .._chart.view import ChartView
-from .._kit.colors import BLUE, GREY, ORANGE
+from .._colors import BLUE, GREY, ORANGE
 from .._kit.text import facts, plain, text
 
 _LEVEL = 0.05

@@ -7,10 +7,10 @@ from ...geodata._reading import value_columns
 from ...models._pattern.display import Scale
 from ...models._pattern.events import Events
 from ...models._pattern.model import PointPatternModel
+from .._controls.controls import Button, Checkbox, Dropdown, NumberBox, Toggles, columns_of
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import Button, Checkbox, Dropdown, NumberBox, Toggles, columns_of
 from .._kit.layout import When, row
-from .._kit.slider import Slider
 from .._kit.text import Readout, plain
 from .._map.view import ColorControls
 from .._transfer import LayerUpload

@@ -11,7 +11,7 @@ from ...models._pattern.display import BUFFERED, CLAIMED, EMPTY, PLAIN
 from ...models._pattern.events import Events
 from ...models._pattern.model import PointPatternModel
 from ...models._pattern.sources import Sources
-from .._kit.colors import ORANGE, SELECTED, ColorScale, key
+from .._colors import ORANGE, SELECTED, ColorScale, key
 from .._kit.text import facts, plain
 from .._map.images import MeshLayer, PointLayer
 from .._map.vectors import LineLayer, MarkerLayer

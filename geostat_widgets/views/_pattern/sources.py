@@ -8,8 +8,8 @@ import numpy as np
 from ...core._messages import number
 from ...models._pattern.exposure import InBuffers
 from ...models._pattern.model import PointPatternModel
+from .._controls.controls import Button, Toggles
 from .._kit.bound import View
-from .._kit.controls import Button, Toggles
 from .._kit.layout import row
 from .._kit.table import Table
 from .._kit.text import hint, plain, text

@@ -8,10 +8,10 @@ from ...models._power.design import USUAL_RISK
 from ...models._power.measures import Penalties
 from ...models._power.model import PowerModel
 from ...models._power.study import Progress
+from .._controls.controls import Button, Checkbox, Dropdown, NumberBox, Toggles
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import Button, Checkbox, Dropdown, NumberBox, Toggles
 from .._kit.layout import row
-from .._kit.slider import Slider
 from .._kit.text import hint, text
 from .._scan.controls import WINDOW_HINTS
 from .results import ExtendedPower, titled

@@ -8,7 +8,7 @@ from ...core._messages import counted, number
 from ...core._scan import Trial
 from ...models._power.model import OUTCOMES, PowerModel, outcomes_of
 from ...models._power.study import Progress
-from .._kit.colors import BLUE, GREEN, GREY, INK, ORANGE, SELECTED, ColorScale, key
+from .._colors import BLUE, GREEN, GREY, INK, ORANGE, SELECTED, ColorScale, key
 from .._kit.text import plain
 from .._map.images import PointLayer
 from .._map.vectors import LineLayer

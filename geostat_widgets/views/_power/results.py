@@ -13,8 +13,8 @@ from ...models._power.model import PowerModel
 from ...models._power.study import Progress, Tables
 from .._chart.marks import Axis, Line, Mark, Points, Rule
 from .._chart.view import ChartView
+from .._colors import BLUE, GREEN, GREY, SELECTED, SERIES
 from .._kit.bound import View, set_class
-from .._kit.colors import BLUE, GREEN, GREY, SELECTED, SERIES
 from .._kit.table import Table
 from .._kit.text import hint, plain, text
 from .._scan.map import WINDOW_COLORS

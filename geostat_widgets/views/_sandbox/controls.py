@@ -11,10 +11,10 @@ from ...core._variogram.families import FAMILIES
 from ...core._variogram.model import Variogram
 from ...models._sandbox.field import SIDE
 from ...models._sandbox.model import SandboxModel
+from .._controls.controls import Button, Control, Dropdown, NumberBox, Toggles
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import Button, Control, Dropdown, NumberBox, Toggles
 from .._kit.layout import column, row
-from .._kit.slider import Slider
 from .._kit.text import Readout, text
 from .._transfer import ExportMenu
 

@@ -9,7 +9,7 @@ from ...models._kriging.layers import MapLayer
 from ...models._kriging.samples import Samples
 from ...models._sandbox.field import SIDE
 from ...models._sandbox.model import SandboxModel
-from .._kit.colors import GREY, SELECTED, ColorScale
+from .._colors import GREY, SELECTED, ColorScale
 from .._kit.text import facts
 from .._map.images import MeshLayer, PointLayer
 from .._map.vectors import LineLayer

@@ -6,8 +6,8 @@ from ...core._variogram.model import Variogram
 from ...models._sandbox.model import SandboxModel, Score
 from .._chart.marks import Mark
 from .._chart.variogram import model_curve
+from .._colors import GREEN, SKY
 from .._kit.bound import View
-from .._kit.colors import GREEN, SKY
 from .._kit.table import Table
 from .._kriging.variogram import VariogramChart
 

@@ -5,10 +5,10 @@ from ...core._scan import RunTime
 from ...models._scan.columns import amount_columns
 from ...models._scan.model import ScanModel
 from ...models._scan.regions import USUAL_REGIONS, RegionState
+from .._controls.controls import Button, Dropdown, NumberBox, Toggles, columns_of
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import Button, Dropdown, NumberBox, Toggles, columns_of
 from .._kit.layout import row
-from .._kit.slider import Slider
 from .._kit.text import text
 
 WINDOW_HINTS = {

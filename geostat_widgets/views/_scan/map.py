@@ -9,7 +9,7 @@ from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._scan import Cluster, ScanResult
 from ...models._scan.model import ScanModel
-from .._kit.colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
+from .._colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
 from .._map.vectors import LineLayer, MarkerLayer
 from .region_map import PLAIN, RegionMap
 

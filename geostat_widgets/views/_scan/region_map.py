@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray
 from ...models._scan.regions import RegionState
-from .._kit.colors import ColorScale
+from .._colors import ColorScale
 from .._kit.text import facts
 from .._map.images import PolygonLayer
 from .._map.view import MapView

@@ -10,8 +10,8 @@ from ...core._scan.null import rejections
 from ...models._scan.model import ScanModel
 from .._chart.marks import Axis, Bars, Line, Mark, Rule
 from .._chart.view import ChartView
+from .._colors import BLUE, GREY, ORANGE, SELECTED
 from .._kit.bound import View
-from .._kit.colors import BLUE, GREY, ORANGE, SELECTED
 from .._kit.table import Table
 from .._kit.text import facts, plain, text
 from .map import WINDOW_COLORS, cluster_colors

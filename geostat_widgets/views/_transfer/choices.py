@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...core._messages import first_few
 from ...models._opening import ENCODINGS, Draft, Opening
+from .._controls.controls import Button, Checkbox, Dropdown
 from .._kit.bound import Part, set_class
-from .._kit.controls import Button, Checkbox, Dropdown
 from .._kit.layout import row
 from .._kit.text import hint, plain
 from .examples import AREA_EXAMPLES

@@ -18,8 +18,8 @@ from ...models._exporting import offered_formats, present
 from ...models._live.derived import Snapshot
 from ...models._model import Model
 from .._chart.chart import Chart
+from .._controls.controls import Button
 from .._kit.bound import Part, dispose, set_class
-from .._kit.controls import Button
 from .._kit.layout import column, row
 from .._kit.status import StatusBar
 from .._kit.text import hint, plain, text

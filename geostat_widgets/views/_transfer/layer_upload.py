@@ -8,8 +8,8 @@ from ...core._messages import DataError
 from ...geodata._reading import Upload
 from ...models._model import Model
 from ...models._opening import on_screen
+from .._controls.controls import Button
 from .._kit.bound import Bound
-from .._kit.controls import Button
 from .upload import Uploader, size_limit
 
 _LONGEST_NAME = 24

@@ -6,8 +6,8 @@ from typing import Any
 
 from ...core._messages import counted
 from ...models._opening import Draft, Opening
+from .._controls.controls import Button, Dropdown
 from .._kit.bound import View, set_class
-from .._kit.controls import Button, Dropdown
 from .._kit.layout import column, row
 from .._kit.status import StatusBar
 from .._kit.text import plain, text

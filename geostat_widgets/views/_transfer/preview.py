@@ -11,8 +11,8 @@ from ...core._arrays import FloatArray
 from ...geodata._frame import Frame
 from ...models._model import numbers_in
 from ...models._opening import Draft
+from .._colors import BLUE, ColorScale
 from .._kit.bound import Part, set_class
-from .._kit.colors import BLUE, ColorScale
 from .._kit.table import Table
 from .._kit.text import hint, written
 from .._map.images import PointLayer, PolygonLayer

@@ -8,7 +8,7 @@ from pytest import approx
 
 import geostat_widgets as gw
 from geostat_widgets import AreaModel, DataError
-from geostat_widgets.views._area.coloring import class_colors
+from geostat_widgets.views._atlas.coloring import class_colors
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 

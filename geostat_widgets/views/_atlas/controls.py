@@ -6,13 +6,13 @@ from ...core._arrays import BoolArray, FloatArray
 from ...core._messages import counted
 from ...core._variogram.empirical import distance_step
 from ...geodata._reading import value_columns
-from ...models._area.bins import BinState
-from ...models._area.model import AreaModel
-from ...models._area.selection import SelectionState
+from ...models._atlas.bins import BinState
+from ...models._atlas.model import AreaModel
+from ...models._atlas.selection import SelectionState
+from .._controls.controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, Toggles, columns_of
+from .._controls.slider import Slider
 from .._kit.bound import View
-from .._kit.controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, Toggles, columns_of
 from .._kit.layout import row
-from .._kit.slider import Slider
 from .._kit.text import text
 from .._map.view import ColorControls
 

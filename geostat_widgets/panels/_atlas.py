@@ -6,9 +6,9 @@ import geopandas as gpd
 
 from .. import datasets, views
 from ..geodata._reading import read
-from ..models._area.model import AreaModel
+from ..models._atlas.model import AreaModel
 from ..models._model import Model
-from ..views._area.controls import ShadeControls
+from ..views._atlas.controls import ShadeControls
 from ..views._kit.layout import Folds, Tabs, column
 from ._panel import Panel, Screen
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from ...geodata._mesh import LEVELS_BY_TITLE
 from ...geodata._reading import value_columns
-from ...models._areal.ancillary import TRUTH_LAYERS
-from ...models._areal.model import ArealModel
+from ...models._rezoning.ancillary import TRUTH_LAYERS
+from ...models._rezoning.model import ArealModel
+from .._controls.controls import Button, Checkbox, Dropdown, Toggles, columns_of
+from .._controls.slider import Slider
 from .._kit.bound import View, dispose
-from .._kit.controls import Button, Checkbox, Dropdown, Toggles, columns_of
 from .._kit.layout import When, row
-from .._kit.slider import Slider
 from .._kit.text import Readout, text
 from .._transfer import LayerUpload
 

@@ -5,12 +5,12 @@ import pandas as pd
 
 from ...core._arrays import FloatArray
 from ...core._messages import counted, number
-from ...models._areal.interpolation import Attempt
-from ...models._areal.model import ArealModel
+from ...models._rezoning.interpolation import Attempt
+from ...models._rezoning.model import ArealModel
 from .._chart.marks import Axis, Line, Points, raised
 from .._chart.view import ChartView
+from .._colors import GREY
 from .._kit.bound import View
-from .._kit.colors import GREY
 from .._kit.table import Table
 from .._kit.text import Readout, plain
 from .controls import METHOD_TITLES

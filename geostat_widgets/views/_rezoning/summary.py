@@ -6,11 +6,11 @@ from ...core._messages import counted, number
 from ...geodata._overlay.to_mesh import STATISTICS
 from ...geodata._reading import value_columns
 from ...geodata._surface import Surface
-from ...models._areal.model import ArealModel
+from ...models._rezoning.model import ArealModel
 from .._chart.marks import Axis, Bars
 from .._chart.view import ChartView
+from .._controls.controls import Dropdown, Toggles, columns_of
 from .._kit.bound import View
-from .._kit.controls import Dropdown, Toggles, columns_of
 from .._kit.layout import When, row
 
 _TOOLTIPS = {

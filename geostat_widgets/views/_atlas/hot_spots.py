@@ -11,13 +11,13 @@ from ...core._messages import number
 from ...core._variogram.empirical import EmpiricalVariogram
 from ...core._variogram.families import FAMILIES
 from ...core._variogram.model import Variogram
-from ...models._area.model import AreaModel
+from ...models._atlas.model import AreaModel
 from .._chart.marks import Axis, Bars, Line, Mark, Points, Rule
 from .._chart.variogram import FAMILY_TOOLTIPS, bin_points, formula, model_curve
 from .._chart.view import ChartView
+from .._colors import GREY, SELECTED
+from .._controls.controls import Toggles
 from .._kit.bound import View
-from .._kit.colors import GREY, SELECTED
-from .._kit.controls import Toggles
 from .._kit.table import Clickable, Table
 from .._kit.text import Readout, facts, hint
 from .coloring import BOX_COLORS

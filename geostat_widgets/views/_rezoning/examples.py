@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from ...geodata._reading import Upload
-from ...models._areal.model import ArealModel
-from ...models._areal.presets import PRESETS
+from ...models._rezoning.model import ArealModel
+from ...models._rezoning.presets import PRESETS
+from .._controls.controls import Button, Dropdown, NumberBox, Toggles
 from .._kit.bound import View
-from .._kit.controls import Button, Dropdown, NumberBox, Toggles
 from .._kit.layout import row
 from .._transfer.upload import Uploader
 

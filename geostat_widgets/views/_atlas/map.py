@@ -5,12 +5,12 @@ import pandas as pd
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._classes import BOX_GROUPS
-from ...models._area.model import AreaModel
-from ...models._area.selection import SelectionState
+from ...models._atlas.model import AreaModel
+from ...models._atlas.selection import SelectionState
 from ...models._labels import as_label
+from .._colors import ColorScale, key
+from .._controls.controls import Button
 from .._kit.bound import View, set_class
-from .._kit.colors import ColorScale, key
-from .._kit.controls import Button
 from .._kit.layout import row
 from .._kit.text import facts, text
 from .._map.images import PointLayer

@@ -1,10 +1,10 @@
 """Choosing which groups of areas to show."""
 
-from ...models._area.columns import grouping_columns
-from ...models._area.selection import SelectionState
+from ...models._atlas.columns import grouping_columns
+from ...models._atlas.selection import SelectionState
+from .._colors import key
+from .._controls.controls import Dropdown, columns_of
 from .._kit.bound import View
-from .._kit.colors import key
-from .._kit.controls import Dropdown, columns_of
 from .._kit.layout import row
 from .._kit.table import Clickable
 from .._kit.text import plain

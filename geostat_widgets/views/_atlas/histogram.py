@@ -4,11 +4,11 @@ import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import counted, distinct_labels
-from ...models._area.model import AreaModel
-from ...models._area.shading import Shading
+from ...models._atlas.model import AreaModel
+from ...models._atlas.shading import Shading
 from .._chart.marks import Axis, Bars, Line, Mark, Rule
 from .._chart.view import ChartView
-from .._kit.colors import GREY, SELECTED
+from .._colors import GREY, SELECTED
 from .._kit.text import facts
 from .coloring import class_colors
 

@@ -8,11 +8,11 @@ from .. import views
 from ..geodata._origin import origin_of
 from ..geodata._overlay.rasters import is_raster
 from ..geodata._reading import read
-from ..models._areal.model import ArealModel
-from ..views._areal.controls import FineTuning
-from ..views._areal.examples import MeshUpload, PresetControls, TaskControls
+from ..models._rezoning.model import ArealModel
 from ..views._kit.layout import Folds, Page, Tabs, When, column
 from ..views._kit.text import text
+from ..views._rezoning.controls import FineTuning
+from ..views._rezoning.examples import MeshUpload, PresetControls, TaskControls
 from ._panel import Panel, Screen
 
 _PRESETS = {"boston_tracts": "boston", "tokyo_mortality": "tokyo", "lucas_houses": "lucas"}

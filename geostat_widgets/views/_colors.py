@@ -10,11 +10,11 @@ from branca.colormap import linear
 from numpy.typing import ArrayLike
 from PIL import ImageColor
 
-from ...core._arrays import FloatArray
-from ...core._messages import distinct_labels as distinct_labels
-from ...core._transforms import TRANSFORMS
-from ...core._variogram.empirical import round_step
-from .text import plain
+from ..core._arrays import FloatArray
+from ..core._messages import distinct_labels as distinct_labels
+from ..core._transforms import TRANSFORMS
+from ..core._variogram.empirical import round_step
+from ._kit.text import plain
 
 BLUE, ORANGE, GREEN, PINK, SKY, YELLOW = SERIES = (
     *("#1f7fc4", "#e06c00", "#009e73"),

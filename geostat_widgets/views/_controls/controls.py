@@ -6,8 +6,8 @@ from typing import Any
 import ipywidgets
 
 from ...models._model import Model
-from .bound import Bound
-from .text import plain, text
+from .._kit.bound import Bound
+from .._kit.text import plain, text
 
 Options = Mapping[str, Any] | Iterable[Any]
 """Values by their labels, or values that are their own labels."""

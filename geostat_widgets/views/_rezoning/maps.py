@@ -5,10 +5,10 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...geodata._mesh import Mesh
-from ...models._areal.model import ArealModel
-from ...models._areal.pictures import Picture
+from ...models._rezoning.model import ArealModel
+from ...models._rezoning.pictures import Picture
+from .._colors import BLUE, ColorScale, key
 from .._kit.bound import View
-from .._kit.colors import BLUE, ColorScale, key
 from .._kit.layout import row
 from .._kit.text import facts, plain
 from .._map.images import MeshLayer, PointLayer, PolygonLayer

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from ...core._arrays import BoolArray, FloatArray
-from ...models._area.selection import SelectionState
-from ...models._area.shading import Shading
+from ...models._atlas.selection import SelectionState
+from ...models._atlas.shading import Shading
+from .._colors import INK, SELECTED, ColorScale
 from .._kit.bound import set_class
-from .._kit.colors import INK, SELECTED, ColorScale
 from .._kit.text import facts, plain
 from .._map.images import PointLayer, PolygonLayer
 from .._map.vectors import LineLayer

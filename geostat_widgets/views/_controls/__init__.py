@@ -1,0 +1,1 @@
+"""Controls that are each bound to one setting."""
