@@ -24,6 +24,9 @@ _SIDE = 50_000.0
 Job = Callable[[], Any]
 
 
+_ENGINE = "from geostat_widgets.models._live import Engine"
+
+
 def samples(count: int) -> tuple[np.ndarray, np.ndarray]:
     random = np.random.default_rng(0)
     xy = random.uniform(0, _SIDE, (count, 2))
@@ -61,7 +64,7 @@ def in_the_panel(count: int) -> list[Row]:
         working = True
         while working:
             asked = time.perf_counter()
-            working = screen.ask("not model._scheduler.settle(0)")
+            working = screen.run(_ENGINE, "not Engine.of(model).scheduler.settle(0)")
             waits.append(time.perf_counter() - asked)
             time.sleep(0.05)
         memory = psutil.Process(screen.ask("__import__('os').getpid()")).memory_info().rss

@@ -16,6 +16,7 @@ from libpysal.graph import Graph
 import geostat_widgets as gw
 from docs.screenshots import FOLDER as IMAGES
 from docs.screenshots import SCENES
+from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import Bound, Styled
 
 ROOT = Path(__file__).parents[1]
@@ -108,7 +109,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, new_widgets):
         padding = "\n" * PAGES[page].count("\n", 0, block.start(1))
         exec(compile(padding + block[1], str(ROOT / page), "exec"), names)
     views = [widget for widget in new_widgets() if isinstance(widget, Bound)]
-    assert not {error for view in views for error in view.model._scheduler.status.errors}
+    assert not {error for view in views for error in Engine.of(view.model).scheduler.status.errors}
 
 
 def anchors(path):

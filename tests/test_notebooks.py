@@ -14,10 +14,11 @@ each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path
 
 AT_REST = """
 import ipywidgets
+from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import Bound
 
 widgets = list(ipywidgets.widgets.widget._instances.values())
-schedulers = {w.model._scheduler for w in widgets if isinstance(w, Bound)}
+schedulers = {Engine.of(w.model).scheduler for w in widgets if isinstance(w, Bound)}
 assert schedulers, "The notebook shows no view."
 for scheduler in schedulers:
     assert scheduler.settle(300), "The views did not come to rest."

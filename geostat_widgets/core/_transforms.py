@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._arrays import BoolArray, FloatArray
+from ._messages import DataError
+from ._rates import Labels, name_rows
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,16 @@ TRANSFORMS = {
         "negative",
     ),
 }
+
+
+def transformed(values: FloatArray, transform: str, column: object, labels: Labels) -> FloatArray:
+    refused = np.flatnonzero(TRANSFORMS[transform].refuses(values))
+    if len(refused):
+        raise DataError(
+            f"{column} is {TRANSFORMS[transform].refused} in {name_rows(refused, labels)}, which "
+            f"has no {transform}. Choose another transform, or exclude those rows."
+        )
+    return TRANSFORMS[transform].forward(values)
 
 
 def suggested_transform(values: FloatArray) -> str:

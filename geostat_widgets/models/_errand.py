@@ -1,28 +1,21 @@
 """Work that belongs to no analysis, run by the same scheduler: off-thread, and cancellable."""
 
+from collections.abc import Callable
 from typing import Any
 
-from ._live.derived import derived
-from ._model import Model
-from ._settings import Setting
+from ._live import Part, Setting, derived
+from ._model import Dataless
 
 
-class Dataless(Model):
-    """Settings and results that stand on no table."""
+class Running(Part):
+    task = Setting[Callable[[], Any] | None](help="The function to run.")
 
-    def __init__(self) -> None:
-        super().__init__(None)
-
-    def _take(self, data: Any) -> None:
-        self._input_notices = []
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}>"
+    @derived
+    def outcome(self) -> Any:
+        return None if self.task is None else self.task()
 
 
 class Errand(Dataless):
-    task = Setting(help="The function to run.")
-
-    @derived("task")
-    def outcome(self) -> Any:
-        return None if self.task is None else self.task()
+    _parts = (Running,)
+    task = Running.task
+    outcome = Running.outcome

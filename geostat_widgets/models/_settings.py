@@ -2,63 +2,64 @@
 
 from collections.abc import Collection, Hashable, Iterable
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
+import geopandas as gpd
 import numpy as np
-from traitlets import TraitType
+import shapely
 
 from ..core._arrays import as_choice
-from ..core._messages import DataError, first_few
+from ..core._messages import first_few
 from ..geodata._reading import find_column, read
+from ._live import Setting
+
+T = TypeVar("T")
+"""The type of the default. If that is None, the setting is optional."""
 
 
-class Setting(TraitType[Any, Any]):
-    """A trait whose default of None means that it is optional. ``help`` is its tooltip."""
-
-    def __init__(self, default: Any = None, *, help: str) -> None:
-        super().__init__(default, allow_none=True, help=help)
-        self.default_value = default
-
-    def _validate(self, model: Any, value: Any) -> Any:
-        if value is None:
-            return self.default_value
-        return super()._validate(model, value)
-
-    def refuse(self, value: object, wanted: str) -> DataError:
-        shown = repr(value).removesuffix(".0")
-        return DataError(f"{self.name} must be {wanted}, not {shown}.")
-
-
-class Number(Setting):
+class Number(Setting[float | T]):
     """A finite number between ``least`` and ``most``; if ``positive``, above 0."""
 
     def __init__(
         self,
-        default: float | None = None,
+        default: T,
         *,
         help: str,
         least: float = -np.inf,
         most: float = np.inf,
         positive: bool = False,
-        whole: bool = False,
     ) -> None:
         super().__init__(default, help=help)
-        self.least, self.most, self.positive, self.whole = least, most, positive, whole
+        self.least, self.most, self.positive = least, most, positive
 
     def validate(self, model: Any, value: Any) -> float:
-        amount = float(value) if isinstance(value, Real) and not isinstance(value, bool) else np.nan
-        allowed = np.isfinite(amount) and self.least <= amount <= self.most
-        if not allowed or (self.positive and amount <= 0) or (self.whole and amount % 1):
-            limits = ["above 0"] if self.positive else []
-            limits += [f"at least {self.least:g}"] if self.least > -np.inf else []
-            limits += [f"at most {self.most:g}"] if self.most < np.inf else []
-            kind = "a whole number" if self.whole else "a number"
-            raise self.refuse(value, f"{kind} {' and '.join(limits)}".strip())
-        return int(value) if self.whole else amount
+        return _amount(self, value, self.least, self.most, self.positive)
 
 
-class Choice(Setting):
-    def __init__(self, choices: Collection[str], default: str | None, *, help: str) -> None:
+class Whole(Setting[int | T]):
+    def __init__(self, default: T, *, help: str, least: int = 0, most: float = np.inf) -> None:
+        super().__init__(default, help=help)
+        self.least, self.most = least, most
+
+    def validate(self, model: Any, value: Any) -> int:
+        _amount(self, value, self.least, self.most, False)
+        return int(value)
+
+
+def _amount(setting: Setting[Any], value: Any, least: float, most: float, positive: bool) -> float:
+    whole = isinstance(setting, Whole)
+    amount = float(value) if isinstance(value, Real) and not isinstance(value, bool) else np.nan
+    allowed = np.isfinite(amount) and least <= amount <= most
+    if not allowed or (positive and amount <= 0) or (whole and amount % 1):
+        limits = ["above 0"] if positive else []
+        limits += [f"at least {least:g}"] if least > -np.inf else []
+        limits += [f"at most {most:g}"] if most < np.inf else []
+        raise setting.refuse(value, f"a {'whole ' * whole}number {' and '.join(limits)}".strip())
+    return amount
+
+
+class Choice(Setting[str | T]):
+    def __init__(self, choices: Collection[str], default: T, *, help: str) -> None:
         super().__init__(default, help=help)
         self.choices = tuple(choices)
 
@@ -66,30 +67,33 @@ class Choice(Setting):
         return as_choice(value, str(self.name), self.choices)
 
 
-class Switch(Setting):
+class Switch(Setting[bool | T]):
+    def __init__(self, default: T, *, help: str) -> None:
+        super().__init__(default, help=help)
+
     def validate(self, model: Any, value: Any) -> bool:
         if not isinstance(value, bool | np.bool_):
             raise self.refuse(value, "True or False")
         return bool(value)
 
 
-class Column(Setting):
+class Column(Setting[Any]):
     """The name of a column of the model's data."""
 
     def validate(self, model: Any, value: Any) -> Hashable:
         return find_column(model.data, value)
 
 
-class Columns(Setting):
+class Columns(Setting[tuple[Any, ...]]):
     def validate(self, model: Any, value: Any) -> tuple[Hashable, ...]:
         names = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
         return tuple(dict.fromkeys(find_column(model.data, name) for name in names))
 
 
-class Numbers(Setting):
+class Numbers(Setting[tuple[float, ...] | T]):
     """A tuple of finite numbers, of a fixed length if one is given."""
 
-    def __init__(self, default: Any = None, *, help: str, length: int | None = None) -> None:
+    def __init__(self, default: T, *, help: str, length: int | None = None) -> None:
         super().__init__(default, help=help)
         self.length = length
 
@@ -101,34 +105,38 @@ class Numbers(Setting):
         return tuple(float(item) for item in items)
 
 
-class Row(Setting):
+class Row(Setting[int | None]):
     """The position of a row in the model's data, as for ``iloc``."""
 
-    def validate(self, model: Any, value: Any) -> Any:
-        if not isinstance(value, Integral) or not 0 <= int(value) < len(model.data):
-            raise self.refuse(value, f"a row position from 0 to {len(model.data) - 1}")
-        return int(value)
+    def validate(self, model: Any, value: Any) -> int:
+        return position(self, value, len(model.data))
 
 
-class Rows(Row):
+def position(setting: Setting[Any], value: Any, rows: int) -> int:
+    if not isinstance(value, Integral) or not 0 <= int(value) < rows:
+        raise setting.refuse(value, f"a row position from 0 to {rows - 1}")
+    return int(value)
+
+
+class Rows(Setting[tuple[int, ...] | T]):
+    def __init__(self, default: T, *, help: str) -> None:
+        super().__init__(default, help=help)
+
     def validate(self, model: Any, value: Any) -> tuple[int, ...]:
         rows = value if isinstance(value, Iterable) else [value]
-        return tuple(dict.fromkeys(Row.validate(self, model, row) for row in rows))
+        return tuple(dict.fromkeys(position(self, row, len(model.data)) for row in rows))
 
 
-class Layer(Setting):
+class Layer(Setting[Any]):
     """A further dataset: anything that `read` takes, or a shapely geometry in the data's CRS."""
 
     def validate(self, model: Any, value: Any) -> Any:
-        import geopandas as gpd
-        import shapely
-
         if isinstance(value, shapely.Geometry):
             return gpd.GeoDataFrame(geometry=[value], crs=model.data.crs)
         return read(value)
 
 
-class Basemap(Setting):
+class Basemap(Setting[str]):
     choices = ("street", "satellite", "hybrid", "none")
 
     def validate(self, model: Any, value: Any) -> str:

@@ -7,9 +7,10 @@ import geopandas as gpd
 from .. import datasets, views
 from ..core._transforms import suggested_transform
 from ..geodata._reading import find_column, read, value_columns
-from ..models._kriging.model import KrigingModel
-from ..models._model import numbers_in
+from ..geodata._tables import numbers_in
+from ..models._kriging import KrigingModel
 from ..views._kit.layout import Folds, Page, Tabs, When, column
+from ..views._map.view import with_card
 from ._panel import Panel, Screen
 
 _DAILY_PM10_LIMIT = 50
@@ -21,7 +22,7 @@ _EXAMPLES: dict[str, dict[str, Any]] = {
 }
 
 
-class KrigingPanel(Panel):
+class KrigingPanel(Panel[KrigingModel]):
     """The map beside the variogram, its cloud and its validation."""
 
     _model_type = KrigingModel
@@ -48,18 +49,23 @@ class KrigingPanel(Panel):
     def _screen(self) -> Screen:
         model = self.model
         map, tabs = views.KrigingMap(model), Tabs(self._charts())
-        map._map.float_over(views.SampleCard(model), "card")
         series = {"Time series": ("All periods at one place.", lambda: views.SeriesChart(model))}
-        self._watch("time", lambda time: tabs.offer(self._charts() | (series if time else {})))
+        self._watch(
+            lambda: (model.time,),
+            lambda time: tabs.offer(self._charts() | (series if time else {})),
+        )
 
         def turn_to_series(point: Any) -> None:
             if point is not None and model.time is not None:
                 tabs.show(*series)
 
-        self._watch("selected_point", turn_to_series)
+        self._watch(lambda: (model.selected_point,), turn_to_series)
         return Screen(
             header=[views.VariableControls(model)],
-            main=[map, When(model, "time", views.PeriodPlayer)],
+            main=[
+                with_card(map, views.SampleCard(model)),
+                When(model, lambda: model.time, views.PeriodPlayer),
+            ],
             side=[
                 tabs,
                 views.FamilyControls(model, on_auto=lambda: tabs.show("Candidates")),
@@ -75,7 +81,8 @@ class KrigingPanel(Panel):
             "Variogram": (
                 "How much samples differ, by their distance.",
                 lambda: column(
-                    views.VariogramChart(model), When(model, "second", views.CrossVariogramChart)
+                    views.VariogramChart(model),
+                    When(model, lambda: model.second, views.CrossVariogramChart),
                 ),
             ),
             "Cloud": ("Every pair of samples.", lambda: views.CloudChart(model)),

@@ -9,7 +9,7 @@ from ipywidgets import Box, Widget
 from ..core._messages import DataError
 from ..models._model import Model
 from ..views._controls.controls import Button
-from ..views._kit.bound import Bound, View, dispose
+from ..views._kit.bound import M, View, dispose
 from ..views._kit.layout import column, row
 from ..views._kit.status import StatusBar
 from ..views._transfer import ExportMenu
@@ -26,13 +26,31 @@ class Screen(NamedTuple):
     footer: Sequence[Widget]
 
 
-class Panel(View):
+class Hosted(NamedTuple):
+    """A model, with what shows the examples that its panel offers in place of the panel itself."""
+
+    model: Model
+    open_example: Callable[[Model], None]
+
+
+FIRST_MODELS: dict[type, Callable[[Any, Any], Model]] = {}
+"""For each kind of panel, what makes its model from bare data and perhaps a variable."""
+
+
+class Panel(View[M]):
     """One screen for one model. Given data in place of a model, it makes one with ``settings``."""
 
     _model_type: ClassVar[type[Model]]
     _menu_type: ClassVar[type[ExportMenu]] = ExportMenu
 
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        FIRST_MODELS[cls] = cls._first_model
+
     def __init__(self, model: Any = None, **settings: Any) -> None:
+        self._open_model: Callable[[Model], None] = self._open_in_place
+        if isinstance(model, Hosted):
+            model, self._open_model = model
         if not isinstance(model, Model):
             data = self._example() if model is None else model
             model = self._model_type(data, **settings) if settings else self._first_model(data)
@@ -44,8 +62,7 @@ class Panel(View):
         else:
             model.update(**settings)
         super().__init__(model, classes="gw-panel")
-        self._open_model: Callable[[Model], None] = self._open_in_place
-        self._set_aside: list[Model] = []
+        self._set_aside: list[M] = []
         self._compose()
 
     @classmethod
@@ -77,14 +94,14 @@ class Panel(View):
             row(*screen.footer, StatusBar(self.model), classes="gw-footer"),
         )
         # A quick result is there when the page first shows. A slow one follows.
-        self.model._scheduler.settle(_FIRST_RESULT_SECONDS)
+        self._scheduler.settle(_FIRST_RESULT_SECONDS)
 
     @property
     def _shows_an_example(self) -> bool:
         """Whether the data can be had again from the panel's own controls."""
         return False
 
-    def _open_in_place(self, model: Model) -> None:
+    def _open_in_place(self, model: Any) -> None:
         if not self._shows_an_example:
             self._set_aside.append(self.model)
         self._replace_model(model)
@@ -92,8 +109,8 @@ class Panel(View):
     def _go_back(self) -> None:
         self._replace_model(self._set_aside.pop())
 
-    def _replace_model(self, model: Model) -> None:
-        Bound._release(self)
+    def _replace_model(self, model: M) -> None:
+        self._unwatch()
         before, self.model = self.children[1:], model
         self._compose()
         for part in before:
@@ -103,4 +120,4 @@ class Panel(View):
         """Release the widgets, observers and threads. The model's results can still be read."""
         if self.comm is not None:
             super().close()
-            self.model._scheduler.close_if_unwatched()
+            self._scheduler.close_if_unwatched()

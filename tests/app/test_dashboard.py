@@ -13,6 +13,7 @@ from ipywidgets.widgets.widget import _instances as live_widgets
 from shapely import box
 
 import geostat_widgets as gw
+from geostat_widgets.models._live import Engine
 from geostat_widgets.views import _transfer
 from geostat_widgets.views._kit.bound import descendants
 from geostat_widgets.views._transfer.upload import Uploader
@@ -189,7 +190,7 @@ def test_forbidden_uploads_are_refused_by_the_kernel_until_the_dashboard_closes(
             offer = {"id": "1", "files": [{"name": "a.csv", "size": 9}]}
             from_page(uploader, method="custom", content=offer)
             assert uploader._transfer is None
-        assert "takes no uploads" in board._shown.model._scheduler.status.errors[0]
+        assert "takes no uploads" in Engine.of(board._shown.model).scheduler.status.errors[0]
     assert _transfer.uploads_allowed
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import geostat_widgets as gw
 from geostat_widgets.geodata._export import to_bytes
+from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import descendants
 
 
@@ -23,7 +24,7 @@ def wells():
 
 
 def test_a_unit_in_a_header_is_written_once(wells):
-    assert wells.model._titled(wells.model.value) == "Nitrate (mg/l)"
+    assert Engine.of(wells.model).dataset.titled(wells.model.value) == "Nitrate (mg/l)"
 
 
 def test_a_concentration_is_not_taken_for_a_count_of_events(wells):

@@ -21,7 +21,7 @@ Widget._handle_control_comm_msg = lambda message: (answer(message), copied.set()
 errand = Errand()
 errand.task = lambda: copied.wait() and "The late result"
 model = gw.KrigingModel(gw.datasets.meuse())
-column(Readout(errand, "outcome", str), gw.views.KrigingMap(model))
+column(Readout(lambda: (errand.outcome,), str), gw.views.KrigingMap(model))
 """
 
 

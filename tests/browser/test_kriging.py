@@ -6,6 +6,8 @@ import pytest
 from PIL import Image, ImageColor
 
 PANEL = """
+from geostat_widgets.models._kriging import Sampling
+from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import descendants
 find = lambda name: next(w for w in descendants(panel) if type(w).__name__ == name)
 panel = gw.KrigingPanel({data}); model = panel.model; first = model.settings
@@ -101,13 +103,13 @@ def test_the_cloud_and_the_map_select_each_other(screen):
     )
     screen.click(screen.on_chart(chart, distance, gamma))
     assert sorted(screen.ask("model.selected_pair")) == ends
-    x, y = map(round, screen.on_map(MAP, f"model._xy[{ends}].mean(axis=0)"))
+    x, y = map(round, screen.on_map(MAP, f"Sampling.of(model).xy[{ends}].mean(axis=0)"))
     assert count_of(SELECTED, screen.pixels()[y - 3 : y + 4, x - 3 : x + 4]) > 3
 
     screen.drag(screen.on_chart(chart, 20, 1.5), screen.on_chart(chart, 400, 3))
     assert f"{screen.ask('len(model.selected_pairs.first)')} pairs" in screen.text(".gw-caption")
     brushed = count_of(SELECTED, screen.pixels(".gw-plot"))
-    screen.click(screen.on_map(MAP, "model._xy[81]"))
+    screen.click(screen.on_map(MAP, "Sampling.of(model).xy[81]"))
     assert count_of(SELECTED, screen.pixels(".gw-plot")) > brushed > 100
     assert "Sample 81" in screen.text(".gw-card")
     screen.press("Exclude")
@@ -200,7 +202,10 @@ def test_the_mesh_lies_on_the_tiles_at_high_latitude(voila):
         screen.settle()
         pixels = screen.pixels()
         for lon in (4, 20, 36):
-            x, y = map(round, screen.on_map(MAP, f"model._frame.from_map([{lon}, 74.0195])"))
+            x, y = map(
+                round,
+                screen.on_map(MAP, f"Engine.of(model).dataset.frame.from_map([{lon}, 74.0195])"),
+            )
             strip = pixels[y - 25 : y + 25, x]
             on_white, in_red = strip.max(axis=1) > 140, strip[:, 0] > strip[:, 2]
             assert 20 < on_white.sum() < 30

@@ -15,7 +15,7 @@ def view(kind):
 panel
 """
 MAP = "view('PatternMap')._map"
-NO_ERRORS = "not model._scheduler.status.errors"
+NO_ERRORS = "not Engine.of(model).scheduler.status.errors"
 
 
 def first_row(screen):

@@ -87,7 +87,9 @@ def test_explore_works_from_a_git_url(installed, tmp_path):
     code = (
         "import json, sys, geostat_widgets as gw\n"
         "model = gw.explore(gw.datasets.meuse(), 'zinc').model\n"
-        "print(json.dumps([gw.__file__, sys.path, model._scheduler.status.errors, model.value]))"
+        "from geostat_widgets.models._live import Engine\n"
+        "errors = Engine.of(model).scheduler.status.errors\n"
+        "print(json.dumps([gw.__file__, sys.path, errors, model.value]))"
     )
     file, path, errors, value = json.loads(run(installed.git.python, "-c", code, cwd=tmp_path))
     assert Path(file).is_relative_to(installed.git.folder) and str(ROOT) not in path

@@ -153,7 +153,7 @@ def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
         assert download(screen, "Surface", "GeoTIFF")[1] == content
         cells = download(screen, "Surface", "GeoJSON")[1]
         assert len(cells) > 2 * 2**20, "It should take several pieces."
-        assert len(gw.read(cells)) == screen.ask("len(model._mesh.cells)")
+        assert len(gw.read(cells)) == screen.ask("len(model.surface.to_geodataframe())")
         assert Image.open(io.BytesIO(download(screen, "Chart: Variogram", "PNG")[1])).width > 1000
         assert b"Exp fit" in download(screen, "Chart: Variogram", "SVG")[1]
         again = gw.load(download(screen, "Everything", "Save analysis")[1])

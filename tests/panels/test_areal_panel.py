@@ -1,6 +1,7 @@
 from ipywidgets.widgets.widget import _instances
 
 import geostat_widgets as gw
+from geostat_widgets.models._live import Engine
 
 
 def test_closing_releases_every_widget_after_a_change_of_task_and_of_example():
@@ -9,7 +10,7 @@ def test_closing_releases_every_widget_after_a_change_of_task_and_of_example():
     panel.model.covariates = "BIR79"
     panel.model.update(covariates=(), statistic="share")
     panel._open(gw.ArealModel(gw.datasets.meuse()))
-    assert panel.model._scheduler.status.errors == ()
+    assert Engine.of(panel.model).scheduler.status.errors == ()
     panel.close()
     assert len(_instances) == before
 

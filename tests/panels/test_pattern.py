@@ -4,6 +4,7 @@ import shapely
 from ipywidgets.widgets.widget import _instances
 
 import geostat_widgets as gw
+from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import descendants
 from geostat_widgets.views._kit.layout import Folds, Tabs
 
@@ -16,10 +17,10 @@ def open_everything(panel):
     (tabs,), (folds,) = parts(panel, Tabs), parts(panel, Folds)
     for title in tabs.bar.options:
         tabs.show(title)
-        assert not panel.model._scheduler.status.errors
+        assert not Engine.of(panel.model).scheduler.status.errors
     for button in folds.buttons.values():
         button.value = True
-        assert not panel.model._scheduler.status.errors
+        assert not Engine.of(panel.model).scheduler.status.errors
 
 
 def test_closing_releases_every_widget():

@@ -4,6 +4,7 @@ import pytest
 
 import geostat_widgets as gw
 from geostat_widgets import core
+from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import descendants
 
 TRUTH = core.Variogram("Exp", 0.2, 2, 80)
@@ -34,12 +35,12 @@ def test_no_number_of_samples_is_an_error(sandbox, revealed):
             fold.value = True
     model.update(revealed=revealed, layer="error" if revealed else "std", directions=(0, 90))
     for point in [(0, 0), (1000, 1000), (0, 1000), (20, 0), (50, 0), (300, 40), (500, 500)]:
-        assert not model._scheduler.status.errors
+        assert not Engine.of(model).scheduler.status.errors
         model.sample_at([point])
     press(sandbox, "+50 at random")
-    assert len(model.samples) == 57 and not model._scheduler.status.errors
+    assert len(model.samples) == 57 and not Engine.of(model).scheduler.status.errors
     press(sandbox, "Clear")
-    assert len(model.samples) == 0 and not model._scheduler.status.errors
+    assert len(model.samples) == 0 and not Engine.of(model).scheduler.status.errors
 
 
 def test_samples_and_scores_are_those_of_the_core(sandbox):

@@ -10,6 +10,7 @@ from PIL import Image
 
 import geostat_widgets as gw
 from geostat_widgets.geodata._reading import Upload
+from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import descendants
 from geostat_widgets.views._kit.layout import Folds, Tabs
 from geostat_widgets.views._transfer.layer_upload import LayerUpload
@@ -35,7 +36,7 @@ def test_closing_a_used_panel_releases_its_widgets_and_its_model():
     before, panel = set(_instances), gw.KrigingPanel(gw.datasets.meuse(), cell_size=100)
     panel.model.update(selected_sample=3, anisotropic=True, basemap="hybrid", family="Mat")
     unfold(panel)
-    assert not panel.model._scheduler.status.errors
+    assert not Engine.of(panel.model).scheduler.status.errors
     model = weakref.ref(panel.model)
     panel.close()
     assert set(_instances) <= before
@@ -70,7 +71,7 @@ def test_a_refused_number_springs_back_with_the_reason(model):
     box = next(w for w in descendants(bins) if isinstance(w, ipywidgets.FloatText))
     box.value = -5
     assert (box.value, model.cutoff) == (1500, 1500)
-    assert "cutoff must be a number above 0" in model._scheduler.status.errors[0]
+    assert "cutoff must be a number above 0" in Engine.of(model).scheduler.status.errors[0]
     bins.close()
 
 
@@ -87,7 +88,9 @@ def test_text_from_data_stays_text():
 def test_the_ellipse_lies_where_the_variogram_reaches_its_sill(model):
     map = gw.views.KrigingMap(model)
     model.update(angle=30, ratio=0.4, range=1200)
-    corners = model._frame.from_map(np.array(map._ellipse._line.locations[0])[:, ::-1])
+    corners = Engine.of(model).dataset.frame.from_map(
+        np.array(map._ellipse._line.locations[0])[:, ::-1]
+    )
     east, north = (corners - model.data.get_coordinates().mean().to_numpy()).T
     turn = np.arctan2(east, north) - np.radians(30)
     reach = 1200 / np.hypot(np.cos(turn), np.sin(turn) / 0.4)
@@ -113,7 +116,7 @@ def test_a_second_table_without_numbers_is_refused_with_the_reason(model):
     rows = "".join(f"{179_000 + 99 * k},{330_000 + 77 * k},clay\n" for k in range(20))
     upload._received((Upload("soil.csv", f"x,y,soil\n{rows}".encode()),))
     assert model.second_data is None
-    assert "no column of numbers" in model._scheduler.status.errors[0]
+    assert "no column of numbers" in Engine.of(model).scheduler.status.errors[0]
     controls.close()
 
 

@@ -38,8 +38,8 @@ def test_more_than_was_announced_or_allowed_is_refused(size, piece, reason):
     assert (arrived, reason in error) == ([], True)
 
 
-def test_the_kernel_takes_nothing_while_uploads_are_off(monkeypatch):
-    monkeypatch.setattr(_transfer, "uploads_allowed", False)
+def test_the_kernel_takes_nothing_while_uploads_are_off(request):
+    request.addfinalizer(_transfer.UploadBan().lift)
     arrived, errors = deliver([{"name": "a", "size": 1}], (0, b"a"))
     assert (arrived, errors[0]) == ([], "This dashboard takes no uploads.")
 

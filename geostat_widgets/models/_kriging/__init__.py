@@ -1,1 +1,13 @@
-"""The kriging model, built up in layers from the samples to the map."""
+"""The kriging model and its parts, from the samples to the map."""
+
+from .cokriging import Cokriging
+from .fitting import Fitting
+from .layers import AreaAbove, MapLayer, Mapping
+from .meshing import Meshing
+from .model import KrigingModel
+from .prediction import Z_95, Solving
+from .samples import Samples, Sampling
+from .selection import Selection
+from .tuning import Tuning
+from .validation import Validating
+from .variography import Variography

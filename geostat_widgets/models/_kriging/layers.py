@@ -14,9 +14,14 @@ from ...core._messages import number
 from ...core._work import monitored_share, spans
 from ...geodata._mesh import Mesh
 from ...geodata._surface import Surface
-from .._live.derived import derived
-from .._settings import Choice, Number, Switch
-from .timeline import TimelineState
+from .._common import Chance, Workers
+from .._live import Among, Part, derived, is_watched, preview
+from .._settings import Choice, Number, Numbers, Switch, Whole
+from .calendar import Calendar
+from .meshing import Meshing
+from .prediction import Solving
+from .samples import Sampling
+from .timeline import Timeline
 
 LAYERS = ("prediction", "std", "quantile", "exceedance", "realization", "frequency")
 _PREVIEW_CELLS = 2500
@@ -44,64 +49,70 @@ class AreaAbove(NamedTuple):
     total: float
 
 
-class LayerState(TimelineState):
+class Mapping(Part):
+    calendar: Calendar
+    sampling: Sampling
+    solving: Solving
+    meshing: Meshing
+    timeline: Timeline
+    chance: Chance
+    workers: Workers
+
     layer = Choice(LAYERS, "prediction", help="What the mesh shows.")
     quantile = Number(
         0.9, least=0.001, most=0.999, help="The chance that the true value lies below the map's."
     )
-    threshold = Number(help="The limit whose exceedance matters, in the variable's units.")
+    threshold = Number(None, help="The limit whose exceedance matters, in the variable's units.")
     fade = Switch(False, help="Let cells fade where the prediction is uncertain.")
-    realization = Number(0, least=0, whole=True, help="Which of the equally likely maps to show.")
+    realization = Whole(0, help="Which of the equally likely maps to show.")
+    cursor = Numbers(None, length=2, help="The pointer, in the frame's plane.").tag(private=True)
 
-    def _follow(self, changed: set[str]) -> dict[str, Any]:
-        follow = super()._follow(changed)
-        if "value" in changed:
-            follow["threshold"] = None
-        if "time" in changed and self.time is None and self.layer == "frequency":
-            follow["layer"] = "prediction"
-        return follow
+    def follow(self, changed: Among) -> None:
+        if changed(Sampling.value):
+            self.threshold = None
+        if changed(Calendar.time) and self.calendar.time is None and self.layer == "frequency":
+            self.layer = "prediction"
 
-    @derived("threshold", "_usable")
-    def _threshold(self) -> float:
+    @derived
+    def used_threshold(self) -> float:
         """The threshold that is set, or else a round number near the upper quartile."""
         if self.threshold is not None:
             return float(self.threshold)
-        low, high = self._transform.back(np.quantile(self._usable.z, [0.25, 0.75]))
+        low, high = self.sampling.scale.back(np.quantile(self.sampling.usable.z, [0.25, 0.75]))
         return float(np.round(high, 1 - int(np.floor(np.log10((high - low) or abs(high) or 1)))))
 
-    @derived("_threshold")
+    @derived
     def _limit(self) -> float:
         """The threshold on the transformed scale."""
-        threshold = np.array(self._threshold)
-        return (
-            -np.inf
-            if self._transform.refuses(threshold)
-            else float(self._transform.forward(threshold))
-        )
+        threshold, scale = np.array(self.used_threshold), self.sampling.scale
+        return -np.inf if scale.refuses(threshold) else float(scale.forward(threshold))
+
+    @property
+    def _excess(self) -> str:
+        return f"{self.sampling.value} > {self.sampling.with_unit(self.used_threshold)}"
 
     def _realize(self, mesh: Mesh, numbers: range, waves: int = 1000) -> FloatArray:
-        targets = self._targets(self._kriger, mesh.centres)
-        return realize(
-            self._kriger, targets, numbers, self.seed, waves=waves, executor=self.executor
-        )
+        kriger, executor = self.solving.kriger, self.workers.executor
+        targets = self.solving.targets(kriger, mesh.centres)
+        return realize(kriger, targets, numbers, self.chance.seed, waves=waves, executor=executor)
 
-    @derived("_kriger", "_mesh", "realization", "executor")
+    @derived
     def _realized(self) -> FloatArray:
-        return self._realize(self._mesh, range(self.realization, self.realization + 1))[0]
+        return self._realize(self.meshing.mesh, range(self.realization, self.realization + 1))[0]
 
-    @derived("_kriger", "_mesh", "executor")
+    @derived
     def _ensemble(self) -> tuple[FloatArray, FloatArray]:
         """Many realisations at a sample of the cells, and the area that each cell stands for."""
-        mesh = self._coarser(_AREA_CELLS)
-        batches = spans(_AREA_REALIZATIONS, 5_000_000 // len(self._samples))
+        mesh = self.meshing.coarser(_AREA_CELLS)
+        batches = spans(_AREA_REALIZATIONS, 5_000_000 // len(self.sampling.samples))
         fields = []
         for done, batch in enumerate(batches):
             with monitored_share(done, len(batches)):
                 fields.append(self._realize(mesh, range(batch.start, batch.stop), waves=400))
         areas = mesh.cell_areas
-        return np.vstack(fields), areas * self._mesh.cell_areas.sum() / areas.sum()
+        return np.vstack(fields), areas * self.meshing.mesh.cell_areas.sum() / areas.sum()
 
-    @derived("_ensemble", "_limit")
+    @derived
     def area_above(self) -> AreaAbove:
         """The area above the threshold, from 100 conditional realisations."""
         fields, areas = self._ensemble
@@ -110,64 +121,75 @@ class LayerState(TimelineState):
 
     def _layer_on(self, mesh: Mesh, estimate: Callable[[bool], Estimate]) -> MapLayer:
         """Build a layer that follows from kriging; ``estimate`` takes whether variances matter."""
-        name, is_mean = self._titled(self.value), self.back_transform == "mean"
+        scale, is_mean = self.sampling.scale, self.solving.back_transform == "mean"
         mean, variance = estimate(self.layer != "prediction" or self.fade or is_mean)
         if self.layer == "std":
-            return MapLayer(mesh, np.sqrt(variance), f"Std. error of {self._kriged_name}", "error")
+            title = f"Std. error of {self.sampling.kriged_name}"
+            return MapLayer(mesh, np.sqrt(variance), title, "error")
         if self.layer == "exceedance":
             with np.errstate(divide="ignore", invalid="ignore"):
                 chance = np.nan_to_num(ndtr((mean - self._limit) / np.sqrt(variance)))
-            title = f"Chance of {self.value} > {self._with_unit(self._threshold)} (%)"
-            return MapLayer(mesh, 100 * chance, title, "percent")
+            return MapLayer(mesh, 100 * chance, f"Chance of {self._excess} (%)", "percent")
         certainty = None
         if self.fade:
             least, most = np.quantile(variance, [0.02, 0.98])
             certainty = np.clip((most - variance) / ((most - least) or 1.0), 0, 1)
         if self.layer == "quantile":
-            values = self._transform.back(mean + ndtri(self.quantile) * np.sqrt(variance))
-            title = f"{name}, {number(100 * self.quantile)} % quantile"
+            values = scale.back(mean + ndtri(self.quantile) * np.sqrt(variance))
+            title = f"{self.sampling.title}, {number(100 * self.quantile)} % quantile"
             return MapLayer(mesh, values, title, certainty=certainty)
-        values = self._transform.mean(mean, variance) if is_mean else self._transform.back(mean)
-        return MapLayer(mesh, values, self._prediction_title, certainty=certainty)
+        values = scale.mean(mean, variance) if is_mean else scale.back(mean)
+        return MapLayer(mesh, values, self.meshing.prediction_title, certainty=certainty)
 
-    @derived("_shown_estimate", "_limit", "layer", "fade", "quantile", "back_transform")
+    @derived
     def _rough_layer(self) -> MapLayer | None:
         """A coarse picture to show first, if the whole mesh takes long."""
-        if len(self._mesh.cells) * self._kriger.seconds_per_target < 0.2:
+        if len(self.meshing.mesh.cells) * self.solving.kriger.seconds_per_target < 0.2:
             return None
-        mesh = self._coarser(_PREVIEW_CELLS)
-        return self._layer_on(mesh, lambda variance: self._sketch(mesh, variance))
+        mesh = self.meshing.coarser(_PREVIEW_CELLS)
+        return self._layer_on(mesh, lambda variance: self.meshing.sketch(mesh, variance))
 
-    @derived("_rough_layer", "_realized", "_history")
-    def _map_layer(self) -> MapLayer:
+    @derived
+    def picture(self) -> MapLayer:
         if self.layer == "realization":
-            title = f"{self._titled(self.value)}, realisation {self.realization + 1}"
-            return MapLayer(self._mesh, self._transform.back(self._realized), title)
+            title = f"{self.sampling.title}, realisation {self.realization + 1}"
+            return MapLayer(self.meshing.mesh, self.sampling.scale.back(self._realized), title)
         if self.layer == "frequency":
-            mesh, means = self._history
-            title = f"Periods with {self.value} > {self._with_unit(self._threshold)} (%)"
+            mesh, means = self.timeline.history
+            title = f"Periods with {self._excess} (%)"
             return MapLayer(mesh, 100 * (means > self._limit).mean(axis=0), title, "percent")
-        if self._watched and self._rough_layer is not None:
-            self._preview(self._rough_layer)
-        return self._layer_on(
-            self._mesh, lambda variance: self._shown_estimate if variance else self._quick_estimate
-        )
+        if is_watched() and self._rough_layer is not None:
+            preview(self._rough_layer)
+        return self._layer_on(self.meshing.mesh, self.meshing.on_screen)
 
-    @derived("_map_layer", "_estimate")
+    @derived
     def surface(self) -> Surface:
         """The mesh's ``prediction``, ``std``, ``lower`` and ``upper``, and the ``layer`` shown."""
-        kriged = self._kriged_surface()
-        if self.layer in kriged.titles:
-            return kriged
+        if self.layer in ("prediction", "std"):
+            return self.meshing.surface_with({}, {})
         if self.layer in ("realization", "frequency"):
-            shown = self._map_layer
+            shown = self.picture
         else:
-            shown = self._layer_on(self._mesh, lambda _: self._estimate)
-        values = shown.values
-        if shown.mesh is not self._mesh:
-            values = np.append(values, np.nan)[shown.mesh.locate(*self._mesh.native_centres.T)]
-        return Surface(
-            self._mesh,
-            {**kriged._values, self.layer: values},
-            {**kriged.titles, self.layer: shown.title},
-        )
+            shown = self._layer_on(self.meshing.mesh, lambda _: self.meshing.estimate)
+        values, mesh = shown.values, self.meshing.mesh
+        if shown.mesh is not mesh:
+            values = np.append(values, np.nan)[shown.mesh.locate(*mesh.native_centres.T)]
+        return self.meshing.surface_with({self.layer: values}, {self.layer: shown.title})
+
+    @derived
+    def at_cursor(self) -> dict[str, Any] | None:
+        """The prediction of the cell under the pointer."""
+        if self.cursor is None:
+            return None
+        place, mesh, solving = np.array([self.cursor]), self.meshing.mesh, self.solving
+        cell = mesh.locate_points(place)
+        if cell[0] < 0:
+            return None
+        estimate = solving.kriger.predict(solving.targets(solving.kriger, mesh.centres[cell]))
+        found: dict[str, Any] = {k: float(v[0]) for k, v in solving.summarize(estimate).items()}
+        if self.layer != "prediction":
+            layer = self.picture
+            shown = np.append(layer.values, np.nan)[layer.mesh.locate_points(place)[0]]
+            written = f"{number(round(shown, 1))} %" if layer.kind == "percent" else number(shown)
+            found["shown"] = f"map: {written}"
+        return found

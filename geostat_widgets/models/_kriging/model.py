@@ -1,18 +1,25 @@
 """The kriging model as users see it."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
-import numpy as np
-import pandas as pd
+from .._common import Chance, Exclusion
+from .._live import offered
+from .._model import Model
+from .calendar import Calendar
+from .cokriging import Cokriging
+from .fitting import Fitting
+from .layers import Mapping
+from .meshing import Meshing
+from .prediction import Solving
+from .samples import Sampling
+from .selection import Selection
+from .timeline import Timeline
+from .tuning import Tuning
+from .validation import Validating
+from .variography import Variography
 
-from ...core._messages import number
-from .._live.derived import derived
-from .._settings import Numbers
-from .selection import SelectionState
 
-
-class KrigingModel(SelectionState):
+class KrigingModel(Model):
     """A variogram and the map that is kriged with it.
 
     ``data`` is anything that `read` takes, and any setting can be given as a keyword.
@@ -23,50 +30,96 @@ class KrigingModel(SelectionState):
     943
     """
 
-    _cursor = Numbers(length=2, help="Where the pointer is, in the frame's plane.")
-
-    _noticed: ClassVar[tuple[str, ...]] = ("_samples", "variogram", "_kriger", "_mesh")
-    _exports: ClassVar[Mapping[str, str]] = {
-        "Surface": "surface",
-        "Variogram": "_bin_table",
-        "Validation": "validation_table",
-        "Model comparison": "comparison",
-        "Time series": "series",
+    _parts = [Mapping, Tuning]
+    _noticed = [Sampling.samples, Cokriging.variogram, Solving.kriger, Meshing.mesh]
+    _exports = {
+        "Surface": Mapping.surface,
+        "Variogram": Cokriging.bin_table,
+        "Validation": Validating.validation_table,
+        "Model comparison": Validating.comparison,
+        "Time series": Timeline.series,
     }
+
+    value = Sampling.value
+    transform = Sampling.transform
+    error_std = Sampling.error_std
+    drift = Sampling.drift
+    trend = Sampling.trend
+    max_distance = Sampling.max_distance
+    excluded = Exclusion.excluded
+    exclude = offered(Exclusion.exclude)
+    restore = offered(Exclusion.restore)
+    time = Calendar.time
+    day_first = Calendar.day_first
+    period = Calendar.period
+    periods = Calendar.periods
+    seed = Chance.seed
+    cutoff = Variography.cutoff
+    width = Variography.width
+    binning = Variography.binning
+    estimator = Variography.estimator
+    directions = Variography.directions
+    tolerance = Variography.tolerance
+    anisotropic = Variography.anisotropic
+    pooled = Variography.pooled
+    empirical = Variography.empirical
+    directional = Variography.directional
+    family = Fitting.family
+    smoothness = Fitting.smoothness
+    fit_weights = Fitting.fit_weights
+    nugget = Fitting.nugget
+    partial_sill = Fitting.partial_sill
+    range = Fitting.range
+    angle = Fitting.angle
+    ratio = Fitting.ratio
+    refit = offered(Fitting.refit)
+    second = Cokriging.second
+    second_data = Cokriging.second_data
+    second_transform = Cokriging.second_transform
+    joint_empirical = Cokriging.joint_empirical
+    coregionalization = Cokriging.coregionalization
+    variogram = Cokriging.variogram
+    neighbors = Solving.neighbors
+    mean = Solving.mean
+    grid = Solving.grid
+    back_transform = Solving.back_transform
+    predict = offered(Solving.predict)
+    cell_size = Meshing.cell_size
+    mesh_level = Meshing.mesh_level
+    cover = Meshing.cover
+    outline = Meshing.outline
+    selected_sample = Selection.selected_sample
+    selected_pair = Selection.selected_pair
+    selected_bin = Selection.selected_bin
+    brush = Selection.brush
+    selected_point = Selection.selected_point
+    cloud = Selection.cloud
+    variogram_map = Selection.variogram_map
+    selected_pairs = Selection.selected_pairs
+    weights = Selection.weights
+    clear_selection = offered(Selection.clear_selection)
+    series = Timeline.series
+    layer = Mapping.layer
+    quantile = Mapping.quantile
+    threshold = Mapping.threshold
+    fade = Mapping.fade
+    realization = Mapping.realization
+    area_above = Mapping.area_above
+    surface = Mapping.surface
+    blocks = Validating.blocks
+    validation = Validating.validation
+    validation_table = Validating.validation_table
+    comparison = Validating.comparison
+    candidates = Tuning.candidates
+    autotune = offered(Tuning.autotune)
 
     def __init__(self, data: Any, value: Any = None, **settings: Any) -> None:
         super().__init__(data, **settings, **({} if value is None else {"value": value}))
+        sampling = Sampling.of(self)
         # Data that cannot be kriged are refused now, not at the first result.
-        _ = self._samples if self.time is None else self._by_period
-        cutoff, width, _binning = self._bins
-        if self.cutoff is None and self.width is None and self._too_few_bins():
+        _ = sampling.samples if self.time is None else sampling.by_period
+        few = self.time is None and len(sampling.samples) < 50
+        cutoff, width, _binning = Variography.of(self).bins
+        if self.cutoff is None and self.width is None and few and len(self.empirical.lag) < 3:
             cutoff, width = 2 * cutoff, 2 * width
         self.update(cutoff=cutoff, width=width)
-
-    def _too_few_bins(self) -> bool:
-        return self.time is None and len(self._samples) < 50 and len(self.empirical.lag) < 3
-
-    @derived("empirical", "variogram")
-    def _bin_table(self) -> pd.DataFrame:
-        bins = self.empirical
-        names = ("lower", "upper", "count", "lag", "gamma")
-        columns = {name: getattr(bins, name) for name in names}
-        return pd.DataFrame({**columns, "model": self.variogram(bins.lag)})
-
-    @derived("_cursor", "_map_layer")
-    def _at_cursor(self) -> dict[str, Any] | None:
-        """The prediction of the cell under the pointer."""
-        if self._cursor is None:
-            return None
-        place = np.array([self._cursor])
-        cell = self._mesh.locate_points(place)
-        if cell[0] < 0:
-            return None
-        estimate = self._kriger.predict(self._targets(self._kriger, self._mesh.centres[cell]))
-        found: dict[str, Any] = {k: float(v[0]) for k, v in self._summarize(estimate).items()}
-        if self.layer != "prediction":
-            layer = self._map_layer
-            shown = np.append(layer.values, np.nan)[layer.mesh.locate_points(place)[0]]
-            written = f"{number(round(shown, 1))} %" if layer.kind == "percent" else number(shown)
-            found["shown"] = f"map: {written}"
-        return found

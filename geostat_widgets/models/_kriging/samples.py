@@ -1,6 +1,5 @@
 """From the rows of the data to the samples that are kriged."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,13 +8,16 @@ import pandas as pd
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._locations import Locations
-from ...core._messages import DataError, counted, first_few, notify, number
-from ...core._transforms import TRANSFORMS, Transform
+from ...core._messages import DataError, counted, notify, number
+from ...core._transforms import TRANSFORMS, Transform, transformed
+from ...core._variogram.empirical import without_drift
 from ...core._variogram.pairs import largest_distance
 from ...geodata._reading import value_columns
-from .._live.derived import derived
-from .._model import Model, numbers_in
-from .._settings import Choice, Column, Columns, Number, Rows, Setting, Switch
+from ...geodata._tables import drop_gaps, numbers_in
+from .._common import Exclusion
+from .._live import Among, Part, Setting, derived
+from .._settings import Choice, Column, Columns, Number
+from .calendar import Calendar
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,26 +54,6 @@ class Samples:
         return type(self)(first.rows, first.xy, first.positions, z, error, covariates)
 
 
-def drop_gaps(usable: BoolArray, known: BoolArray, index: pd.Index, reason: str) -> None:
-    """Take the rows that lack something out of ``usable``, with a notice."""
-    gaps = np.flatnonzero(usable & ~known)
-    if len(gaps):
-        rows = counted(len(gaps), "row is", "rows are")
-        notify(f"{rows} left out for {reason} ({first_few(index[gaps[:6]])}).")
-    usable &= known
-
-
-def transformed(values: FloatArray, transform: str, column: Any, index: pd.Index) -> FloatArray:
-    refused = np.flatnonzero(TRANSFORMS[transform].refuses(values))
-    if len(refused):
-        raise DataError(
-            f"{column} is {TRANSFORMS[transform].refused} in {counted(len(refused), 'row')} "
-            f"({first_few(index[refused[:6]])}), which has no {transform}. "
-            "Choose another transform, or exclude those rows."
-        )
-    return TRANSFORMS[transform].forward(values)
-
-
 def check_count(samples: Samples, name: Any) -> Samples:
     if len(samples) < 3:
         raise DataError(
@@ -87,19 +69,21 @@ def check_variation(samples: Samples, name: Any) -> Samples:
     return samples
 
 
-class ErrorStd(Setting):
+class ErrorStd(Setting[Any]):
     def validate(self, model: Any, value: Any) -> Any:
-        kind = Column(help="") if isinstance(value, str) else Number(least=0, help="")
+        kind = Column(help="") if isinstance(value, str) else Number(None, least=0, help="")
         kind.name = self.name
         return kind.validate(model, value)
 
 
-class SampleState(Model):
+class Sampling(Part):
+    calendar: Calendar
+    exclusion: Exclusion
+
     value = Column(help="The variable to map.")
     transform = Choice(
         TRANSFORMS, "none", help="Krige the log or square root of a variable with a long tail."
     )
-    excluded = Rows((), help="The rows that are left out of everything.")
     error_std = ErrorStd(
         help="The known standard deviation of each measurement, in the variable's units."
     )
@@ -107,61 +91,61 @@ class SampleState(Model):
     trend = Choice(
         ("none", "linear", "quadratic"), "none", help="A smooth trend in the coordinates."
     )
-    time = Column(help="The column of dates. Each date gets a map of its own.")
-    day_first = Switch(help="Whether 01/02/2005 is the first of February.")
-    period = Number(0, least=0, whole=True, help="The period on the map.")
-    seed = Number(0, least=0, whole=True, help="The same seed gives the same random results.")
 
-    def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        if given.get("value") is not None:
-            return {}
-        if not (columns := value_columns(self.data)):
-            raise DataError("No column holds numbers to krige, apart from the coordinates.")
-        return {"value": columns[0]}
+    def set_defaults(self, given: Among) -> None:
+        if self.value is None:
+            if not (columns := value_columns(self.data)):
+                raise DataError("No column holds numbers to krige, apart from the coordinates.")
+            self.value = columns[0]
 
-    def _follow(self, changed: set[str]) -> dict[str, Any]:
-        return {"period": 0} if "time" in changed else {}
+    def follow(self, changed: Among) -> None:
+        if changed(Sampling.value):
+            self.drift = tuple(name for name in self.drift if name != self.value)
+            self.error_std = None
 
     @property
-    def _transform(self) -> Transform:
+    def has_trend(self) -> bool:
+        return self.trend != "none" or bool(self.drift)
+
+    @property
+    def scale(self) -> Transform:
         return TRANSFORMS[self.transform]
 
     @property
-    def _kriged_name(self) -> str:
+    def kriged_name(self) -> str:
         """Name the variable on the scale that it is kriged on."""
         if self.transform == "none":
-            return self._titled(self.value)
-        return self._transform.template.format(self.value)
+            return self.dataset.titled(self.value)
+        return self.scale.template.format(self.value)
 
     @property
-    def _sampled_name(self) -> str:
+    def sampled_name(self) -> str:
         """Begin a sentence about the samples on the map."""
-        return str(self.value) if self.time is None else f"In this period, {self.value}"
+        return str(self.value) if self.calendar.time is None else f"In this period, {self.value}"
 
-    @derived()
-    def _xy(self) -> FloatArray:
+    @derived
+    def xy(self) -> FloatArray:
         """Where each row lies in the frame's plane, NaN if nowhere."""
         if not self.data.geom_type.dropna().eq("Point").all():
             notify("Each line or polygon stands for one point within it.")
-        return self._frame.points(self.data)
+        return self.frame.points(self.data)
 
-    @derived("_xy")
-    def _located(self) -> FloatArray:
-        return self._xy[np.isfinite(self._xy).all(axis=1)]
+    @derived
+    def located(self) -> FloatArray:
+        return self.xy[np.isfinite(self.xy).all(axis=1)]
 
-    @derived("_located")
+    @derived
     def max_distance(self) -> float:
         """The largest distance between two rows of the data."""
-        return largest_distance(self._frame.positions(self._located))
+        return largest_distance(self.frame.positions(self.located))
 
-    @derived("_xy", "value", "transform", "excluded", "error_std", "drift")
-    def _usable(self) -> Samples:
+    @derived
+    def usable(self) -> Samples:
         """All rows that have what is needed, of all periods, not yet merged."""
-        data, index, usable = self.data, self.data.index, np.ones(len(self.data), dtype=bool)
+        data, index, usable = self.data, self.data.index, self.exclusion.kept()
         if self.value is None:
             raise DataError("No variable is chosen. Set value to the name of a column.")
-        usable[list(self.excluded)] = False
-        drop_gaps(usable, np.isfinite(self._xy.sum(axis=1)), index, "having no location")
+        drop_gaps(usable, np.isfinite(self.xy.sum(axis=1)), index, "having no location")
         wanted = [self.value, *self.drift]
         wanted += [self.error_std] if isinstance(self.error_std, str) else []
         columns = {name: numbers_in(data, name) for name in wanted}
@@ -170,7 +154,7 @@ class SampleState(Model):
         if self.value in self.drift:
             raise DataError(f"{self.value} cannot be its own drift. Choose another column.")
         rows = np.flatnonzero(usable)
-        values, xy = columns[self.value][rows], self._xy[rows]
+        values, xy = columns[self.value][rows], self.xy[rows]
         z = transformed(values, self.transform, self.value, index[rows])
         if isinstance(self.error_std, str):
             std = columns[self.error_std][rows]
@@ -180,71 +164,72 @@ class SampleState(Model):
             raise DataError(f"{self.error_std} has negative values, so it is no measurement error.")
         covariates = np.array([columns[name][rows] for name in self.drift])
         covariates = covariates.reshape(len(self.drift), len(rows)).T
-        error = self._transform.error(values, std) ** 2
-        return Samples(rows, xy, self._frame.positions(xy), z, error, covariates)
+        error = self.scale.error(values, std) ** 2
+        return Samples(rows, xy, self.frame.positions(xy), z, error, covariates)
 
-    @derived("time", "day_first")
-    def _calendar(self) -> tuple[IntArray, pd.DatetimeIndex]:
-        """The period of each row, or -1, and the periods' dates."""
-        from ...geodata._reading import parse_dates
-
-        if self.time is None:
-            raise DataError("This needs a time column. Choose one.")
-        codes, dates = pd.factorize(parse_dates(self.data[self.time], self.day_first), sort=True)
-        drop_gaps(np.ones(len(codes), bool), codes >= 0, self.data.index, f"a missing {self.time}")
-        if not len(dates):
-            raise DataError(f"{self.time} holds no dates. Choose another column.")
-        return codes, pd.DatetimeIndex(dates)
-
-    @derived("_calendar")
-    def periods(self) -> pd.DatetimeIndex:
-        """The dates in the time column, in order. ``period`` is a position among them."""
-        return pd.DatetimeIndex([]) if self.time is None else self._calendar[1]
-
-    @derived("_usable", "periods")
-    def _by_period(self) -> list[Samples]:
-        codes = self._calendar[0][self._usable.rows]
+    @derived
+    def by_period(self) -> list[Samples]:
+        codes = self.calendar.dated[0][self.usable.rows]
         order = np.argsort(codes, kind="stable")
-        starts = np.searchsorted(codes[order], np.arange(len(self.periods) + 1))
-        return [self._usable.take(part) for part in np.split(order, starts)[1:-1]]
+        starts = np.searchsorted(codes[order], np.arange(len(self.calendar.periods) + 1))
+        return [self.usable.take(part) for part in np.split(order, starts)[1:-1]]
 
-    @derived("_usable", "_by_period", "period")
-    def _unmerged(self) -> Samples:
-        if self.time is None:
-            return self._usable
-        if self.period >= len(self.periods):
-            raise DataError(f"period must be below {len(self.periods)}, the number of periods.")
-        return self._by_period[self.period]
+    @derived
+    def unmerged(self) -> Samples:
+        if self.calendar.time is None:
+            return self.usable
+        if self.calendar.period >= len(self.calendar.periods):
+            raise DataError(
+                f"period must be below {len(self.calendar.periods)}, the number of periods."
+            )
+        return self.by_period[self.calendar.period]
 
-    @derived("_unmerged")
-    def _samples(self) -> Samples:
-        samples = self._unmerged.merged(self.data.index)
-        if self.time is None:
+    @derived
+    def samples(self) -> Samples:
+        samples = self.unmerged.merged(self.data.index)
+        if self.calendar.time is None:
             check_variation(samples, self.value)
         else:
-            check_count(samples, self._sampled_name)
+            check_count(samples, self.sampled_name)
         spread = np.linalg.svd(samples.xy - samples.xy.mean(axis=0), compute_uv=False)
         if spread[1] < 1e-4 * spread[0]:
             notify("The samples lie on one line, so they say nothing about change across it.")
         return samples
 
-    @derived("_usable")
-    def _value_range(self) -> tuple[float, float]:
+    @derived
+    def value_range(self) -> tuple[float, float]:
         """The transformed values that the colours span, in every period alike."""
-        z = self._usable.z
+        z = self.usable.z
         if not len(z):
-            check_variation(self._usable, self.value)
+            check_variation(self.usable, self.value)
         # Among many samples, a few extremes would leave all the others one colour.
         low, high = np.quantile(z, [0.005, 0.995] if len(z) > 1000 else [0, 1])
         return (float(low), float(high)) if high > low else (float(z.min()), float(z.max()))
 
-    def _drift_columns(self, xy: FloatArray, covariates: FloatArray) -> FloatArray | None:
+    def drift_columns(self, xy: FloatArray, covariates: FloatArray) -> FloatArray | None:
         """Join the trend's terms at some points with the covariates there."""
         columns = list(covariates.T)
         if self.trend != "none":
-            x, y = ((xy - self._located[0]) / self.max_distance).T
+            x, y = ((xy - self.located[0]) / self.max_distance).T
             columns += [x, y] if self.trend == "linear" else [x, y, x * x, x * y, y * y]
         return np.column_stack(columns) if columns else None
 
-    def _with_unit(self, amount: float) -> str:
-        return f"{number(amount)} {self._unit(self.value)}".strip()
+    @property
+    def title(self) -> str:
+        return self.dataset.titled(self.value)
+
+    def with_unit(self, amount: float) -> str:
+        return f"{number(amount)} {self.dataset.unit(self.value)}".strip()
+
+    def residuals(self, samples: Samples) -> FloatArray:
+        drift = self.drift_columns(samples.xy, samples.covariates)
+        return samples.z if drift is None else without_drift(samples.z, drift)
+
+    def current_rows(self) -> BoolArray:
+        """Tell which rows are not excluded, and of the period on the map."""
+        kept, calendar = self.exclusion.kept(), self.calendar
+        return kept if calendar.time is None else kept & (calendar.dated[0] == calendar.period)
+
+    def rows_at(self, row: int) -> list[int]:
+        """Give all rows at the location of one: a station's days, or a repeated sample."""
+        return list(np.flatnonzero((self.xy == self.xy[row]).all(axis=1)))

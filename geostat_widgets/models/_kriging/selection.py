@@ -1,6 +1,5 @@
 """What is selected on the map or in a chart, and what follows from it."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,113 +8,140 @@ import pandas as pd
 from ...core._arrays import IntArray
 from ...core._variogram.cloud import VariogramCloud, VariogramMap, variogram_cloud, variogram_map
 from ...core._variogram.pairs import EDGE_SLACK
-from .._live.derived import derived
-from .._settings import Number, Numbers, Row, Rows
-from .validation import ValidationState
+from .._common import Chance
+from .._live import Among, Part, Setting, derived
+from .._settings import Numbers, Row, Rows, Whole
+from .meshing import Meshing
+from .prediction import Solving
+from .samples import Sampling
+from .variography import Variography
 
-SELECTIONS = ("selected_sample", "selected_pair", "selected_bin", "brush", "selected_point")
 _MOST_CLOUD_PAIRS = 500_000
 
 
-class SelectionState(ValidationState):
+class Selection(Part):
+    sampling: Sampling
+    variography: Variography
+    solving: Solving
+    meshing: Meshing
+    chance: Chance
+
     selected_sample = Row(help="The row of the clicked sample.")
-    selected_pair = Rows(help="The two rows of the clicked point of the cloud.")
-    selected_bin = Number(least=0, whole=True, help="The position of the clicked bin.")
-    brush = Numbers(length=4, help="A part of the cloud: distance from, to, semivariance from, to.")
+    selected_pair = Rows(None, help="The two rows of the clicked point of the cloud.")
+    selected_bin = Whole(None, help="The position of the clicked bin.")
+    brush = Numbers(
+        None, length=4, help="A part of the cloud: distance from, to, semivariance from, to."
+    )
+    selected_point = Numbers(None, length=2, help="The clicked place, in the data's CRS.")
 
-    def _follow(self, changed: set[str]) -> dict[str, Any]:
-        follow = super()._follow(changed)
-        if any(getattr(self, name) is not None for name in changed.intersection(SELECTIONS)):
-            follow |= dict.fromkeys(SELECTIONS)
-        if changed & {"value", "transform"}:
-            follow["brush"] = None
-        return follow
+    def follow(self, changed: Among) -> None:
+        if changed(*self._made()):
+            self.clear_selection()
+        if changed(Sampling.value, Sampling.transform):
+            self.brush = None
 
-    @derived(*SELECTIONS)
-    def _has_selection(self) -> bool:
-        return any(getattr(self, name) is not None for name in SELECTIONS)
+    def _made(self) -> list[Setting[Any]]:
+        return [kind for kind in self.settings() if getattr(self, kind.key) is not None]
+
+    @derived
+    def has_selection(self) -> bool:
+        return bool(self._made())
 
     def clear_selection(self) -> None:
-        self.update(**dict.fromkeys(SELECTIONS))
+        """Select nothing."""
+        with self.at_once():
+            self.selected_sample = self.selected_pair = self.selected_point = None
+            self.selected_bin = self.brush = None
 
-    def exclude(self, rows: int | Iterable[int]) -> None:
-        """Leave rows out of everything, by position."""
-        self.excluded = [*self.excluded, *(rows if isinstance(rows, Iterable) else [rows])]
+    @derived
+    def selected_place(self) -> np.ndarray | None:
+        """The (1, 2) centre of the selected cell, or off the mesh the selected point itself."""
+        if self.selected_point is None:
+            return None
+        xy = self.frame.from_crs(np.array([self.selected_point]), self.data.crs)
+        cell = self.meshing.mesh.locate_points(xy)
+        return self.meshing.mesh.centres[cell] if cell[0] >= 0 else xy
 
-    def restore(self, rows: int | Iterable[int] | None = None) -> None:
-        """Bring back some excluded rows, or all."""
-        back = self.excluded if rows is None else rows if isinstance(rows, Iterable) else [rows]
-        self.excluded = sorted(set(self.excluded).difference(back))
-
-    def _rows_at(self, row: int) -> list[int]:
-        """Give all rows at the location of one: a station's days, or a repeated sample."""
-        return list(np.flatnonzero((self._xy == self._xy[row]).all(axis=1)))
-
-    @derived("_samples", "trend", "max_distance", "seed")
+    @derived
     def _cloud(self) -> VariogramCloud:
         """Pairs at all distances, of positions in ``_samples``."""
-        samples = self._samples
-        z = self._residuals(samples)
-        return variogram_cloud(samples.positions, z, max_pairs=_MOST_CLOUD_PAIRS, seed=self.seed)
+        samples = self.sampling.samples
+        z = self.sampling.residuals(samples)
+        return variogram_cloud(
+            samples.positions, z, max_pairs=_MOST_CLOUD_PAIRS, seed=self.chance.seed
+        )
 
     def _by_row(self, cloud: VariogramCloud, kept: np.ndarray) -> VariogramCloud:
-        rows = self._samples.rows
+        rows = self.sampling.samples.rows
         ends = rows[cloud.first[kept]], rows[cloud.second[kept]]
         return VariogramCloud(*ends, cloud.distance[kept], cloud.gamma[kept], cloud.share)
 
-    @derived("_cloud", "_bins")
+    @derived
     def cloud(self) -> VariogramCloud:
         """The pairs within the cutoff, by row position; a seeded sample above 1,000 samples."""
-        return self._by_row(self._cloud, self._cloud.distance <= self._bins[0] * EDGE_SLACK)
+        return self._by_row(
+            self._cloud, self._cloud.distance <= self.variography.bins[0] * EDGE_SLACK
+        )
 
-    @derived("_cloud", "_bins")
+    @derived
     def variogram_map(self) -> VariogramMap:
         """The semivariance by offset to the east and to the north."""
-        return variogram_map(self._samples.positions, self._cloud, self._bins[0])
+        return variogram_map(self.sampling.samples.positions, self._cloud, self.variography.bins[0])
 
     def _sample_at(self, row: int) -> IntArray:
         """Give the position in ``_samples`` of the one at a row's location, if there is one."""
-        return np.flatnonzero((self._samples.xy == self._xy[row]).all(axis=1))
+        return np.flatnonzero((self.sampling.samples.xy == self.sampling.xy[row]).all(axis=1))
 
     def _pairs_between(self, first: IntArray, second: IntArray) -> VariogramCloud:
         first, second = (ends.ravel() for ends in np.meshgrid(first, second))
-        positions, z = self._samples.positions, self._residuals(self._samples)
+        positions, z = (
+            self.sampling.samples.positions,
+            self.sampling.residuals(self.sampling.samples),
+        )
         distance = np.linalg.norm(positions[first] - positions[second], axis=1)
         cloud = VariogramCloud(first, second, distance, (z[first] - z[second]) ** 2 / 2, 1.0)
-        return self._by_row(cloud, (distance > 0) & (distance <= self._bins[0] * EDGE_SLACK))
+        return self._by_row(
+            cloud, (distance > 0) & (distance <= self.variography.bins[0] * EDGE_SLACK)
+        )
 
-    @derived("cloud", "empirical", "selected_sample", "selected_pair", "selected_bin", "brush")
+    @derived
     def selected_pairs(self) -> VariogramCloud | None:
         """The pairs of the selected sample, pair, bin or brush."""
         if self.selected_sample is not None:
             own = self._sample_at(self.selected_sample)
-            return self._pairs_between(own, np.arange(len(self._samples)))
+            return self._pairs_between(own, np.arange(len(self.sampling.samples)))
         if self.selected_pair:
             ends = self.selected_pair[0], self.selected_pair[-1]
             return self._pairs_between(*map(self._sample_at, ends))
-        if self.selected_bin is not None and self.selected_bin < len(self.empirical.lag):
-            near, far = (
-                self.empirical.lower[self.selected_bin],
-                self.empirical.upper[self.selected_bin],
-            )
+        if self.selected_bin is not None and self.selected_bin < len(
+            self.variography.empirical.lag
+        ):
+            bins = self.variography.empirical
+            near, far = bins.lower[self.selected_bin], bins.upper[self.selected_bin]
             distance = self._cloud.distance / EDGE_SLACK
             return self._by_row(self._cloud, (distance > near) & (distance <= far))
         if self.brush is not None:
             cloud, (near, far, low, high) = self._cloud, self.brush
-            within = (cloud.distance >= near) & (cloud.distance <= min(far, self._bins[0]))
+            within = (cloud.distance >= near) & (
+                cloud.distance <= min(far, self.variography.bins[0])
+            )
             return self._by_row(cloud, within & (cloud.gamma >= low) & (cloud.gamma <= high))
         return None
 
-    @derived("_kriger", "_selected_place")
-    def _weights(self) -> np.ndarray | None:
-        if self._selected_place is None:
+    @derived
+    def sample_weights(self) -> np.ndarray | None:
+        if self.selected_place is None:
             return None
-        weights = self._kriger.weights(self._targets(self._kriger, self._selected_place))
-        return weights[self._kriger.problem.location_of_row]
+        weights = self.solving.kriger.weights(
+            self.solving.targets(self.solving.kriger, self.selected_place)
+        )
+        return weights[self.solving.kriger.problem.location_of_row]
 
-    @derived("_weights")
+    @derived
     def weights(self) -> pd.Series | None:
         """The weight of each sample in the cell at ``selected_point``, by the data's index."""
-        if self._weights is None:
+        if self.sample_weights is None:
             return None
-        return pd.Series(self._weights, self.data.index[self._samples.rows], name="weight")
+        return pd.Series(
+            self.sample_weights, self.data.index[self.sampling.samples.rows], name="weight"
+        )

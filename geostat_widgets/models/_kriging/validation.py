@@ -1,6 +1,4 @@
-"""Cross-validation of the current model and of its rivals, and the automatic choice."""
-
-from typing import Any
+"""Cross-validation of the current model and of its rivals."""
 
 import geopandas as gpd
 import numpy as np
@@ -8,8 +6,6 @@ import pandas as pd
 
 from ...core._arrays import IntArray
 from ...core._kriging.kriger import Kriger
-from ...core._kriging.predict import prepare
-from ...core._kriging.tuning import Candidate, Fitted, rank_candidates
 from ...core._kriging.validate import (
     Validation,
     spatial_blocks,
@@ -20,44 +16,53 @@ from ...core._messages import DataError, collecting_notices, notify, number
 from ...core._variogram.families import FAMILIES
 from ...core._variogram.model import Coregionalization, Variogram
 from ...core._work import monitored_share
-from .._live.derived import derived
-from .._settings import Number
-from .layers import LayerState
-from .samples import check_variation
-from .variography import BY_HAND
+from .._common import Chance
+from .._live import Part, derived
+from .._settings import Whole
+from .cokriging import Cokriging
+from .fitting import Fitting
+from .prediction import Solving
+from .samples import Sampling
+from .variography import Variography
 
 _MOST_VALIDATED = 30_000
-_MOST_TUNED_AT_ONCE = 400
-_MOST_TUNING_TARGETS = 2000
 _TOO_SURE = 2.25
 """The mean squared z-score at which a 95 % interval holds about 80 %."""
 
 
-class ValidationState(LayerState):
-    blocks = Number(
-        least=2, most=100, whole=True, help="Leave out whole blocks, to test longer distances."
+class Validating(Part):
+    sampling: Sampling
+    variography: Variography
+    fitting: Fitting
+    cokriging: Cokriging
+    solving: Solving
+    chance: Chance
+
+    blocks = Whole(
+        None, least=2, most=100, help="Leave out whole blocks, to test longer distances."
     )
 
-    @derived("_samples", "seed")
-    def _validated(self) -> IntArray:
-        kept = self._subsample(len(self._samples), _MOST_VALIDATED)
-        if len(kept) < len(self._samples):
-            notify(f"Validation uses {len(kept):,} samples, drawn at random with seed {self.seed}.")
+    @derived
+    def validated(self) -> IntArray:
+        kept = self.chance.subsample(len(self.sampling.samples), _MOST_VALIDATED)
+        if len(kept) < len(self.sampling.samples):
+            notify(f"Validation uses {len(kept):,} samples, {self.chance.drawn}.")
         return kept
 
-    @derived("_samples", "blocks")
-    def _block(self) -> IntArray | None:
-        return None if self.blocks is None else spatial_blocks(self._samples.xy, self.blocks)
+    @derived
+    def block(self) -> IntArray | None:
+        xy = self.sampling.samples.xy
+        return None if self.blocks is None else spatial_blocks(xy, self.blocks)
 
-    def _validate(self, kriger: Kriger, samples: IntArray) -> Validation:
-        location, block = kriger.problem.location_of_row, self._block
+    def validate(self, kriger: Kriger, samples: IntArray) -> Validation:
+        location, block = kriger.problem.location_of_row, self.block
         by_location = None if block is None else block[np.argsort(location)]
         return validate(kriger, location[samples], by_location)
 
-    @derived("_kriger", "_validated", "_block")
+    @derived
     def validation(self) -> Validation:
         """Each sample predicted without itself or its block, on the transformed scale."""
-        result = self._validate(self._kriger, self._validated)
+        result = self.validate(self.solving.kriger, self.validated)
         # Chance alone gives a few samples a large mean.
         if result.mean_squared_z > max(_TOO_SURE, 1 + 10 / np.sqrt(len(result.mean))):
             notify(
@@ -67,10 +72,10 @@ class ValidationState(LayerState):
             )
         return result
 
-    @derived("validation")
+    @derived
     def validation_table(self) -> gpd.GeoDataFrame:
         """`validation` by row of the data: observed, predicted, std, residual and z_score."""
-        samples, result = self._samples.take(self._validated), self.validation
+        samples, result = self.sampling.samples.take(self.validated), self.validation
         columns = {
             "observed": samples.z,
             "predicted": result.mean,
@@ -81,26 +86,28 @@ class ValidationState(LayerState):
         return self.data.iloc[samples.rows][[self.data.geometry.name]].assign(**columns)
 
     def _rival(self, name: str) -> Validation:
-        if name == self.family:
+        if name == self.fitting.family:
             return self.validation
-        samples = self._samples
+        samples = self.sampling.samples
         if name == "Inverse distance":
-            count = self._neighborhood(len(samples)) or len(samples)
-            known = samples.positions, samples.z, self._validated
-            return validate_inverse_distance(*known, count, self._block)
+            count = self.solving.neighborhood(len(samples)) or len(samples)
+            known = samples.positions, samples.z, self.validated
+            return validate_inverse_distance(*known, count, self.block)
+        model: Variogram | Coregionalization
         if name == "Ordinary kriging":
-            kriger = self._kriger_of(samples, self._direct_variogram)
-        elif self.second is None:
-            kriger = self._kriger_of(samples, self._fit_as_set(name))
+            model = self.fitting.direct
+        elif self.cokriging.second is None:
+            model = self.fitting.fit_as_set(name)
         else:
-            kriger = self._kriger_of(samples, self._fit_jointly(name, self._bins))
-        return self._validate(kriger, self._validated)
+            model = self.cokriging.fit_jointly(name, self.variography.bins)
+        return self.validate(self.solving.kriger_of(samples, model), self.validated)
 
-    @derived("validation")
+    @derived
     def comparison(self) -> pd.DataFrame:
         """RMSE, mean error and mean squared z-score of each family, and of the baselines."""
-        names = [*FAMILIES, *(["Ordinary kriging"] * (self.second is not None)), "Inverse distance"]
-        results = {self.family: self.validation}
+        alone = [] if self.cokriging.second is None else ["Ordinary kriging"]
+        names = [*FAMILIES, *alone, "Inverse distance"]
+        results = {self.fitting.family: self.validation}
         for done, name in enumerate(names):
             try:
                 with collecting_notices(), monitored_share(done, len(names)):
@@ -110,53 +117,3 @@ class ValidationState(LayerState):
         scores = {name: (r.rmse, r.mean_error, r.mean_squared_z) for name, r in results.items()}
         table = pd.DataFrame(scores, index=["rmse", "mean_error", "mean_squared_z"]).T
         return table.reindex(pd.Index(names, name="model"))
-
-    @derived(
-        *("_samples", "_binner", "_compass_binners", "_fit_options", "binning"),
-        *("_block", "neighbors", "mean", "_joint_binners"),
-    )
-    def _ranked(self) -> list[Candidate]:
-        samples, alone = check_variation(self._samples, self._sampled_name), self.second is None
-        judged = self._subsample(len(samples), _MOST_TUNING_TARGETS)
-        many = len(samples) + (0 if alone else len(self._second_samples)) > _MOST_TUNED_AT_ONCE
-        neighbors = self.neighbors or (32 if many else None)
-
-        def fit(cutoff: float, width: float, family: str, anisotropic: bool) -> Fitted:
-            if not alone:
-                return self._fit_jointly(family, (cutoff, width, self.binning))
-            binners = self._compass_binners if anisotropic else [self._binner]
-            return self._fit(family, (cutoff, width, self.binning), binners)
-
-        def judge(model: Fitted) -> Validation:
-            return self._validate(prepare(self._problem(samples, model), neighbors), judged)
-
-        # What is wrong with the data or the trend is said once, not taken for a poor candidate.
-        if alone:
-            self._problem(samples, Variogram("Exp", 1, 1, 1))
-        else:
-            self._problem(samples, Coregionalization("Exp", np.eye(2), np.eye(2), 1))
-        _ = self._binner if alone else self._joint_binners
-        anisotropy = alone and not self._frame.chords
-        return rank_candidates(self.max_distance, fit, judge, anisotropy=anisotropy)
-
-    @derived("_ranked")
-    def candidates(self) -> pd.DataFrame:
-        """What `autotune` tries: its choice first, then the others by RMSE."""
-        columns = ["cutoff", "width", "family", "anisotropic", "rmse", "mean_squared_z"]
-        rows = [[getattr(candidate, name) for name in columns] for candidate in self._ranked]
-        return pd.DataFrame(rows, columns=columns)
-
-    def autotune(self) -> pd.DataFrame:
-        """Choose cutoff, width, family and anisotropy by cross-validation; give `candidates`."""
-        self._adopt(self._ranked[0])
-        return self.candidates
-
-    def _adopt(self, candidate: Candidate) -> None:
-        settings: dict[str, Any] = dict.fromkeys([*BY_HAND, "angle", "ratio"])
-        self.update(
-            cutoff=candidate.cutoff,
-            width=candidate.width,
-            family=candidate.family,
-            anisotropic=candidate.anisotropic,
-            **settings,
-        )

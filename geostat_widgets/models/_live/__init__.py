@@ -1,1 +1,8 @@
-"""How results follow settings: derived values, and the scheduler that keeps views current."""
+"""How results follow settings: parts, their engine, and the scheduler that keeps views current."""
+
+from . import curtain
+from .engine import Among, Engine, Ref, ref, refs
+from .job import Stopped, Watcher, explain
+from .part import Part, Setting, derived, offered
+from .scheduler import Scheduler
+from .snapshot import Cell, Key, Snapshot, is_watched, preview, same

@@ -4,14 +4,11 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from ...core._messages import DataError
 from ...core._work import Cancelled, monitored
-from .derived import Cell, Snapshot
-
-if TYPE_CHECKING:
-    from .scheduler import Scheduler
+from .snapshot import Cell, Key, Snapshot, same
 
 _GRACE = 0.3
 """Seconds in which the successor of a request may come to wait for work that both need."""
@@ -35,7 +32,7 @@ def explain(error: Exception) -> str:
 class Watcher:
     """A standing request: call ``show`` with these results whenever they change."""
 
-    names: tuple[str, ...]
+    keys: tuple[Key, ...]
     show: Callable[..., object]
     dim: Callable[[bool], object]
     priority: int
@@ -47,13 +44,26 @@ class Watcher:
     shown: list[Any] | None = None
     notices: list[str] = field(default_factory=list)
     error: str | None = None
+    follows: set[str] = field(default_factory=set)
+    """The settings that its results were found to depend on."""
+
+
+class Employer(Protocol):
+    owner: object
+    settings: Callable[[], dict[str, Any]]
+
+    def preview(self, job: "Job", values: list[Any]) -> None: ...
+    def accept_partial_result(self) -> None: ...
+    def finish(self, job: "Job", complete: bool) -> None: ...
 
 
 class Job(Snapshot):
     """Computes what a watcher wants, for the settings at the time of its creation."""
 
-    def __init__(self, scheduler: "Scheduler", watcher: Watcher, settings: dict[str, Any]) -> None:
-        super().__init__(scheduler.model, settings)
+    is_watched = True
+
+    def __init__(self, scheduler: Employer, watcher: Watcher, settings: dict[str, Any]) -> None:
+        super().__init__(scheduler.owner, settings)
         self.scheduler, self.watcher = scheduler, watcher
         self.created = time.monotonic()
         self.superseded: float | None = None
@@ -67,8 +77,8 @@ class Job(Snapshot):
         complete = False
         try:
             with monitored(self._checkpoint):
-                for name in self.watcher.names:
-                    self.values.append(self.read(name))
+                for key in self.watcher.keys:
+                    self.values.append(self.read(key))
             complete = True
         except Cancelled:
             pass
@@ -89,24 +99,26 @@ class Job(Snapshot):
         """Spare work that the new settings need too, or a drag would restart it for ever."""
         if self.stopping:
             return False
-        current = [name for name in self.stack if self.is_current(name)]
-        awaited = any(self.model._cells[name].waiting for name in current)
-        return awaited or (bool(current) and time.monotonic() - since < _GRACE)
+        now = self.scheduler.settings()
+        for step in reversed(self.stack):
+            if not all(same(self.settings[name], now[name]) for name in step.settings):
+                return False
+            if step.cell.waiting or time.monotonic() - since < _GRACE:
+                return True
+        return False
 
-    def on_wait(self, name: str, cell: Cell) -> None:
+    def on_wait(self, cell: Cell) -> None:
         if self.superseded is not None:
             raise Cancelled
-        preview = cell.preview
-        if preview is not None and preview[0].is_current(name):
-            self.on_preview(name, preview[1])
+        if (preview := cell.preview) is not None and self.holds(preview):
+            self.on_preview(cell, preview.value)
 
     def on_computed(self) -> None:
         if self.stopped:
             self.stopped = False
             self.scheduler.accept_partial_result()
 
-    def on_preview(self, name: str, value: Any) -> None:
-        names = self.watcher.names
-        if names[len(self.values) :] == (name,) and value is not self._previewed:
+    def on_preview(self, cell: Cell, value: Any) -> None:
+        if self.watcher.keys[len(self.values) :] == (cell,) and value is not self._previewed:
             self._previewed = value
             self.scheduler.preview(self, [*self.values, value])

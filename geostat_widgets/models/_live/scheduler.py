@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -13,9 +13,9 @@ from typing import Any
 from traitlets import Bool, Float, HasTraits, Tuple
 
 from . import curtain
-from .derived import same, upstream
 from .job import Job, Watcher, explain
 from .memory import return_free_memory
+from .snapshot import Key, reading, same
 
 _HEAD_START = 0.06
 """Seconds that a worker has the cores to itself, before another starts beside it."""
@@ -41,8 +41,10 @@ class Scheduler:
     Threads exist only while there is work. Watchers are called on the loop's thread alone.
     """
 
-    def __init__(self, model: Any) -> None:
-        self.model = model
+    def __init__(
+        self, owner: object, settings: Callable[[], dict[str, Any]], notices: list[str]
+    ) -> None:
+        self.owner, self.settings, self._input_notices = owner, settings, notices
         self.status = Status()
         self._watchers: list[Watcher] = []
         self._complaint: str | None = None
@@ -57,7 +59,7 @@ class Scheduler:
 
     def watch(
         self,
-        names: Sequence[str],
+        keys: Iterable[Key],
         show: Callable[..., object],
         *,
         dim: Callable[[bool], object] = lambda stale: None,
@@ -65,8 +67,8 @@ class Scheduler:
         once: bool = False,
         paused: bool = False,
     ) -> Watcher:
-        """Call ``show`` with the named settings and results, now and whenever they change."""
-        watcher = Watcher(tuple(names), show, dim, priority, once, paused)
+        """Call ``show`` with some settings and results, now and whenever they change."""
+        watcher = Watcher(tuple(keys), show, dim, priority, once, paused)
         self._watchers.append(watcher)
         self._request([watcher])
         return watcher
@@ -89,10 +91,15 @@ class Scheduler:
     def wake(self, changed: set[str]) -> None:
         if self._complaint and any(not name.startswith("_") for name in changed):
             self.complain(None)
+        now = self.settings() if self._watchers else {}
+        # What a result depends on shows as it is read, so work under way is asked too.
         self._request(
-            watcher
-            for watcher in list(self._watchers)
-            if any(changed & upstream(self.model, name) for name in watcher.names)
+            [
+                watcher
+                for watcher in self._watchers
+                if changed & watcher.follows
+                or (watcher.job and not watcher.job.catch_up(changed, now))
+            ]
         )
 
     def cancel(self) -> None:
@@ -156,14 +163,15 @@ class Scheduler:
             watcher.outdated = True
             if watcher.paused:
                 continue
-            if not watcher.once and set(watcher.names) <= set(self.model._setting_names):
-                watcher.outdated, watcher.error = False, None
-                self._show(watcher, [getattr(self.model, name) for name in watcher.names])
+            settings = settings or self.settings()
+            names = [key for key in watcher.keys if isinstance(key, str)]
+            if not watcher.once and len(names) == len(watcher.keys):
+                watcher.outdated, watcher.error, watcher.follows = False, None, set(names)
+                self._show(watcher, [settings[name] for name in names])
                 # A view may have changed a setting in turn.
                 settings = {}
             else:
                 watcher.job = Job(self, watcher, settings)
-                settings = watcher.job.settings
                 # A picture grows stale from the first change that it misses.
                 watcher.job.created = (earlier or watcher.job).created
                 jobs.append(watcher.job)
@@ -269,6 +277,7 @@ class Scheduler:
             return
         watcher.job, watcher.error, watcher.notices = None, job.error, job.notices()
         watcher.outdated = not complete and job.error is None
+        watcher.follows = job.settings_read | (watcher.follows if watcher.outdated else set())
         if watcher.once:
             self._watchers.remove(watcher)
         if complete:
@@ -282,7 +291,9 @@ class Scheduler:
         try:
             if watcher.shown is None or not all(map(same, watcher.shown, values)):
                 watcher.shown = values
-                watcher.show(*values)
+                # With no event loop, a preview is shown from within its computation.
+                with reading(None):
+                    watcher.show(*values)
         except Exception as error:
             watcher.shown, watcher.error = None, explain(error)
         self._dim(watcher, watcher.error is not None and watcher.job is None)
@@ -305,7 +316,7 @@ class Scheduler:
         with self._lock:
             shares = [job.progress for job in self._running if job.progress is not None]
         errors = [self._complaint, *(watcher.error for watcher in active)]
-        notices = [*self.model._input_notices, *(text for w in active for text in w.notices)]
+        notices = [*self._input_notices, *(text for w in active for text in w.notices)]
         with self.status.hold_trait_notifications():
             self.status.busy = busy
             self.status.progress = round(min(shares), 2) if busy and shares else None

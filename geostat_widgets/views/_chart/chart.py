@@ -7,7 +7,7 @@ import bqplot
 import ipywidgets
 import numpy as np
 
-from .._kit.bound import Part, dispose, set_class
+from .._kit.bound import Block, dispose, set_class
 from .._kit.sensor import Sensor
 from .._kit.text import plain, text
 from .drawing import LARGEST_AREA, key_of, merged, traits_of
@@ -17,7 +17,7 @@ from .tracing import traced
 _MARGIN = {"top": 8, "right": 16, "bottom": 42, "left": 58}
 
 
-class Chart(Part):
+class Chart(Block):
     """``title`` names it among the downloads. It fills its room, and is ``height`` at least.
 
     While ``hurried``, it draws discs and curves as one mark where that pays.

@@ -3,22 +3,21 @@
 from os import PathLike
 from pathlib import Path
 
-from ...models._model import Model
-from .._kit.bound import View
+from .._kit.bound import M, View
 from .chart import Chart
 from .marks import Axis
 
 
-class ChartView(View):
-    def __init__(self, model: Model, title: str, height: int = 200) -> None:
+class ChartView(View[M]):
+    def __init__(self, model: M, title: str, height: int = 200) -> None:
         super().__init__(model, classes="gw-column gw-grow")
         self._chart = Chart(title, height)
         self._lay_out(self._chart)
 
     def _distance_axis(self, high: float, label: str = "Distance", low: float = 0.0) -> Axis:
-        return Axis(label, low, high, unit=self.model._frame.unit)
+        return Axis(label, low, high, unit=self._frame.unit)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the chart for the current settings, as PNG or SVG by the file's suffix."""
-        self.model._scheduler.settle(float("inf"))
+        self._scheduler.settle(float("inf"))
         Path(path).write_bytes(self._chart.render(Path(path).suffix.lower().lstrip(".")))

@@ -1,12 +1,13 @@
 """Controls that are bound to one setting. Its ``help`` is their tooltip."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import ipywidgets
 
+from ...models._live import ref
 from ...models._model import Model
-from .._kit.bound import Bound
+from .._kit.bound import Bound, undimmed
 from .._kit.text import plain, text
 
 Options = Mapping[str, Any] | Iterable[Any]
@@ -15,34 +16,32 @@ Options = Mapping[str, Any] | Iterable[Any]
 TRANSFORM_LABELS = {"no transform": "none", "log": "log", "square root": "sqrt"}
 
 
-class Control(Bound):
-    """Shows a setting, and changes it. A value that is refused springs back, with the reason.
+Pick = Callable[[], Any]
+"""Names one setting or result, as in ``lambda: model.cutoff``."""
 
-    ``shows`` names a result to show in its place, such as the default that stands in for None.
-    With ``follows=False`` it shows only what its owner hands to `show`.
-    ``change`` is called with the new value in place of setting it.
-    """
 
-    def __init__(
-        self,
-        model: Model,
-        name: str,
-        *,
-        shows: str | None = None,
-        follows: bool = True,
-        change: Callable[[Any], object] | None = None,
-        tooltip: str | None = None,
-    ) -> None:
-        super().__init__(model, classes="gw-control")
-        self._shows = (shows or name) if follows else None
-        self._help = tooltip or model.traits()[name].help
-        self._change = self._guarded(change or (lambda value: model.update(**{name: value})))
+class How(TypedDict, total=False):
+    shows: Pick | None
+    """A result to show in the setting's place; with None, only what its owner hands to `show`."""
+    change: Callable[[Any], object]
+    """Is called with the new value in place of setting it."""
+    tooltip: str
+
+
+class Control(Bound[Model]):
+    """Shows a setting, and changes it. A value that is refused springs back, with the reason."""
+
+    def __init__(self, setting: Pick, **how: Unpack[How]) -> None:
+        own = ref(setting)
+        super().__init__(own.engine.face, classes="gw-control")
+        self._shows, self._help = how.get("shows", setting), how.get("tooltip", own.trait.help)
+        self._change = self._guarded(how.get("change", own.set))
         self._value: Any = None
 
     def _start(self, *children: ipywidgets.Widget) -> None:
         self.children = children
-        if self._shows is not None:
-            self._watch(self._shows, self.show, dim=lambda stale: None, priority=0)
+        if (shows := self._shows) is not None:
+            self._watch(lambda: (shows(),), self.show, undimmed, priority=0)
 
     def show(self, value: Any) -> None:
         self._value = value
@@ -62,8 +61,8 @@ class Control(Bound):
 class Dropdown(Control):
     """A list to choose from. A value that is set from Python joins it."""
 
-    def __init__(self, model: Model, name: str, label: str, options: Options, **how: Any) -> None:
-        super().__init__(model, name, **how)
+    def __init__(self, setting: Pick, label: str, options: Options, **how: Unpack[How]) -> None:
+        super().__init__(setting, **how)
         self._values: list[Any] = []
         self._labels: list[str] = []
         self.widget = self._make(label)
@@ -103,16 +102,14 @@ class Toggles(Dropdown):
 
     def __init__(
         self,
-        model: Model,
-        name: str,
+        setting: Pick,
         label: str,
         options: Options,
-        *,
         tooltips: Iterable[str] = (),
-        **how: Any,
+        **how: Unpack[How],
     ) -> None:
         self._tooltips = list(tooltips)
-        super().__init__(model, name, label, options, **how)
+        super().__init__(setting, label, options, **how)
 
     def _make(self, label: str) -> ipywidgets.Widget:
         tooltips = self._tooltips or [self._help] * 12
@@ -123,8 +120,8 @@ class Toggles(Dropdown):
 
 
 class Checkbox(Control):
-    def __init__(self, model: Model, name: str, label: str, **how: Any) -> None:
-        super().__init__(model, name, **how)
+    def __init__(self, setting: Pick, label: str, **how: Unpack[How]) -> None:
+        super().__init__(setting, **how)
         self.widget = ipywidgets.Checkbox(description=label, indent=False, tooltip=self._help)
         self.widget.observe(lambda change: self._commit(change.new), "value")
         self._start(self.widget)
@@ -139,8 +136,8 @@ class NumberBox(Control):
     _per = 1
     """How many of the setting's units make one of the box's."""
 
-    def __init__(self, model: Model, name: str, label: str, *, unit: str = "", **how: Any) -> None:
-        super().__init__(model, name, **how)
+    def __init__(self, setting: Pick, label: str, unit: str = "", **how: Unpack[How]) -> None:
+        super().__init__(setting, **how)
         self.box = ipywidgets.FloatText(tooltip=self._help)
         self.box.observe(lambda change: self._commit(change.new * self._per), "value")
         self.unit = text(plain(unit), "gw-unit")
@@ -156,7 +153,7 @@ class NumberBox(Control):
             self.box.value = round(value) if abs(value) >= 1000 else float(f"{value:.4g}")
 
 
-class Button(Bound):
+class Button(Bound[Model]):
     """A button whose action may fail with a message."""
 
     def __init__(

@@ -2,12 +2,13 @@
 
 from math import isclose, log10
 from time import monotonic
-from typing import Any
+from typing import Any, Unpack
 
 import ipywidgets
 
-from ...models._model import Model
-from .controls import NumberBox
+from ...models._live import ref
+from ...models._settings import Whole
+from .controls import How, NumberBox, Pick
 
 _ECHO_SECONDS = 1.0
 
@@ -20,23 +21,23 @@ class Slider(NumberBox):
 
     def __init__(
         self,
-        model: Model,
-        name: str,
+        setting: Pick,
         label: str,
         span: tuple[float, float, float],
+        unit: str = "",
         *,
         log: bool = False,
-        **how: Any,
+        **how: Unpack[How],
     ) -> None:
         self._log = log
-        self._whole = getattr(model.traits().get(name), "whole", False)
+        self._whole = isinstance(ref(setting).trait, Whole)
         self.widget = (ipywidgets.FloatLogSlider if log else ipywidgets.FloatSlider)(readout=False)
         self._updating, self._value = False, None
         self._sent: list[tuple[float, float]] = []
         self.set_span(*span)
-        if how.get("unit") == "m" and span[1] >= 80_000:
-            self._per, how["unit"] = 1000, "km"
-        super().__init__(model, name, label, **how)
+        if unit == "m" and span[1] >= 80_000:
+            self._per, unit = 1000, "km"
+        super().__init__(setting, label, unit, **how)
         self.add_class("gw-slider")
         self.widget.observe(self._dragged, "value")
 

@@ -4,19 +4,38 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, wraps
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, Generic, NamedTuple, TypeVar, TypeVarTuple
 
 from ipywidgets import HTML, Box, Widget
 
 from ...core._messages import DataError
-from ...models._live.job import Watcher, explain
+from ...geodata._frame import Frame
+from ...geodata._tables import Dataset
+from ...models._live import Engine, Scheduler, Watcher, explain, refs
 from ...models._model import Model
 from .arrival import await_page
+
+M = TypeVar("M", bound=Model)
+Values = TypeVarTuple("Values")
+
+
+class _Upkeep(NamedTuple):
+    """What a `Block` hands over, for the functions here that walk a tree of widgets."""
+
+    owned: list[Widget]
+    set_active: Callable[[bool], None]
+    release: Callable[[], None]
+
+
+_blocks: dict[Widget, _Upkeep] = {}
+_styled: set[Widget] = set()
+_stylesheet: list[HTML] = []
 
 
 def parts_of(widget: Widget) -> Iterator[Widget]:
     """Yield the widgets that one refers to directly."""
-    for value in [*widget._trait_values.values(), getattr(widget, "_owned", ())]:
+    values = [getattr(widget, name) for name in widget.traits() if widget.trait_has_value(name)]
+    for value in [*values, _blocks[widget].owned if widget in _blocks else ()]:
         many = value.values() if isinstance(value, dict) else value
         for item in many if isinstance(value, dict | list | tuple) else [value]:
             if isinstance(item, Widget):
@@ -36,11 +55,11 @@ def descendants(widget: Widget) -> list[Widget]:
 
 def dispose(widget: Widget) -> None:
     """Close a widget with all its parts, which ipywidgets alone would keep alive."""
-    shared = descendants(View._stylesheet) if View._stylesheet is not None else []
+    shared = [part for sheet in _stylesheet for part in descendants(sheet)]
     parts = [part for part in descendants(widget) if part not in shared]
     for part in parts:
-        if isinstance(part, Part):
-            part._release()
+        if part in _blocks:
+            _blocks.pop(part).release()
     for part in parts:
         Widget.close(part)
 
@@ -50,15 +69,19 @@ def set_class(widget: Widget, name: str, on: bool) -> None:
         (widget.add_class if on else widget.remove_class)(name)
 
 
+def undimmed(stale: bool) -> None:
+    """Pass this as ``dim`` for what looks the same while it is stale."""
+
+
 def set_active(widget: Widget, active: bool) -> None:
     """Let the views within a widget follow their model, or rest."""
-    if isinstance(widget, Part):
-        widget._set_active(active)
+    if widget in _blocks:
+        _blocks[widget].set_active(active)
     for child in getattr(widget, "children", ()):
         set_active(child, active and "gw-hidden" not in child._dom_classes)
 
 
-class Part(Box):
+class Block(Box):
     """A box that closes its parts with it. ``_owned`` holds those that are not among its traits."""
 
     children: tuple[Widget, ...]
@@ -68,6 +91,7 @@ class Part(Box):
         self._active = True
         self._updating = False
         super().__init__(tuple(children), _dom_classes=classes.split())
+        _blocks[self] = _Upkeep(self._owned, self._set_active, self._release)
 
     @contextmanager
     def _quietly(self) -> Iterator[None]:
@@ -95,39 +119,48 @@ class Part(Box):
             dispose(self)
 
 
-class Bound(Part):
+class Bound(Block, Generic[M]):
     """A box that shows settings or results of a model."""
 
-    def __init__(self, model: Model, *, classes: str = "gw-column") -> None:
+    def __init__(self, model: M, *, classes: str = "gw-column") -> None:
         self._watchers: list[Watcher] = []
         super().__init__(classes=classes)
         if not isinstance(model, Model):
             raise DataError(f"{type(self).__name__} takes a model, not {type(model).__name__}.")
-        self.model: Any = model
+        self.model: M = model
+
+    @property
+    def _scheduler(self) -> Scheduler:
+        return Engine.of(self.model).scheduler
+
+    @property
+    def _dataset(self) -> Dataset:
+        return Engine.of(self.model).dataset
+
+    @property
+    def _frame(self) -> Frame:
+        return self._dataset.frame
 
     def _watch(
         self,
-        names: str,
-        show: Callable[..., object],
-        *,
+        pick: Callable[[], tuple[*Values]],
+        show: Callable[[*Values], object],
         dim: Callable[[bool], object] | None = None,
+        *,
         priority: int = 1,
     ) -> None:
-        """Call ``show`` with the settings and results named, now and whenever they change.
+        """Call ``show`` with the settings and results that ``pick`` lists, now and on change.
 
         A lower ``priority`` goes first. While stale the box is dimmed, unless ``dim`` says how.
         """
         dim = dim or (lambda stale: set_class(self, "gw-stale", self._any_stale()))
-        scheduler = self.model._scheduler
-        self._watchers.append(
-            scheduler.watch(
-                names.split(), show, dim=dim, priority=priority, paused=not self._active
-            )
-        )
+        keys, paused = [ref.key for ref in refs(pick)], not self._active
+        watcher = self._scheduler.watch(keys, show, dim=dim, priority=priority, paused=paused)
+        self._watchers.append(watcher)
 
-    def _once(self, names: str, show: Callable[..., object]) -> None:
+    def _once(self, pick: Callable[[], tuple[*Values]], show: Callable[[*Values], object]) -> None:
         """Compute results off the kernel's thread, and hand them over one time."""
-        self.model._scheduler.watch(names.split(), show, once=True)
+        self._scheduler.watch([ref.key for ref in refs(pick)], show, once=True)
 
     def _any_stale(self) -> bool:
         return any(watcher.dimmed for watcher in self._watchers)
@@ -140,7 +173,7 @@ class Bound(Part):
             try:
                 action(*args, **kwargs)
             except Exception as error:
-                self.model._scheduler.complain(explain(error))
+                self._scheduler.complain(explain(error))
                 return False
             return True
 
@@ -150,11 +183,14 @@ class Bound(Part):
         if active != self._active:
             self._active = active
             for watcher in self._watchers:
-                self.model._scheduler.pause(watcher, not active)
+                self._scheduler.pause(watcher, not active)
 
     def _release(self) -> None:
+        self._unwatch()
+
+    def _unwatch(self) -> None:
         while self._watchers:
-            self.model._scheduler.unwatch(self._watchers.pop())
+            self._scheduler.unwatch(self._watchers.pop())
 
 
 @cache
@@ -162,27 +198,23 @@ def _style() -> str:
     return f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
 
 
-class Styled(Part):
+class Styled(Block):
     """A box that brings the style sheet, and so can be shown on its own."""
 
-    _stylesheet: ClassVar[HTML | None] = None
-    _styled: ClassVar[set[int]] = set()
-
     def _lay_out(self, *children: Widget) -> None:
-        if Styled._stylesheet is None or Styled._stylesheet.comm is None:
-            Styled._stylesheet = HTML(_style(), _dom_classes=["gw-hidden"])
+        if not _stylesheet or _stylesheet[0].comm is None:
+            _stylesheet[:] = [HTML(_style(), _dom_classes=["gw-hidden"])]
             await_page()
-        Styled._styled.add(id(self))
+        _styled.add(self)
         set_class(self, "gw", True)
-        self.children = (Styled._stylesheet, *children)
+        self.children = (*_stylesheet, *children)
 
     def _release(self) -> None:
         super()._release()
-        Styled._styled.discard(id(self))
-        if not Styled._styled and Styled._stylesheet is not None:
-            sheet, Styled._stylesheet = Styled._stylesheet, None
-            dispose(sheet)
+        _styled.discard(self)
+        if not _styled and _stylesheet:
+            dispose(_stylesheet.pop())
 
 
-class View(Styled, Bound):
+class View(Styled, Bound[M]):
     """A map, chart or group of controls of one model. Views of one model stay linked."""

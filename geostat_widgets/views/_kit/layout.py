@@ -1,13 +1,13 @@
 """Rows, columns, and the tabs and folds that build their content when first opened."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from ipywidgets import Box, ToggleButton, ToggleButtons, Widget
 
-from ...models._model import Model
-from .bound import Bound, Part, set_class
+from .bound import Block, Bound, M, set_class
 
+T = TypeVar("T")
 Page = tuple[str, Callable[[], Widget]]
 """A tooltip, and what builds the content."""
 
@@ -21,28 +21,28 @@ def column(*children: Widget, classes: str = "") -> Box:
     return Box(children, _dom_classes=["gw-column", *classes.split()])
 
 
-class When(Bound):
+class When(Bound[M]):
     """Shows what ``build`` makes of the model, while a setting passes ``test``, or is set."""
 
     def __init__(
         self,
-        model: Model,
-        name: str,
-        build: Callable[[Any], Widget],
-        test: Callable[[Any], bool] = lambda value: value is not None,
+        model: M,
+        pick: Callable[[], T],
+        build: Callable[[M], Widget],
+        test: Callable[[T], object] = lambda value: value is not None,
     ) -> None:
         super().__init__(model, classes="gw-contents")
-        self._build, self._test = build, test
-        self._watch(name, self._show)
+        self._build = build
+        self._watch(lambda: (pick(),), lambda value: self._show(bool(test(value))))
 
-    def _show(self, value: Any) -> None:
-        if self._test(value) and not self.children:
+    def _show(self, wanted: bool) -> None:
+        if wanted and not self.children:
             self.children = (self._build(self.model),)
         for child in self.children:
-            self._reveal(child, self._test(value))
+            self._reveal(child, wanted)
 
 
-class _Pages(Part):
+class _Pages(Block):
     def __init__(self, bar: Widget, pages: Mapping[str, Page], classes: str) -> None:
         super().__init__([bar], classes=classes)
         self._pages = dict(pages)

@@ -23,12 +23,12 @@ def notice_list(notices: tuple[str, ...]) -> str:
     )
 
 
-class StatusBar(View):
+class StatusBar(View[Model]):
     """Errors, notices, and the progress of long work with its Cancel button."""
 
     def __init__(self, model: Model) -> None:
         super().__init__(model, classes="gw-row gw-status")
-        self._status = model._scheduler.status
+        self._status = self._scheduler.status
         self._errors, self._notices = text(classes="gw-errors"), text(classes="gw-notice-slot")
         self._progress = text()
         self._button = Button()
@@ -38,7 +38,7 @@ class StatusBar(View):
         self._show()
 
     def _pressed(self, _button: Button) -> None:
-        (self.model.cancel if self._status.busy else self.model._scheduler.resume)()
+        (self.model.cancel if self._status.busy else self._scheduler.resume)()
 
     def _show(self, _change: Any = None) -> None:
         status = self._status

@@ -8,8 +8,9 @@ import pandas as pd
 from ipywidgets import HTML
 
 from ...core._messages import number
+from ...models._live import refs
 from ...models._model import Model
-from .bound import Bound
+from .bound import Bound, Values
 
 
 def written(value: object, digits: int = 4) -> str:
@@ -53,20 +54,17 @@ def hint(html: str) -> HTML:
     return text(html, "gw-hint")
 
 
-class Readout(Bound):
-    """HTML that ``write`` makes from the named settings and results."""
+class Readout(Bound[Model]):
+    """HTML that ``write`` makes from the settings and results that ``pick`` lists."""
 
     def __init__(
         self,
-        model: Model,
-        names: str,
-        write: Callable[..., str],
+        pick: Callable[[], tuple[*Values]],
+        write: Callable[[*Values], str],
         *,
         classes: str = "",
         priority: int = 1,
     ) -> None:
-        super().__init__(model, classes=f"gw-column {classes}")
+        super().__init__(refs(pick)[0].engine.face, classes=f"gw-column {classes}")
         self.children = (html := text(),)
-        self._watch(
-            names, lambda *values: setattr(html, "value", write(*values)), priority=priority
-        )
+        self._watch(pick, lambda *values: setattr(html, "value", write(*values)), priority=priority)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core._messages import counted, number
 from ...core._variogram.cloud import VariogramCloud
-from ...models._kriging.model import KrigingModel
+from ...models._kriging import KrigingModel, Variography
 from .._chart.marks import Axis, Mark, Picture, Points
 from .._chart.view import ChartView
 from .._colors import BLUE, SELECTED, ColorScale
@@ -16,14 +16,16 @@ _MOST_DOTS = 20_000
 _DENSITY_CELLS = (150, 260)
 
 
-class CloudChart(ChartView):
+class CloudChart(ChartView[KrigingModel]):
     """One point for each pair. Click one, or drag a box, to see the pairs on the map."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, "Variogram cloud", 150)
         self._cloud: VariogramCloud | None = None
         self._marks: list[Mark] = []
-        self._watch("cloud _bins selected_pairs", self._show)
+        self._watch(
+            lambda: (model.cloud, Variography.of(model).bins, model.selected_pairs), self._show
+        )
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_brush(self._guarded(lambda *box: model.update(brush=box)))
         self._chart.on_hover(self._describe)
@@ -62,7 +64,7 @@ class CloudChart(ChartView):
         if cloud is None or k is None:
             return ""
         first, second = self.model.data.index[[cloud.first[k], cloud.second[k]]]
-        lines = [("apart", self.model._frame.length(cloud.distance[k])), ("γ", cloud.gamma[k])]
+        lines = [("apart", self._frame.length(cloud.distance[k])), ("γ", cloud.gamma[k])]
         return facts(lines, f"Samples {first} and {second}")
 
 

@@ -8,70 +8,73 @@ from ...core._variogram.empirical import distance_step, round_step
 from ...core._variogram.families import FAMILIES
 from ...core._variogram.model import Variogram
 from ...geodata._reading import value_columns
-from ...models._kriging.model import KrigingModel
+from ...models._kriging import Fitting, KrigingModel, Tuning, Variography
+from ...models._live import ref
 from .._chart.variogram import FAMILY_TOOLTIPS, formula
-from .._controls.controls import TRANSFORM_LABELS, Button, Dropdown, Toggles, columns_of
+from .._controls.controls import TRANSFORM_LABELS, Button, Dropdown, Pick, Toggles, columns_of
 from .._controls.slider import Slider
-from .._kit.bound import View
+from .._kit.bound import View, undimmed
 from .._kit.layout import row
 from .._kit.text import Readout
 
 
-class VariableControls(View):
+class VariableControls(View[KrigingModel]):
     """The variable, and its transform."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, classes="gw-row")
         self._lay_out(
-            Dropdown(model, "value", "Variable", columns_of(value_columns(model.data))),
-            Dropdown(model, "transform", "", TRANSFORM_LABELS),
+            Dropdown(lambda: model.value, "Variable", columns_of(value_columns(model.data))),
+            Dropdown(lambda: model.transform, "", TRANSFORM_LABELS),
         )
 
 
-class FamilyControls(View):
+class FamilyControls(View[KrigingModel]):
     """The model buttons, Auto, and the formula."""
 
     def __init__(self, model: KrigingModel, *, on_auto: Callable[[], object] | None = None) -> None:
         super().__init__(model, classes="gw-row")
         self._on_auto = on_auto
+        choose = Fitting.of(model).choose_family
         tooltips = [FAMILY_TOOLTIPS.get(name, name) for name in FAMILIES]
-        families = Toggles(
-            model, "family", "", list(FAMILIES), tooltips=tooltips, change=model._choose_family
-        )
+        families = Toggles(lambda: model.family, "", list(FAMILIES), tooltips, change=choose)
         # A click on the button that is down changes no trait, and should still fit.
-        families.widget.on_msg(self._guarded(lambda *_: model._choose_family(model.family)))
+        families.widget.on_msg(self._guarded(lambda *_: choose(model.family)))
         auto = Button(model, "Auto", "Choose bins and family by cross-validation.", self._auto)
-        written = Readout(model, "variogram", partial(formula, frame=model._frame), priority=0)
+        written = Readout(
+            lambda: (model.variogram,), partial(formula, frame=self._frame), priority=0
+        )
         written.add_class("gw-formula")
         self._smoothness = row()
         self._lay_out(row(families, auto, classes="gw-tight"), written, self._smoothness)
-        self._watch("family", self._offer_smoothness)
+        self._watch(lambda: (model.family,), self._offer_smoothness)
 
     def _offer_smoothness(self, family: str) -> None:
         if family == "Mat" and not self._smoothness.children:
-            self._smoothness.children = (Slider(self.model, "smoothness", "κ", (0.2, 5, 0.1)),)
+            self._smoothness.children = (Slider(lambda: self.model.smoothness, "κ", (0.2, 5, 0.1)),)
             self._smoothness.add_class("gw-wide")
         self._reveal(self._smoothness, family == "Mat")
 
     def _auto(self) -> None:
-        self._once("_ranked", lambda ranked: self.model._adopt(ranked[0]))
+        tuning = Tuning.of(self.model)
+        self._once(lambda: (tuning.ranked,), lambda ranked: tuning.adopt(ranked[0]))
         if self._on_auto is not None:
             self._on_auto()
 
 
-class BinControls(View):
+class BinControls(View[KrigingModel]):
     """Cutoff and width, as sliders and as the usual fractions."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
-        reach, unit = model.max_distance, model._frame.unit
+        reach, unit, bins = model.max_distance, self._frame.unit, Variography.of(model)
         # On these steps the pairs need no new pass.
         fine = distance_step(reach)
         coarse = 10 * fine
         span = coarse, coarse * (reach // coarse), coarse
-        cutoff = Slider(model, "cutoff", "Cutoff", span, unit=unit, shows="_cutoff")
+        cutoff = Slider(lambda: model.cutoff, "Cutoff", span, unit, shows=lambda: bins.used_cutoff)
         span = 10 * fine, fine * (reach / 8 // fine), fine
-        width = Slider(model, "width", "Width", span, unit=unit, shows="_width")
+        width = Slider(lambda: model.width, "Width", span, unit, shows=lambda: bins.used_width)
         cutoffs = [
             self._fraction(label, f"{words} the largest distance.", self._set_cutoff, parts)
             for label, words, parts in (
@@ -96,50 +99,56 @@ class BinControls(View):
         self.model.cutoff = self.model.max_distance / parts
 
     def _set_width(self, parts: int) -> None:
-        self.model.width = self.model._cutoff / parts
+        self.model.width = Variography.of(self.model).used_cutoff / parts
 
 
-class ParameterControls(View):
+class ParameterControls(View[KrigingModel]):
     """Nugget, sill and range by hand, and how the bins are made and fitted."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
         self._shown: Variogram | None = None
         step = round_step(model.max_distance / 1000)
-        self._nugget, self._sill, reach = (
-            Slider(
-                model, name, label, span, unit=unit, follows=False, change=partial(self._set, name)
-            )
-            for name, label, span, unit in (
-                ("nugget", "Nugget", (0, 1, 0.01), ""),
-                ("partial_sill", "Partial sill", (0, 1, 0.01), ""),
-                ("range", "Range", (step, model.max_distance, step), model._frame.unit),
-            )
-        )
-        self._sliders = {"nugget": self._nugget, "partial_sill": self._sill, "range": reach}
+        self._nugget = self._pinning(lambda: model.nugget, "Nugget", (0, 1, 0.01))
+        self._sill = self._pinning(lambda: model.partial_sill, "Partial sill", (0, 1, 0.01))
+        span, unit = (step, model.max_distance, step), self._frame.unit
+        self._range = self._pinning(lambda: model.range, "Range", span, unit)
         back = Button(model, "Back to the fit", "Forget what was set by hand.", model.refit)
         weights = {"near, full bins": "pairs/lag2", "full bins": "pairs", "all alike": "equal"}
         self._lay_out(
             row(self._nugget, self._sill),
-            row(reach, back),
+            row(self._range, back),
             row(
                 Dropdown(
-                    model, "binning", "Bins", {"equal width": "width", "equal pairs": "count"}
+                    lambda: model.binning, "Bins", {"equal width": "width", "equal pairs": "count"}
                 ),
-                Dropdown(model, "estimator", "", {"Matheron": "matheron", "Cressie": "cressie"}),
-                Dropdown(model, "fit_weights", "Fit to", weights),
+                Dropdown(
+                    lambda: model.estimator, "", {"Matheron": "matheron", "Cressie": "cressie"}
+                ),
+                Dropdown(lambda: model.fit_weights, "Fit to", weights),
             ),
         )
-        self._watch("_sill_scale _direct_variogram", self._show, dim=lambda stale: None, priority=0)
+        self._watch(
+            lambda: (Variography.of(model).sill_scale, Fitting.of(model).direct),
+            self._show,
+            undimmed,
+            priority=0,
+        )
 
     def _show(self, scale: float, shown: Variogram) -> None:
         self._shown, step = shown, round_step(scale / 300)
         for slider in (self._nugget, self._sill):
             slider.set_span(0, 2 * scale, step)
-        for name, slider in self._sliders.items():
-            slider.show(getattr(shown, name))
+        self._nugget.show(shown.nugget)
+        self._sill.show(shown.partial_sill)
+        self._range.show(shown.range)
 
-    def _set(self, name: str, value: Any) -> None:
-        """Pin the other parameters too, so that only this one moves."""
-        others = {n: getattr(self._shown, n) for n in self._sliders if self._shown is not None}
-        self.model.update(**{**others, **self.model._by_hand, name: value})
+    def _pinning(self, setting: Pick, label: str, span: Any, unit: str = "") -> Slider:
+        """Make a slider that pins the other parameters too, so that only its own moves."""
+
+        def change(value: float) -> None:
+            with (fitting := Fitting.of(self.model)).at_once():
+                fitting.pin(self._shown)
+                ref(setting).set(value)
+
+        return Slider(setting, label, span, unit, shows=None, change=change)

@@ -1,6 +1,5 @@
 """The kriged mesh under the samples, with whatever is selected."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,19 @@ from ...core._transforms import TRANSFORMS
 from ...core._variogram.cloud import VariogramCloud
 from ...core._variogram.empirical import round_step
 from ...core._variogram.model import Variogram
-from ...models._kriging.layers import MapLayer
-from ...models._kriging.model import KrigingModel
-from ...models._kriging.samples import Samples
-from ...models._model import numbers_in
+from ...geodata._tables import numbers_in
+from ...models._kriging import (
+    Cokriging,
+    KrigingModel,
+    MapLayer,
+    Mapping,
+    Meshing,
+    Samples,
+    Sampling,
+    Selection,
+)
 from .._colors import BLUE, INK, ORANGE, SELECTED, ColorScale, key
+from .._kit.bound import undimmed
 from .._kit.text import facts
 from .._map.images import MeshLayer, PointLayer
 from .._map.vectors import LineLayer
@@ -26,14 +33,15 @@ _MOST_LINKS = 3000
 _SIGNS = ColorScale.of_classes({"Positive weight": ORANGE + "d0", "Negative weight": BLUE + "d0"})
 
 
-class KrigingMap(MapView):
+class KrigingMap(MapView[KrigingModel]):
     """Click a sample to see its pairs, or a cell to see the samples' weights in it."""
 
     _legend_room = 175, 215
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
-        map = self._map
+        map, mapping, selection = self._map, Mapping.of(model), Selection.of(model)
+        self._sampling = sampling = Sampling.of(model)
         self._cells, self._outline = MeshLayer(map), LineLayer(map, "#555555", 1)
         self._ellipse = LineLayer(map, INK, 2, dashed=True)
         self._links = LineLayer(map, SELECTED)
@@ -44,21 +52,39 @@ class KrigingMap(MapView):
         self._ranges: Variogram | None = None
         self._weights: np.ndarray | None = None
         self._legends = {"mesh": "", "samples": ""}
-        self._watch("opacity", self._cells.set_opacity)
-        self._watch("_outline", self._show_outline)
-        self._watch("_samples _value_range palette", self._show_samples, dim=self._points.dim)
+        self._watch(lambda: (model.opacity,), self._cells.set_opacity)
+        self._watch(lambda: (Meshing.of(model).boundary,), self._show_outline)
+        self._watch(
+            lambda: (sampling.samples, sampling.value_range, model.palette),
+            self._show_samples,
+            self._points.dim,
+        )
         # The ellipse goes with the mesh and the rest after it, so that the page repaints once.
-        names = "_ellipse _value_range palette _map_layer"
-        self._watch(names, self._show_mesh, dim=self._cells.dim, priority=2)
-        self._watch("excluded _xy", self._show_excluded)
-        later = partial(self._watch, priority=3)
-        later("selected_pairs selected_sample", self._show_pairs, dim=lambda stale: None)
-        later("_weights _selected_place", self._show_weights, dim=self._bubbles.dim)
+        joint = Cokriging.of(model)
+        self._watch(
+            lambda: (joint.ellipse, sampling.value_range, model.palette, mapping.picture),
+            self._show_mesh,
+            self._cells.dim,
+            priority=2,
+        )
+        self._watch(lambda: (model.excluded, sampling.xy), self._show_excluded)
+        self._watch(
+            lambda: (model.selected_pairs, model.selected_sample),
+            self._show_pairs,
+            undimmed,
+            priority=3,
+        )
+        self._watch(
+            lambda: (selection.sample_weights, selection.selected_place),
+            self._show_weights,
+            self._bubbles.dim,
+            priority=3,
+        )
         map.on_click(self._guarded(self._clicked))
         map.on_hover(self._guarded(self._hovered))
 
     def _value_scale(self, limits: tuple[float, float], palette: str) -> ColorScale:
-        low, high = self.model._transform.back(np.array(limits))
+        low, high = self._sampling.scale.back(np.array(limits))
         return ColorScale.between(low, high, palette, transform=self.model.transform)
 
     def _show_outline(self, outline: shapely.Geometry | None) -> None:
@@ -67,7 +93,7 @@ class KrigingMap(MapView):
     def _show_samples(self, samples: Samples, limits: tuple[float, float], palette: str) -> None:
         scale, self._rows = self._value_scale(limits, palette), samples.rows
         self._points.show(samples.xy, TRANSFORMS[scale.transform].back(samples.z), scale)
-        self._show_legends(samples=scale.legend(self.model._titled(self.model.value)))
+        self._show_legends(samples=scale.legend(self._sampling.title))
 
     def _show_mesh(
         self, ellipse: Variogram | None, limits: tuple[float, float], palette: str, layer: MapLayer
@@ -112,11 +138,11 @@ class KrigingMap(MapView):
         along = np.outer(np.cos(turn), [np.sin(angle), np.cos(angle)])
         across = np.outer(np.sin(turn), [np.cos(angle), -np.sin(angle)]) * model.ratio
         reach = min(model.practical_range, 2 * self.model.max_distance)
-        centre = self.model._located.mean(axis=0)
+        centre = self._sampling.located.mean(axis=0)
         return self._ellipse.show(shapely.linestrings(centre + reach * (along + across)))
 
     def _show_pairs(self, pairs: VariogramCloud | None, sample: int | None) -> None:
-        xy, ringed = self.model._xy, [] if sample is None else [sample]
+        xy, ringed = self._sampling.xy, [] if sample is None else [sample]
         if pairs is None:
             self._links.clear()
             self._map.set_caption("")
@@ -132,7 +158,7 @@ class KrigingMap(MapView):
             self._halo.clear()
 
     def _describe(self, pairs: VariogramCloud, drawn: int) -> str:
-        count, length = len(pairs.first), self.model._frame.length
+        count, length = len(pairs.first), self._frame.length
         if count == 1:
             return f"One pair, {length(pairs.distance[0])} apart, γ = {number(pairs.gamma[0])}"
         if not count:
@@ -149,8 +175,8 @@ class KrigingMap(MapView):
             return self._cell.clear()
         felt = np.abs(weights) > 0.003
         radii = 4.5 + 32 * np.sqrt(np.minimum(np.abs(weights[felt]), 1.5))
-        self._bubbles.show(self.model._samples.xy[felt], weights[felt] < 0, _SIGNS, radii)
-        return self._cell.show(self.model._mesh.outline_at(place))
+        self._bubbles.show(self._sampling.samples.xy[felt], weights[felt] < 0, _SIGNS, radii)
+        return self._cell.show(Meshing.of(self.model).mesh.outline_at(place))
 
     def _row_at(self, place: FloatArray) -> int | None:
         # Among thousands of samples, the cells between them must stay within reach.
@@ -165,17 +191,17 @@ class KrigingMap(MapView):
         if row is not None:
             model.selected_sample = None if row == model.selected_sample else row
         elif self._cells.covers(place):
-            model.selected_point = model._frame.to_crs(place[None], model.data.crs)[0]
+            model.selected_point = self._frame.to_crs(place[None], model.data.crs)[0]
         else:
             model.clear_selection()
 
     def _hovered(self, place: FloatArray | None) -> None:
         model, row = self.model, None if place is None else self._row_at(place)
-        model._cursor = place
+        Mapping.of(model).cursor = place
         if row is None:
             return self._map.set_tip("")
         value = numbers_in(model.data.iloc[[row]], model.value)[0]
-        lines: list[tuple[Any, Any]] = [(model.value, model._with_unit(value))]
+        lines: list[tuple[Any, Any]] = [(model.value, self._sampling.with_unit(value))]
         if self._weights is not None and len(self._weights) == len(self._rows):
             lines += [("weight", number(weight)) for weight in self._weights[self._rows == row]]
         title = f"Sample {model.data.index[row]}" + " (excluded)" * (row in model.excluded)

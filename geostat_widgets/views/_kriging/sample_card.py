@@ -1,13 +1,13 @@
 """The selected sample's attributes, and the way to exclude and restore it."""
 
-from ...models._kriging.model import KrigingModel
+from ...models._kriging import KrigingModel, Sampling, Selection
 from .._controls.controls import Button
-from .._kit.bound import View
+from .._kit.bound import View, undimmed
 from .._kit.layout import row
 from .._kit.text import facts, text
 
 
-class SampleCard(View):
+class SampleCard(View[KrigingModel]):
     """Empty until something is selected or excluded."""
 
     def __init__(self, model: KrigingModel) -> None:
@@ -15,7 +15,11 @@ class SampleCard(View):
         self._details = text(classes="gw-scroll")
         self._buttons = row()
         self._lay_out(self._details, self._buttons)
-        self._watch("selected_sample excluded _has_selection", self._show, dim=lambda stale: None)
+        self._watch(
+            lambda: (model.selected_sample, model.excluded, Selection.of(model).has_selection),
+            self._show,
+            undimmed,
+        )
 
     def _show(self, sample: int | None, excluded: tuple[int, ...], has_selection: bool) -> None:
         model = self.model
@@ -41,4 +45,6 @@ class SampleCard(View):
 
     def _toggle(self) -> None:
         model, sample = self.model, self.model.selected_sample
-        (model.restore if sample in model.excluded else model.exclude)(model._rows_at(sample))
+        if sample is not None:
+            rows = Sampling.of(model).rows_at(sample)
+            (model.restore if sample in model.excluded else model.exclude)(rows)

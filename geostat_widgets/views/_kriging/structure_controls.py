@@ -4,10 +4,10 @@ from typing import Any
 
 from ...core._variogram.model import Variogram
 from ...geodata._reading import value_columns
-from ...models._kriging.model import KrigingModel
+from ...models._kriging import Cokriging, Fitting, KrigingModel, Sampling, Solving, Variography
 from .._controls.controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, NumberBox, columns_of
 from .._controls.slider import Slider
-from .._kit.bound import View
+from .._kit.bound import View, undimmed
 from .._kit.layout import row
 from .._kit.text import plain
 from .._transfer import LayerUpload
@@ -21,32 +21,31 @@ _DIRECTIONS = {
 }
 
 
-class DirectionControls(View):
+class DirectionControls(View[KrigingModel]):
     """Variograms by direction, and the ellipse of anisotropy."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
-        self._angle = Slider(model, "angle", "Angle", (0, 179, 1), unit="°", follows=False)
-        self._ratio = Slider(model, "ratio", "Ratio", (0.05, 1, 0.01), follows=False)
+        self._angle = Slider(lambda: model.angle, "Angle", (0, 179, 1), unit="°", shows=None)
+        self._ratio = Slider(lambda: model.ratio, "Ratio", (0.05, 1, 0.01), shows=None)
         self._lay_out(
             row(
                 Dropdown(
-                    model,
-                    "directions",
+                    lambda: model.directions,
                     "Directions",
                     _DIRECTIONS,
-                    shows="_directions",
+                    shows=lambda: Variography.of(model).used_directions,
                     change=self._face,
                 ),
-                Slider(model, "tolerance", "Tolerance", (2.5, 90, 2.5), unit="°"),
+                Slider(lambda: model.tolerance, "Tolerance", (2.5, 90, 2.5), unit="°"),
             ),
             row(
-                Checkbox(model, "anisotropic", "Anisotropy"),
+                Checkbox(lambda: model.anisotropic, "Anisotropy"),
                 Button(model, "Fit the ellipse", "Find the angle and the ratio.", self._fit),
             ),
             row(self._angle, self._ratio),
         )
-        self._watch("_direct_variogram", self._show, dim=lambda stale: None, priority=0)
+        self._watch(lambda: (Fitting.of(model).direct,), self._show, undimmed, priority=0)
 
     def _face(self, directions: tuple[float, ...]) -> None:
         """An ellipse cannot be seen in, or fitted to, all directions as one."""
@@ -62,7 +61,7 @@ class DirectionControls(View):
         self._ratio.show(shown.ratio)
 
 
-class TrendControls(View):
+class TrendControls(View[KrigingModel]):
     """What is known of the mean: nothing, its value, a trend, or columns that explain it."""
 
     def __init__(self, model: KrigingModel) -> None:
@@ -71,17 +70,19 @@ class TrendControls(View):
         trends["quadratic trend"] = "quadratic"
         tooltip = "Unknown: ordinary kriging. Known: simple kriging. A trend: universal kriging."
         self._kind = Dropdown(
-            model, "trend", "Mean", trends, follows=False, change=self._set_kind, tooltip=tooltip
+            lambda: model.trend, "Mean", trends, shows=None, change=self._set_kind, tooltip=tooltip
         )
-        self._mean = NumberBox(model, "mean", "")
-        self._drift = Dropdown(model, "drift", "Drift", {}, follows=False, change=self._toggle)
-        grid = LayerUpload(model, "grid", "Grid…", check="_grid_points")
+        self._mean = NumberBox(lambda: model.mean, "")
+        self._drift = Dropdown(lambda: model.drift, "Drift", {}, shows=None, change=self._toggle)
+        grid = LayerUpload(lambda: model.grid, "Grid…", check=lambda: Solving.of(model).grid_points)
         self._lay_out(row(self._kind, self._mean, self._drift, grid))
-        self._watch("trend mean drift grid value", self._show)
-        self._watch("value transform", self._name_scale)
+        self._watch(
+            lambda: (model.trend, model.mean, model.drift, model.grid, model.value), self._show
+        )
+        self._watch(lambda: (model.value, model.transform), self._name_scale)
 
     def _name_scale(self, _value: Any, transform: str) -> None:
-        own = self.model._unit(self.model.value)
+        own = self._dataset.unit(self.model.value)
         self._mean.unit.value = plain(own if transform == "none" else f"({transform})")
 
     def _show(self, trend: str, mean: float | None, drift: tuple, grid: Any, value: Any) -> None:
@@ -97,7 +98,7 @@ class TrendControls(View):
 
     def _set_kind(self, kind: str) -> None:
         if kind == "known":
-            mean = float(f"{self.model._samples.z.mean():.4g}")
+            mean = float(f"{Sampling.of(self.model).samples.z.mean():.4g}")
             self.model.update(trend="none", drift=(), mean=mean)
         else:
             self.model.update(trend=kind, mean=None)
@@ -108,16 +109,18 @@ class TrendControls(View):
         self.model.drift = () if name is None else kept if name in drift else (*drift, name)
 
 
-class CokrigingControls(View):
+class CokrigingControls(View[KrigingModel]):
     """A second variable, from the same table or from another."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
-        self._second = Dropdown(model, "second", "Second variable", {})
-        self._transform = Dropdown(model, "second_transform", "", TRANSFORM_LABELS)
-        other = LayerUpload(model, "second_data", "Other file…", check="_second_xy")
+        self._second = Dropdown(lambda: model.second, "Second variable", {})
+        self._transform = Dropdown(lambda: model.second_transform, "", TRANSFORM_LABELS)
+        other = LayerUpload(
+            lambda: model.second_data, "Other file…", check=lambda: Cokriging.of(model).second_xy
+        )
         self._lay_out(row(self._second, self._transform, other))
-        self._watch("second second_data value", self._show)
+        self._watch(lambda: (model.second, model.second_data, model.value), self._show)
 
     def _show(self, second: Any, table: Any, value: Any) -> None:
         own = [name for name in value_columns(self.model.data) if name != value]

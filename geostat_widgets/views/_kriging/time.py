@@ -8,7 +8,7 @@ import pandas as pd
 from ipywidgets import IntSlider, ToggleButton
 
 from ...geodata._reading.dates import looks_dated
-from ...models._kriging.model import KrigingModel
+from ...models._kriging import KrigingModel, Mapping
 from .._chart.marks import Axis, Band, Line, Mark, Rule
 from .._chart.view import ChartView
 from .._colors import SELECTED
@@ -20,7 +20,7 @@ from .._kit.text import plain, text, written
 _SECONDS_A_PERIOD = 0.4
 
 
-class TimeControls(View):
+class TimeControls(View[KrigingModel]):
     """The time column, how its dates are read, and how the variogram is fitted."""
 
     def __init__(self, model: KrigingModel) -> None:
@@ -35,36 +35,38 @@ class TimeControls(View):
             lambda: model.update(layer="frequency"),
         )
         pooling = {"Pooled": True, "One per period": False}
-        self._threshold = NumberBox(model, "threshold", "", shows="_threshold")
+        self._threshold = NumberBox(
+            lambda: model.threshold, "", shows=lambda: Mapping.of(model).used_threshold
+        )
         self._dated = row(
-            Toggles(model, "pooled", "Variogram", pooling),
+            Toggles(lambda: model.pooled, "Variogram", pooling),
             row(often, self._threshold, classes="gw-tight"),
         )
         self._lay_out(
             row(
-                Dropdown(model, "time", "Time column", columns_of(dated, "none")),
-                Dropdown(model, "day_first", "Dates", orders),
+                Dropdown(lambda: model.time, "Time column", columns_of(dated, "none")),
+                Dropdown(lambda: model.day_first, "Dates", orders),
             ),
             self._dated,
         )
-        self._watch("time", lambda time: self._reveal(self._dated, time is not None))
-        self._watch("value", self._show_unit)
+        self._watch(lambda: (model.time,), lambda time: self._reveal(self._dated, time is not None))
+        self._watch(lambda: (model.value,), self._show_unit)
 
     def _show_unit(self, value: Any) -> None:
-        self._threshold.unit.value = plain(self.model._unit(value))
+        self._threshold.unit.value = plain(self._dataset.unit(value))
 
 
-class PeriodPlayer(View):
+class PeriodPlayer(View[KrigingModel]):
     """A slider over the periods, and a button that plays them as fast as they can be kriged."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, classes="gw-control gw-slider")
         self._timer: asyncio.TimerHandle | None = None
         self._play = ToggleButton(description="Play", tooltip="Step through the periods.")
-        self._slider = IntSlider(readout=False, tooltip=model.traits()["period"].help)
+        self._slider = IntSlider(readout=False, tooltip=KrigingModel.period.help)
         self._date = text(classes="gw-date")
         self._lay_out(self._play, self._slider, self._date)
-        self._watch("period periods", self._show, priority=0)
+        self._watch(lambda: (model.period, model.periods), self._show, priority=0)
         self._slider.observe(self._guarded(lambda change: model.update(period=change.new)), "value")
         self._play.observe(self._guarded(self._toggled), "value")
 
@@ -80,7 +82,7 @@ class PeriodPlayer(View):
             self._advance()
 
     def _advance(self) -> None:
-        ready = self.model._scheduler.settle(0)
+        ready = self._scheduler.settle(0)
         if ready:
             self.model.period = (self.model.period + 1) % (self._slider.max + 1)
         wait = _SECONDS_A_PERIOD if ready else 0.05
@@ -99,17 +101,17 @@ class PeriodPlayer(View):
         self._stop()
 
 
-class SeriesChart(ChartView):
+class SeriesChart(ChartView[KrigingModel]):
     """The prediction at the clicked place in every period. A click goes to a period."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, "Time series", 150)
         self._count = 1
-        self._watch("period series", self._show, priority=3)
+        self._watch(lambda: (model.period, model.series), self._show, priority=3)
         self._chart.on_click(self._guarded(self._clicked))
 
     def _show(self, period: int, series: pd.DataFrame | None) -> None:
-        height = Axis(self.model._titled(self.model.value))
+        height = Axis(self._dataset.titled(self.model.value))
         if series is None:
             return self._chart.draw([], Axis("", ticks={}), height, "Click a cell of the map.")
         self._count, steps = len(series), np.arange(len(series))

@@ -1,6 +1,5 @@
 """Maps of what may be: quantiles, exceedance and realisations."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,7 @@ import numpy as np
 from ...core._messages import number
 from ...core._variogram.empirical import round_step
 from ...geodata._reading import value_columns
-from ...models._kriging.layers import AreaAbove
-from ...models._kriging.model import KrigingModel
+from ...models._kriging import AreaAbove, KrigingModel, Mapping, Sampling
 from .._controls.controls import Button, Checkbox, Dropdown, columns_of
 from .._controls.slider import Slider
 from .._kit.bound import View
@@ -25,18 +23,22 @@ _LAYERS = {
 }
 
 
-class UncertaintyControls(View):
+class UncertaintyControls(View[KrigingModel]):
     """Each control also brings up the map that it acts on."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
-        self._layer = Dropdown(model, "layer", "Map", _LAYERS)
-        self._quantile = Slider(model, "quantile", "Quantile", (0.01, 0.99, 0.01))
+        self._layer = Dropdown(lambda: model.layer, "Map", _LAYERS)
+        self._quantile = Slider(lambda: model.quantile, "Quantile", (0.01, 0.99, 0.01))
         self._threshold = Slider(
-            model, "threshold", "Threshold", (0, 1, 1), shows="_threshold", change=self._limit
+            lambda: model.threshold,
+            "Threshold",
+            (0, 1, 1),
+            shows=lambda: Mapping.of(model).used_threshold,
+            change=self._limit,
         )
         errors = columns_of(value_columns(model.data), "none")
-        self._area, self._fade = column(), Checkbox(model, "fade", "Fade uncertain cells")
+        self._area, self._fade = column(), Checkbox(lambda: model.fade, "Fade uncertain cells")
         self._lay_out(
             row(
                 self._layer,
@@ -46,12 +48,14 @@ class UncertaintyControls(View):
                 ),
             ),
             row(
-                self._threshold, self._quantile, Dropdown(model, "error_std", "Known error", errors)
+                self._threshold,
+                self._quantile,
+                Dropdown(lambda: model.error_std, "Known error", errors),
             ),
             self._area,
         )
-        self._watch("layer time", self._show)
-        self._watch("_value_range", self._span)
+        self._watch(lambda: (model.layer, model.time), self._show)
+        self._watch(lambda: (Sampling.of(model).value_range,), self._span)
 
     def _show(self, layer: str, time: Any) -> None:
         often = {} if time is None else {"periods above threshold": "frequency"}
@@ -61,15 +65,19 @@ class UncertaintyControls(View):
         self._reveal(self._threshold, layer != "quantile")
         wanted = layer in ("exceedance", "realization")
         if wanted and not self._area.children:
-            write = partial(_describe_area, self.model)
-            self._area.children = (Readout(self.model, "_threshold area_above", write, priority=4),)
+            model, mapping = self.model, Mapping.of(self.model)
+            self._area.children = (
+                Readout(
+                    lambda: (mapping.used_threshold, model.area_above), self._write, priority=4
+                ),
+            )
         self._reveal(self._area, wanted)
 
     def _span(self, limits: tuple[float, float]) -> None:
-        low, high = self.model._transform.back(np.array(limits))
+        low, high = Sampling.of(self.model).scale.back(np.array(limits))
         step = round_step((high - low) / 400)
         self._threshold.set_span(step * (low // step), high, step)
-        self._threshold.unit.value = plain(self.model._unit(self.model.value))
+        self._threshold.unit.value = plain(self._dataset.unit(self.model.value))
 
     def _limit(self, threshold: float) -> None:
         layer = self.model.layer
@@ -82,14 +90,12 @@ class UncertaintyControls(View):
             layer="realization", realization=model.realization + (model.layer == "realization")
         )
 
-
-def _describe_area(model: KrigingModel, threshold: float, area: AreaAbove) -> str:
-    frame = model._frame
-    per, unit = (
-        (1e6, "km²") if frame.crs is not None and area.total > 1e6 else (1, f"{frame.unit}²")
-    )
-    median, lower, upper, total = (number(amount / per) for amount in area)
-    return (
-        f"Area above {plain(model._with_unit(threshold))}: <b>{median} {unit}</b> "
-        f"(95 %: {lower} to {upper}) of {total} {unit}, from 100 realisations"
-    )
+    def _write(self, threshold: float, area: AreaAbove) -> str:
+        is_large = self._frame.crs is not None and area.total > 1e6
+        per, unit = (1e6, "km²") if is_large else (1, f"{self._frame.unit}²")
+        median, lower, upper, total = (number(amount / per) for amount in area)
+        limit = plain(Sampling.of(self.model).with_unit(threshold))
+        return (
+            f"Area above {limit}: <b>{median} {unit}</b> "
+            f"(95 %: {lower} to {upper}) of {total} {unit}, from 100 realisations"
+        )

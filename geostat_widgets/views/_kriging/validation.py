@@ -7,8 +7,15 @@ from ...core._arrays import IntArray
 from ...core._kriging.tuning import Candidate
 from ...core._kriging.validate import Validation
 from ...core._variogram.families import FAMILIES
-from ...models._kriging.model import KrigingModel
-from ...models._kriging.samples import Samples
+from ...models._kriging import (
+    Fitting,
+    KrigingModel,
+    Samples,
+    Sampling,
+    Tuning,
+    Validating,
+    Variography,
+)
 from .._chart.marks import Axis, Line, Mark, Points
 from .._chart.view import ChartView
 from .._colors import GREY, SELECTED
@@ -21,14 +28,22 @@ _RMSE = "RMSE", "The typical error of a prediction. Lower is better."
 _Z = "Mean z²", "Near 1 if the standard errors are honest; above 1 they are too small."
 
 
-class ValidationChart(ChartView):
+class ValidationChart(ChartView[KrigingModel]):
     """Observed against predicted. A click selects the sample on the map."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, "Validation", 150)
         self._rows = np.empty(0, dtype=np.int64)
         self._observed = self._predicted = np.empty(0)
-        self._watch("selected_sample _samples _validated validation", self._show)
+        self._watch(
+            lambda: (
+                model.selected_sample,
+                Sampling.of(model).samples,
+                Validating.of(model).validated,
+                model.validation,
+            ),
+            self._show,
+        )
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_hover(self._describe)
 
@@ -37,7 +52,7 @@ class ValidationChart(ChartView):
     ) -> None:
         self._rows = samples.rows[kept]
         self._predicted, self._observed = result.mean, result.mean + result.residual
-        name, both = self.model._kriged_name, np.append(self._observed, self._predicted)
+        name, both = Sampling.of(self.model).kriged_name, np.append(self._observed, self._predicted)
         across = Axis(f"Predicted {name}").covering(both)
         marks: list[Mark] = [
             Line(across.limits, across.limits, GREY, width=1, dashed=True),
@@ -59,7 +74,7 @@ class ValidationChart(ChartView):
         return facts(lines, f"Sample {self.model.data.index[self._rows[k]]}")
 
 
-class ComparisonTable(View):
+class ComparisonTable(View[KrigingModel]):
     """The errors of each family and of the baselines. A click chooses a family."""
 
     def __init__(self, model: KrigingModel) -> None:
@@ -67,8 +82,8 @@ class ComparisonTable(View):
         self._names: list[str] = []
         self._table = Table(self._guarded(self._clicked), "Click a family to use it.")
         options = {"each sample": None, **{f"each of {n} blocks": n for n in (5, 10, 25)}}
-        self._lay_out(Dropdown(model, "blocks", "Leave out", options), self._table)
-        self._watch("family comparison", self._show, priority=3)
+        self._lay_out(Dropdown(lambda: model.blocks, "Leave out", options), self._table)
+        self._watch(lambda: (model.family, model.comparison), self._show, priority=3)
 
     def _show(self, family: str, scores: pd.DataFrame) -> None:
         self._names = list(scores.index)
@@ -86,24 +101,33 @@ class ComparisonTable(View):
 
     def _clicked(self, position: int) -> None:
         if self._names[position] in FAMILIES:
-            self.model._choose_family(self._names[position])
+            Fitting.of(self.model).choose_family(self._names[position])
 
 
-class CandidateTable(View):
+class CandidateTable(View[KrigingModel]):
     """What Auto tried, its choice first. A click moves the controls to a candidate."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, classes="gw-column gw-grow")
         self._candidates: list[Candidate] = []
-        adopt = self._guarded(lambda position: model._adopt(self._candidates[position]))
+        adopt = self._guarded(lambda position: Tuning.of(model).adopt(self._candidates[position]))
         self._table = Table(adopt, "Click to use these settings.")
         self._table.add_class("gw-grow")
         why = "Auto takes the first row. It keeps a plain choice unless another is clearly better."
         self._lay_out(hint(why), self._table)
-        self._watch("_bins family anisotropic _ranked", self._show, priority=3)
+        self._watch(
+            lambda: (
+                Variography.of(model).bins,
+                model.family,
+                model.anisotropic,
+                Tuning.of(model).ranked,
+            ),
+            self._show,
+            priority=3,
+        )
 
     def _show(self, edges: tuple, family: str, anisotropic: bool, ranked: list[Candidate]) -> None:
-        self._candidates, length = ranked, self.model._frame.length
+        self._candidates, length = ranked, self._frame.length
         names = [c.family + ", anisotropic" * c.anisotropic for c in ranked]
         rows = [
             [name, length(c.cutoff), length(c.width), c.rmse, c.mean_squared_z]

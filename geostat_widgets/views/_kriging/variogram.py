@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 
@@ -10,33 +9,40 @@ from ...core._messages import DataError, number
 from ...core._variogram.cloud import VariogramMap
 from ...core._variogram.empirical import EmpiricalVariogram
 from ...core._variogram.model import Coregionalization, Variogram
-from ...models._kriging.model import KrigingModel
+from ...models._kriging import Cokriging, Fitting, KrigingModel, Sampling, Variography
 from .._chart.chart import Chart
 from .._chart.marks import Axis, Line, Mark, Picture, Points
 from .._chart.variogram import bin_points, lags_to, model_curve
 from .._chart.view import ChartView
-from .._colors import ORANGE, SELECTED, SERIES, ColorScale
+from .._colors import GREEN, ORANGE, SELECTED, SERIES, SKY, ColorScale
 from .._kit.bound import View
 from .._kit.layout import row
 from .._kit.text import facts, text
 
 
 def semivariance_label(model: KrigingModel) -> str:
-    detrended = model.trend != "none" or model.drift
-    return "Residual semivariance" if detrended else "Semivariance"
+    return "Residual semivariance" if Sampling.of(model).has_trend else "Semivariance"
 
 
-class VariogramChart(ChartView):
+class VariogramChart(ChartView[KrigingModel]):
     """Bins sized by their number of pairs, and the curve. Click a bin to see its pairs."""
-
-    _beside = ""
-    """The results that a subclass draws too, with `_marks_beside`."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, "Variogram", 150)
         self._bins: EmpiricalVariogram | None = None
-        names = f"_bins selected_bin empirical directional _curve {self._beside}"
-        self._watch(names, self._show, priority=0)
+        bins, joint = Variography.of(model), Cokriging.of(model)
+        self._watch(
+            lambda: (
+                bins.bins,
+                model.selected_bin,
+                model.empirical,
+                model.directional,
+                joint.curve,
+                joint.truth,
+            ),
+            self._show,
+            priority=0,
+        )
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_hover(self._describe)
 
@@ -47,7 +53,7 @@ class VariogramChart(ChartView):
         bins: EmpiricalVariogram,
         directional: tuple[EmpiricalVariogram, ...],
         curve: Variogram | None,
-        *beside: Any,
+        truth: Variogram | None,
     ) -> None:
         cutoff, self._bins = min(edges[0], self.model.max_distance), None if directional else bins
         marks: list[Mark] = []
@@ -58,21 +64,25 @@ class VariogramChart(ChartView):
         if not directional:
             marks.append(bin_points(bins, label="Bins, sized by their pairs"))
         if curve is not None and (curve.ratio == 1 or not directional):
-            how = "set by hand" if self.model._by_hand and self.model.second is None else "fit"
+            how = (
+                "set by hand"
+                if Fitting.of(self.model).by_hand and self.model.second is None
+                else "fit"
+            )
             color = "#777777" if directional else ORANGE
             marks.append(model_curve(curve, cutoff, color, f"{curve.family} {how}"))
-        marks += self._marks_beside(cutoff, *beside)
+        if truth is not None:
+            marks.append(model_curve(truth, cutoff, GREEN, "Truth"))
+            if truth.ratio != 1:
+                marks.append(model_curve(truth, cutoff, SKY, "Truth, across", truth.angle + 90))
         if selected is not None and selected < len(bins.lag) and not directional:
             marks.append(Points(bins.lag[selected], bins.gamma[selected], SELECTED, 8))
         # Above the two charts of cokriging, there is no room for the long word.
         measure = semivariance_label(self.model) if self.model.second is None else "γ"
-        label = f"{measure} of {self.model._kriged_name}"
+        label = f"{measure} of {Sampling.of(self.model).kriged_name}"
         distance = replace(self._distance_axis(cutoff), steady=True)
         self._chart.hurried = bool(directional)
         self._chart.draw(marks, distance, Axis(label, 0, steady=True))
-
-    def _marks_beside(self, cutoff: float, *results: Any) -> list[Mark]:
-        return []
 
     def _bin_at(self, x: float, y: float) -> int | None:
         bins = self._bins
@@ -82,7 +92,7 @@ class VariogramChart(ChartView):
         self.model.selected_bin = self._bin_at(x, y)
 
     def _describe(self, x: float, y: float) -> str:
-        bins, k, length = self._bins, self._bin_at(x, y), self.model._frame.length
+        bins, k, length = self._bins, self._bin_at(x, y), self._frame.length
         if bins is None or k is None:
             return ""
         title = f"{length(bins.lower[k])} to {length(bins.upper[k])}"
@@ -90,14 +100,17 @@ class VariogramChart(ChartView):
         return facts(lines, title) + "<i>Click to see the pairs</i>"
 
 
-class CrossVariogramChart(View):
+class CrossVariogramChart(View[KrigingModel]):
     """For cokriging: the second variable's variogram, and the cross variogram."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, classes="gw-column gw-grow")
         self._charts = Chart("Second variogram", 120), Chart("Cross variogram", 120)
         self._lay_out(row(*self._charts, classes="gw-maps"))
-        self._watch("_bins joint_empirical coregionalization", self._show)
+        self._watch(
+            lambda: (Variography.of(model).bins, model.joint_empirical, model.coregionalization),
+            self._show,
+        )
 
     def _show(
         self,
@@ -108,8 +121,8 @@ class CrossVariogramChart(View):
         if joint is None:
             return
         lags, model = lags_to(edges[0]), self.model
-        distance = Axis("Distance", 0, edges[0], unit=model._frame.unit)
-        names = f"γ of {model._second_name}", "Cross γ"
+        distance = Axis("Distance", 0, edges[0], unit=self._frame.unit)
+        names = f"γ of {Cokriging.of(model).second_name}", "Cross γ"
         for k, chart in enumerate(self._charts):
             part, curve = bins[k + 1], joint(lags)[:, 1, 1 - k]
             ends = (0, None) if part.gamma.min() >= 0 else (None, None)
@@ -118,7 +131,7 @@ class CrossVariogramChart(View):
             )
 
 
-class VariogramMapChart(ChartView):
+class VariogramMapChart(ChartView[KrigingModel]):
     """Semivariance by offset. A valley through the middle is a direction of long range."""
 
     def __init__(self, model: KrigingModel) -> None:
@@ -126,7 +139,7 @@ class VariogramMapChart(ChartView):
         self._chart.keep_square()
         self._key = text()
         self._lay_out(row(self._chart, self._key, classes="gw-beside"))
-        self._watch("palette variogram_map", self._show)
+        self._watch(lambda: (model.palette, model.variogram_map), self._show)
 
     def _show(self, palette: str, offsets: VariogramMap) -> None:
         if not offsets.count.any():

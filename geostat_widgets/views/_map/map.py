@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...core._arrays import FloatArray
 from ...core._variogram.empirical import round_step
 from ...geodata._frame import METRES_PER_DEGREE, Frame
-from .._kit.bound import Part, dispose, set_class
+from .._kit.bound import Block, dispose, set_class
 from .._kit.sensor import Sensor
 from .._kit.text import plain, text
 from .canvas import Canvas, from_world, to_world
@@ -34,7 +34,7 @@ _PANES = 16
 _OVERSCAN = 0.12
 
 
-class Map(Part):
+class Map(Block):
     """All coordinates are (n, 2) in the frame's plane. Layers lie in the order of their making.
 
     `fit` keeps ``legend_room``, a width and height in pixels, clear at the bottom right.

@@ -1,44 +1,51 @@
 """The map as a view of a model: it follows the basemap, and offers the switch."""
 
 import shapely
+from ipywidgets import Widget
 from numpy.typing import ArrayLike
 
 from ...models._model import PALETTES, Model
 from .._controls.controls import Dropdown
 from .._controls.slider import Slider
-from .._kit.bound import View
+from .._kit.bound import M, View
 from .._kit.layout import row
 from .map import Map
 
 _BASEMAPS = {"Street": "street", "Satellite": "satellite", "Hybrid": "hybrid", "No basemap": "none"}
 
 
-class MapView(View):
+class MapView(View[M]):
     """Opens on ``extent``, (n, 2) points of the model's plane; by default on its data."""
 
     _legend_room = 175, 265
     """Pixels for the largest usual legend. To measure each would make the map jump with it."""
 
-    def __init__(self, model: Model, extent: ArrayLike | None = None) -> None:
+    def __init__(self, model: M, extent: ArrayLike | None = None) -> None:
         super().__init__(model, classes="gw-column gw-map-view")
         if extent is None:
             corners = shapely.get_coordinates(model.data.geometry.values)
-            extent = model._frame.from_crs(corners[:: 1 + len(corners) // 20_000], model.data.crs)
-        self._map = Map(model._frame, extent, self._legend_room)
-        if model._frame.crs is not None:
-            self._map.float_over(Dropdown(model, "basemap", "", _BASEMAPS))
+            extent = self._frame.from_crs(corners[:: 1 + len(corners) // 20_000], model.data.crs)
+        self._map = Map(self._frame, extent, self._legend_room)
+        if self._frame.crs is not None:
+            self._map.float_over(Dropdown(lambda: model.basemap, "", _BASEMAPS))
         self._lay_out(self._map)
-        self._watch("basemap", self._map.set_basemap)
+        self._watch(lambda: (model.basemap,), self._map.set_basemap)
 
     def _any_stale(self) -> bool:
         """Leave the basemap and the controls as they are: a map dims its layers one by one."""
         return False
 
 
-class ColorControls(View):
+def with_card(view: MapView[M], card: Widget) -> MapView[M]:
+    """Float a box of details over a view's map."""
+    next(child for child in view.children if isinstance(child, Map)).float_over(card, "card")
+    return view
+
+
+class ColorControls(View[Model]):
     """The palette, and the opacity of a map's colours."""
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        opacity = Slider(model, "opacity", "Opacity", (0, 1, 0.05))
-        self._lay_out(row(Dropdown(model, "palette", "Colours", PALETTES), opacity))
+        opacity = Slider(lambda: model.opacity, "Opacity", (0, 1, 0.05))
+        self._lay_out(row(Dropdown(lambda: model.palette, "Colours", PALETTES), opacity))

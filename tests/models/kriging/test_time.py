@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import geostat_widgets as gw
+from geostat_widgets.models._kriging import Sampling, Selection
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +24,7 @@ def test_the_pooled_variogram_pairs_samples_within_each_day(days):
     model = gw.KrigingModel(days, "pm10", time="date", cutoff=200_000, width=200_000)
     squares = []
     for _, rows in days.reset_index().groupby("date"):
-        xy, z = model._xy[rows.index], rows.pm10.to_numpy()
+        xy, z = Sampling.of(model).xy[rows.index], rows.pm10.to_numpy()
         i, j = np.triu_indices(len(z), 1)
         squares += list(((z[i] - z[j]) ** 2)[np.hypot(*(xy[i] - xy[j]).T) <= 200_000])
     assert model.empirical.count.tolist() == [len(squares)]
@@ -57,7 +58,7 @@ def test_the_series_and_the_frequency_repeat_the_maps_of_the_periods(days, how):
     maps = []
     for model.period in range(10):
         maps.append(model.surface.prediction)
-    x, y = model._selected_place[0]
+    x, y = Selection.of(model).selected_place[0]
     row, column = np.argmin(abs(model.surface.y - y)), np.argmin(abs(model.surface.x - x))
     assert_allclose(model.series.prediction, np.array(maps)[:, row, column])
     model.layer = "frequency"

@@ -4,6 +4,7 @@ import pytest
 import shapely
 
 import geostat_widgets as gw
+from geostat_widgets.models._live import Engine
 
 
 @pytest.fixture(scope="session")
@@ -29,7 +30,7 @@ def watch():
 
     def start(model, name, react=lambda value: None):
         shown = []
-        model._scheduler.watch([name], lambda value: (shown.append(value), react(value)))
+        Engine.of(model).scheduler.watch([name], lambda value: (shown.append(value), react(value)))
         return shown
 
     return start

@@ -6,6 +6,7 @@ import pytest
 
 import geostat_widgets as gw
 from geostat_widgets.core._scan import Experiment, RunTime
+from geostat_widgets.models._live import Engine
 
 QUICK = {"hotspots": [[6, 7]], "total_cases": 80, "trials": 100, "replications": 99}
 
@@ -150,8 +151,8 @@ def test_cancel_keeps_the_trials_done_and_run_goes_on_from_them(squares):
 
     async def cancel_then_run():
         shown = []
-        model._scheduler.watch(["_shown"], shown.append)
-        assert model._scheduler.settle(60)
+        Engine.of(model).scheduler.watch(["_shown"], shown.append)
+        assert Engine.of(model).scheduler.settle(60)
         kept = shown[-1].tables["circular"]
         assert shown[-1].state == "cancelled"
         assert 0 < kept.trials < 30
@@ -160,7 +161,7 @@ def test_cancel_keeps_the_trials_done_and_run_goes_on_from_them(squares):
         shorter = gw.PowerModel(squares, **QUICK | {"trials": kept.trials})
         assert kept.counts.tolist() == shorter.tables["circular"].counts.tolist()
         model.run()
-        assert model._scheduler.settle(60)
+        assert Engine.of(model).scheduler.settle(60)
         assert len(calls) == 30 + 100 - kept.trials
 
     model = gw.PowerModel(squares, **QUICK, own_tests={"mine": counting})

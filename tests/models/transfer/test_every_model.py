@@ -11,8 +11,8 @@ from scipy import sparse
 
 import geostat_widgets as gw
 from geostat_widgets.geodata._export import formats_for
-from geostat_widgets.models._catalogue import public_models
-from geostat_widgets.models._exporting import offered_formats
+from geostat_widgets.models._keeping import offered_formats
+from geostat_widgets.models._live import Engine
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 
@@ -51,13 +51,14 @@ CASES = {
 }
 
 
-@pytest.fixture(scope="module", params=public_models())
+@pytest.fixture(scope="module", params=[name for name in gw.__all__ if name.endswith("Model")])
 def model(request):
     return CASES[request.param]()
 
 
 def results_of(model):
-    return {title: getattr(model, name) for title, name in model._exports.items()}
+    engine = Engine.of(model)
+    return {title: engine.read(cell) for title, cell in engine.exports.items()}
 
 
 def test_a_saved_model_gives_the_same_results(model, assert_same, tmp_path):
@@ -74,13 +75,14 @@ def test_its_code_gives_the_same_analysis(model, rerun, assert_same):
     again = rerun(model)
     assert_same(again.data, model.data)
     assert_same(again.settings, model.settings)
-    first = next(iter(model._exports.values()))
-    assert_same(getattr(again, first), getattr(model, first))
+    ours, theirs = Engine.of(again), Engine.of(model)
+    first = next(iter(theirs.exports))
+    assert_same(ours.read(ours.exports[first]), theirs.read(theirs.exports[first]))
 
 
 def test_every_result_is_written_in_every_format_that_the_menu_offers(model, tmp_path):
     results = results_of(model)
-    for title, formats in offered_formats(model).items():
+    for title, formats in offered_formats(Engine.of(model)).items():
         result = results[title]
         assert tuple(formats) == formats_for(result), title
         rows = len(result.to_geodataframe() if isinstance(result, gw.Surface) else result)

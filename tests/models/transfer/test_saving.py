@@ -14,7 +14,7 @@ from pyproj import CRS
 
 import geostat_widgets as gw
 from geostat_widgets.geodata._reading import Upload, limits
-from geostat_widgets.models._saving import is_saved, to_bytes
+from geostat_widgets.models._keeping import is_saved, to_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 MANIFEST = "geostat-widgets.json"

@@ -9,33 +9,30 @@ from typing import Any, get_args, get_type_hints
 import geopandas as gpd
 import pandas as pd
 
-from ..core._messages import DataError, first_few
-from ..core._work import Cancelled, monitored
-from ..geodata._export import FORMATS, Format, write
-from ..geodata._surface import Surface
-from ._live.derived import Cell, Snapshot
-from ._model import Model
+from ...core._messages import DataError, first_few
+from ...core._work import Cancelled, monitored
+from ...geodata._export import FORMATS, Format, write
+from ...geodata._surface import Surface
+from .._live import Cell, Engine, Key, Snapshot
 
 _MAPPED = (Surface, gpd.GeoDataFrame)
 
 
-def export(model: Model, path: str | os.PathLike[str], what: str | None) -> None:
-    titles = list(model._exports)
+def export(engine: Engine, path: str | os.PathLike[str], what: str | None) -> None:
+    cells = engine.exports
     if what is not None:
         asked = str(what).casefold()
-        named = [t for t in titles if asked in (t.casefold(), model._exports[t].strip("_"))]
+        named = [t for t in cells if asked in (t.casefold(), cells[t].compute.__name__)]
         if not named:
-            raise DataError(
-                f"There is no {what!r} to export. Choose from: {first_few(titles, 20)}."
-            )
-        return write(present(getattr(model, model._exports[named[0]]), named[0]), path)
+            raise DataError(f"There is no {what!r} to export. Choose from: {first_few(cells, 20)}.")
+        return write(present(engine.read(cells[named[0]]), named[0]), path)
     suffix = Path(path).suffix.lower()
     format_ = next((format_ for format_ in FORMATS if suffix in format_.suffixes), None)
     if format_ is None:
         known = first_few((format_.suffixes[0] for format_ in FORMATS), 20)
         raise DataError(f"The format of {Path(path).name!r} is unknown. End it in one of {known}.")
-    for name in model._exports.values():
-        if isinstance(result := getattr(model, name), format_.takes):
+    for cell in cells.values():
+        if isinstance(result := engine.read(cell), format_.takes):
             return write(result, path)
     raise DataError(f"No result of this analysis suits {format_.title}. Choose another format.")
 
@@ -43,36 +40,36 @@ def export(model: Model, path: str | os.PathLike[str], what: str | None) -> None
 class _Glance(Snapshot):
     """Gives a result up as soon as it would take any work."""
 
-    def is_plainly_none(self, name: str) -> bool:
+    def is_plainly_none(self, cell: Cell) -> bool:
         with suppress(Cancelled), monitored(self._give_up):
-            return self.attempt(name) is None
+            return self.attempt(cell) is None
         return False
 
-    def attempt(self, name: str) -> Any:
-        if self.stack and not Snapshot(self.model).has_ready(name):
+    def attempt(self, key: Key) -> Any:
+        if self.stack and not Snapshot(self.owner, self.settings).has_ready(key):
             self._give_up()
-        return super().attempt(name)
+        return super().attempt(key)
 
-    def on_wait(self, name: str, cell: Cell) -> None:
+    def on_wait(self, cell: Cell) -> None:
         self._give_up()
 
     def _give_up(self, _done: float | None = None) -> None:
         raise Cancelled
 
 
-def offered_formats(model: Model) -> dict[str, list[Format]]:
+def offered_formats(engine: Engine) -> dict[str, list[Format]]:
     """Give each export's formats by its declared type, as computing it could take minutes."""
-    now, offered = _Glance(model), {}
-    for title, name in model._exports.items():
-        declared = get_type_hints(getattr(type(model), name).compute)["return"]
-        if (declared is Any or NoneType in get_args(declared)) and now.is_plainly_none(name):
+    now, offered = _Glance(engine, engine.snapshot().settings), {}
+    for title, cell in engine.exports.items():
+        declared = get_type_hints(cell.compute)["return"]
+        if (declared is Any or NoneType in get_args(declared)) and now.is_plainly_none(cell):
             continue
         kinds = [kind for kind in get_args(declared) or [declared] if kind in _MAPPED]
         offered[title] = [
             format_
             for format_ in FORMATS
             if any(issubclass(kind, format_.takes) for kind in kinds or [pd.DataFrame])
-            and not (format_.needs_crs and model._frame.crs is None)
+            and not (format_.needs_crs and engine.dataset.frame.crs is None)
         ]
     return offered
 

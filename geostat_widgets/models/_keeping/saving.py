@@ -13,16 +13,17 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+from traitlets import HasTraits
 
-from ..core._messages import DataError, first_few
-from ..geodata._export import write_atomically
-from ..geodata._packing import Packer, Unpacker
-from ..geodata._reading import Upload, limits
-from ..geodata._reading.formats.archive import open_zip, unzipped
-from ..geodata._reading.source import SAVED_MANIFEST, as_file, sealed
-from ._catalogue import model_named, public_type, setting_names
-from ._model import Model
-from ._settings import Basemap, Layer
+from ...core._messages import DataError, first_few
+from ...geodata._export import write_atomically
+from ...geodata._packing import Packer, Unpacker
+from ...geodata._reading import Upload, limits
+from ...geodata._reading.formats.archive import open_zip, unzipped
+from ...geodata._reading.source import SAVED_MANIFEST, as_file, sealed
+from .._live import Engine
+from .._settings import Basemap, Layer
+from .catalogue import model_named, public_type, setting_names, settings_of
 
 FORMAT_VERSION = 1
 SUFFIX = ".geostat"
@@ -33,25 +34,25 @@ _UPGRADE = "Upgrade geostat-widgets from where you got it."
 class Saved:
     """What a file holds, checked but not yet a model."""
 
-    kind: type[Model]
+    kind: type[HasTraits]
     data: gpd.GeoDataFrame
     settings: dict[str, Any]
     notices: tuple[str, ...]
 
 
-def save(model: Model, path: str | os.PathLike[str]) -> None:
+def save(model: HasTraits, path: str | os.PathLike[str]) -> None:
     write_atomically(path, to_bytes(model))
 
 
-def to_bytes(model: Model, settings: Mapping[str, Any] | None = None) -> bytes:
+def to_bytes(model: HasTraits, settings: Mapping[str, Any] | None = None) -> bytes:
     """Give the content of a saved file. The same analysis gives the same bytes."""
-    packer, settings = Packer(), model.settings if settings is None else settings
+    packer, settings = Packer(), settings_of(model) if settings is None else settings
     manifest = {
         "version": FORMAT_VERSION,
         "written_by": _release(),
         "model": public_type(model).__name__,
         "settings": {name: packer.pack(_shareable(v)) for name, v in settings.items()},
-        "data": packer.pack(_shareable(model.data)),
+        "data": packer.pack(_shareable(Engine.of(model).data)),
     }
     members = {SAVED_MANIFEST: json.dumps(manifest, allow_nan=False).encode(), **packer.members}
     # A file that `load` would refuse is worse than none.
@@ -65,13 +66,12 @@ def to_bytes(model: Model, settings: Mapping[str, Any] | None = None) -> bytes:
     return content.getvalue()
 
 
-def load(source: Any) -> Model:
-    """Open an analysis that ``model.save`` wrote, from a path, bytes or an open binary file."""
+def reopen(source: Any) -> Any:
     file = as_file(source)
     saved = _read(file.name, file.content, trusted=file.path is not None)
     with _reporting_damage(file.name), sealed():
         model = saved.kind(saved.data, **saved.settings)
-    model._input_notices += saved.notices
+    Engine.of(model).note(saved.notices)
     return model
 
 
@@ -124,7 +124,7 @@ def _read(name: str, content: bytes, *, trusted: bool) -> Saved:
     return Saved(kind, data, settings, tuple(notices))
 
 
-def _kind(name: str, manifest: Mapping[str, Any]) -> type[Model]:
+def _kind(name: str, manifest: Mapping[str, Any]) -> type[HasTraits]:
     stated = manifest["version"]
     if not isinstance(stated, int) or stated < 1:
         raise ValueError(stated)
@@ -133,7 +133,7 @@ def _kind(name: str, manifest: Mapping[str, Any]) -> type[Model]:
             f"{name} was saved by a newer release, in format version {stated}; this one reads up "
             f"to version {FORMAT_VERSION}. {_UPGRADE}"
         )
-    kind = model_named(manifest["model"])
+    kind = model_named(str(manifest["model"]))
     if kind is None:
         raise DataError(
             f"{name} holds a {str(manifest['model'])[:40]!r}, which this release lacks. {_UPGRADE}"

@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 import shapely
 from scipy import sparse
+from traitlets import HasTraits
 
-from ..core._messages import DataError, collecting_notices
-from ..geodata._origin import Origin, dataset_names, digest, origin_of
-from ..geodata._reading.crs import crs_text
-from ._catalogue import public_names, public_type, setting_names
-from ._model import Model
-from ._saving import SUFFIX
-from ._settings import Column, Layer
+from ...core._messages import DataError, collecting_notices
+from ...geodata._origin import Origin, dataset_names, digest, origin_of
+from ...geodata._reading.crs import crs_text
+from .._live import Engine
+from .._settings import Column, Layer
+from .catalogue import public_names, public_type, setting_names, settings_of
+from .saving import SUFFIX
 
 SAVED_NAME = f"analysis{SUFFIX}"
 _WIDTH = 88
@@ -39,10 +40,10 @@ class _UnwritableError(Exception):
     """A value has no short and exact spelling."""
 
 
-def to_python(model: Model) -> str:
-    kind, writer = public_type(model), _Writer()
-    data = writer.code_or(model._as_read, "saved.data")
-    units = model.data.attrs.get("units")
+def to_python(model: HasTraits) -> str:
+    kind, dataset, writer = public_type(model), Engine.of(model).dataset, _Writer()
+    data = writer.code_or(dataset.as_read, "saved.data")
+    units = dataset.data.attrs.get("units")
     if units and "gpd" in writer.needs:
         data += f'\ndata.attrs["units"] = {writer.code_or(units, "{}")}'
     settings = [
@@ -61,10 +62,10 @@ def to_python(model: Model) -> str:
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
-def needed_settings(model: Model) -> dict[str, Any]:
+def needed_settings(model: HasTraits) -> dict[str, Any]:
     """Give the settings that a new model would not arrive at by itself, with the columns first."""
-    kind = public_type(model)
-    traits, everything = kind.class_traits(), model.settings
+    kind, data = public_type(model), Engine.of(model).dataset.as_read
+    traits, everything = kind.class_traits(), settings_of(model)
     names = sorted(setting_names(kind), key=lambda name: not isinstance(traits[name], Column))
     changed = [name for name in names if not _equal(everything[name], traits[name].default())]
     # Columns and layers are always named. The other defaults can follow from them.
@@ -72,7 +73,7 @@ def needed_settings(model: Model) -> dict[str, Any]:
     for _ in range(3):
         try:
             with collecting_notices():
-                trial = kind(model._as_read, **{name: everything[name] for name in needed}).settings
+                trial = settings_of(kind(data, **{name: everything[name] for name in needed}))
         except DataError:
             if needed.issuperset(changed):
                 break

@@ -1,6 +1,7 @@
 import pytest
 
 import geostat_widgets as gw
+from geostat_widgets.models._live import Engine
 
 
 @pytest.fixture
@@ -25,7 +26,9 @@ def test_variable_groups_and_selection_pass_both_ways(pair):
 def test_a_partner_never_sees_half_a_change(pair, monkeypatch):
     atlas, tests = pair
     seen = []
-    monkeypatch.setattr(tests._scheduler, "wake", lambda changed: seen.append(tests._title))
+    monkeypatch.setattr(
+        Engine.of(tests).scheduler, "wake", lambda changed: seen.append(tests._title)
+    )
     atlas.update(value="deaths", denominator="expected", per=100)
     atlas.value = "unemployment"
     assert seen == ["deaths per 100 expected", "unemployment"]

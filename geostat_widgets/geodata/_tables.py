@@ -1,0 +1,103 @@
+"""A table under analysis: its columns as numbers or labels, and what its rows are called."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..core._arrays import BoolArray, FloatArray
+from ..core._messages import DataError, counted, first_few, notify
+from ..core._variogram.empirical import EmpiricalVariogram
+from ..core._variogram.model import Variogram
+from ._frame import Frame
+from ._origin import source_name
+from ._reading.spelling import BLANKS
+
+_MISSING = "(missing)"
+_NO_NAMES = frozenset([_MISSING, *BLANKS, *map(str.upper, BLANKS)])
+"""In mixed case these are places: Nan in Thailand, None in Italy."""
+
+
+class Dataset:
+    """A model's data, as they were read and as it has repaired them, with their plane."""
+
+    def __init__(self, as_read: gpd.GeoDataFrame, data: gpd.GeoDataFrame) -> None:
+        self.as_read, self.data, self.frame = as_read, data, Frame.of(data)
+        self.name = source_name(as_read)
+        """What to name things after that are made of the data; it may be empty."""
+
+    def unit(self, column: Any) -> str:
+        return str(self.data.attrs.get("units", {}).get(column, ""))
+
+    def titled(self, column: Any) -> str:
+        """Name a column with its unit, for an axis or a legend."""
+        unit = self.unit(column)
+        named = not unit or str(column).rstrip().endswith(tuple(unit + end for end in ")]）"))
+        return str(column) if named else f"{column} ({unit})"
+
+
+def column_of(table: pd.DataFrame, column: Any) -> pd.Series:
+    series = table[column]
+    if isinstance(series, pd.DataFrame):
+        raise DataError(f"Several columns are named {column}. Rename all but one.")
+    return series
+
+
+def numbers_in(table: pd.DataFrame, column: Any) -> FloatArray:
+    """Give a column as floats, with NaN for gaps."""
+    series = column_of(table, column)
+    try:
+        if series.dtype.kind in "Mmc" or series.dtype.name == "geometry":
+            raise TypeError
+        return np.array(pd.to_numeric(series).to_numpy(dtype=np.float64, na_value=np.nan))
+    except (TypeError, ValueError):
+        raise DataError(f"The column {column} does not hold numbers. Choose another.") from None
+
+
+def drop_gaps(usable: BoolArray, known: BoolArray, index: pd.Index, reason: str) -> None:
+    """Take the rows that lack something out of ``usable``, with a notice."""
+    gaps = np.flatnonzero(usable & ~known)
+    if len(gaps):
+        rows = counted(len(gaps), "row is", "rows are")
+        notify(f"{rows} left out for {reason} ({first_few(index[gaps[:6]])}).")
+    usable &= known
+
+
+def as_label(value: Any) -> str:
+    """Write a name, code or group as text. A gap turns a column's 13 into 13.0.
+
+    >>> as_label(13.0), as_label("013"), as_label(None)
+    ('13', '013', '(missing)')
+    """
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return _MISSING
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def labels_in(table: pd.DataFrame, column: Hashable) -> np.ndarray:
+    return np.array([as_label(value) for value in column_of(table, column).tolist()], dtype=object)
+
+
+def row_names(table: pd.DataFrame, name: Any, codes: Sequence[str] | None = None) -> list[str]:
+    """Call rows by a column. A code, or else the index, fills a gap and follows a repeat.
+
+    >>> row_names(pd.DataFrame({"town": ["Nan", "N/A", None, "Ota", "Ota"]}), "town")
+    ['Nan', 'Row 1', 'Row 2', 'Ota (3)', 'Ota (4)']
+    """
+    marks = [str(label) for label in table.index] if codes is None else codes
+    nameless = [f"Row {mark}" for mark in marks] if codes is None else list(codes)
+    if name is None:
+        return nameless
+    names = labels_in(table, name)
+    repeats = pd.Index(names).duplicated(keep=False)
+    return [
+        fallback if own in _NO_NAMES else f"{own} ({mark})" if again else own
+        for own, mark, fallback, again in zip(names, marks, nameless, repeats, strict=True)
+    ]
+
+
+def bins_with_curve(bins: EmpiricalVariogram, curve: Variogram) -> pd.DataFrame:
+    columns = {name: getattr(bins, name) for name in ("lower", "upper", "count", "lag", "gamma")}
+    return pd.DataFrame({**columns, "model": curve(bins.lag)})
