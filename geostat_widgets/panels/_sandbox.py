@@ -6,18 +6,18 @@ from ipywidgets import Widget
 
 from .. import views
 from ..core._variogram.model import Variogram
-from ..models._sandbox.model import SandboxModel
+from ..models._sandbox import SandboxModel, Scoring
 from ..views._kit.layout import Folds, Page, When, column
 from ..views._kit.text import hint
 from ..views._sandbox.controls import FieldControls, ResultsMenu, RevealControls, SamplingControls
 from ..views._sandbox.map import SandboxMap
-from ..views._sandbox.results import SandboxChart, Verdict
+from ..views._sandbox.results import Verdict
 from ._panel import Panel, Screen
 
 _TOO_FEW = "There are too few pairs to fit a curve. Take more samples, or change the bins."
 
 
-class Sandbox(Panel):
+class Sandbox(Panel[SandboxModel]):
     """A hidden field to sample and krige, and then to compare with the truth.
 
     ``truth`` is the field's variogram on a square of side 1,000; without it, a secret one is drawn
@@ -45,7 +45,7 @@ class Sandbox(Panel):
             header=[SamplingControls(model)],
             main=[SandboxMap(model)],
             side=[
-                SandboxChart(model),
+                views.VariogramChart(model),
                 self._once_fitted(views.FamilyControls),
                 views.BinControls(model),
                 Verdict(model),
@@ -59,7 +59,10 @@ class Sandbox(Panel):
 
     def _once_fitted(self, build: Any) -> Widget:
         """Show controls that need a curve, or else say how to get one."""
+        scoring = Scoring.of(self.model)
         return column(
-            When(self.model, "_has_curve", build, bool),
-            When(self.model, "_has_curve", lambda _: hint(_TOO_FEW), lambda has: not has),
+            When(self.model, lambda: scoring.has_curve, build, bool),
+            When(
+                self.model, lambda: scoring.has_curve, lambda _: hint(_TOO_FEW), lambda has: not has
+            ),
         )

@@ -9,9 +9,8 @@ from ipywidgets import Widget
 from ...core._messages import counted
 from ...core._variogram.families import FAMILIES
 from ...core._variogram.model import Variogram
-from ...models._sandbox.field import SIDE
-from ...models._sandbox.model import SandboxModel
-from .._controls.controls import Button, Control, Dropdown, NumberBox, Toggles
+from ...models._sandbox import SIDE, SandboxModel
+from .._controls.controls import Button, Dropdown, How, NumberBox, Toggles
 from .._controls.slider import Slider
 from .._kit.bound import View
 from .._kit.layout import column, row
@@ -21,7 +20,7 @@ from .._transfer import ExportMenu
 _FIRST_OWN = Variogram("Sph", 0.1, 1.0, 0.3 * SIDE)
 
 
-class SamplingControls(View):
+class SamplingControls(View[SandboxModel]):
     """Another field, and ways to sample it other than by clicking."""
 
     def __init__(self, model: SandboxModel) -> None:
@@ -40,11 +39,11 @@ class SamplingControls(View):
                 Button(model, "Clear", "Take all samples back.", partial(model.update, sampled=())),
                 classes="gw-tight",
             ),
-            Readout(model, "sampled", lambda cells: counted(len(cells), "sample")),
+            Readout(lambda: (model.sampled,), lambda cells: counted(len(cells), "sample")),
         )
 
 
-class RevealControls(View):
+class RevealControls(View[SandboxModel]):
     """The button that reveals the truth, and what the map shows."""
 
     def __init__(self, model: SandboxModel) -> None:
@@ -55,10 +54,10 @@ class RevealControls(View):
             "The field itself.",
             "The prediction less the truth.",
         ]
-        self._layers = Toggles(model, "layer", "Show", {}, tooltips=tooltips)
-        self._button = Button(model, "", model.traits()["revealed"].help, self._turn, primary=True)
+        self._layers = Toggles(lambda: model.layer, "Show", {}, tooltips=tooltips)
+        self._button = Button(model, "", SandboxModel.revealed.help, self._turn, primary=True)
         self._lay_out(self._layers, self._button)
-        self._watch("revealed", self._show)
+        self._watch(lambda: (model.revealed,), self._show)
 
     def _turn(self) -> None:
         self.model.revealed = not self.model.revealed
@@ -69,34 +68,30 @@ class RevealControls(View):
         self._button.widget.description = "Hide the truth" if revealed else "Reveal the truth"
 
 
-class FieldControls(View):
+class FieldControls(View[SandboxModel]):
     """The seed, and a true variogram of one's own in place of the secret one."""
 
     def __init__(self, model: SandboxModel) -> None:
         super().__init__(model)
         kinds = {"Secret": False, "My own": True}
-        self._kind = Toggles(model, "truth", "Truth", kinds, follows=False, change=self._choose)
-        self._parts: dict[str, Control] = {
-            "family": Dropdown(
-                model, "family", "True family", list(FAMILIES), **self._how("family")
-            )
-        }
-        for name, label, span in (
-            ("nugget", "True nugget", (0, 2, 0.05)),
-            ("partial_sill", "True partial sill", (0.1, 5, 0.1)),
-            ("range", "True range", (0.02 * SIDE, SIDE, 0.01 * SIDE)),
-        ):
-            self._parts[name] = Slider(model, name, label, span, **self._how(name))
-        family, nugget, sill, reach = self._parts.values()
+        self._kind = Toggles(lambda: model.truth, "Truth", kinds, shows=None, change=self._choose)
+        family = Dropdown(
+            lambda: model.family, "True family", FAMILIES.keys(), **self._how("family")
+        )
+        nugget = Slider(lambda: model.nugget, "True nugget", (0, 2, 0.05), **self._how("nugget"))
+        how, span = self._how("partial_sill"), (0.02 * SIDE, SIDE, 0.01 * SIDE)
+        sill = Slider(lambda: model.partial_sill, "True partial sill", (0.1, 5, 0.1), **how)
+        reach = Slider(lambda: model.range, "True range", span, **self._how("range"))
+        self._parts = {"family": family, "nugget": nugget, "partial_sill": sill, "range": reach}
         self._own = column(row(family, nugget), row(sill), row(reach))
-        self._lay_out(row(self._kind, NumberBox(model, "seed", "Seed")), self._own)
-        self._watch("truth", self._show)
+        self._lay_out(row(self._kind, NumberBox(lambda: model.seed, "Seed")), self._own)
+        self._watch(lambda: (model.truth,), self._show)
 
-    def _how(self, name: str) -> dict[str, Any]:
+    def _how(self, name: str) -> How:
         def change(value: Any) -> None:
             self.model.truth = replace(self.model.truth or _FIRST_OWN, **{name: value})
 
-        return {"follows": False, "change": change}
+        return {"shows": None, "change": change}
 
     def _choose(self, own: bool) -> None:
         self.model.truth = _FIRST_OWN if own else None

@@ -5,11 +5,10 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...core._variogram.cloud import VariogramCloud
-from ...models._kriging.layers import MapLayer
-from ...models._kriging.samples import Samples
-from ...models._sandbox.field import SIDE
-from ...models._sandbox.model import SandboxModel
+from ...models._kriging import MapLayer, Samples, Sampling
+from ...models._sandbox import SIDE, SandboxModel, Scoring, Survey
 from .._colors import GREY, SELECTED, ColorScale
+from .._kit.bound import undimmed
 from .._kit.text import facts
 from .._map.images import MeshLayer, PointLayer
 from .._map.vectors import LineLayer
@@ -18,23 +17,31 @@ from .._map.view import MapView
 _MOST_LINKS = 1500
 
 
-class SandboxMap(MapView):
+class SandboxMap(MapView[SandboxModel]):
     """A click takes a sample, and a click on a sample takes it back."""
 
     _legend_room = 105, 215
 
     def __init__(self, model: SandboxModel) -> None:
         super().__init__(model, [(0, SIDE), (SIDE, 0)])
-        map = self._map
+        map, survey, scoring = self._map, Survey.of(model), Scoring.of(model)
         self._cells = MeshLayer(map)
         LineLayer(map, GREY, 1).show(shapely.box(0, 0, SIDE, SIDE))
         self._links, self._points = LineLayer(map, SELECTED), PointLayer(map)
         self._picture: MapLayer | None = None
         self._samples: Samples | None = None
-        self._watch("opacity", self._cells.set_opacity)
-        self._watch("_usable _value_range palette", self._show_samples, dim=self._points.dim)
-        self._watch("layer _value_range palette _picture", self._show_mesh, dim=self._cells.dim)
-        self._watch("selected_pairs", self._show_pairs, dim=lambda stale: None)
+        self._watch(lambda: (model.opacity,), self._cells.set_opacity)
+        self._watch(
+            lambda: (survey.usable, survey.value_range, model.palette),
+            self._show_samples,
+            self._points.dim,
+        )
+        self._watch(
+            lambda: (model.layer, survey.value_range, model.palette, scoring.picture),
+            self._show_mesh,
+            self._cells.dim,
+        )
+        self._watch(lambda: (model.selected_pairs,), self._show_pairs, undimmed)
         map.on_click(self._guarded(self._clicked))
         map.on_hover(self._guarded(self._hovered))
 
@@ -66,14 +73,14 @@ class SandboxMap(MapView):
     def _show_pairs(self, pairs: VariogramCloud | None) -> None:
         if pairs is None:
             return self._links.clear()
-        xy, step = self.model._xy, 1 + len(pairs.first) // _MOST_LINKS
+        xy, step = Sampling.of(self.model).xy, 1 + len(pairs.first) // _MOST_LINKS
         return self._links.join(xy[pairs.first[::step]], xy[pairs.second[::step]])
 
     def _clicked(self, place: FloatArray) -> None:
         # A narrow reach leaves room for close pairs, which the nugget is learnt from.
         hit = self._points.at(place, 2)
         if hit is not None and self._samples is not None:
-            self.model._discard(self._samples.rows[hit])
+            Survey.of(self.model).discard(self._samples.rows[hit])
         elif ((place >= 0) & (place <= SIDE)).all():
             self.model.sample_at([place])
 

@@ -1,15 +1,12 @@
-"""The student's variogram and map, beside the true ones."""
+"""The student's variogram and map in figures, beside the true ones."""
 
 from typing import Any
 
 from ...core._variogram.model import Variogram
-from ...models._sandbox.model import SandboxModel, Score
-from .._chart.marks import Mark
-from .._chart.variogram import model_curve
-from .._colors import GREEN, SKY
+from ...models._kriging import Cokriging
+from ...models._sandbox import SandboxModel, Score, Scoring
 from .._kit.bound import View
 from .._kit.table import Table
-from .._kriging.variogram import VariogramChart
 
 _HEADINGS: list[str | tuple[str, str]] = [
     "",
@@ -23,22 +20,7 @@ _HEADINGS: list[str | tuple[str, str]] = [
 ]
 
 
-class SandboxChart(VariogramChart):
-    """The variogram, with the true curve once it is revealed."""
-
-    _beside = "_shown_truth"
-
-    def _marks_beside(self, cutoff: float, *results: Any) -> list[Mark]:
-        [truth] = results
-        if truth is None:
-            return []
-        marks: list[Mark] = [model_curve(truth, cutoff, GREEN, "Truth")]
-        if truth.ratio != 1:
-            marks.append(model_curve(truth, cutoff, SKY, "Truth, across", truth.angle + 90))
-        return marks
-
-
-class Verdict(View):
+class Verdict(View[SandboxModel]):
     """Both variograms in figures, and the error of the map that each gives."""
 
     def __init__(self, model: SandboxModel) -> None:
@@ -46,7 +28,10 @@ class Verdict(View):
         self._table = Table()
         self._table.add_class("gw-figures")
         self._lay_out(self._table)
-        self._watch("_own_verdict _shown_truth _true_verdict", self._show, priority=3)
+        scoring, joint = Scoring.of(model), Cokriging.of(model)
+        self._watch(
+            lambda: (scoring.own_verdict, joint.truth, scoring.true_verdict), self._show, priority=3
+        )
 
     def _show(
         self,
