@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import geopandas as gpd
 import shapely
@@ -12,13 +12,12 @@ import shapely
 from ..core._messages import DataError
 from ..geodata._origin import origin_of
 from ..geodata._reading import find_column, read, value_columns
-from ..models import _saving
-from ..models._catalogue import public_type
-from ..models._model import Model, numbers_in
+from ..geodata._tables import numbers_in
+from ..models._keeping import is_saved, public_type
+from ..models._live import Engine
+from ..models._model import Model, load
+from ..panels._panel import FIRST_MODELS, Panel
 from ._examples import EXAMPLES, Example
-
-if TYPE_CHECKING:
-    from ..panels._panel import Panel
 
 
 @dataclass(frozen=True)
@@ -42,8 +41,11 @@ class Entry:
     suits: Callable[[Contents], bool]
 
     @property
-    def panel(self) -> "type[Panel]":
+    def panel(self) -> type[Panel[Any]]:
         return getattr(import_module(__name__.partition(".")[0]), f"{self.name}Panel")
+
+    def first_model(self, data: gpd.GeoDataFrame, value: Any) -> Model:
+        return FIRST_MODELS[self.panel](data, value)
 
 
 def _valued_areas(contents: Contents) -> bool:
@@ -76,41 +78,43 @@ class Start:
     titles: list[str]
     data: gpd.GeoDataFrame
     value: Any
-    example: Example | None
-    """The bundled example, if the data are just that."""
-    ready_made: bool
-    """Whether the model came with settings of its own."""
+    name: str
+    """What the Data menu calls it."""
+    is_example: bool
 
     @classmethod
-    def on(cls, source: Any, value: Any = None) -> "Start":
-        """Take a model, a saved analysis, or anything that `read` takes."""
-        if isinstance(source, str | os.PathLike | bytes) and _saving.is_saved(source):
-            source = _saving.load(source)
+    def on(cls, source: Any, value: Any = None, *, preset: bool = False) -> "Start":
+        """Take a model, a saved analysis, or anything that `read` takes.
+
+        A ``preset`` is a model that a panel made, and goes by the name of its data.
+        """
+        if isinstance(source, str | os.PathLike | bytes) and is_saved(source):
+            source = load(source)
         ready_made = isinstance(source, Model)
         data = source.data if ready_made else read(source)
         if value is not None:
             numbers_in(data, value := find_column(data, value))
-        contents, example = Contents.of(data), _example_of(data)
+        contents, example = Contents.of(data), _example_of(data, even_if_edited=preset)
         suited = [title for title, entry in PANELS.items() if entry.suits(contents)]
         if ready_made:
-            model, name = source, public_type(source).__name__.removesuffix("Model")
-            first = next(title for title, entry in PANELS.items() if entry.name == name)
+            model, kind = source, public_type(source).__name__.removesuffix("Model")
+            first = next(title for title, entry in PANELS.items() if entry.name == kind)
             if value is not None:
                 model.update(value=value)
         elif suited:
             first = example.panel if example is not None and value is None else suited[0]
-            model = PANELS[first].panel._first_model(data, value)
+            model = PANELS[first].first_model(data, value)
         else:
             raise DataError("These areas have no column of numbers. Join a table to them.")
         titles = [title for title in PANELS if title in (first, *suited)]
-        return cls(model, first, titles, data, value, example, ready_made)
+        if ready_made and not preset:
+            return cls(model, first, titles, data, value, "The analysis", False)
+        own = "" if "dataset" in data.attrs else Engine.of(model).dataset.name
+        name = example.title if example else own or "Your data"
+        return cls(model, first, titles, data, value, name, example is not None)
 
 
-def example_behind(data: gpd.GeoDataFrame) -> Example | None:
-    """Give the example that the data come from, whatever filters and edits followed."""
-    return next((e for e in EXAMPLES if e.dataset == data.attrs.get("dataset")), None)
-
-
-def _example_of(data: gpd.GeoDataFrame) -> Example | None:
-    example = example_behind(data)
-    return example if example and (origin_of(data) or {}).get("kind") == "dataset" else None
+def _example_of(data: gpd.GeoDataFrame, *, even_if_edited: bool) -> Example | None:
+    example = next((e for e in EXAMPLES if e.dataset == data.attrs.get("dataset")), None)
+    is_it = example and (even_if_edited or (origin_of(data) or {}).get("kind") == "dataset")
+    return example if is_it else None

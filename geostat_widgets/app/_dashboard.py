@@ -8,18 +8,18 @@ from ipywidgets import Box, Button, Dropdown, ToggleButtons, Widget
 
 from .. import datasets
 from ..core._messages import DataError
-from ..models._live.job import explain
+from ..models._live import explain
 from ..models._model import Model
-from ..panels._panel import Panel
+from ..panels._panel import Hosted, Panel
 from ..views._kit.bound import Styled
 from ..views._kit.layout import row
 from ..views._kit.text import plain
 from ..views._kit.text import text as html
-from ..views._transfer import OpenDialog
-from ._catalogue import PANELS, Start, example_behind
+from ..views._transfer import OpenDialog, UploadBan
+from ._catalogue import PANELS, Start
 from ._examples import EXAMPLES, Example
 from ._gallery import Gallery
-from ._presentation import UploadBan, heading, hidden_parts, withhold, withhold_from
+from ._presentation import heading, hidden_parts, withhold, withhold_from
 
 _LINKED = ("Areas", "Autocorrelation")
 _GALLERY = "All examples…"
@@ -59,7 +59,7 @@ class Dashboard(Styled):
         uploads: bool = True,
     ) -> None:
         super().__init__(classes="gw-dashboard")
-        self._panels: dict[str, Panel] = {}
+        self._panels: dict[str, Panel[Any]] = {}
         self._start: Start | None = None
         self._name: str | None = None
         # What a visitor can return to: the author's analysis, and the last one brought.
@@ -99,7 +99,7 @@ class Dashboard(Styled):
         self._lay_out(about, source, self._tabs, self._message, self._page_box, self._panel_box)
 
     @property
-    def panel(self) -> Panel | None:
+    def panel(self) -> Panel[Any] | None:
         """The panel last shown."""
         return self._panels.get(self._tabs.value)
 
@@ -110,11 +110,7 @@ class Dashboard(Styled):
 
     def load(self, data: Any, value: Any = None) -> None:
         """Go on to anything that `explore` takes. If that fails, all stays as it was."""
-        start = Start.on(data, value)
-        if start.ready_made:
-            self._begin(start, self._unique("The analysis"))
-        else:
-            self._begin(start, self._name_for(start.model, start.example))
+        self._begin(Start.on(data, value))
 
     def show(self, title: str) -> None:
         """Go to a panel, by the title of its tab."""
@@ -123,25 +119,20 @@ class Dashboard(Styled):
         if title not in self._start.titles:
             raise DataError(f"For these data there are the panels {', '.join(self._start.titles)}.")
         if title not in self._panels:
-            model = PANELS[title].panel._first_model(self._start.data, self._start.value)
+            model = PANELS[title].first_model(self._start.data, self._start.value)
             for other in self._panels.keys() & set(_LINKED) if title in _LINKED else ():
                 with suppress(DataError):
                     self._panels[other].model.link(model)
             self._panels[title] = self._build(title, model)
         self._bring_up(self._panels[title])
 
-    def _name_for(self, model: Model, example: Example | None) -> str:
-        if example is not None:
-            return example.title
-        edited_example = "dataset" in model.data.attrs
-        return self._unique("Your data" if edited_example else model._data_name or "Your data")
-
     def _unique(self, name: str) -> str:
         name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
         taken = {self._authors, _GALLERY, *(example.title for example in EXAMPLES)}
         return f"{name} (2)" if name in taken else name
 
-    def _begin(self, start: Start, name: str) -> None:
+    def _begin(self, start: Start, name: str | None = None) -> None:
+        name = name or (start.name if start.is_example else self._unique(start.name))
         panel = self._build(start.title, start.model)
         if self._name in self._kept and self.model is not None:
             self._kept[self._name] = self.model
@@ -159,9 +150,9 @@ class Dashboard(Styled):
         for old in before:
             old.close()
 
-    def _build(self, title: str, model: Model) -> Panel:
-        panel = PANELS[title].panel(model)
-        panel._open_model = self._take_preset
+    def _build(self, title: str, model: Model) -> Panel[Any]:
+        hosted = Hosted(model, lambda preset: self._begin(Start.on(preset, preset=True)))
+        panel = PANELS[title].panel(hosted)
         withhold_from(panel, self._hidden)
         return panel
 
@@ -211,9 +202,6 @@ class Dashboard(Styled):
 
     def _take(self, example: Example) -> None:
         self.load(getattr(datasets, example.dataset)())
-
-    def _take_preset(self, model: Model) -> None:
-        self._begin(Start.on(model), self._name_for(model, example_behind(model.data)))
 
     def _handler(self, action: Callable[[Any], object]) -> Callable[[Any], None]:
         """Wrap what a visitor sets off, so that a failure is shown and changes nothing."""

@@ -7,7 +7,6 @@ from ipywidgets import HTML, Widget
 
 from ..core._arrays import as_choice
 from ..panels._panel import Panel
-from ..views import _transfer
 from ..views._controls.controls import Button, Control
 from ..views._kit.bound import set_class
 from ..views._kit.layout import Folds
@@ -38,7 +37,7 @@ def withhold(widget: Widget) -> None:
     _for_each_within(widget, _deafen)
 
 
-def withhold_from(panel: Panel, parts: frozenset[str]) -> None:
+def withhold_from(panel: Panel[Any], parts: frozenset[str]) -> None:
     """The footer and the map's own switches stay, as they only change what is looked at."""
     places = {name: child for child in panel.children for name in child._dom_classes}
     if "export" in parts:
@@ -80,23 +79,3 @@ def _deafen(widget: Widget) -> None:
 
     if widget.comm is not None:
         widget.comm.on_msg(received)
-
-
-class UploadBan:
-    """While one is in force, no upload control of this kernel takes a file or pasted text."""
-
-    _in_force = 0
-
-    def __init__(self) -> None:
-        self._lifted = False
-        self._count(1)
-
-    def lift(self) -> None:
-        if not self._lifted:
-            self._lifted = True
-            self._count(-1)
-
-    @staticmethod
-    def _count(change: int) -> None:
-        UploadBan._in_force += change
-        _transfer.uploads_allowed = not UploadBan._in_force

@@ -7,53 +7,48 @@ import ipywidgets
 import pandas as pd
 
 from ...core._messages import first_few
-from ...models._opening import ENCODINGS, Draft, Opening
-from .._controls.controls import Button, Checkbox, Dropdown
-from .._kit.bound import Part, set_class
+from ...geodata._reading import Proposal
+from ...models._live import Engine, Setting, ref
+from ...models._opening import ENCODINGS, Draft, Files, Opening
+from .._controls.controls import Button, Checkbox, Dropdown, Options, Pick
+from .._kit.bound import Block, set_class
 from .._kit.layout import row
 from .._kit.text import hint, plain
 from .examples import AREA_EXAMPLES
 from .upload import Uploader
 
 _UNICODE_FORMATS = (".xlsx", ".gpkg", "parquet")
-_CENSORED = {
-    "missing": "missing",
-    "the limit": "limit",
-    "half the limit": "half",
-    "zero": "zero",
-}
+_CENSORED = {"missing": "missing", "the limit": "limit", "half the limit": "half", "zero": "zero"}
 
 
-class Choices(Part):
+class Choices(Block):
     def __init__(self, opening: Opening) -> None:
         super().__init__()
         self._opening = opening
         decimals = {"automatic": None, "point: 1.5": ".", "comma: 1,5": ","}
         encodings = {"automatic": None, **{title: name for name, title in ENCODINGS.items()}}
-        self._lists = {
-            name: Dropdown(opening, name, label, options, follows=False)
-            for name, label, options in [
-                ("layer", "Sheet or layer", ()),
-                ("x", "x", ()),
-                ("y", "y", ()),
-                ("value", "Variable", ()),
-                ("encoding", "Encoding", encodings),
-                ("decimal", "Decimal mark", decimals),
-                ("censored", "Values like <0.5 become", _CENSORED),
-                ("sentinels", "", {"missing": "missing", "data": "keep"}),
-                ("polygon_layer", "Polygon layer", ()),
-                ("key", "Match the polygons'", ()),
-                ("table_key", "with the table's", ()),
-            ]
-        }
-        self._swap = Checkbox(opening, "swap", "Swap", follows=False)
+        lists: list[tuple[Pick, str, Options]] = [
+            (lambda: opening.layer, "Sheet or layer", ()),
+            (lambda: opening.x, "x", ()),
+            (lambda: opening.y, "y", ()),
+            (lambda: opening.value, "Variable", ()),
+            (lambda: opening.encoding, "Encoding", encodings),
+            (lambda: opening.decimal, "Decimal mark", decimals),
+            (lambda: opening.censored, "Values like <0.5 become", _CENSORED),
+            (lambda: opening.sentinels, "", {"missing": "missing", "data": "keep"}),
+            (lambda: opening.polygon_layer, "Polygon layer", ()),
+            (lambda: opening.key, "Match the polygons'", ()),
+            (lambda: opening.table_key, "with the table's", ()),
+        ]
+        self._lists = {ref(args[0]).key: Dropdown(*args, shows=None) for args in lists}
+        self._swap = Checkbox(lambda: opening.swap, "Swap", shows=None)
         self._crs = ipywidgets.Text(
-            description="CRS", tooltip=opening.traits()["crs"].help, continuous_update=False
+            description="CRS", tooltip=Opening.crs.help, continuous_update=False
         )
         self._crs.observe(self._typed_crs, "value")
         self._crs_name, self._shown_crs = hint(""), ""
         self._crs_box = row(self._crs, self._crs_name, classes="gw-control gw-crs")
-        complain = opening._scheduler.complain
+        complain = Engine.of(opening).scheduler.complain
         self._add_table = _quiet_uploader(
             "Join a table…",
             "Add the columns of a table to these polygons, by a code or name that both hold.",
@@ -67,19 +62,17 @@ class Choices(Part):
             complain,
         )
         self._example_areas = Dropdown(
-            opening, "polygons", "", {"or to an example…": None, **AREA_EXAMPLES}, follows=False
+            lambda: opening.polygons, "", {"or to an example…": None, **AREA_EXAMPLES}, shows=None
         )
         self._unjoin = Button(
             opening, "Undo join", "Drop the polygons.", lambda: opening.update(polygons=None)
         )
-        lists = self._lists
+        layer, x, y, value, encoding, decimal, censored, marks, *join = self._lists.values()
+        joining = self._add_table, self._add_polygons, self._example_areas
         self.children = (
-            row(lists["layer"], lists["x"], lists["y"], self._swap, self._crs_box, lists["value"]),
-            row(
-                *(lists[name] for name in ("censored", "sentinels", "decimal", "encoding")),
-                *(self._add_table, self._add_polygons, self._example_areas),
-            ),
-            row(lists["polygon_layer"], lists["key"], lists["table_key"], self._unjoin),
+            row(layer, x, y, self._swap, self._crs_box, value),
+            row(censored, marks, decimal, encoding, *joining),
+            row(*join, self._unjoin),
         )
 
     def show(self, draft: Draft) -> None:
@@ -88,28 +81,30 @@ class Choices(Part):
         uploaded = not isinstance(opening.source, str)
         self._show_places(draft, joining)
         self._show_cells(draft)
-        self._offer("layer", raw and len(raw.layers) > 1, raw and raw.layer, raw and raw.layers)
+        self._offer(
+            Opening.layer, raw and len(raw.layers) > 1, raw and raw.layer, raw and raw.layers
+        )
         if raw is None and opening.layer is not None:
             # A sheet that cannot be read must not take away the way to the others.
-            self._offer("layer", True, opening.layer)
+            self._offer(Opening.layer, True, opening.layer)
         usual = {} if uploaded else {"its usual one": None}
         variables = draft.values and usual | _numbered(draft.data, draft.values)
-        self._offer("value", draft.values, opening.value_in(draft), variables)
+        self._offer(Opening.value, draft.values, opening.value_in(draft), variables)
         is_text = uploaded and not draft.is_layer and (raw or draft.asked or opening.decimal)
-        self._offer("decimal", is_text, opening.decimal)
+        self._offer(Opening.decimal, is_text, opening.decimal)
         always_unicode = raw is not None and raw.name.lower().endswith(_UNICODE_FORMATS)
-        is_file = uploaded and not opening.is_pasted and not always_unicode
+        is_file = uploaded and not Files.of(opening).is_pasted and not always_unicode
         self._offer(
-            "encoding", is_file and (raw or draft.asked or opening.encoding), opening.encoding
+            Opening.encoding, is_file and (raw or draft.asked or opening.encoding), opening.encoding
         )
         self._offer(
-            "polygon_layer",
+            Opening.polygon_layer,
             areas and len(areas.layers) > 1,
             areas and areas.layer,
             areas and areas.layers,
         )
-        for name, side, key in zip(("key", "table_key"), (areas, raw), draft.keys, strict=True):
-            self._offer(name, areas and raw, key, side and _numbered(side.frame))
+        self._offer(Opening.key, areas and raw, draft.keys[0], areas and _numbered(areas.frame))
+        self._offer(Opening.table_key, areas and raw, draft.keys[1], raw and _numbered(raw.frame))
         joinable = raw is not None and not joining and not draft.is_polygons and not draft.is_layer
         self._reveal(self._add_table, draft.is_polygons and not joining)
         self._reveal(self._add_polygons, joinable or (joining and areas is None))
@@ -124,11 +119,14 @@ class Choices(Part):
     def _show_places(self, draft: Draft, joining: bool) -> None:
         opening, raw = self._opening, draft.raw
         has_columns = raw is not None and not draft.is_layer and not joining
-        for axis in "xy":
-            chosen = getattr(opening, axis)
-            if chosen is None and raw is not None:
-                chosen = getattr(raw.proposal, axis)
-            self._offer(axis, has_columns, chosen, raw and _numbered(raw.frame))
+        proposed = raw.proposal if raw else Proposal()
+        for axis, own, usual in (
+            (Opening.x, opening.x, proposed.x),
+            (Opening.y, opening.y, proposed.y),
+        ):
+            self._offer(
+                axis, has_columns, usual if own is None else own, raw and _numbered(raw.frame)
+            )
         placed = draft.areas or raw
         own = not isinstance(opening.polygons or opening.source, str)
         self._swap.show(opening.swap or draft.was_swapped)
@@ -151,14 +149,16 @@ class Choices(Part):
 
     def _show_cells(self, draft: Draft) -> None:
         raw = draft.raw
-        self._offer("censored", raw and raw.censored, self._opening.censored)
+        self._offer(Opening.censored, raw and raw.censored, self._opening.censored)
         marks = sorted({mark for some in raw.sentinels.values() for mark in some}) if raw else []
         label = f"{first_few((f'{mark:.10g}' for mark in marks), 2)} is read as"
-        self._lists["sentinels"].widget.description = label
-        self._offer("sentinels", marks, self._opening.sentinels)
+        self._lists[Opening.sentinels.key].widget.description = label
+        self._offer(Opening.sentinels, marks, self._opening.sentinels)
 
-    def _offer(self, name: str, wanted: object, value: Any, options: Any = None) -> None:
-        control = self._lists[name]
+    def _offer(
+        self, setting: Setting[Any], wanted: object, value: Any, options: Any = None
+    ) -> None:
+        control = self._lists[setting.key]
         if wanted:
             if options:
                 control.offer(options)

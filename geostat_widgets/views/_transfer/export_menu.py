@@ -11,15 +11,14 @@ import ipywidgets
 from ...core._messages import collecting_notices
 from ...core._variogram.model import Variogram
 from ...geodata._export import Format, to_bytes
-from ...models import _saving
-from ...models._code import SAVED_NAME
+from ...models import _keeping
 from ...models._errand import Errand
-from ...models._exporting import offered_formats, present
-from ...models._live.derived import Snapshot
+from ...models._keeping import SAVED_NAME, offered_formats, present
+from ...models._live import Engine, ref
 from ...models._model import Model
 from .._chart.chart import Chart
 from .._controls.controls import Button
-from .._kit.bound import Part, dispose, set_class
+from .._kit.bound import Block, dispose, set_class
 from .._kit.layout import column, row
 from .._kit.status import StatusBar
 from .._kit.text import hint, plain, text
@@ -46,14 +45,18 @@ class _Code(NamedTuple):
     gstat: str
 
 
-class ExportMenu(Part):
+class ExportMenu(Block):
     """Offers a model's results, and the charts that are shown within ``charts``."""
 
     def __init__(self, model: Model, charts: ipywidgets.Widget | None = None) -> None:
         super().__init__(classes="gw-column gw-menu")
         self.model, self._charts_in = model, charts
-        self._errand = Errand()
-        self._watcher = self._errand._scheduler.watch(["outcome"], self._hand_over)
+        self._engine, self._errand = Engine.of(model), Errand()
+        self._errands, outcome = (
+            Engine.of(self._errand).scheduler,
+            ref(lambda: self._errand.outcome),
+        )
+        self._watcher = self._errands.watch([outcome.key], self._hand_over)
         self._last = hint("")
         self._toggle = ipywidgets.ToggleButton(
             description="Export", tooltip="Download results, copy the code, or save the analysis."
@@ -70,7 +73,7 @@ class ExportMenu(Part):
         """List what there is now, as charts and results come and go."""
         if opened:
             before = [part for part in self._popup.children if part not in self._lasting]
-            self._errand._scheduler.complain(None)
+            self._errands.complain(None)
             if self._watcher.job is None:
                 self._errand.task = None
             self._tell("")
@@ -87,7 +90,7 @@ class ExportMenu(Part):
 
     def _results(self) -> list[ipywidgets.Widget]:
         lines = []
-        for title, formats in offered_formats(self.model).items():
+        for title, formats in offered_formats(self._engine).items():
             buttons = [
                 self._button(kind.title, kind.help, partial(self._result, title, kind))
                 for kind in formats
@@ -127,12 +130,12 @@ class ExportMenu(Part):
         set_class(self._last, "gw-hidden", not html)
 
     def _name(self, title: str, suffix: str) -> str:
-        words = re.findall(r"\w+", f"{self.model._data_name} {title.replace('*', ' star')}")
+        words = re.findall(r"\w+", f"{self._engine.dataset.name} {title.replace('*', ' star')}")
         return "-".join(words).lower() + suffix
 
     def _result(self, title: str, kind: Format) -> Callable[[], _File]:
-        now, name = Snapshot(self.model), self._name(title, kind.suffixes[0])
-        result = partial(now.read, self.model._exports[title])
+        now, name = self._engine.snapshot(), self._name(title, kind.suffixes[0])
+        result = partial(now.read, self._engine.exports[title])
         return lambda: _File(name, kind.media_type, to_bytes(present(result(), title), name))
 
     def _picture(self, chart: Chart, suffix: str) -> Callable[[], _File]:
@@ -141,14 +144,14 @@ class ExportMenu(Part):
 
     def _saved(self) -> Callable[[], _File]:
         settings = self.model.settings
-        return lambda: _File(SAVED_NAME, "application/zip", _saving.to_bytes(self.model, settings))
+        return lambda: _File(SAVED_NAME, "application/zip", _keeping.to_bytes(self.model, settings))
 
     def _code(self) -> Callable[[], _Code]:
         with collecting_notices():
             python = self.model.to_python()
         self._show_code(_Code(python, ""))
-        now = Snapshot(self.model)
-        return lambda: _Code(python, _gstat_call(now))
+        now, fit = self._engine.snapshot(), getattr(type(self.model), "variogram", None)
+        return lambda: _Code(python, _gstat_call(fit and now.attempt(fit.cell(self._engine))))
 
     def _hand_over(self, outcome: _File | _Code | None) -> None:
         if isinstance(outcome, _Code):
@@ -164,8 +167,7 @@ class ExportMenu(Part):
         self._errand.close()
 
 
-def _gstat_call(now: Snapshot) -> str:
-    variogram = now.attempt("variogram") if "variogram" in now.model._cells else None
+def _gstat_call(variogram: object) -> str:
     return variogram.to_gstat() if isinstance(variogram, Variogram) else ""
 
 

@@ -6,64 +6,65 @@ from typing import Any
 
 from ...core._messages import DataError
 from ...geodata._reading import Upload
+from ...models._live import Engine, ref
 from ...models._model import Model
 from ...models._opening import on_screen
-from .._controls.controls import Button
-from .._kit.bound import Bound
+from .._controls.controls import Button, Pick
+from .._kit.bound import Bound, undimmed
 from .upload import Uploader, size_limit
 
 _LONGEST_NAME = 24
 
 
-class LayerUpload(Bound):
-    """Sets ``name`` to an uploaded layer, and offers to remove it. A bad file changes nothing.
+class LayerUpload(Bound[Model]):
+    """Sets a setting to an uploaded layer, and offers to remove it. A bad file changes nothing.
 
     ``change`` is called with the `Upload`, or a tuple of several, in place of setting it.
-    ``check`` names a quick result. A file that makes it fail is refused too.
+    ``check`` reads a quick result. A file that makes it fail is refused too.
     ``remove`` takes the place of the plain button that clears the setting.
     """
 
     def __init__(
         self,
-        model: Model,
-        name: str,
+        setting: Pick,
         label: str,
         *,
         change: Callable[[Any], object] | None = None,
-        check: str | None = None,
+        check: Pick | None = None,
         remove: Button | None = None,
     ) -> None:
-        super().__init__(model, classes="gw-control")
-        self._change = change or (lambda files: model.update(**{name: files}))
-        self._name, self._check, self._last = name, check, (0, "")
+        own = ref(setting)
+        super().__init__(own.engine.face, classes="gw-control")
+        self._change = change or own.set
+        self._setting, self._check, self._last = setting, check, (0, "")
         tooltip = (
-            f"{model.traits()[name].help} Choose a file of up to {size_limit()}, or all files of "
+            f"{own.trait.help} Choose a file of up to {size_limit()}, or all files of "
             "a shapefile together."
         )
-        self.uploader = Uploader(label, tooltip, self._received, model._scheduler.complain)
+        self.uploader = Uploader(label, tooltip, self._received, self._scheduler.complain)
         self._remove = remove or Button(
-            model, "Remove", "Go on without this file.", lambda: model.update(**{name: None})
+            self.model, "Remove", "Go on without this file.", lambda: own.set(None)
         )
         self.children = (self.uploader, self._remove)
-        self._watch(name, self._show, dim=lambda stale: None)
+        self._watch(lambda: (setting(),), self._show, undimmed)
 
     def _received(self, files: tuple[Upload, ...]) -> None:
         if self._guarded(self._take)(files[0] if len(files) == 1 else files):
             main = next((file for file in files if file.name.lower().endswith(".shp")), files[0])
-            value = getattr(self.model, self._name)
+            value = self._setting()
             self._last = id(value), main.name
             self._show(value)
 
     def _take(self, files: Upload | tuple[Upload, ...]) -> None:
-        model = self.model
-        before, notices = model.settings, list(model._input_notices)
+        model, notices = self.model, Engine.of(self.model).notices
+        before, known = model.settings, len(notices)
         try:
             self._change(files)
             if self._check is not None:
-                getattr(model, self._check)
+                self._check()
         except DataError as error:
             model.update(**{n: v for n, v in before.items() if getattr(model, n) is not v})
-            model._input_notices = notices
+            del notices[known:]
             # There are no controls here to choose columns with.
             rename = "Name two of them x and y, or longitude and latitude."
             text = re.sub(r"Choose them with x=.*", rename, str(error))

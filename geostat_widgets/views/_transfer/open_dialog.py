@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...core._messages import counted
-from ...models._opening import Draft, Opening
+from ...models._opening import Draft, Files, Opening
 from .._controls.controls import Button, Dropdown
 from .._kit.bound import View, set_class
 from .._kit.layout import column, row
@@ -25,7 +25,7 @@ _WELCOME = (
 )
 
 
-class OpenDialog(View):
+class OpenDialog(View[Opening]):
     """Calls ``on_open`` with a GeoDataFrame and its variable, or with a saved model and None.
 
     Nothing is handed over until Open is pressed. If ``on_open`` fails, the dialog says why.
@@ -39,7 +39,7 @@ class OpenDialog(View):
         self._on_open, self._on_cancel = on_open, on_cancel
         self._draft: Draft | None = None
         self._pasted = False
-        complain = opening._scheduler.complain
+        complain = self._scheduler.complain
         self.uploader = Uploader(
             "Choose a file…",
             "Open a file of your own. For a shapefile, choose all its files together.",
@@ -49,11 +49,10 @@ class OpenDialog(View):
         self.uploader.takes_drops = True
         self.paste_box = PasteBox(opening.start, complain)
         self._examples = Dropdown(
-            opening,
-            "source",
+            lambda: opening.source,
             "",
             {"or take an example…": None, **EXAMPLES},
-            follows=False,
+            shows=None,
             change=opening.start,
             tooltip="Public data that come with the package.",
         )
@@ -75,15 +74,15 @@ class OpenDialog(View):
             self._welcome,
             row(*buttons, classes="gw-dialog-foot"),
         )
-        self._watch("draft value", self._show, dim=self._dim)
-        opening._scheduler.settle(1.0)
+        self._watch(lambda: (opening.draft, opening.value), self._show, self._dim)
+        self._scheduler.settle(1.0)
 
     def _show(self, draft: Draft | None, _value: Any) -> None:
         self._draft, source = draft, self.model.source
         self._examples.show(source if isinstance(source, str) else None)
-        if self._pasted and not self.model.is_pasted:
+        if self._pasted and not Files.of(self.model).is_pasted:
             self.paste_box.clear()
-        self._pasted = self.model.is_pasted
+        self._pasted = Files.of(self.model).is_pasted
         self._reveal(self._welcome, draft is None or draft.table is None)
         self._reveal(self._work, draft is not None)
         self._summary.value = "" if draft is None else _summary(draft)

@@ -9,10 +9,10 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...geodata._frame import Frame
-from ...models._model import numbers_in
+from ...geodata._tables import numbers_in
 from ...models._opening import Draft
 from .._colors import BLUE, ColorScale
-from .._kit.bound import Part, set_class
+from .._kit.bound import Block, set_class
 from .._kit.table import Table
 from .._kit.text import hint, written
 from .._map.images import PointLayer, PolygonLayer
@@ -22,7 +22,7 @@ _ROWS, _COLUMNS, _LETTERS = 30, 60, 28
 _MOST_DRAWN = 20_000
 
 
-class Preview(Part):
+class Preview(Block):
     def __init__(self) -> None:
         super().__init__(classes="gw-row gw-preview")
         self._table = Table()

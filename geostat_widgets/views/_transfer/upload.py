@@ -16,10 +16,21 @@ _MOST_FILES = 50
 _BROKEN = "The upload broke off. Choose the file again."
 
 
-def uploads_allowed() -> bool:
-    from .. import _transfer
+class UploadBan:
+    """While one is in force, no upload control of this kernel takes a file or pasted text."""
 
-    return _transfer.uploads_allowed
+    def __init__(self) -> None:
+        _bans.add(self)
+
+    def lift(self) -> None:
+        _bans.discard(self)
+
+
+_bans: set[UploadBan] = set()
+
+
+def uploads_allowed() -> bool:
+    return not _bans
 
 
 def size_limit() -> str:

@@ -1,0 +1,6 @@
+"""The model of the Open dialog."""
+
+from .drafting import Draft
+from .files import ENCODINGS, PASTED, Files
+from .model import Opening
+from .wording import on_screen

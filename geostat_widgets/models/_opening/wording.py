@@ -1,0 +1,43 @@
+"""The reader's remedies name Python keywords. A visitor has controls instead."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ...core._messages import DataError, collecting_notices
+from ...geodata._reading.source import sealed
+
+_ON_SCREEN = {
+    r"Choose another with layer=": "It also holds",
+    r"ame the (?:right )?code page with encoding=": "ame the Encoding",
+    r"set decimal=": "choose the Decimal mark",
+    r'Name the decimal mark: decimal="\." or decimal=","': "Choose the Decimal mark",
+    r" Choose with censored=: [a-z, ]+\.": "",
+    r' \(sentinels="keep" keeps them\)': "",
+    r"pass swap=True": "tick Swap",
+    r"pass crs=4326": "type 4326 as the CRS",
+    r"give the projected CRS with crs=": "type their CRS",
+    r"Choose them with x= and y=, by name or number": "Choose x and y",
+    r"Open it with gw\.load": "Open it with Open…, on its own",
+}
+
+
+def on_screen(text: str) -> str:
+    """Reword a message of the reader for somebody who writes no code.
+
+    >>> on_screen("If so, pass swap=True.")
+    'If so, tick Swap.'
+    """
+    for pattern, words in _ON_SCREEN.items():
+        text = re.sub(pattern, words, text)
+    return text
+
+
+@contextmanager
+def for_visitor() -> Iterator[None]:
+    try:
+        with sealed(), collecting_notices():
+            yield
+    except DataError as error:
+        error.args = (on_screen(str(error)),)
+        raise
