@@ -1,4 +1,3 @@
-from ._areal import disaggregate as disaggregate
 from ._autocorrelation import GlobalTest as GlobalTest
 from ._autocorrelation import JoinCounts as JoinCounts
 from ._autocorrelation import LocalG as LocalG
@@ -23,6 +22,7 @@ from ._pattern import default_bandwidth as default_bandwidth
 from ._pattern import kernel_density as kernel_density
 from ._pattern import nearest_source_test as nearest_source_test
 from ._pattern import ripley_k as ripley_k
+from ._rezoning import disaggregate as disaggregate
 from ._scan import Cluster as Cluster
 from ._scan import Estimate as Estimate
 from ._scan import PowerTable as PowerTable

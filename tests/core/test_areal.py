@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
 from geostat_widgets import DataError, DataNotice, core, datasets
-from geostat_widgets.core._areal import covariance, iterative, reml
 from geostat_widgets.core._messages import collecting_notices
+from geostat_widgets.core._rezoning import covariance, iterative, reml
 
 KEEPING = ["constant", "constrained", "iterative", "kriging"]
 MODEL = core.Variogram("Exp", 0.3, 1.0, 3.0)

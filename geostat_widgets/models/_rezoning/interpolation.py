@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...core._areal import METHODS, Disaggregation
 from ...core._arrays import FloatArray
 from ...core._messages import DataError, collecting_notices, counted, first_few, notify, number
+from ...core._rezoning import METHODS, Disaggregation
 from ...core._variogram.model import Variogram
 from .._live.derived import Derived, derived
 from .._settings import Choice, Number, Switch

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...core._areal import METHODS
 from ...core._arrays import FloatArray
 from ...core._messages import DataError, counted, notify
+from ...core._rezoning import METHODS
 from ...core._work import monitored_share
 from .._live.derived import derived
 from .._settings import Choice

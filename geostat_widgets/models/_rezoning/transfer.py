@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...core._areal import Disaggregation, disaggregate
 from ...core._arrays import BoolArray, FloatArray
+from ...core._rezoning import Disaggregation, disaggregate
 from ...geodata._overlay.atoms import Atoms
 
 
