@@ -6,11 +6,13 @@ the page that is being painted.
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 _owner = threading.Lock()
+_PAYS_FROM = {"solving": 1200, "multiplying": 400}
+"""Rows from which a second thread gains more than its spinning costs. Last digits depend on it."""
 
 
 @cache
@@ -32,3 +34,10 @@ def one_blas_thread(wanted: bool = True) -> Iterator[None]:
             stack.callback(_owner.release)
             stack.enter_context(_libraries().limit(limits=1))
         yield
+
+
+def blas_threads_for(
+    task: Literal["solving", "multiplying"], rows: int, *, in_threads: bool = False
+) -> AbstractContextManager[None]:
+    """Let BLAS spread only a large matrix, and only where no threads of ours have the cores."""
+    return one_blas_thread(in_threads or rows < _PAYS_FROM[task])

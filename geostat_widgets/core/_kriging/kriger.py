@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from .._blas import one_blas_thread
+from .._blas import blas_threads_for
 from .._messages import DataError
 from .._work import map_chunks, spans
 from . import warming
@@ -24,8 +24,6 @@ _WORTH_COMPILING = 30_000_000
 _WORTH_WARMING = 1_000_000
 _IN_CACHE, _LARGE_BLOCK = 400_000, 1_600_000
 """Covariances in a block. It may be large where BLAS takes it, or where no matrix is kept."""
-_ONE_THREAD = 400
-"""Observations below which a second BLAS thread does not speed up NumPy's variances."""
 Estimate = tuple[FloatArray, FloatArray]
 
 
@@ -112,9 +110,10 @@ class GlobalKriger(Kriger):
         chunks = [targets.part(rows) for rows in spans(len(targets.points), size)]
         if compiled and variance:
             _ = self.system.whitener  # Once, and not in each thread.
-        work, threads = (_predict_compiled, True) if compiled else (_predict, means_only)
+        # NumPy's variances are one large product, which is for BLAS to spread.
+        work, threads = _predict_compiled if compiled else _predict, compiled or means_only
         parts = map_chunks(work, (self, variance), chunks, executor=executor, threads=threads)
-        with one_blas_thread(threads or len(self.problem.values) < _ONE_THREAD):
+        with blas_threads_for("multiplying", len(self.problem.values), in_threads=threads):
             return joined(list(parts))
 
     def _block_entries(self, compiled: bool, means_only: bool) -> int:

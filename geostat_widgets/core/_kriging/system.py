@@ -8,11 +8,8 @@ import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
 from .._arrays import FloatArray, IntArray
-from .._blas import one_blas_thread
+from .._blas import blas_threads_for
 from .._messages import DataError
-
-_SMALL = 1200
-"""Below this many observations, a second thread gains less than its spinning costs."""
 
 
 class KrigingSystem:
@@ -24,8 +21,7 @@ class KrigingSystem:
     """
 
     def __init__(self, covariance: FloatArray, trend: FloatArray, values: FloatArray) -> None:
-        self._small = len(covariance) < _SMALL
-        with one_blas_thread(self._small):
+        with blas_threads_for("solving", len(covariance)):
             self._factorise(covariance, trend, values)
 
     def _factorise(self, covariance: FloatArray, trend: FloatArray, values: FloatArray) -> None:
@@ -55,7 +51,7 @@ class KrigingSystem:
     def _solve(self, right: FloatArray, transposed: bool = False) -> FloatArray:
         if right.size == 0:
             return right
-        with one_blas_thread(self._small):
+        with blas_threads_for("solving", len(self._lower)):
             return solve_triangular(
                 self._lower, right, lower=True, trans=int(transposed), check_finite=False
             )
@@ -63,7 +59,7 @@ class KrigingSystem:
     @cached_property
     def whitener(self) -> FloatArray:
         """The inverse of the covariance's lower Cholesky factor."""
-        with one_blas_thread(self._small):
+        with blas_threads_for("solving", len(self._lower)):
             return np.ascontiguousarray(lapack.dtrtri(self._lower, lower=1)[0])
 
     @property
