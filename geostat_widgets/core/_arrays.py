@@ -71,6 +71,12 @@ def as_count(value: object, name: str, minimum: int = 1) -> int:
     return int(value)
 
 
+def are_whole(values: ArrayLike) -> bool:
+    """Tell whether all finite values are whole numbers."""
+    array = np.asarray(values)
+    return not (array[np.isfinite(array)] % 1).any()
+
+
 def as_choice(value: object, name: str, choices: Collection[str]) -> str:
     """Check that an option is one of those on offer."""
     if not isinstance(value, str) or value not in choices:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import FloatArray, IntArray, as_choice, as_count
+from ._arrays import FloatArray, IntArray, are_whole, as_choice, as_count
 from ._messages import DataError, counted, notify
 from ._work import checkpoint
 
 SCHEMES = ("equal_interval", "quantile", "natural_breaks")
 BOX_GROUPS = ("Low outliers", "Lower whisker to median", "Median to upper whisker", "High outliers")
 NO_CLASS = -1
+_SLACK = 1e-12
+"""Rounding must not push a value on an edge into the next class. A share of the values' span."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +70,7 @@ def classify(values: ArrayLike, classes: int = 5, scheme: str = "quantile") -> C
     slack = 0.0
     if scheme == "equal_interval" and len(distinct) > 1:
         tops = np.unique(np.linspace(distinct[0], distinct[-1], classes + 1)[1:])
-        # Rounding must not push a value that lies on an edge into the next class.
-        slack = 1e-12 * np.ptp(distinct)
+        slack = _SLACK * np.ptp(distinct)
     elif len(distinct) <= classes:
         tops = distinct
     elif scheme == "quantile":
@@ -87,6 +88,15 @@ def classify(values: ArrayLike, classes: int = 5, scheme: str = "quantile") -> C
     index = np.where(np.isnan(z), NO_CLASS, np.searchsorted(tops + slack, z))
     count = np.bincount(index[index != NO_CLASS], minlength=len(tops))
     return Classes(np.append(distinct[0], tops), index, count)
+
+
+def whole_ends(edges: FloatArray, values: FloatArray) -> list[tuple[float, float]]:
+    """For whole values, give the first and last that each class can hold; else nothing."""
+    tops = np.floor(edges[1:] + _SLACK * np.ptp(edges))
+    bottoms = np.append(edges[0], tops[:-1] + 1)
+    if not are_whole(values) or np.abs(edges).max() >= 1e9 or (bottoms > tops).any():
+        return []
+    return list(zip(bottoms, tops, strict=True))
 
 
 def box_plot(values: ArrayLike) -> BoxPlot:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import FloatArray, IntArray, as_choice, as_count, as_points
+from .._arrays import FloatArray, IntArray, are_whole, as_choice, as_count, as_points
 from .._messages import DataError, notify, number
 from .._rates import Labels
 from .._work import monitored, root_seed, stream
@@ -127,7 +127,7 @@ def find_clusters(
 def people_at_risk(cases: FloatArray, people: FloatArray, labels: Labels = None) -> float:
     """Check the input of the binomial model, and count its people."""
     remedy = "Give the number of people at risk, or choose the Poisson model."
-    if (people % 1).any():
+    if not are_whole(people):
         raise DataError(
             f"The binomial model counts people, but {rows_where(people % 1 > 0, labels)} "
             f"have a fraction. {remedy}"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import FloatArray, IntArray, as_count, as_finite, as_positive
+from .._arrays import FloatArray, IntArray, are_whole, as_count, as_finite, as_positive
 from .._messages import DataError
 
 
@@ -43,7 +43,7 @@ class PowerTable:
                 "counts must have a row for each l = 1, 2, … and a column for each "
                 f"s = 0, …, s*, not shape {table.shape}."
             )
-        if (table < 0).any() or (table % 1).any():
+        if (table < 0).any() or not are_whole(table):
             raise DataError("counts must hold whole numbers of trials, 0 or more, not shares.")
         if np.triu(table, 2).any():
             raise DataError(

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
-from ...core._classes import classify
+from ...core._classes import classify, whole_ends
 from ...core._messages import distinct_labels, number
 
 NO_VALUE = "No value"
@@ -42,16 +42,6 @@ class Shading:
         return np.roll(np.bincount(self.index[self.shown] + 1, minlength=len(self.labels) + 1), -1)
 
 
-def _whole_ends(edges: FloatArray, values: FloatArray) -> list[tuple[str, str]]:
-    """For whole values, give the first and last that each class can hold; else nothing."""
-    tops = np.floor(edges[1:] + 1e-12 * np.ptp(edges))
-    bottoms = np.append(edges[0], tops[:-1] + 1)
-    is_whole = not (values[np.isfinite(values)] % 1).any() and np.abs(edges).max() < 1e9
-    if not is_whole or (bottoms > tops).any():
-        return []
-    return [(number(low), number(high)) for low, high in zip(bottoms, tops, strict=True)]
-
-
 def in_classes(
     title: str,
     values: FloatArray,
@@ -63,6 +53,7 @@ def in_classes(
 ) -> Shading:
     found = classify(values, classes, scheme)
     kind: Literal["sequential", "diverging"] = "diverging" if diverging else "sequential"
-    ends = _whole_ends(found.edges, values) or pairwise(distinct_labels(found.edges))
+    whole = [(number(low), number(high)) for low, high in whole_ends(found.edges, values)]
+    ends = whole or pairwise(distinct_labels(found.edges))
     labels = tuple(low if low == high else f"{low} to {high}" for low, high in ends)
     return Shading(title, kind, labels, found.index, shown, values, found.edges)
