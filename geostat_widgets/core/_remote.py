@@ -12,11 +12,10 @@ import sys
 import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
-from contextlib import closing, suppress
+from contextlib import suppress
 from typing import Any
 
 from ._messages import DataError, notify
-from ._work import CORES, checkpoint
 
 _JOBS_KEPT = 4
 _kept: dict[bytes, Any] = {}
@@ -63,38 +62,13 @@ def _pickled(job: object) -> bytes:
         ) from None
 
 
-def worker_count(executor: Any) -> int:
-    """Count the chunks that an executor or a Dask client can run at once."""
-    client = getattr(executor, "_client", executor)
-    if hasattr(client, "nthreads") and getattr(client, "status", None) == "running":
-        return max(1, sum(client.nthreads().values()))
-    return int(getattr(executor, "_max_workers", CORES))
-
-
-def map_remote(
-    function: Callable[[Any, Any], Any], shared: Any, chunks: Sequence[Any], executor: Any
-) -> Generator[Any, None, None]:
-    """Yield the results in order. ``executor`` may also be a Dask client."""
-    done = 0
-    try:
-        with closing(_map(function, shared, chunks, _checked(executor))) as results:
-            for result in results:
-                yield result
-                done += 1
-    except BrokenExecutor:
-        # Dask replaces a lost worker, but a process pool that loses one is of no more use.
-        notify("The executor lost a worker and broke, so the work went on here. Make a new one.")
-        yield from (function(shared, chunk) for chunk in chunks[done:])
-
-
-def _checked(executor: Any) -> Any:
+def _check(executor: Any) -> None:
     if not callable(getattr(executor, "submit", None)) or isinstance(executor, type):
         raise DataError(
             f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
         )
     if getattr(getattr(executor, "_client", executor), "status", None) in ("closing", "closed"):
         raise DataError("The Dask client is closed. Give a running one, or executor=None.")
-    return executor
 
 
 def _aimed(executor: Any, worker: str | None) -> Any:
@@ -106,12 +80,19 @@ def _aimed(executor: Any, worker: str | None) -> Any:
     return client.get_executor(**getattr(executor, "_kwargs", {}) | aim | {"pure": False})
 
 
-def _map(
-    function: Callable[[Any, Any], Any], shared: Any, chunks: Sequence[Any], executor: Any
+def map_remote(
+    function: Callable[[Any, Any], Any],
+    shared: Any,
+    chunks: Sequence[Any],
+    executor: Any,
+    workers: int,
+    checkpoint: Callable[[], None],
 ) -> Generator[Any, None, None]:
+    """Yield the results in order. ``executor`` may also be a Dask client."""
+    _check(executor)
     in_process = isinstance(executor, ThreadPoolExecutor)
     payload = b"" if in_process else _pickled((function, shared))
-    key, workers = hashlib.sha256(payload).digest(), worker_count(executor)
+    key = hashlib.sha256(payload).digest()
     running: dict[Future[Any], tuple[int, str | None]] = {}
     finished: dict[int, Any] = {}
     waiting = list(reversed(range(len(chunks))))
@@ -146,6 +127,10 @@ def _map(
                         submit(index, data_for=result)
                 checkpoint()
             yield finished.pop(wanted)
+    except BrokenExecutor:
+        # Dask replaces a lost worker, but a process pool that loses one is of no more use.
+        notify("The executor lost a worker and broke, so the work went on here. Make a new one.")
+        yield from (function(shared, chunk) for chunk in chunks[wanted:])
     finally:
         for future in running:
             future.cancel()

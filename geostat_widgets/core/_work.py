@@ -6,11 +6,12 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, closing, contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ._arrays import as_count
+from ._remote import map_remote
 
 Shared = TypeVar("Shared")
 Chunk = TypeVar("Chunk")
@@ -67,6 +68,14 @@ def stream(seed: int, *key: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
+def worker_count(executor: Any) -> int:
+    """Count the chunks that an executor or a Dask client can run at once."""
+    client = getattr(executor, "_client", executor)
+    if hasattr(client, "nthreads") and getattr(client, "status", None) == "running":
+        return max(1, sum(client.nthreads().values()))
+    return int(getattr(executor, "_max_workers", CORES))
+
+
 def map_chunks(
     function: Callable[[Shared, Chunk], Result],
     shared: Shared,
@@ -83,9 +92,7 @@ def map_chunks(
     """
     results: Generator[Result, None, None]
     if executor is not None:
-        from ._remote import map_remote
-
-        results = map_remote(function, shared, chunks, executor)
+        results = map_remote(function, shared, chunks, executor, worker_count(executor), checkpoint)
     elif threads and len(chunks) > 1 and CORES > 1:
         results = _map_threads(function, shared, chunks)
     else:

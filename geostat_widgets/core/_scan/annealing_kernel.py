@@ -1,24 +1,21 @@
 """The annealing search: random walks over connected sets, started from the best circles."""
 
 from math import log
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numba import njit
 
 from .._arrays import BoolArray, IntArray
+from .batch import Batch
 from .likelihood_kernel import llr, may_beat
-
-if TYPE_CHECKING:
-    from .search import Batch
-    from .windows import Layout
+from .windows import Layout
 
 WALKS = 12
 
 
 @njit(cache=True, nogil=True)
 def _holds_together(
-    layout: "Layout", inside: BoolArray, start: int, size: int, queue: IntArray
+    layout: Layout, inside: BoolArray, start: int, size: int, queue: IntArray
 ) -> bool:
     """Tell whether ``size`` regions of ``inside`` can be reached from ``start``."""
     queue[0], inside[start] = start, False
@@ -37,7 +34,7 @@ def _holds_together(
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _best_circle(
-    layout: "Layout", batch: "Batch", centre: int, total: float, inside: BoolArray, into: IntArray
+    layout: Layout, batch: Batch, centre: int, total: float, inside: BoolArray, into: IntArray
 ) -> tuple[float, int]:
     """Grow a circle, passing over regions that do not touch it; give its best ratio and size."""
     row, rate = batch.cursor[0], total / layout.people
@@ -61,7 +58,7 @@ def _best_circle(
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def advance(layout: "Layout", batch: "Batch", budget: int) -> None:
+def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search maps until about ``budget`` steps have been made."""
     share, bulk = layout.share, layout.bulk
     border_start, borders = layout.border_start, layout.borders

@@ -1,18 +1,14 @@
 """The circular search: every region with its nearest few."""
 
-from typing import TYPE_CHECKING
-
 from numba import njit
 
+from .batch import Batch
 from .likelihood_kernel import llr, may_beat
-
-if TYPE_CHECKING:
-    from .search import Batch
-    from .windows import Layout
+from .windows import Layout
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def advance(layout: "Layout", batch: "Batch", budget: int) -> None:
+def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search maps until about ``budget`` windows have been seen."""
     nearest, lengths, share = layout.nearest, layout.lengths, layout.share
     while batch.cursor[0] < len(batch.cases) and budget > 0:

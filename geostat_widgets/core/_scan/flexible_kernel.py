@@ -7,18 +7,15 @@ which lies below them, is only ever taken as a bridge to others.
 """
 
 from math import sqrt
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .._arrays import FloatArray, IntArray
+from .batch import Batch
 from .likelihood_kernel import llr, may_beat
-
-if TYPE_CHECKING:
-    from .search import Batch
-    from .windows import Layout
+from .windows import Layout
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -54,7 +51,7 @@ def _by_falling_risk(risk: FloatArray) -> IntArray:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def advance(layout: "Layout", batch: "Batch", budget: int) -> None:
+def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search maps until ``budget`` nodes have been visited; a later call goes on from there."""
     nearest, lengths, touches, share = layout.nearest, layout.lengths, layout.touches, layout.share
     holder_start, holders, holder_slots = layout.holder_start, layout.holders, layout.holder_slots

@@ -7,47 +7,18 @@ from contextvars import copy_context
 from functools import partial
 from importlib import import_module
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from .._remote import worker_count
-from .._work import checkpoint, map_chunks, monitored, spans
+from .._work import checkpoint, map_chunks, monitored, spans, worker_count
+from .batch import Batch, start_batch
 from .small_circles import MAX_CIRCLES
-from .windows import MAX_FLEXIBLE, Windows
+from .windows import Windows
 
 SLICE_SECONDS = 0.1
 REMOTE_SLICE_SECONDS = 1.0  # Cancel does not wait for an executor, and a round trip is dear
 NODES_PER_CALL = 50_000
-
-
-class Batch(NamedTuple):
-    """Some maps, and all that a search needs to go on from where it stopped."""
-
-    cases: FloatArray  # (maps, n)
-    blocked: BoolArray  # (maps, n) regions that no window may hold
-    seeds: IntArray
-    llr: FloatArray  # the ratio to beat: at first the bar, then that of `found`
-    found: BoolArray  # (maps, n)
-    cursor: IntArray  # map, centre, depth of the stack, nodes visited
-    masks: IntArray  # the stack of the flexible search
-    sums: FloatArray
-
-
-def start_batch(cases: FloatArray, blocked: BoolArray, seeds: IntArray, bar: FloatArray) -> Batch:
-    """Prepare a search for windows whose ratio is above ``bar``."""
-    depth = MAX_FLEXIBLE + 2
-    return Batch(
-        np.array(cases, np.float64, order="C"),
-        blocked.copy(),
-        seeds.copy(),
-        np.array(bar, np.float64),
-        np.zeros(cases.shape, bool),
-        np.zeros(4, np.int64),
-        np.zeros((depth, 4), np.int64),
-        np.zeros((depth, 3)),
-    )
 
 
 def work_on(windows: Windows, batch: Batch, seconds: float | None = None) -> Batch:

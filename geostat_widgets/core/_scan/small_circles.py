@@ -1,15 +1,11 @@
 """The circular search in plain NumPy, so that a small map does not wait for the compiler."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy.special import rel_entr
 
 from .._arrays import FloatArray
+from .batch import Batch
 from .windows import Layout
-
-if TYPE_CHECKING:
-    from .search import Batch
 
 MAX_CIRCLES = 10_000
 
@@ -24,7 +20,7 @@ def _ratios(c: FloatArray, e: FloatArray, total: FloatArray, people: float) -> F
     return np.sum([rel_entr(np.maximum(seen, 0), mean) for seen, mean in cells], axis=0)
 
 
-def advance(layout: Layout, batch: "Batch", budget: int) -> None:
+def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search the next maps, about ``budget`` circles in all."""
     first, width = batch.cursor[0], layout.nearest.shape[1]
     rows = np.arange(first, min(first + budget // layout.nearest.size + 1, len(batch.cases)))

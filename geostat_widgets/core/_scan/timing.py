@@ -7,8 +7,9 @@ import numpy as np
 
 from .._messages import counted
 from .._work import CORES, checkpoint, stream
+from .batch import start_batch
 from .null import NULL_STREAM, null_maps
-from .search import start_batch, work_on
+from .search import work_on
 from .windows import Windows
 
 HOLD_SECONDS = 60.0

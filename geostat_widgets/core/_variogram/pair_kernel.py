@@ -1,68 +1,15 @@
 """The compiled pass over the pairs of a large dataset."""
 
-from typing import NamedTuple, Self
-
 import numpy as np
 from numba import njit
 
 from .._arrays import FloatArray, IntArray
-from .pairs import EDGE_SLACK, Pairing
 
 _BLOCK = 512
 
 
-class Sweep(NamedTuple):
-    """Samples sorted along their longest axis, so that far pairs are never visited."""
-
-    columns: FloatArray
-    stops: IntArray
-    step: float
-    splits: FloatArray
-    robust: bool
-    sector: tuple[float, float, float]
-
-    @classmethod
-    def over(cls, pairing: Pairing, step: float, splits: FloatArray) -> Self:
-        xy = pairing.xy
-        key = xy[:, np.ptp(xy, axis=0).argmax()]
-        order = np.argsort(key, kind="stable")
-        height = xy[:, 2] if xy.shape[1] == 3 else np.zeros(len(xy))
-        columns = np.array([xy[:, 0], xy[:, 1], height, pairing.z, pairing.second])[:, order]
-        reach = step * len(splits) * EDGE_SLACK**2
-        stops = np.searchsorted(key[order], key[order] + reach, side="right")
-        # A cell at each end takes the pairs that are at distance 0, or out of reach.
-        padded = np.concatenate([[np.inf], splits * EDGE_SLACK, [np.inf]])
-        east, north, least_cosine = map(float, pairing.sector)
-        sector = (east, north, least_cosine)
-        return cls(np.ascontiguousarray(columns), stops, step, padded, pairing.robust, sector)
-
-
-def sweep_totals(sweep: Sweep, rows: slice) -> FloatArray:
-    """Total count, distance and term for both halves of each cell, over the pairs of ``rows``."""
-    # Pairs take turns among copies of a few cells, so that no sum waits for the one before.
-    copies = 8 if len(sweep.splits) <= 64 else 1
-    totals = np.zeros((copies, 2 * len(sweep.splits), 4))
-    per_step = 1 / (sweep.step * EDGE_SLACK)
-    tops = sweep.step * np.arange(1, len(sweep.splits) - 1, dtype=np.float64) * EDGE_SLACK
-    # Where no edge cuts a cell, its pairs need no sorting into halves.
-    is_split = bool((sweep.splits[1:-1] != tops).any())
-    _accumulate(
-        *sweep.columns,
-        sweep.stops,
-        rows.start,
-        rows.stop,
-        per_step,
-        sweep.splits,
-        is_split,
-        sweep.robust,
-        sweep.sector,
-        totals.ravel(),
-    )
-    return totals.sum(axis=0)[2:-2, [2, 0, 1]]
-
-
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"nnan", "contract", "nsz"})
-def _accumulate(
+def add_pairs(
     x: FloatArray,
     y: FloatArray,
     height: FloatArray,

@@ -135,12 +135,29 @@ def _running(columns: list[FloatArray]) -> FloatArray:
 
 
 def _compiled_totals(pairing: Pairing, step: float, splits: FloatArray) -> FloatArray:
-    from .pair_kernel import Sweep, sweep_totals
+    """Total count, distance and term for both halves of each cell."""
+    from .pair_kernel import add_pairs
 
-    sweep = Sweep.over(pairing, step, splits)
-    n = len(pairing.xy)
-    chunks = spans(n, max(1, 10_000_000 // n))
-    return np.asarray(sum(map_chunks(sweep_totals, sweep, chunks)))
+    # With the samples sorted along their longest axis, far pairs are never visited.
+    xy, n = pairing.xy, len(pairing.xy)
+    key = xy[:, np.ptp(xy, axis=0).argmax()]
+    order = np.argsort(key, kind="stable")
+    height = xy[:, 2] if xy.shape[1] == 3 else np.zeros(n)
+    columns = [column[order] for column in (xy[:, 0], xy[:, 1], height, pairing.z, pairing.second)]
+    stops = np.searchsorted(key[order], key[order] + step * len(splits) * EDGE_SLACK**2, "right")
+    # A cell at each end takes the pairs that are at distance 0, or out of reach.
+    padded = np.concatenate([[np.inf], splits * EDGE_SLACK, [np.inf]])
+    # Where no edge cuts a cell, its pairs need no sorting into halves.
+    is_split = bool((padded[1:-1] != step * np.arange(1, len(splits) + 1) * EDGE_SLACK).any())
+    rules = (1 / (step * EDGE_SLACK), padded, is_split, pairing.robust, pairing.sector)
+
+    def sweep(_: None, rows: slice) -> FloatArray:
+        # Pairs take turns among copies of a few cells, so that no sum waits for the one before.
+        totals = np.zeros((8 if len(padded) <= 64 else 1, 2 * len(padded), 4))
+        add_pairs(*columns, stops, rows.start, rows.stop, *rules, totals.ravel())
+        return totals.sum(axis=0)[2:-2, [2, 0, 1]]
+
+    return np.asarray(sum(map_chunks(sweep, None, spans(n, 10_000_000 // n))))
 
 
 def largest_distance(xy: FloatArray) -> float:

@@ -1,0 +1,36 @@
+"""The state of a search, which every kind of window advances in place."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import BoolArray, FloatArray, IntArray
+from .windows import MAX_FLEXIBLE
+
+
+class Batch(NamedTuple):
+    """Some maps, and all that a search needs to go on from where it stopped."""
+
+    cases: FloatArray  # (maps, n)
+    blocked: BoolArray  # (maps, n) regions that no window may hold
+    seeds: IntArray
+    llr: FloatArray  # the ratio to beat: at first the bar, then that of `found`
+    found: BoolArray  # (maps, n)
+    cursor: IntArray  # map, centre, depth of the stack, nodes visited
+    masks: IntArray  # the stack of the flexible search
+    sums: FloatArray
+
+
+def start_batch(cases: FloatArray, blocked: BoolArray, seeds: IntArray, bar: FloatArray) -> Batch:
+    """Prepare a search for windows whose ratio is above ``bar``."""
+    depth = MAX_FLEXIBLE + 2
+    return Batch(
+        np.array(cases, np.float64, order="C"),
+        blocked.copy(),
+        seeds.copy(),
+        np.array(bar, np.float64),
+        np.zeros(cases.shape, bool),
+        np.zeros(4, np.int64),
+        np.zeros((depth, 4), np.int64),
+        np.zeros((depth, 3)),
+    )
