@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from .._arrays import FloatArray
+from .._variogram.model import in_ranges
 from .lanes import LANES, Lanes, as_exponent, compiled, if_zero, inlined, least, load, sqrt, store
 from .problem import Problem
 from .shapes import CIRCULAR, GAUSSIAN, MATERN_3_2, MATERN_5_2, SPHERICAL, compiled_shape, in_space
@@ -182,7 +183,7 @@ def _sample_rows(problem: Problem) -> FloatArray:
 
 def cross_covariances(problem: Problem, points: FloatArray) -> FloatArray:
     """Give ``problem.cross(points).T``, with spare columns that fill the last tile."""
-    targets, samples = _columns(problem.shape._in_ranges(points)), _sample_rows(problem)
+    targets, samples = _columns(in_ranges(problem.shape, points)), _sample_rows(problem)
     result = np.zeros((len(samples), targets.shape[1]))
     _covariances(targets, samples, compiled_shape(problem.shape), result, targets.shape[1])
     return result
@@ -190,7 +191,7 @@ def cross_covariances(problem: Problem, points: FloatArray) -> FloatArray:
 
 def weighted_covariances(problem: Problem, points: FloatArray, weights: FloatArray) -> FloatArray:
     """Give ``problem.cross(points) @ weights``, without ever holding the matrix."""
-    targets, samples = _columns(problem.shape._in_ranges(points)), _sample_rows(problem)
+    targets, samples = _columns(in_ranges(problem.shape, points)), _sample_rows(problem)
     samples[:, 3:] *= weights[:, None]
     result, shape = np.zeros((1, targets.shape[1])), compiled_shape(problem.shape)
     if shape == SPHERICAL:

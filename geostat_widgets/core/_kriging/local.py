@@ -14,6 +14,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from .._messages import DataError, counted, notify
+from .._variogram.model import correlation_at, in_ranges
 from .._work import CORES, checkpoint, map_chunks, spans
 from .kriger import Estimate, Kriger, joined
 from .neighbors import CompiledTree, PlainTree, Tree
@@ -157,7 +158,7 @@ class LocalKriger(Kriger):
 
 def _krige_chunk(job: _Job, targets: Targets) -> tuple[Estimate, int]:
     problem, nearest, count = job.problem, job.nearest(targets.points), len(targets.points)
-    scaled = problem.shape._in_ranges(targets.points)
+    scaled = in_ranges(problem.shape, targets.points)
     if job.samples is None:
         parts, served = spans(count, 200_000 // nearest.shape[1] ** 2), np.arange(count)
         whitened = np.dstack([_whiten(problem, scaled[k], nearest[k]) for k in parts])
@@ -211,7 +212,7 @@ def _whiten(problem: Problem, scaled: FloatArray, nearest: IntArray) -> FloatArr
     distance = np.sqrt(sum((axis[row] - axis[column]) ** 2 for axis in places))
     pairs = variable[row], variable[column], None
     covariance = problem.nugget[pairs] * (distance == 0)
-    covariance += problem.partial_sill[pairs] * problem.shape._correlation(distance)
+    covariance += problem.partial_sill[pairs] * correlation_at(problem.shape, distance)
     matrices, own = np.zeros((count, size, size)), np.arange(size)
     matrices[:, row[:-size], column[:-size]] = covariance[:-size].T
     sills = (problem.nugget + problem.partial_sill).diagonal()

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from .._arrays import FloatArray, IntArray, as_columns, as_finite, as_points, as_values
 from .._locations import Locations
 from .._messages import DataError
-from .._variogram.model import Coregionalization, Variogram
+from .._variogram.model import Coregionalization, Variogram, correlation_at, in_ranges
 from .system import KrigingSystem
 
 
@@ -86,7 +86,7 @@ class Problem:
             places.of_row,
             known_mean,
             scaling,
-        )._checked()
+        )
 
     @classmethod
     def of_two(
@@ -117,15 +117,14 @@ class Problem:
             error=np.pad(one.error, (0, len(others))),
             nugget=model.nugget * np.outer(units, units),
             partial_sill=model.partial_sill * np.outer(units, units),
-        )._checked()
+        )
 
-    def _checked(self) -> Self:
+    def __post_init__(self) -> None:
         if (self.nugget + self.partial_sill).diagonal().min() <= 0:
             raise DataError(
                 "The variogram is 0 at every distance, as for a constant variable, so there is "
                 "nothing to krige. Give it a nugget or a partial sill above 0."
             )
-        return self
 
     @property
     def sill(self) -> float:
@@ -133,7 +132,7 @@ class Problem:
 
     @cached_property
     def scaled(self) -> FloatArray:
-        return self.shape._in_ranges(self.points)
+        return in_ranges(self.shape, self.points)
 
     @property
     def variables(self) -> list[slice]:
@@ -181,12 +180,12 @@ class Problem:
 
     def cross(self, points: FloatArray) -> FloatArray:
         """Give the (m, n) covariances of the first variable at ``points`` with the observations."""
-        return self._covariances(self.shape._in_ranges(points), 0)
+        return self._covariances(in_ranges(self.shape, points), 0)
 
     def _covariances(self, scaled: FloatArray, variable: int) -> FloatArray:
         distance = cdist(scaled, self.scaled)
         touching = distance == 0 if distance.min(initial=1.0) == 0 else None
-        covariance = self.shape._correlation(distance)
+        covariance = correlation_at(self.shape, distance)
         for other, columns in enumerate(self.variables):
             block = covariance[:, columns]
             block *= self.partial_sill[variable, other]

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from .._arrays import FloatArray, as_count, as_points
 from .._messages import DataError, collecting_notices
 from .._variogram.families import FAMILIES
-from .._variogram.model import Variogram
+from .._variogram.model import Variogram, in_ranges
 from .._work import map_chunks, root_seed, spans, stream
 from .kriger import Kriger
 from .predict import prepare
@@ -69,7 +69,7 @@ class _Field(NamedTuple):
     seed: int
 
     def at(self, points: FloatArray, *key: int) -> FloatArray:
-        scaled, field = self.shape._in_ranges(points), np.empty((len(points), len(self.waves)))
+        scaled, field = in_ranges(self.shape, points), np.empty((len(points), len(self.waves)))
         for column, (waves, number) in enumerate(zip(self.waves, self.numbers, strict=True)):
             noise = stream(self.seed, number, *key).standard_normal(len(points))
             field[:, column] = np.sqrt(self.shape.partial_sill) * waves.at(scaled)
@@ -80,7 +80,7 @@ class _Field(NamedTuple):
 def _draw(
     shape: Variogram, nugget: float, points: FloatArray, numbers: Sequence[int], seed: int, n: int
 ) -> _Field:
-    scaled = shape._in_ranges(points)
+    scaled = in_ranges(shape, points)
     waves = [Waves.draw(shape, scaled, n, stream(seed, number, _WAVES)) for number in numbers]
     return _Field(shape, nugget, waves, numbers, seed)
 

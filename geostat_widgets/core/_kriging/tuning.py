@@ -1,7 +1,7 @@
 """The choice of cutoff, width, family and anisotropy by cross-validation."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -32,7 +32,9 @@ class Candidate:
     variogram: Fitted
     rmse: float
     mean_squared_z: float
-    _squares: FloatArray = field(repr=False, compare=False)
+
+
+_Squares = dict[Candidate, FloatArray]
 
 
 def rank_candidates(
@@ -55,6 +57,8 @@ def rank_candidates(
             width = step * max(1, round(largest * share / bins / step))
             grid += [(width * bins, width, family, False) for family in FAMILIES]
 
+    squares: _Squares = {}
+
     def judge(trials: Sequence[tuple[float, float, str, bool]]) -> list[Candidate]:
         judged = []
         for done, trial in enumerate(trials):
@@ -65,8 +69,8 @@ def rank_candidates(
                     result = validate(variogram)
             except DataError:
                 continue
-            scores = (result.rmse, result.mean_squared_z, result.residual**2)
-            judged.append(Candidate(*trial, variogram, *scores))
+            judged.append(Candidate(*trial, variogram, result.rmse, result.mean_squared_z))
+            squares[judged[-1]] = result.residual**2
         return sorted(judged, key=lambda candidate: candidate.rmse)
 
     ranked = judge(grid)
@@ -78,14 +82,14 @@ def rank_candidates(
         wide = next(trial for trial in grid if trial[0] < 0.4 * largest)
         bins_tried = dict.fromkeys([(chosen.cutoff, chosen.width), wide[:2]])
         stretched = judge([(*bins, family, True) for bins in bins_tried for family in families])
-        if stretched and _clearly_better(stretched[0], chosen):
+        if stretched and _clearly_better(stretched[0], chosen, squares):
             chosen = stretched[0]
         ranked = sorted(ranked + stretched, key=lambda candidate: candidate.rmse)
     return [chosen, *(candidate for candidate in ranked if candidate is not chosen)]
 
 
-def _clearly_better(challenger: Candidate, holder: Candidate) -> bool:
+def _clearly_better(challenger: Candidate, holder: Candidate, squares: _Squares) -> bool:
     """Ask for a gain that matters and that a paired test on the squared errors does not doubt."""
-    gain = holder._squares - challenger._squares
+    gain = squares[holder] - squares[challenger]
     certain = gain.mean() > _CLEAR_T * gain.std() / np.sqrt(len(gain))
     return bool(certain and challenger.rmse < (1 - _CLEAR_GAIN) * holder.rmse)

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 from .._arrays import FloatArray, IntArray
 from .._kriging.system import KrigingSystem
 from .._messages import DataError
-from .._variogram.model import Variogram
+from .._variogram.model import Variogram, correlation_at, in_ranges
 from .._work import map_chunks, spans
 from .problem import Problem
 
@@ -17,7 +17,7 @@ _BLOCK = 200_000
 
 def correlation(variogram: Variogram, a: FloatArray, b: FloatArray) -> FloatArray:
     """Give the (len(a), len(b)) correlations of the part that is not nugget."""
-    return variogram._correlation(cdist(variogram._in_ranges(a), variogram._in_ranges(b)))
+    return correlation_at(variogram, cdist(in_ranges(variogram, a), in_ranges(variogram, b)))
 
 
 def _blocks(rows: int, columns: int) -> list[slice]:

@@ -10,7 +10,7 @@ from .._blas import one_blas_thread
 from .._messages import DataError
 from .empirical import EmpiricalVariogram
 from .families import FAMILIES
-from .model import Coregionalization, Variogram
+from .model import Coregionalization, Variogram, correlation_at
 
 WEIGHTINGS: dict[str, Callable[[FloatArray, FloatArray], FloatArray]] = {
     "pairs/lag2": lambda count, lag: count / lag**2,
@@ -81,7 +81,7 @@ def _best_range(error: Callable[[FloatArray], FloatArray], lag: FloatArray) -> f
 
 
 def _rise(shape: Variogram, lag: FloatArray, ranges: FloatArray) -> FloatArray:
-    return 1 - shape._correlation(lag / ranges[..., None])
+    return 1 - correlation_at(shape, lag / ranges[..., None])
 
 
 def _fit(bins: _Bins, shape: Variogram, lag: FloatArray) -> Variogram:
@@ -163,7 +163,7 @@ def _best_ellipse(
     around = np.linspace(-1, 1, 5)[:, None]
     for _ in range(14):
         lag = stretched(axes[0][:, None, None], np.exp(axes[1])[:, None])
-        errors = bins.rough_error(shape._correlation(lag * np.exp(-axes[2])[:, None]))
+        errors = bins.rough_error(correlation_at(shape, lag * np.exp(-axes[2])[:, None]))
         best = [
             axis[at]
             for axis, at in zip(axes, np.unravel_index(errors.argmin(), errors.shape), strict=True)

@@ -48,7 +48,7 @@ class Variogram:
         if direction is not None:
             turn = np.radians(direction - self.angle)
             h = h * np.hypot(np.cos(turn), np.sin(turn) / self.ratio)
-        correlation = self._correlation(np.atleast_1d(h / self.range)).reshape(h.shape)
+        correlation = correlation_at(self, np.atleast_1d(h / self.range)).reshape(h.shape)
         return np.where(h == 0, 0.0, self.nugget + self.partial_sill * (1 - correlation))[()]
 
     @property
@@ -80,18 +80,21 @@ class Variogram:
         parts += [f"anis = c({angle:.10g}, {ratio:.10g})"] * (ratio != 1)
         return f"vgm({', '.join(parts)})"
 
-    def _correlation(self, u: FloatArray) -> FloatArray:
-        return FAMILIES[self.family].correlation(u, self.smoothness)
 
-    def _in_ranges(self, xy: FloatArray) -> FloatArray:
-        """Map points to where the model is isotropic, with a range of 1."""
-        if self.ratio == 1:
-            return xy / self.range
-        if xy.shape[1] != 2:
-            raise DataError(NO_DIRECTIONS)
-        sin, cos = np.sin(np.radians(self.angle)), np.cos(np.radians(self.angle))
-        along, across = xy[:, 0] * sin + xy[:, 1] * cos, xy[:, 0] * cos - xy[:, 1] * sin
-        return np.column_stack([along, across / self.ratio]) / self.range
+def correlation_at(shape: Variogram, u: FloatArray) -> FloatArray:
+    """Give the correlation at distances in ranges, which it may overwrite."""
+    return FAMILIES[shape.family].correlation(u, shape.smoothness)
+
+
+def in_ranges(shape: Variogram, xy: FloatArray) -> FloatArray:
+    """Map points to where the model is isotropic, with a range of 1."""
+    if shape.ratio == 1:
+        return xy / shape.range
+    if xy.shape[1] != 2:
+        raise DataError(NO_DIRECTIONS)
+    sin, cos = np.sin(np.radians(shape.angle)), np.cos(np.radians(shape.angle))
+    along, across = xy[:, 0] * sin + xy[:, 1] * cos, xy[:, 0] * cos - xy[:, 1] * sin
+    return np.column_stack([along, across / shape.ratio]) / shape.range
 
 
 NO_DIRECTIONS = (

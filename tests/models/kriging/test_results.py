@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm
 
 import geostat_widgets as gw
+from geostat_widgets.core._variogram.model import in_ranges
 
 
 def as_in(case):
@@ -168,7 +169,7 @@ def test_autotune_takes_anisotropy_only_where_it_pays(ratio):
     xy = np.random.default_rng(1).uniform(0, 1000, (250, 2))
     truth = gw.core.Variogram("Sph", 0.02, 1, 600, 60, ratio)
     covariance = truth.sill - truth(
-        np.linalg.norm((p := truth._in_ranges(xy))[:, None] - p, axis=2) * 600
+        np.linalg.norm((p := in_ranges(truth, xy))[:, None] - p, axis=2) * 600
     )
     z = np.linalg.cholesky(covariance) @ np.random.default_rng(2).standard_normal(250)
     model = gw.KrigingModel(pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "z": z}), "z")
