@@ -15,6 +15,7 @@ import geostat_widgets as gw
 from geostat_widgets import core
 from geostat_widgets.core._messages import collecting_notices
 from geostat_widgets.core._work import Cancelled, map_chunks, monitored
+from geostat_widgets.geodata._gridded import contents
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 
@@ -57,7 +58,7 @@ def power_study(executor):
 def kriging_model(executor):
     model = gw.KrigingModel(gw.datasets.meuse(), "zinc", layer="realization", executor=executor)
     surface = model.surface
-    return [*surface._values.values(), model.predict(model.data.iloc[:9])["prediction"]]
+    return [*contents(surface)[1].values(), model.predict(model.data.iloc[:9])["prediction"]]
 
 
 def scan_model(executor):

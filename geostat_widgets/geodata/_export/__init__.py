@@ -10,11 +10,21 @@ import geopandas as gpd
 import pandas as pd
 
 from ...core._messages import DataError, first_few
-from .._surface import Surface
+from .._gridded import Gridded
 from . import grids, layers, text
 from .atomic import write_atomically
+from .grids import to_cells, to_dataset
 
-__all__ = ["FORMATS", "Format", "formats_for", "to_bytes", "write", "write_atomically"]
+__all__ = [
+    "FORMATS",
+    "Format",
+    "formats_for",
+    "to_bytes",
+    "to_cells",
+    "to_dataset",
+    "write",
+    "write_atomically",
+]
 
 
 @dataclass(frozen=True)
@@ -34,14 +44,14 @@ class Format:
         return not self.needs_crs or layers.is_on_earth(getattr(result, "crs", None))
 
 
-_MAPPED = (Surface, gpd.GeoDataFrame)
+_MAPPED = (Gridded, gpd.GeoDataFrame)
 FORMATS = (
     Format(
         "GeoTIFF",
         (".tif", ".tiff"),
         "image/tiff",
         "A raster for a GIS, with one band for each grid.",
-        (Surface,),
+        (Gridded,),
         grids.geotiff,
     ),
     Format(
@@ -49,7 +59,7 @@ FORMATS = (
         (".nc",),
         "application/x-netcdf",
         "Grids for xarray, R's terra and climate tools.",
-        (Surface,),
+        (Gridded,),
         grids.netcdf,
     ),
     Format(
@@ -74,7 +84,7 @@ FORMATS = (
         (".csv",),
         "text/csv",
         "A table for a spreadsheet.",
-        (Surface, pd.DataFrame),
+        (Gridded, pd.DataFrame),
         text.csv,
     ),
 )

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from .._frame import WGS84
+from .._gridded import Gridded, contents
 from .._mesh import Mesh
-from .._surface import Surface
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-def to_dataset(surface: Surface) -> "xr.Dataset":
+def to_dataset(surface: Gridded) -> "xr.Dataset":
     import xarray as xr
 
-    crs, mesh = surface.crs, surface._mesh
+    crs, (mesh, values) = surface.crs, contents(surface)
     coordinates: dict[str, Any] = {
         axis: (axis, centres, _axis_attributes(mesh, axis))
         for axis, centres in zip("xy", mesh.axes, strict=True)
@@ -31,7 +31,7 @@ def to_dataset(surface: Surface) -> "xr.Dataset":
     link = {} if crs is None else {"grid_mapping": "spatial_ref"}
     grids = {
         name: (("y", "x"), surface[name], {"long_name": surface.titles.get(name, name), **link})
-        for name in surface._values
+        for name in values
     }
     return xr.Dataset(grids, coordinates, {"Conventions": "CF-1.8"})
 
@@ -44,7 +44,7 @@ def _axis_attributes(mesh: Mesh, axis: str) -> dict[str, str]:
     return {"axis": axis.upper(), "standard_name": f"projection_{axis}_coordinate", **unit}
 
 
-def netcdf(surface: Surface, _name: str) -> bytes:
+def netcdf(surface: Gridded, _name: str) -> bytes:
     dataset = to_dataset(surface)
     # SciPy writes classic NetCDF with no further library, but its names must be plain.
     plain = {
@@ -56,11 +56,11 @@ def netcdf(surface: Surface, _name: str) -> bytes:
     return bytes(dataset.rename(plain).to_netcdf(engine="scipy", encoding=no_gaps))
 
 
-def geotiff(surface: Surface, _name: str) -> bytes:
+def geotiff(surface: Gridded, _name: str) -> bytes:
     from rasterio.io import MemoryFile
     from rasterio.transform import Affine
 
-    mesh = surface._mesh
+    mesh, values = contents(surface)
     rows, columns = mesh.inside.shape
     (west, south), (dx, dy) = mesh.origin, mesh.step
     with MemoryFile() as file:
@@ -68,7 +68,7 @@ def geotiff(surface: Surface, _name: str) -> bytes:
             driver="GTiff",
             width=columns,
             height=rows,
-            count=len(surface._values),
+            count=len(values),
             dtype="float64",
             nodata=np.nan,
             crs=None if mesh.crs is None else mesh.crs.to_wkt(),
@@ -76,21 +76,22 @@ def geotiff(surface: Surface, _name: str) -> bytes:
             compress="deflate",
             interleave="band",
         ) as raster:
-            for band, name in enumerate(surface._values, start=1):
+            for band, name in enumerate(values, start=1):
                 raster.write(surface[name][::-1], band)
                 raster.set_band_description(band, name)
                 raster.update_tags(band, long_name=surface.titles.get(name, name))
         return bytes(file.read())
 
 
-def to_cells(surface: Surface) -> gpd.GeoDataFrame:
-    mesh = surface._mesh
+def to_cells(surface: Gridded) -> gpd.GeoDataFrame:
+    mesh, _ = contents(surface)
     return gpd.GeoDataFrame(_cell_table(surface, {}), geometry=mesh.polygons(), crs=mesh.crs)
 
 
-def to_centres(surface: Surface) -> pd.DataFrame:
+def to_centres(surface: Gridded) -> pd.DataFrame:
     """Give the cells by their centres: in the data's own x and y, and in degrees if they can."""
-    mesh, frame = surface._mesh, surface._mesh.frame
+    mesh, _ = contents(surface)
+    frame = mesh.frame
     places: dict[str, Any] = {}
     if frame.source_crs is None or not frame.source_crs.is_geographic:
         places["x"], places["y"] = frame.to_crs(mesh.centres, frame.source_crs).T
@@ -103,8 +104,7 @@ def to_centres(surface: Surface) -> pd.DataFrame:
     return _cell_table(surface, places)
 
 
-def _cell_table(surface: Surface, places: dict[str, Any]) -> pd.DataFrame:
-    codes = surface._mesh.codes()
-    return pd.DataFrame(
-        {**({} if codes is None else {"mesh_code": codes}), **places, **surface._values}
-    )
+def _cell_table(surface: Gridded, places: dict[str, Any]) -> pd.DataFrame:
+    mesh, values = contents(surface)
+    codes = mesh.codes()
+    return pd.DataFrame({**({} if codes is None else {"mesh_code": codes}), **places, **values})

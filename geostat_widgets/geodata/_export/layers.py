@@ -10,7 +10,7 @@ import numpy as np
 from pyproj import CRS
 
 from .._frame import WGS84
-from .._surface import Surface
+from .._gridded import Gridded
 from .columns import flattened
 from .grids import to_cells
 
@@ -19,21 +19,21 @@ def is_on_earth(crs: CRS | None) -> bool:
     return crs is not None and (crs.is_geographic or crs.is_projected)
 
 
-def geopackage(result: Surface | gpd.GeoDataFrame, name: str) -> bytes:
+def geopackage(result: Gridded | gpd.GeoDataFrame, name: str) -> bytes:
     layer = _as_layer(result, ("fid", "geom"))
     # Older GIS warn about any later version, and these layers use nothing newer.
     return _written(layer, name, "GPKG", dataset_options={"VERSION": "1.2"})
 
 
-def geojson(result: Surface | gpd.GeoDataFrame, name: str) -> bytes:
+def geojson(result: Gridded | gpd.GeoDataFrame, name: str) -> bytes:
     layer = _as_layer(result, ()).to_crs(WGS84)
     # The standard has GDAL wind the rings its way, and cut shapes at the 180th meridian.
     options = {"RFC7946": "YES", "COORDINATE_PRECISION": "9"}
     return _written(layer, name, "GeoJSON", layer_options=options)
 
 
-def _as_layer(result: Surface | gpd.GeoDataFrame, reserved: tuple[str, ...]) -> gpd.GeoDataFrame:
-    layer = to_cells(result) if isinstance(result, Surface) else result
+def _as_layer(result: Gridded | gpd.GeoDataFrame, reserved: tuple[str, ...]) -> gpd.GeoDataFrame:
+    layer = to_cells(result) if isinstance(result, Gridded) else result
     table = flattened(layer, ("geometry", *reserved))
     return gpd.GeoDataFrame(table, geometry=np.asarray(layer.geometry.values), crs=layer.crs)
 

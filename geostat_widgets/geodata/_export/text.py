@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from .._frame import WGS84
-from .._surface import Surface
+from .._gridded import Gridded
 from .columns import distinct, flattened
 from .grids import to_centres
 from .layers import is_on_earth
@@ -28,8 +28,8 @@ def inert(text: str) -> str:
     return _FORMULA.sub("'", text)
 
 
-def csv(result: Surface | pd.DataFrame, _name: str) -> bytes:
-    table = flattened(to_centres(result) if isinstance(result, Surface) else result)
+def csv(result: Gridded | pd.DataFrame, _name: str) -> bytes:
+    table = flattened(to_centres(result) if isinstance(result, Gridded) else result)
     if isinstance(result, gpd.GeoDataFrame) and result.active_geometry_name in result:
         _add_coordinates(table, result.geometry)
     for name in table.columns[table.dtypes.map(lambda kind: kind.kind == "O").to_numpy(bool)]:

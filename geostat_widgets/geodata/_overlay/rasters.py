@@ -14,6 +14,7 @@ from pyproj.exceptions import CRSError
 
 from ...core._arrays import FloatArray, as_count
 from ...core._messages import DataError, counted, notify
+from .._gridded import contents
 from .._mesh import Mesh
 from .._reading import limits
 from .._reading.crs import embedded_crs
@@ -42,7 +43,8 @@ class Raster(NamedTuple):
             return cls(*_from_tuple(source))
         if isinstance(source, Surface):
             name = list(source.titles)[_checked_band(band, len(source.titles)) - 1]
-            (x, y), (dx, dy) = source._mesh.origin, source._mesh.step
+            mesh, _ = contents(source)
+            (x, y), (dx, dy) = mesh.origin, mesh.step
             return cls(
                 source[name], (dx, 0, x, 0, dy, y), source.crs.to_wkt() if source.crs else None
             )
@@ -65,14 +67,13 @@ class Raster(NamedTuple):
         means = self._warped(mesh)
         if self.crs is not None and CRS.from_wkt(self.crs).is_geographic:
             # Raster and mesh may count longitude from different ends of the map.
-            a, b, x, *rest = self.transform
             for turn in (-360, 360):
                 if np.isnan(means).any():
-                    turned = self._replace(transform=(a, b, x + turn, *rest))._warped(mesh)
+                    turned = self._warped(mesh, turn)
                     means = np.where(np.isnan(means), turned, means)
         return means
 
-    def _warped(self, mesh: Mesh) -> FloatArray:
+    def _warped(self, mesh: Mesh, turn: float = 0) -> FloatArray:
         from rasterio import Affine
         from rasterio.warp import Resampling, reproject
 
@@ -88,7 +89,7 @@ class Raster(NamedTuple):
         reproject(
             np.pad(self.values, 1, constant_values=np.nan),
             means,
-            src_transform=Affine(a, b, left - a - b, d, e, top - d - e),
+            src_transform=Affine(a, b, left + turn - a - b, d, e, top - d - e),
             src_crs=ours,
             src_nodata=np.nan,
             dst_transform=Affine(dx, 0, x, 0, -dy, y + dy * len(means)),

@@ -13,6 +13,7 @@ from ...core._arrays import FloatArray, as_choice
 from ...core._messages import DataError, counted, first_few, notify, number
 from ...core._variogram.empirical import round_step
 from .._frame import METRES_PER_DEGREE, Frame
+from .._gridded import contents
 from .._mesh import Mesh
 from .._polygons import repair_polygons
 from .._reading import find_column, read
@@ -64,7 +65,7 @@ def to_mesh(
     if like is not None:
         if not isinstance(like, Surface) or cover is not None:
             raise DataError("like must be a Surface, and brings its own cover.")
-        return summarise(layer, raster, like._mesh, statistic, value)
+        return summarise(layer, raster, contents(like)[0], statistic, value)
     area = layer if cover is None else _as_cover(cover, layer)
     mesh = mesh_over(Frame.of(area), area, mesh_level or cell_size, clip=cover is not None)
     return summarise(layer, raster, mesh, statistic, value)
