@@ -232,7 +232,7 @@ class Screen:
 
         ``map`` is a `Map`, and ``xy`` a point of its plane.
         """
-        canvas = f"({map})._view()"
+        canvas = f"({map}).view()"
         x, y = self.ask(f"{canvas}.pixels(({map}).to_world({xy}))[0].tolist()")
         box = self.visible(".leaflet-container").nth(index).bounding_box()
         return box["x"] + x, box["y"] + y

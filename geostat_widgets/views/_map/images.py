@@ -195,13 +195,12 @@ class PolygonLayer(ImageLayer):
         )
         self._tree = shapely.STRtree(self._parts)
         if self._borders is not None:
-            self._borders._ids = None
+            self._borders.forget()
 
     def show(self, values: ArrayLike, scale: ColorScale, alpha: FloatArray | None = None) -> None:
         self._color(np.broadcast_to(values, len(self._shapes)), scale, alpha)
-        borders = self._borders
-        if borders is not None and (borders._ids is None or borders._colors is None):
-            borders._color([0], ColorScale.of_classes({"": "#3c3c3c90"}))
+        if self._borders is not None:
+            self._borders.show()
 
     def clear(self) -> None:
         super().clear()
@@ -248,6 +247,13 @@ class _Borders(ImageLayer):
     def __init__(self, map: Map, areas: PolygonLayer) -> None:
         super().__init__(map)
         self._areas = areas
+
+    def forget(self) -> None:
+        self._ids = None
+
+    def show(self) -> None:
+        if self._ids is None or self._colors is None:
+            self._color([0], ColorScale.of_classes({"": "#3c3c3c90"}))
 
     def _rasterize(self) -> tuple[Canvas, np.ndarray]:
         canvas, rings = self._areas.rings(self._map.canvas.denser(2))

@@ -50,10 +50,10 @@ class Map(Block):
         self._tiles: list[ipyleaflet.TileLayer] = []
         self._legends: dict[str, str] = {}
         self._extent: Extent | None = None
-        self._linked: list[Map] = []
+        self.linked: list[Map] = []
         self._handlers: dict[str, Callable[..., object]] = {}
         self._moving = False
-        self._leads = False
+        self.leads = False
         self._panes_used = 0
         self.leaflet = ipyleaflet.Map(
             layers=(),
@@ -153,8 +153,14 @@ class Map(Block):
 
     def link(self, other: "Map") -> None:
         """Pan and zoom together."""
-        self._linked.append(other)
-        other._linked.append(self)
+        self.linked.append(other)
+        other.linked.append(self)
+
+    def follow(self, leader: "Map") -> None:
+        apart = np.subtract(self.view().world([0, 0]), leader.view().world([0, 0]))
+        if np.abs(apart).max() * leader.canvas.scale > 1:
+            self._extent = None
+            self._go(leader.leaflet.center, leader.leaflet.zoom)
 
     def _fit(self) -> None:
         assert self._extent is not None
@@ -168,17 +174,19 @@ class Map(Block):
         self._moving = False
         self._refresh()
 
-    def _view(self, margin: float = 0.0) -> Canvas:
+    def view(self, margin: float = 0.0) -> Canvas:
         centre = to_world(self.leaflet.center[::-1])[0]
         return Canvas.of_view(centre, self.leaflet.zoom, self.size, margin)
+
+    _view = view
 
     def _moved(self, _change: Any) -> None:
         if not self._moving:
             self._refresh()
 
     def _refresh(self) -> None:
-        if not self.canvas.holds(self._view()):
-            self.canvas = self._view(_OVERSCAN)
+        if not self.canvas.holds(self.view()):
+            self.canvas = self.view(_OVERSCAN)
             for redraw in self.redraws:
                 redraw()
         ground = 360 * METRES_PER_DEGREE * np.cos(np.radians(self.leaflet.center[0]))
@@ -186,12 +194,9 @@ class Map(Block):
         length = round_step(55 * per_pixel)
         label = plain(self.frame.length(length))
         self._scale_bar.value = f'<div style="width:{length / per_pixel:.0f}px">{label}</div>'
-        for other in self._linked:
-            apart = np.subtract(other._view().world([0, 0]), self._view().world([0, 0]))
-            # Only the map under the pointer leads, or the two would echo each other.
-            if self._leads and np.abs(apart).max() * self.canvas.scale > 1:
-                other._extent = None
-                other._go(self.leaflet.center, self.leaflet.zoom)
+        # Only the map under the pointer leads, or the two would echo each other.
+        for other in self.linked if self.leads else ():
+            other.follow(self)
 
     def _resized(self, width: float, height: float, pixel_ratio: float) -> None:
         self.size = min(width, 4000), min(height, 4000)
@@ -204,9 +209,9 @@ class Map(Block):
 
     def _pointed(self, *, type: str = "", coordinates: Any = None, **_: Any) -> None:
         if type in ("mouseover", "mousedown"):
-            self._leads = True
-            for other in self._linked:
-                other._leads = False
+            self.leads = True
+            for other in self.linked:
+                other.leads = False
         if type == "mousedown":
             self._extent = None
         if type in self._handlers:
