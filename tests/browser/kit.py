@@ -15,9 +15,11 @@ import sys
 import tempfile
 import time
 import urllib.request
+from base64 import b64encode
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import matplotlib
 import nbformat
 import numpy as np
 import psutil
@@ -69,6 +71,20 @@ _KERNEL_READY = """() => {
     const context = window.jupyterapp?.shell.currentWidget?.sessionContext;
     return context?.isReady && context.kernelDisplayStatus === "idle";
 }"""
+
+
+def with_font(scale):
+    """Give a page's script that puts Matplotlib's DejaVu Sans first among the panels' fonts.
+
+    At a ``scale`` of 100 % it is the widest common face, and at 72 % as narrow as Arial Narrow.
+    """
+    script = ""
+    for weight, name in {"normal": "DejaVuSans", "bold": "DejaVuSans-Bold"}.items():
+        file = Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf")
+        content = f"Uint8Array.from(atob('{b64encode(file.read_bytes()).decode()}'), byte)"
+        face = f"'Helvetica Neue', {content}, {{weight: '{weight}', sizeAdjust: '{scale}'}}"
+        script += f"document.fonts.add(new FontFace({face}));"
+    return f"{{ const byte = letter => letter.charCodeAt(0); {script} }}"
 
 
 def free_port():
