@@ -46,9 +46,8 @@ def moran(
     d = standard_scores(as_variable(z))
     normal = as_choice(assumption, "assumption", ASSUMPTIONS) == "normality"
     maps = _Maps.draw(d, as_weights(weights, len(d)), permutations, seed)
-    links = maps.links
-    variance = links.moran_normal_variance() if normal else None
-    return maps.test("moran", -1 / (len(d) - 1), 1 / links.s0, 1, variance=variance)
+    variance = maps.links.moran_normal_variance() if normal else None
+    return maps.test("moran", -1 / (len(d) - 1), 1 / maps.links.s0, 1, variance=variance)
 
 
 def geary(

@@ -34,9 +34,6 @@ class Candidate:
     mean_squared_z: float
 
 
-_Squares = dict[Candidate, FloatArray]
-
-
 def rank_candidates(
     largest: float,
     fit: Callable[[float, float, str, bool], Fitted],
@@ -57,7 +54,7 @@ def rank_candidates(
             width = step * max(1, round(largest * share / bins / step))
             grid += [(width * bins, width, family, False) for family in FAMILIES]
 
-    squares: _Squares = {}
+    squares: dict[Candidate, FloatArray] = {}
 
     def judge(trials: Sequence[tuple[float, float, str, bool]]) -> list[Candidate]:
         judged = []
@@ -73,6 +70,12 @@ def rank_candidates(
             squares[judged[-1]] = result.residual**2
         return sorted(judged, key=lambda candidate: candidate.rmse)
 
+    def clearly_better(challenger: Candidate, holder: Candidate) -> bool:
+        """Ask for a gain that matters, and that a paired test of squared errors does not doubt."""
+        gain = squares[holder] - squares[challenger]
+        certain = gain.mean() > _CLEAR_T * gain.std() / np.sqrt(len(gain))
+        return bool(certain and challenger.rmse < (1 - _CLEAR_GAIN) * holder.rmse)
+
     ranked = judge(grid)
     if not ranked:
         raise DataError("No cutoff and width leave three bins with pairs. Add samples.")
@@ -82,14 +85,7 @@ def rank_candidates(
         wide = next(trial for trial in grid if trial[0] < 0.4 * largest)
         bins_tried = dict.fromkeys([(chosen.cutoff, chosen.width), wide[:2]])
         stretched = judge([(*bins, family, True) for bins in bins_tried for family in families])
-        if stretched and _clearly_better(stretched[0], chosen, squares):
+        if stretched and clearly_better(stretched[0], chosen):
             chosen = stretched[0]
         ranked = sorted(ranked + stretched, key=lambda candidate: candidate.rmse)
     return [chosen, *(candidate for candidate in ranked if candidate is not chosen)]
-
-
-def _clearly_better(challenger: Candidate, holder: Candidate, squares: _Squares) -> bool:
-    """Ask for a gain that matters and that a paired test on the squared errors does not doubt."""
-    gain = squares[holder] - squares[challenger]
-    certain = gain.mean() > _CLEAR_T * gain.std() / np.sqrt(len(gain))
-    return bool(certain and challenger.rmse < (1 - _CLEAR_GAIN) * holder.rmse)

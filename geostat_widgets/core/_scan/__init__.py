@@ -4,10 +4,9 @@ from .clusters import Cluster, ScanResult, scan
 from .experiment import Experiment, Finding, Trial, power_study
 from .power_table import Estimate, PowerTable
 from .timing import RunTime
-from .windows import MAX_FLEXIBLE, WINDOWS
+from .windows import WINDOWS
 
 __all__ = [
-    "MAX_FLEXIBLE",
     "WINDOWS",
     "Cluster",
     "Estimate",

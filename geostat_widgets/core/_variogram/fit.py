@@ -9,7 +9,6 @@ from .._arrays import FloatArray, as_choice, as_positive, as_values
 from .._blas import one_blas_thread
 from .._messages import DataError
 from .empirical import EmpiricalVariogram
-from .families import FAMILIES
 from .model import Coregionalization, Variogram, correlation_at
 
 WEIGHTINGS: dict[str, Callable[[FloatArray, FloatArray], FloatArray]] = {
@@ -126,9 +125,8 @@ def fit_anisotropy(
     """
     if any(part.direction is None for part in directional):
         raise DataError("Anisotropy is fitted to directional variograms. Give each a direction.")
-    as_choice(family, "family", FAMILIES)
-    bins = _Bins(directional, weights)
     shape = Variogram(family, 0, 1, 1, smoothness=smoothness)
+    bins = _Bins(directional, weights)
     bearing = np.concatenate([np.full(len(part.lag), part.direction) for part in directional])
     bearings, of_bin = np.unique(bearing, return_inverse=True)
 
