@@ -16,8 +16,8 @@ from ...core._arrays import FloatArray, as_count
 from ...core._messages import DataError, counted, notify
 from .._gridded import contents
 from .._mesh import Mesh
-from .._reading import limits
 from .._reading.crs import embedded_crs
+from .._reading.limits import MOST_CELLS
 from .._reading.source import Upload, as_file, is_sealed
 from .._surface import Surface
 
@@ -169,9 +169,9 @@ def _from_file(source: Any, band: int) -> tuple[Any, ...]:
 
 
 def _from_dataset(dataset: Any, band: int) -> tuple[Any, ...]:
-    if dataset.width * dataset.height > limits.MOST_CELLS:
+    if dataset.width * dataset.height > MOST_CELLS:
         raise DataError(
-            f"The raster is over the limit of {limits.MOST_CELLS:,} pixels. Crop or coarsen it."
+            f"The raster is over the limit of {MOST_CELLS:,} pixels. Crop or coarsen it."
         )
     if dataset.transform.is_identity or dataset.transform.is_degenerate:
         raise DataError("The raster does not say where it lies. Georeference it first.")

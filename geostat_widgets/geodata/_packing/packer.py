@@ -12,8 +12,8 @@ import shapely
 from scipy import sparse
 
 from ...core._messages import notify
-from .._reading import limits
 from .._reading.crs import crs_text
+from .._reading.limits import check_shape
 from .scalars import SCALARS, zone_name
 
 PLAIN_KINDS = "biufcmM"
@@ -68,7 +68,7 @@ class Packer:
         return {"array": name}
 
     def _table(self, table: pd.DataFrame) -> dict[str, Any]:
-        limits.check_shape(*table.shape)
+        check_shape(*table.shape)
         is_layer = isinstance(table, gpd.GeoDataFrame)
         return {
             "index": self._index(table.index),

@@ -11,8 +11,8 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from .._reading import limits
 from .._reading.crs import embedded_crs
+from .._reading.limits import check_shape, check_unzipped
 from .._reading.wkb import check_nesting
 from .packer import PLAIN_KINDS
 from .scalars import SCALARS, zone_named
@@ -46,7 +46,7 @@ class Unpacker:
                 return np.fromiter(self.unpack(content[0]), dtype=object).reshape(content[1])
             case "sparse":
                 *parts, shape = self.unpack(content)
-                limits.check_shape(max(shape))
+                check_shape(max(shape))
                 matrix = sparse.csr_array(tuple(parts), shape=shape)
                 matrix.check_format(full_check=True)
                 return matrix
@@ -61,14 +61,14 @@ class Unpacker:
         shape, by_column, kind = np.lib.format.read_array_header_1_0(stream)
         if kind.kind not in PLAIN_KINDS:
             raise TypeError(kind)
-        limits.check_unzipped(max(shape, default=0))
+        check_unzipped(max(shape, default=0))
         # Taken from the bytes that are there, so that a header cannot claim more memory.
         flat = np.frombuffer(content, kind, offset=stream.tell()).astype(kind.newbyteorder("="))
         return flat.reshape(shape, order="F" if by_column else "C")
 
     def _table(self, packed: dict[str, Any]) -> pd.DataFrame:
         index, names = self._index(packed["index"]), self._index(packed["names"])
-        limits.check_shape(len(index), len(packed["columns"]))
+        check_shape(len(index), len(packed["columns"]))
         table = pd.DataFrame(dict(enumerate(map(self._column, packed["columns"]))))
         table.index, table.columns = index, names
         for name in self.unpack(packed["geometry"]):
@@ -92,7 +92,7 @@ class Unpacker:
                 return pd.Series(values, dtype=values.dtype)
             case "geometry":
                 ends, joined = np.cumsum(self.unpack(packed["lengths"])), values.tobytes()
-                limits.check_shape(len(ends))
+                check_shape(len(ends))
                 if (np.diff(ends, prepend=0) < 0).any():
                     raise ValueError("Shapes overlap.")
                 blobs = [joined[start:end] or None for start, end in pairwise([0, *ends.tolist()])]

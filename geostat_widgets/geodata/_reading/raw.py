@@ -17,6 +17,8 @@ from .._origin import stamp
 from . import limits, locating
 from .columns import axis_of, coordinate_pairs, find_column, unit_in, value_columns
 from .crs import crs_text, parse_crs
+from .formats import parse, parse_member
+from .formats.archive import parse_one_of
 from .numeric import Scan, convert_numbers
 from .source import File, Parsed, Upload, as_file
 from .suspects import find_sentinels, settle_censored, settle_sentinels
@@ -253,15 +255,13 @@ def _origin(source: Any, name: str, parsed: Parsed, **options: Any) -> dict[str,
 
 
 def _parse(source: Any, layer: str | int | None, encoding: str | None) -> tuple[str, Parsed]:
-    from . import formats
-
     if isinstance(source, list | tuple) and source and all(isinstance(s, Upload) for s in source):
         if len(source) > 1:
             limits.check_size(sum(len(upload.content) for upload in source))
             contents = {upload.name: bytes(upload.content) for upload in source}
             whole = File("", b"", layer=layer, encoding=encoding)
             name = next((n for n in contents if n.lower().endswith(".shp")), source[0].name)
-            return name, formats.archive.parse_one_of(contents, contents.__getitem__, whole)
+            return name, parse_one_of(contents, contents.__getitem__, whole, parse_member)
         source = source[0]
     file = as_file(source)
-    return file.name, formats.parse(replace(file, layer=layer, encoding=file.encoding or encoding))
+    return file.name, parse(replace(file, layer=layer, encoding=file.encoding or encoding))

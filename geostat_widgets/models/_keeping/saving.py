@@ -18,8 +18,9 @@ from traitlets import HasTraits
 from ...core._messages import DataError, first_few
 from ...geodata._export import write_atomically
 from ...geodata._packing import Packer, Unpacker
-from ...geodata._reading import Upload, limits
+from ...geodata._reading import Upload
 from ...geodata._reading.formats.archive import open_zip, unzipped
+from ...geodata._reading.limits import MOST_BYTES, MOST_UNZIPPED_BYTES, check_size, check_unzipped
 from ...geodata._reading.source import SAVED_MANIFEST, as_file, sealed
 from .._live import Engine
 from .._settings import Basemap, Layer
@@ -57,12 +58,12 @@ def to_bytes(model: HasTraits, settings: Mapping[str, Any] | None = None) -> byt
     members = {SAVED_MANIFEST: json.dumps(manifest, allow_nan=False).encode(), **packer.members}
     # A file that `load` would refuse is worse than none.
     with _within_limits():
-        limits.check_unzipped(sum(map(len, members.values())))
+        check_unzipped(sum(map(len, members.values())))
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as archive:
             for name, member in members.items():
                 archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED, 3)
-        limits.check_size(content.tell())
+        check_size(content.tell())
     return content.getvalue()
 
 
@@ -187,8 +188,8 @@ def _within_limits() -> Iterator[None]:
         yield
     except DataError:
         raise DataError(
-            f"The analysis is too large to save: the limit is {limits.MOST_BYTES / 2**20:,.0f} MB, "
-            f"and {limits.MOST_UNZIPPED_BYTES / 2**20:,.0f} MB unzipped. Drop unused columns."
+            f"The analysis is too large to save: the limit is {MOST_BYTES / 2**20:,.0f} MB, "
+            f"and {MOST_UNZIPPED_BYTES / 2**20:,.0f} MB unzipped. Drop unused columns."
         ) from None
 
 

@@ -1,7 +1,7 @@
 """How results follow settings: parts, their engine, and the scheduler that keeps views current."""
 
-from . import curtain
 from .engine import Among, Engine, Ref, ref, refs
+from .holding import curtain
 from .job import Stopped, Watcher, explain
 from .part import Part, Setting, derived, offered
 from .scheduler import Scheduler

@@ -12,7 +12,7 @@ from typing import Any
 
 from traitlets import Bool, Float, HasTraits, Tuple
 
-from . import curtain
+from .holding import curtain
 from .job import Job, Watcher, explain
 from .memory import return_free_memory
 from .snapshot import Key, reading, same

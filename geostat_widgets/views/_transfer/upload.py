@@ -9,7 +9,8 @@ from typing import Any
 from traitlets import Bool, Unicode
 
 from ...core._messages import DataError
-from ...geodata._reading import Upload, limits
+from ...geodata._reading import Upload
+from ...geodata._reading.limits import MOST_BYTES, check_size
 from .._kit.scripted import Scripted, script
 
 _MOST_FILES = 50
@@ -34,7 +35,7 @@ def uploads_allowed() -> bool:
 
 
 def size_limit() -> str:
-    return f"{limits.MOST_BYTES / 2**20:,.0f} MB"
+    return f"{MOST_BYTES / 2**20:,.0f} MB"
 
 
 @dataclass
@@ -113,7 +114,7 @@ def _announced(files: Any) -> list[tuple[str, int]]:
         raise DataError(_BROKEN)
     if len(listed) > _MOST_FILES:
         raise DataError(f"That is more than {_MOST_FILES} files. Choose those of one dataset.")
-    limits.check_size(sum(size for _, size in listed))
+    check_size(sum(size for _, size in listed))
     return listed
 
 

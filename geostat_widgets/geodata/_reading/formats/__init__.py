@@ -16,7 +16,9 @@ def parse(file: File) -> Parsed:
     try:
         for format_ in _FORMATS:
             if format_.recognises(file):
-                return format_.parse(file)
+                return (
+                    archive.parse(file, parse_member) if format_ is archive else format_.parse(file)
+                )
     except (DataError, ImportError, MemoryError):
         raise
     except Exception as error:
@@ -28,3 +30,9 @@ def parse(file: File) -> Parsed:
         f"{file.name} is in a format that cannot be read. Save it as CSV, xlsx, GeoJSON, "
         "GeoPackage, a zipped shapefile or GeoParquet."
     )
+
+
+def parse_member(file: File) -> Parsed:
+    if archive.recognises(file) and not xlsx.recognises(file):
+        raise DataError("The archive holds another archive. Unpack it first.")
+    return parse(file)

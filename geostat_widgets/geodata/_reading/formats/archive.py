@@ -12,6 +12,7 @@ from ....core._messages import DataError
 from .. import limits
 from ..source import SAVED_MANIFEST, SHAPEFILE_PARTS, File, Parsed, choose_layer, suffix_of
 
+Parser = Callable[[File], Parsed]
 _GZIP = b"\x1f\x8b"
 # In the order of preference: a text file beside a shapefile is most often its read-me.
 _SUFFIXES = ".shp .gpkg .geojson .parquet .geoparquet .xlsx .csv .tsv .json .dat .gslib .eas .txt"
@@ -40,18 +41,20 @@ def unzipped(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
         return stream.read(member.file_size + 1)
 
 
-def parse(file: File) -> Parsed:
+def parse(file: File, parse_member: Parser) -> Parsed:
     if file.content.startswith(_GZIP):
         content = gzip.GzipFile(fileobj=io.BytesIO(file.content)).read(
             limits.MOST_UNZIPPED_BYTES + 1
         )
         limits.check_unzipped(len(content))
-        return _parse_member(replace(file, content=content, path=None))
+        return parse_member(replace(file, content=content, path=None))
     with open_zip(file.content) as archive:
         members = {_name(member): member for member in archive.infolist() if not member.is_dir()}
         if SAVED_MANIFEST in members:
             raise DataError(f"{file.name} is a saved analysis, not a table. Open it with gw.load.")
-        return parse_one_of(members, lambda name: unzipped(archive, members[name]), file)
+        return parse_one_of(
+            members, lambda name: unzipped(archive, members[name]), file, parse_member
+        )
 
 
 def _name(member: zipfile.ZipInfo) -> str:
@@ -64,7 +67,9 @@ def _name(member: zipfile.ZipInfo) -> str:
     return member.filename
 
 
-def parse_one_of(names: Iterable[str], fetch: Callable[[str], bytes], whole: File) -> Parsed:
+def parse_one_of(
+    names: Iterable[str], fetch: Callable[[str], bytes], whole: File, parse_member: Parser
+) -> Parsed:
     """Read one of several files. Where only one has data, ``layer`` names a layer within it."""
     names = [n for n in names if not PurePosixPath(n).name.startswith(".") and "__MACOSX" not in n]
     found = [n for suffix in _SUFFIXES.split() for n in names if suffix_of(n) == suffix]
@@ -80,13 +85,5 @@ def parse_one_of(names: Iterable[str], fetch: Callable[[str], bytes], whole: Fil
         parts = {suffix_of(n): fetch(n) for n in akin if suffix_of(n) in SHAPEFILE_PARTS}
     content = parts[".shp"] if parts else fetch(chosen)
     layer = None if outer else whole.layer
-    parsed = _parse_member(File(chosen, content, None, parts, layer, whole.encoding))
+    parsed = parse_member(File(chosen, content, None, parts, layer, whole.encoding))
     return replace(parsed, layers=tuple(found), layer=chosen) if outer else parsed
-
-
-def _parse_member(file: File) -> Parsed:
-    from . import parse, xlsx
-
-    if recognises(file) and not xlsx.recognises(file):
-        raise DataError("The archive holds another archive. Unpack it first.")
-    return parse(file)
