@@ -148,3 +148,11 @@ def test_the_api_page_has_every_public_name_and_argument(title):
             assert re.findall(r"(?:^|, )(\w+)", written) == list(
                 inspect.signature(member).parameters
             )
+
+
+def test_the_worked_example_quotes_the_source():
+    quotes = re.findall(r"(?s)From\s`(\S+)`:\n\n```py\n(.*?)```", PAGES["docs/contributing.md"])
+    assert len(quotes) == 4
+    for file, quote in quotes:
+        source = (ROOT / "geostat_widgets" / file).read_text(encoding="utf-8").splitlines()
+        assert not [line for line in quote.splitlines() if line not in source and "..." not in line]
