@@ -13,7 +13,7 @@ from .geodata._surface import Surface as Surface
 from .models._atlas.model import AreaModel as AreaModel
 from .models._autocorrelation.model import AutocorrelationModel as AutocorrelationModel
 from .models._kriging.model import KrigingModel as KrigingModel
-from .models._pattern.model import PointPatternModel as PointPatternModel
+from .models._pattern import PointPatternModel as PointPatternModel
 from .models._power.model import PowerModel as PowerModel
 from .models._rezoning.model import ArealModel as ArealModel
 from .models._model import load as load

@@ -6,7 +6,7 @@ import geopandas as gpd
 
 from .. import datasets, views
 from ..geodata._reading import read
-from ..models._pattern.model import PointPatternModel
+from ..models._pattern import PointPatternModel, Siting
 from ..views._kit.layout import Folds, Page, Tabs
 from ._panel import Panel, Screen
 
@@ -22,7 +22,7 @@ def _named_pumps() -> gpd.GeoDataFrame:
     return pumps.assign(name=names)
 
 
-class PointPatternPanel(Panel):
+class PointPatternPanel(Panel[PointPatternModel]):
     """The density of events and their sources on a map, beside K functions and a ranking.
 
     Without data it opens on John Snow's map of the cholera in Soho.
@@ -44,17 +44,18 @@ class PointPatternPanel(Panel):
         data = read(data)
         is_snow = data.attrs.get("dataset") == "snow_deaths" and data.crs is not None
         # The dashboard's variable may be a price or a depth, which counts no events.
-        settings: dict[str, Any] = {}
-        if is_snow:
-            # Snow's question was about one pump. The other twelve would drown its signal.
-            suspect = {"selected_source": _BROAD_STREET_PUMP - 1, "selected_only": True}
-            settings |= {"sources": _named_pumps(), **suspect}
-        return PointPatternModel(data, **settings)
+        if not is_snow:
+            return PointPatternModel(data)
+        # Snow's question was about one pump. The other twelve would drown its signal.
+        suspect = _BROAD_STREET_PUMP - 1
+        return PointPatternModel(data, _named_pumps(), selected_source=suspect, selected_only=True)
 
     def _screen(self) -> Screen:
-        model = self.model
-        tabs = Tabs(self._charts(model._has_sources))
-        self._watch("_has_sources", lambda some: tabs.offer(self._charts(some)), priority=0)
+        model, siting = self.model, Siting.of(self.model)
+        tabs = Tabs(self._charts(siting.has_any))
+        self._watch(
+            lambda: (siting.has_any,), lambda some: tabs.offer(self._charts(some)), priority=0
+        )
         return Screen(
             header=[views.EventWeightControls(model)],
             main=[views.PatternMap(model)],

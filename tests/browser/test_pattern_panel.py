@@ -7,9 +7,12 @@ import shapely
 import geostat_widgets as gw
 
 SHOW = """
+from geostat_widgets.models._live import Engine
+from geostat_widgets.models._pattern import Siting
 from geostat_widgets.views._kit.bound import descendants
 panel = gw.PointPatternPanel({})
 model = panel.model
+siting = Siting.of(model)
 def view(kind):
     return next(part for part in descendants(panel) if isinstance(part, getattr(gw.views, kind)))
 panel
@@ -55,15 +58,15 @@ def test_snows_map_follows_every_control_and_a_dragged_pump(voila):
         assert rings.get_attribute("d") != drawn
         assert first_row(screen)[-1] == str(screen.ask("int(model.ranking['in_buffer'].iloc[0])"))
 
-        target = screen.ask("(model._sources.xy[8] + [-60, 270]).tolist()")
-        screen.drag(screen.on_map(MAP, "model._sources.xy[8]"), screen.on_map(MAP, target))
-        np.testing.assert_allclose(screen.ask("model._sources.xy[8].tolist()"), target, atol=4)
+        target = screen.ask("(siting.placed.xy[8] + [-60, 270]).tolist()")
+        screen.drag(screen.on_map(MAP, "siting.placed.xy[8]"), screen.on_map(MAP, target))
+        np.testing.assert_allclose(screen.ask("siting.placed.xy[8].tolist()"), target, atol=4)
         assert first_row(screen)[1] != "Broad Street"
         assert "More deaths near Broad Street" not in screen.text()
         screen.press("Reset")
         assert first_row(screen)[:3] == ["1", "Broad Street", "266"]
 
-        screen.click(screen.on_map(MAP, "model._sources.xy[5]"))
+        screen.click(screen.on_map(MAP, "siting.placed.xy[5]"))
         assert "Pump F" in screen.text("tr.gw-selected")
         screen.press("Nearest source")
         assert "Not clearly nearer" in screen.text()

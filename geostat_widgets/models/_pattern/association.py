@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,19 +13,49 @@ from ...core._pattern.chance import NULLS
 from ...core._pattern.k_function import CORRECTIONS, KFunction, cross_k, ripley_k
 from ...core._pattern.nearest import NearestSourceTest, nearest_source_test
 from ...core._pattern.points import Pattern
+from ...core._variogram.empirical import round_step
 from ...core._work import stream
-from .._live.derived import derived
-from .._settings import Choice, Number, Switch
-from .density import DensityState, rounded
-from .sources import Sources
+from .._common import Chance, Workers
+from .._live import Among, Part, derived, is_watched, preview
+from .._settings import Choice, Number, Switch, Whole
+from .density import Scale, rounded
+from .events import Recording
+from .sources import Siting, Sources
 
+T = TypeVar("T")
 _STEPS = 100
 _PREVIEW_FROM = 10_000_000
 """Pairs in all simulations. With more, the curve is shown before its envelope."""
 
 
-class AssociationState(DensityState):
-    max_radius = Number(positive=True, help="The largest radius on the charts of K and L.")
+class Reach(Part):
+    recording: Recording
+
+    max_radius = Number(None, positive=True, help="The largest radius on the charts of K and L.")
+    radius = Number(None, positive=True, help="The radius of the buffer around each source.")
+
+    @derived
+    def farthest(self) -> float:
+        sides = self.recording.used_window.sides
+        return self.max_radius or rounded(max(sides.min() / 4, sides.max() / 20))
+
+    @derived
+    def used_radius(self) -> float:
+        return self.radius or rounded(self.farthest / 2, 1)
+
+    @derived
+    def scale(self) -> Scale:
+        step = round_step(self.farthest / 150)
+        return (step, self.farthest, step), self.used_radius
+
+
+class Association(Part):
+    recording: Recording
+    siting: Siting
+    reach: Reach
+    chance: Chance
+    workers: Workers
+
     correction = Choice(
         CORRECTIONS, "isotropic", help="Whether K makes up for circles that leave the window."
     )
@@ -34,43 +64,32 @@ class AssociationState(DensityState):
     selected_only = Switch(
         False, help="Test the selected source alone. Among many innocent ones, it can go unseen."
     )
-    simulations = Number(
-        199, least=39, most=99_999, whole=True, help="How many random patterns to compare with."
+    simulations = Whole(
+        199, least=39, most=99_999, help="How many random patterns to compare with."
     )
-    sample_size = Number(
-        2000, least=10, whole=True, help="K and the tests use at most this many events."
-    )
-    seed = Number(0, least=0, whole=True, help="The same seed gives the same random results.")
+    sample_size = Whole(2000, least=10, help="K and the tests use at most this many events.")
 
-    def _follow(self, changed: set[str]) -> dict[str, Any]:
-        follow = super()._follow(changed)
-        if "sources" in changed or ("selected_source" in changed and self.selected_source is None):
-            follow["selected_only"] = False
-        if "weights" in changed and self.weights is None and self.randomize == "weights":
-            follow["randomize"] = "events"
-        return follow
+    def follow(self, changed: Among) -> None:
+        deselected = changed(Siting.selected_source) and self.siting.selected_source is None
+        if deselected or changed(Siting.sources):
+            self.selected_only = False
+        unweighted = changed(Recording.weights) and self.recording.weights is None
+        if unweighted and self.randomize == "weights":
+            self.randomize = "events"
 
-    @derived("_window", "max_radius")
-    def _max_radius(self) -> float:
-        sides = self._window.sides
-        return self.max_radius or rounded(max(sides.min() / 4, sides.max() / 20))
-
-    @derived("_max_radius")
-    def _radii(self) -> FloatArray:
-        return np.arange(_STEPS + 1) * self._max_radius / _STEPS
-
-    @derived("randomize")
-    def _own_null(self) -> str:
+    @derived
+    def own_null(self) -> str:
         """What the events alone leave to chance."""
         return "weights" if self.randomize == "weights" else "events"
 
-    @derived("_events", "_own_null", "sample_size", "seed")
-    def _tested(self) -> Pattern:
+    @derived
+    def tested(self) -> Pattern:
         """The events, or a sample of them: thinning at random leaves K as it is.
 
         Places with no event cost little, so they are thinned only in step with the others.
         """
-        events = self._events if self._own_null == "weights" else self._events.counting
+        shuffled = self.own_null == "weights"
+        events = self.recording.events if shuffled else self.recording.events.counting
         share = self.sample_size / len(events.counting)
         if share >= 1:
             return events
@@ -79,27 +98,24 @@ class AssociationState(DensityState):
             f"{len(events.counting):,} places with events. Raise the sample size to use more."
         )
         # The simulations' streams have keys of one number.
-        rng, kinds = stream(self.seed, 0, 0), (events.weights > 0, events.weights == 0)
-        drawn = [
-            rng.choice(np.flatnonzero(k), round(share * k.sum()), replace=False) for k in kinds
-        ]
+        rng = stream(self.chance.seed, 0, 0)
+        kinds = np.flatnonzero(events.weights > 0), np.flatnonzero(events.weights == 0)
+        drawn = [rng.choice(rows, round(share * len(rows)), replace=False) for rows in kinds]
         rows = np.sort(np.concatenate(drawn))
         return Pattern(events.xy[rows], events.weights[rows])
 
-    @derived("_sources", "selected_only", "selected_source")
+    @derived
     def _suspects(self) -> Sources:
         """The sources that are tested."""
-        sources = self._some_sources
-        if not self.selected_only:
-            return sources
-        if self.selected_source not in sources.numbers.tolist():
+        sources = self.siting.some
+        if self.selected_only and not len(sources := self.siting.selected):
             raise DataError("No source is selected. Select one, or test all sources.")
-        return sources.take(sources.numbers == self.selected_source)
+        return sources
 
-    @derived("_suspects", "_window")
+    @derived
     def _inner_sources(self) -> FloatArray:
         sources = self._suspects
-        inside = self._window.holds(sources.xy)
+        inside = self.recording.used_window.holds(sources.xy)
         if not inside.any():
             raise DataError(
                 "No source to test lies in the window. Move one in, or choose another window."
@@ -112,68 +128,64 @@ class AssociationState(DensityState):
             )
         return sources.xy[inside]
 
-    def _k_function(self, estimate: Callable[..., KFunction], centres: int, null: str) -> KFunction:
-        events = self._tested
-        options = {"correction": self.correction, "weights": events.weights}
-        estimate = partial(estimate, events.xy, self._window_shape, self._radii, **options)
-        if self._watched and centres * len(events.counting) * self.simulations > _PREVIEW_FROM:
-            self._preview(estimate())
-        return estimate(
-            simulations=self.simulations, randomize=null, seed=self.seed, executor=self.executor
-        )
+    def _simulated(self, test: Callable[..., T], null: str) -> T:
+        seed, executor = self.chance.seed, self.workers.executor
+        return test(simulations=self.simulations, randomize=null, seed=seed, executor=executor)
 
-    @derived("_inner_sources", "_tested", "_radii", "correction", "simulations", "executor")
+    def _k_function(self, estimate: Callable[..., KFunction], centres: int, null: str) -> KFunction:
+        events, radii = self.tested, np.arange(_STEPS + 1) * self.reach.farthest / _STEPS
+        options = {"correction": self.correction, "weights": events.weights}
+        estimate = partial(estimate, events.xy, self.recording.window_shape, radii, **options)
+        if is_watched() and centres * len(events.counting) * self.simulations > _PREVIEW_FROM:
+            preview(estimate())
+        return self._simulated(estimate, null)
+
+    @derived
     def cross_k(self) -> KFunction:
         """K and L of the events around the sources, with an ``envelope`` and a ``p_value``."""
         sources = self._inner_sources
         return self._k_function(partial(cross_k, sources), len(sources), self.randomize)
 
-    @derived("_tested", "_radii", "correction", "simulations", "executor")
+    @derived
     def ripley_k(self) -> KFunction:
         """K and L of the events around each other, with an ``envelope`` and a ``p_value``."""
-        xy = self._tested.counting.xy
+        xy = self.tested.counting.xy
         if len(xy) < 2:
             raise DataError("K needs events in at least two rows. Choose other weights or data.")
-        if self._own_null == "events" and (repeats := len(xy) - len(np.unique(xy, axis=0))):
+        if self.own_null == "events" and (repeats := len(xy) - len(np.unique(xy, axis=0))):
             notify(
                 f"{counted(repeats, 'event lies', 'events lie')} exactly on another, which chance "
                 "never gives, so K may call the pattern clustered for that alone. To look past "
                 "it, merge such rows into one, with their count as its weight."
             )
-        return self._k_function(ripley_k, len(xy), self._own_null)
+        return self._k_function(ripley_k, len(xy), self.own_null)
 
-    @derived("_inner_sources", "_tested", "simulations", "executor")
+    @derived
     def nearest_test(self) -> NearestSourceTest:
         """The mean distance to the nearest source: ``statistic``, ``expected`` and ``p_value``."""
-        return nearest_source_test(
-            self._inner_sources if self.randomize == "sources" else self._suspects.xy,
-            self._tested.xy,
-            self._window_shape,
-            weights=self._tested.weights,
-            simulations=self.simulations,
-            randomize=self.randomize,
-            seed=self.seed,
-            executor=self.executor,
-        )
+        sources = self._inner_sources if self.randomize == "sources" else self._suspects.xy
+        events, window = self.tested, self.recording.window_shape
+        test = partial(nearest_source_test, sources, events.xy, window, weights=events.weights)
+        return self._simulated(test, self.randomize)
 
-    @derived("cross_k")
-    def _cross_k_table(self) -> pd.DataFrame:
+    @derived
+    def cross_k_table(self) -> pd.DataFrame:
         return _table_of(self.cross_k)
 
-    @derived("ripley_k")
-    def _ripley_k_table(self) -> pd.DataFrame:
+    @derived
+    def ripley_k_table(self) -> pd.DataFrame:
         return _table_of(self.ripley_k)
 
-    @derived("nearest_test")
-    def _test_table(self) -> pd.DataFrame:
+    @derived
+    def test_table(self) -> pd.DataFrame:
         test = self.nearest_test
-        found = {
-            "mean_distance": test.statistic,
-            "by_chance": test.expected,
-            "p_value": test.p_value,
+        found = {"mean_distance": test.statistic, "by_chance": test.expected}
+        setup = {
+            "randomize": self.randomize,
+            "simulations": self.simulations,
+            "seed": self.chance.seed,
         }
-        setup = {name: getattr(self, name) for name in ("randomize", "simulations", "seed")}
-        return pd.DataFrame([found | setup])
+        return pd.DataFrame([{**found, "p_value": test.p_value, **setup}])
 
 
 def _table_of(function: KFunction) -> pd.DataFrame:

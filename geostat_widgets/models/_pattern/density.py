@@ -8,22 +8,32 @@ from ...core._pattern.ellipse import Ellipse
 from ...core._pattern.smoother import Smoother
 from ...core._variogram.empirical import round_step
 from ...core._variogram.model import NO_DIRECTIONS
+from ...geodata._gridded import contents
 from ...geodata._mesh import Mesh
 from ...geodata._surface import Surface
-from .._live.derived import derived
-from .._settings import Number, Switch
-from .events import EventState
+from .._live import Part, derived
+from .._settings import Number, Numbers, Switch
+from .events import Recording
 
 _CELLS_ACROSS = 512
+_LEAST_CELLS = 2
+"""The narrowest bandwidth that is offered. At a quarter as wide, it is still filtered."""
+
+Scale = tuple[tuple[float, float, float], float]
+"""The least, most and step of a slider, and its value."""
 
 
 def rounded(length: float, digits: int = 2) -> float:
     return float(f"{length:.{digits}g}")
 
 
-class DensityState(EventState):
+class Smoothing(Part):
+    recording: Recording
+
     bandwidth = Number(
-        positive=True, help="How far each event is spread: the standard deviation of its kernel."
+        None,
+        positive=True,
+        help="How far each event is spread: the standard deviation of its kernel.",
     )
     angle = Number(0.0, help="The direction of the kernel's long axis, clockwise from north.")
     ratio = Number(
@@ -32,47 +42,63 @@ class DensityState(EventState):
     edge_correction = Switch(
         True, help="Make up for the part of each kernel that falls outside the window."
     )
-    cell_size = Number(positive=True, help="The side of a cell of the mesh.")
+    cell_size = Number(None, positive=True, help="The side of a cell of the mesh.")
+    cursor = Numbers(None, length=2, help="Where the pointer is, in the frame's plane.")
+    cursor.tag(private=True)
 
-    @derived("_window", "cell_size")
-    def _cell_size(self) -> float:
-        return self.cell_size or round_step(self._window.sides.max() / _CELLS_ACROSS)
+    @derived
+    def step(self) -> float:
+        return self.cell_size or round_step(self.recording.used_window.sides.max() / _CELLS_ACROSS)
 
-    @derived("_cell_size")
-    def _mesh(self) -> Mesh:
-        return Mesh.covering(self._frame, self._window_shape, self._cell_size, geographic=False)
+    @derived
+    def mesh(self) -> Mesh:
+        return Mesh.covering(self.frame, self.recording.window_shape, self.step, geographic=False)
 
-    @derived("_events")
+    @derived
     def default_bandwidth(self) -> float:
         """The bandwidth by Scott's rule, which applies while `bandwidth` is None."""
         try:
-            return rounded(default_bandwidth(self._events.xy, weights=self._events.weights), 3)
+            events = self.recording.events
+            return rounded(default_bandwidth(events.xy, weights=events.weights), 3)
         except DataError:
             notify("All events lie at one location, so the default bandwidth follows the window.")
-            return rounded(self._window.sides.max() / 20)
+            return rounded(self.recording.used_window.sides.max() / 20)
 
-    @derived("bandwidth", "default_bandwidth")
-    def _bandwidth(self) -> float:
+    @derived
+    def used_bandwidth(self) -> float:
         return self.bandwidth or self.default_bandwidth
 
-    @derived("_events", "_mesh")
-    def _smoother(self) -> Smoother:
-        mesh = self._mesh
-        first = np.array([axis[0] for axis in mesh.axes])
-        return Smoother(self._events, self._window.boundary, first, mesh.step[0], mesh.inside)
+    @derived
+    def scale(self) -> Scale:
+        """Its step is in powers of ten."""
+        rule, side = self.default_bandwidth, float(self.recording.used_window.sides.max())
+        return (min(_LEAST_CELLS * self.step, rule), max(side / 5, rule), 0.01), self.used_bandwidth
 
-    @derived("_smoother", "_bandwidth", "angle", "ratio", "edge_correction")
+    @derived
+    def smoother(self) -> Smoother:
+        mesh, events, window = self.mesh, self.recording.events, self.recording.used_window
+        first = np.array([axis[0] for axis in mesh.axes])
+        return Smoother(events, window.boundary, first, mesh.step[0], mesh.inside)
+
+    @derived
     def surface(self) -> Surface:
         """The mesh's ``density``: events per km², or without a CRS per square unit."""
-        if self.ratio != 1 and self._frame.chords:
+        if self.ratio != 1 and self.frame.chords:
             raise DataError(NO_DIRECTIONS)
-        kernel = Ellipse.of_kernel(self._bandwidth, self.angle if self.ratio < 1 else 0, self.ratio)
-        if kernel.across < 0.499 * self._cell_size:
+        angle = self.angle if self.ratio < 1 else 0
+        kernel = Ellipse.of_kernel(self.used_bandwidth, angle, self.ratio)
+        if kernel.across < 0.499 * self.step:
             notify(
                 "The kernel is narrower than half a cell, so the map misses events between the "
                 "cells' centres. Choose smaller cells, or a wider kernel."
             )
-        size, unit = self._area_unit
-        density = self._smoother.density(kernel, self.edge_correction) * size
-        title = f"{self._heading} per {unit}"
-        return Surface(self._mesh, {"density": density}, {"density": title})
+        size, unit = self.recording.area_unit
+        density = self.smoother.density(kernel, self.edge_correction) * size
+        title = f"{self.recording.heading} per {unit}"
+        return Surface(self.mesh, {"density": density}, {"density": title})
+
+    @derived
+    def at_cursor(self) -> float | None:
+        if self.cursor is None or (cell := self.mesh.locate_points(np.array([self.cursor]))[0]) < 0:
+            return None
+        return float(contents(self.surface)[1]["density"][cell])

@@ -1,10 +1,8 @@
 """The events, their weights, and the window in which they could have been seen."""
 
 import re
-from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -17,11 +15,10 @@ from ...core._pattern.window import Window
 from ...geodata._polygons import repair_polygons
 from ...geodata._reading import value_columns
 from ...geodata._reading.columns import folded
-from .._kriging.samples import drop_gaps
-from .._live.derived import derived
-from .._model import numbers_in
+from ...geodata._tables import drop_gaps, numbers_in
+from .._live import Among, Part, derived
 from .._settings import Choice, Column, Layer
-from .sources import SourceState
+from .sources import Siting, points_of
 
 _COUNT = re.compile(r"n|counts?|cases|deaths|events|weights?|件数|人数|患者数|死亡数|死者数")
 _MOST_WIDENING = 1.2
@@ -34,46 +31,48 @@ class Events(Pattern):
     rows: IntArray
 
 
-class EventState(SourceState):
+class Recording(Part):
+    siting: Siting
+
     weights = Column(help="The column that says how many events each row stands for.")
     window = Layer(help="The polygons of the area in which events could have been recorded.")
     cover = Choice(
         ("hull", "box"), "hull", help="The shape around all points that stands in for a window."
     )
 
-    def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    def set_defaults(self, given: Among) -> None:
         # Only a column that says it counts: a price or a depth would give a map of something else.
         counts = [name for name in value_columns(self.data) if _COUNT.fullmatch(folded(name))]
         usable = [name for name in counts if self.data[name].min() >= 0 < self.data[name].max()]
-        return {"weights": usable[0]} if usable else {}
+        self.weights = usable[0] if usable else None
 
     @property
-    def _noun(self) -> str:
+    def noun(self) -> str:
         """What is counted."""
         return "events" if self.weights is None else str(self.weights)
 
     @property
-    def _heading(self) -> str:
-        return self._noun[:1].upper() + self._noun[1:]
+    def heading(self) -> str:
+        return self.noun[:1].upper() + self.noun[1:]
 
-    @derived()
+    @derived
     def _xy(self) -> FloatArray:
-        if self._frame.chords:
+        if self.frame.chords:
             notify(
                 "Over so wide an area, buffers and distances to sources are chords, but the "
                 "density, K and the tests are measured on an equal-area plane, whose lengths are "
                 "off by over 1 %. For exact figures, analyse a smaller region."
             )
-        return self._points_of(self.data, "event")
+        return points_of(self.data, self.frame, "event")
 
-    @derived("_xy", "_given_sources", "window", "cover")
-    def _window(self) -> Window:
+    @derived
+    def used_window(self) -> Window:
         """Moving a source leaves it alone, or a drag would change the density too."""
         if self.window is not None:
             for text in self.window.attrs.get("notices", ()):
                 notify(f"Window: {text}")
             return Window(self._joined(self.window))
-        xy = np.vstack([self._xy, self._given_sources.xy])
+        xy = np.vstack([self._xy, self.siting.given.xy])
         xy = xy[np.isfinite(xy).all(axis=1)]
         shape = _around(xy, self.cover)
         own = np.ptp(self._xy[np.isfinite(self._xy).all(axis=1)], axis=0).max()
@@ -85,7 +84,7 @@ class EventState(SourceState):
         kind = "convex hull of" if self.cover == "hull" else "box around"
         notify(
             f"No window is given, so a slightly widened {kind} all points stands in "
-            f"({self._area_text(shape.area)}). K and the tests depend on it."
+            f"({self.area_text(shape.area)}). K and the tests depend on it."
         )
         return Window(shape)
 
@@ -94,24 +93,30 @@ class EventState(SourceState):
             polygons = repair_polygons(layer)
         except DataError as error:
             raise DataError(f"The window cannot be used. {error}") from None
-        shapes = self._frame.project(polygons)
+        shapes = self.frame.project(polygons)
         if not np.isfinite(shapely.get_coordinates(shapes)).all():
             raise DataError("The window lies far from the events. Check its CRS.")
         # Projecting can fold a hairline sliver over.
-        return shapely.union_all(
-            shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-        )
+        valid = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+        return shapely.union_all(valid)
 
     @property
-    def _window_shape(self) -> shapely.Geometry:
+    def window_shape(self) -> shapely.Geometry:
         """A copy, since preparing a geometry that threads share is not safe."""
-        return copy(self._window.shape)
+        return copy(self.used_window.shape)
 
-    @derived("_xy", "_window", "weights")
-    def _events(self) -> Events:
+    @derived
+    def study_area(self) -> gpd.GeoDataFrame:
+        """The window in use, in the data's CRS, with its true ``area``."""
+        window, crs = self.used_window, self.data.crs
+        shape = shapely.transform(window.shape, lambda xy: self.frame.to_crs(xy, crs))
+        return gpd.GeoDataFrame({"area": [window.area]}, geometry=[shape], crs=crs)
+
+    @derived
+    def events(self) -> Events:
         index, usable = self.data.index, np.isfinite(self._xy.sum(axis=1))
         inside = usable.copy()
-        inside[usable] = self._window.holds(self._xy[usable])
+        inside[usable] = self.used_window.holds(self._xy[usable])
         if not inside.any():
             raise DataError("No event lies in the window. Check its CRS, or choose another window.")
         drop_gaps(usable, inside, index, "lying outside the window")
@@ -136,13 +141,13 @@ class EventState(SourceState):
         rest = f" {counted(zeros, 'row has', 'rows have')} none." if zeros else ""
         notify(f"Rows are weighted by {self.weights}.{rest}")
 
-    def _area_text(self, area: float) -> str:
-        return f"{number(area / self._area_unit[0])} {self._area_unit[1]}"
+    def area_text(self, area: float) -> str:
+        return f"{number(area / self.area_unit[0])} {self.area_unit[1]}"
 
     @property
-    def _area_unit(self) -> tuple[float, str]:
+    def area_unit(self) -> tuple[float, str]:
         """The size and name of the area that densities are given for."""
-        return (1.0, "unit²") if self._frame.crs is None else (1e6, "km²")
+        return (1.0, "unit²") if self.frame.crs is None else (1e6, "km²")
 
 
 def _around(xy: FloatArray, cover: str) -> shapely.Geometry:

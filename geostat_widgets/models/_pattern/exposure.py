@@ -14,10 +14,14 @@ from ...core._pattern.buffers import CORNERS, Buffer
 from ...core._pattern.nearest import nearest_sources
 from ...core._pattern.points import Pattern
 from ...core._variogram.model import NO_DIRECTIONS
-from .._live.derived import derived
+from .._live import Part, derived
 from .._settings import Number, Switch
-from .association import AssociationState
-from .density import rounded
+from .association import Reach
+from .events import Recording
+from .sources import Siting
+
+PLAIN, BUFFERED, CLAIMED, EMPTY = range(4)
+"""An event is in no buffer, in one, nearest to the selected source, or weighs nothing."""
 
 
 class InBuffers(NamedTuple):
@@ -28,8 +32,11 @@ class InBuffers(NamedTuple):
     area_share: float
 
 
-class ExposureState(AssociationState):
-    radius = Number(positive=True, help="The radius of the buffer around each source.")
+class Exposure(Part):
+    recording: Recording
+    siting: Siting
+    reach: Reach
+
     stretch = Number(
         1.0,
         least=1,
@@ -39,63 +46,61 @@ class ExposureState(AssociationState):
     wind_from = Number(270.0, help="Where the prevailing wind comes from, clockwise from north.")
     downwind = Switch(True, help="Let a stretched buffer trail downwind of its source.")
 
-    @derived("radius", "_max_radius")
-    def _radius(self) -> float:
-        return self.radius or rounded(self._max_radius / 2, 1)
-
-    @derived("_radius", "stretch", "wind_from", "downwind")
+    @derived
     def _buffer(self) -> Buffer:
         if self.stretch == 1:
-            return Buffer(self._radius)
-        if self._frame.chords:
+            return Buffer(self.reach.used_radius)
+        if self.frame.chords:
             raise DataError(NO_DIRECTIONS)
-        return Buffer(self._radius, self.stretch, self.wind_from, self.downwind)
+        return Buffer(self.reach.used_radius, self.stretch, self.wind_from, self.downwind)
 
-    @derived("_events")
+    @derived
     def _measured(self) -> Pattern:
         """The events where distances are measured: in the plane, or in space for chords."""
-        return Pattern(self._frame.positions(self._events.xy), self._events.weights)
+        events = self.recording.events
+        return Pattern(self.frame.positions(events.xy), events.weights)
 
-    @derived("_measured", "_sources")
+    @derived
     def _nearest(self) -> tuple[IntArray, FloatArray]:
-        sources = self._some_sources.xy
+        sources = self.siting.some.xy
         if len(np.unique(sources, axis=0)) < len(sources):
             notify("Some sources share a location. The first of them gets the nearest events.")
-        return nearest_sources(self._frame.positions(sources), self._measured.xy)
+        return nearest_sources(self.frame.positions(sources), self._measured.xy)
 
-    @derived("_measured", "_sources", "_buffer")
+    @derived
     def _buffered(self) -> tuple[FloatArray, BoolArray]:
-        return self._buffer.count(self._frame.positions(self._some_sources.xy), self._measured)
+        return self._buffer.count(self.frame.positions(self.siting.some.xy), self._measured)
 
     def _rings(self, buffer: Buffer, centres: FloatArray) -> FloatArray:
         """Give the (centres, corners, 2) outlines of a buffer in the plane."""
-        if not self._frame.chords or not len(centres):
+        if not self.frame.chords:
             return buffer.outlines(centres)
         earth = Geod(ellps="WGS84")
         arc = 2 * earth.a * np.arcsin(min(buffer.radius / (2 * earth.a), 0.99))
-        lon, lat = np.repeat(self._frame.to_map(centres), CORNERS, axis=0).T
+        lon, lat = np.repeat(self.frame.to_map(centres), CORNERS, axis=0).T
         bearings = np.tile(np.linspace(360, 0, CORNERS, endpoint=False), len(centres))
         ends = np.column_stack(earth.fwd(lon, lat, bearings, np.full(len(lon), arc))[:2])
-        return self._frame.from_map(ends).reshape(-1, CORNERS, 2)
+        return self.frame.from_map(ends).reshape(-1, CORNERS, 2)
 
-    @derived("_sources", "_buffer")
+    @derived
     def _outlines(self) -> FloatArray:
-        return self._rings(self._buffer, self._sources.xy)
+        return self._rings(self._buffer, self.siting.placed.xy)
 
-    @derived("_buffered", "_outlines")
+    @derived
     def in_buffers(self) -> InBuffers:
         """The events in any buffer, each counted once."""
-        weights, window = self._events.weights, self._window_shape
+        weights, window = self.recording.events.weights, self.recording.window_shape
         inside = float(weights[self._buffered[1]].sum())
         covered = shapely.union_all(shapely.make_valid(shapely.polygons(self._outlines)))
         return InBuffers(
             inside, inside / float(weights.sum()), (covered & window).area / window.area
         )
 
-    @derived("_nearest", "_buffered")
+    @derived
     def source_table(self) -> gpd.GeoDataFrame:
         """Each source's ``rank``, the events ``nearest`` to it, and those ``in_buffer``."""
-        sources, weights, (source, distance) = self._sources, self._events.weights, self._nearest
+        sources, weights = self.siting.placed, self.recording.events.weights
+        source, distance = self._nearest
         nearest = np.bincount(source, weights, len(sources))
         total_distance = np.bincount(source, weights * distance, len(sources))
         columns = {
@@ -107,34 +112,64 @@ class ExposureState(AssociationState):
             "mean_distance": total_distance / np.where(nearest > 0, nearest, np.nan),
             "in_buffer": self._buffered[0],
         }
-        points = shapely.points(self._in_data_crs(sources.xy))
+        points = shapely.points(self.frame.to_crs(sources.xy, self.data.crs))
         return gpd.GeoDataFrame(columns, index=sources.index, geometry=points, crs=self.data.crs)
 
-    @derived("source_table")
+    @derived
     def ranking(self) -> gpd.GeoDataFrame:
         """`source_table` in order of rank."""
         return self.source_table.sort_values("rank", kind="stable")
 
-    @derived("source_table", "_outlines")
+    @derived
     def buffers(self) -> gpd.GeoDataFrame:
         """Each source's buffer as a polygon, with the events ``in_buffer``."""
-        table = self.source_table[["source", "in_buffer"]]
-        rings = self._in_data_crs(self._outlines).reshape(self._outlines.shape)
-        if self.data.crs is not None and self.data.crs.is_geographic:
+        table, crs = self.source_table[["source", "in_buffer"]], self.data.crs
+        rings = self.frame.to_crs(self._outlines.reshape(-1, 2), crs).reshape(-1, CORNERS, 2)
+        if crs is not None and crs.is_geographic:
             rings[..., 0] = np.unwrap(rings[..., 0], period=360)
-        return gpd.GeoDataFrame(table, geometry=shapely.polygons(rings), crs=self.data.crs)
+        return gpd.GeoDataFrame(table, geometry=shapely.polygons(rings), crs=crs)
 
-    @derived("_nearest", "_buffered")
+    @derived
     def event_table(self) -> gpd.GeoDataFrame:
         """The data, with each row's ``nearest_source``, ``source_distance`` and ``in_buffer``."""
         table, (source, distance) = self.data.copy(), self._nearest
         columns = {
-            "nearest_source": pd.array(self._sources.names, dtype="string")[source],
+            "nearest_source": pd.array(self.siting.placed.names, dtype="string")[source],
             "source_distance": distance,
             "in_buffer": pd.array(self._buffered[1], dtype="boolean"),
         }
+        rows = self.recording.events.rows
         for name, values in columns.items():
             if name in table:
                 notify(f"In the table of events, the result {name} replaces the data's column.")
-            table[name] = pd.Series(values, self._events.rows).reindex(range(len(table))).array
+            table[name] = pd.Series(values, rows).reindex(range(len(table))).array
         return table
+
+    # What the views draw. Unlike the results above, these do without sources.
+
+    @derived
+    def standings(self) -> gpd.GeoDataFrame | None:
+        return self.source_table if self.siting.has_any else None
+
+    @derived
+    def exposed(self) -> InBuffers | None:
+        return self.in_buffers if self.siting.has_any else None
+
+    @derived
+    def event_classes(self) -> IntArray:
+        events, siting = self.recording.events, self.siting
+        classes = np.full(len(events), PLAIN)
+        if siting.has_any:
+            classes[self._buffered[1]] = BUFFERED
+            classes[siting.placed.numbers[self._nearest[0]] == siting.selected_source] = CLAIMED
+        classes[events.weights == 0] = EMPTY
+        return classes
+
+    @derived
+    def drawn_rings(self) -> FloatArray:
+        """The buffers; or with no sources, the radius about the event nearest to the middle."""
+        if self.siting.has_any:
+            return self._outlines
+        xy = self.recording.events.counting.xy
+        middle = np.hypot(*(xy - np.median(xy, axis=0)).T).argmin()
+        return self._rings(Buffer(self.reach.used_radius), xy[[middle]])

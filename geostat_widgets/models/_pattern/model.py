@@ -1,16 +1,18 @@
 """The point pattern model as users see it."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
-import geopandas as gpd
-import shapely
+from .._common import Chance
+from .._live import offered
+from .._model import Model
+from .association import Association, Reach
+from .density import Smoothing
+from .events import Recording
+from .exposure import Exposure
+from .sources import Siting
 
-from .._live.derived import derived
-from .display import DisplayState
 
-
-class PointPatternModel(DisplayState):
+class PointPatternModel(Model):
     """Where events gather, and whether they gather around suspected sources.
 
     ``data`` are the events. They, ``sources`` and ``window`` are anything that `read` takes, and
@@ -22,27 +24,64 @@ class PointPatternModel(DisplayState):
     ('deaths', 'pump 9')
     """
 
-    _noticed = ("_events", "_sources", "_mesh", "_bandwidth", "_tested")
-    _exports: ClassVar[Mapping[str, str]] = {
-        "Density": "surface",
-        "Ranking of sources": "ranking",
-        "Events": "event_table",
-        "Buffers": "buffers",
-        "Cross K and L": "_cross_k_table",
-        "K and L of the events": "_ripley_k_table",
-        "Nearest-source test": "_test_table",
-        "Window": "study_area",
+    _parts = [Smoothing, Association, Exposure]
+    _noticed = [
+        Recording.events,
+        Siting.placed,
+        Smoothing.mesh,
+        Smoothing.used_bandwidth,
+        Association.tested,
+    ]
+    _exports = {
+        "Density": Smoothing.surface,
+        "Ranking of sources": Exposure.ranking,
+        "Events": Exposure.event_table,
+        "Buffers": Exposure.buffers,
+        "Cross K and L": Association.cross_k_table,
+        "K and L of the events": Association.ripley_k_table,
+        "Nearest-source test": Association.test_table,
+        "Window": Recording.study_area,
     }
 
+    sources = Siting.sources
+    source_edits = Siting.source_edits
+    selected_source = Siting.selected_source
+    move_source = offered(Siting.move_source)
+    add_source = offered(Siting.add_source)
+    remove_source = offered(Siting.remove_source)
+    reset_sources = offered(Siting.reset_sources)
+    weights = Recording.weights
+    window = Recording.window
+    cover = Recording.cover
+    study_area = Recording.study_area
+    bandwidth = Smoothing.bandwidth
+    angle = Smoothing.angle
+    ratio = Smoothing.ratio
+    edge_correction = Smoothing.edge_correction
+    cell_size = Smoothing.cell_size
+    default_bandwidth = Smoothing.default_bandwidth
+    surface = Smoothing.surface
+    max_radius = Reach.max_radius
+    radius = Reach.radius
+    seed = Chance.seed
+    correction = Association.correction
+    curve = Association.curve
+    randomize = Association.randomize
+    selected_only = Association.selected_only
+    simulations = Association.simulations
+    sample_size = Association.sample_size
+    cross_k = Association.cross_k
+    ripley_k = Association.ripley_k
+    nearest_test = Association.nearest_test
+    stretch = Exposure.stretch
+    wind_from = Exposure.wind_from
+    downwind = Exposure.downwind
+    in_buffers = Exposure.in_buffers
+    source_table = Exposure.source_table
+    ranking = Exposure.ranking
+    buffers = Exposure.buffers
+    event_table = Exposure.event_table
+
     def __init__(self, data: Any, sources: Any = None, **settings: Any) -> None:
-        super().__init__(data, sources=sources, **settings)
-        _ = self._events
-
-    def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        return {**super()._defaults(given), "palette": "blues"}
-
-    @derived("_window")
-    def study_area(self) -> gpd.GeoDataFrame:
-        """The window in use, in the data's CRS, with its true ``area``."""
-        shape = shapely.transform(self._window.shape, self._in_data_crs)
-        return gpd.GeoDataFrame({"area": [self._window.area]}, geometry=[shape], crs=self.data.crs)
+        super().__init__(data, sources=sources, **{"palette": "blues", **settings})
+        _ = Recording.of(self).events

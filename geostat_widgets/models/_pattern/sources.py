@@ -12,12 +12,12 @@ import pandas as pd
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, counted, first_few, notify
+from ...geodata._frame import Frame
 from ...geodata._reading.columns import is_label
-from .._live.derived import derived
-from .._model import Model
-from .._settings import Layer, Number, Numbers, Setting
+from .._live import Among, Part, Setting, derived
+from .._settings import Layer, Numbers, Switch, Whole
 
-NO_SOURCES = "There are no sources. Bring a file of them, or add one."
+_NO_SOURCES = "There are no sources. Bring a file of them, or add one."
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +37,17 @@ class Sources:
         return Sources(self.numbers[which], self.xy[which], names, self.index[which])
 
 
-class SourceEdits(Setting):
+EMPTY_SOURCES = Sources(np.arange(0), np.empty((0, 2)), [], pd.RangeIndex(0))
+
+
+class SourceEdits(Setting[tuple[tuple[Any, ...], ...]]):
     """Entries (number, x, y) that place a source, and (number,) that remove one."""
 
     def validate(self, model: Any, value: Any) -> tuple[tuple[Any, ...], ...]:
         wanted = "a sequence of (number, x, y) to place a source, or (number,) to remove one"
         if not isinstance(value, Iterable):
             raise self.refuse(value, wanted)
-        place, edits = Numbers(length=2, help=""), {}
+        place, edits = Numbers(None, length=2, help=""), {}
         place.name = "The place of a source"
         for entry in value:
             number, *xy = (list(entry) if isinstance(entry, Iterable) else []) or [None]
@@ -54,36 +57,44 @@ class SourceEdits(Setting):
         return tuple((number, *edits[number]) for number in sorted(edits))
 
 
-def names_of(layer: gpd.GeoDataFrame) -> list[str]:
+def _names_of(layer: gpd.GeoDataFrame) -> list[str]:
     """Name each row by a column of text, else by a column of numbers that identifies it."""
     columns = [(name, column) for name, column in layer.items() if name != layer.geometry.name]
     columns.sort(key=lambda pair: ("name" not in str(pair[0]).casefold(), not is_label(pair[0])))
     plain = [f"Source {row + 1}" for row in range(len(layer))]
     for _, column in columns:
         if pd.api.types.infer_dtype(column) == "string" and column.nunique() > len(layer) / 2:
-            return [
-                text if isinstance(text, str) else own
-                for text, own in zip(column, plain, strict=True)
-            ]
+            pairs = zip(column, plain, strict=True)
+            return [text if isinstance(text, str) else own for text, own in pairs]
+    row_numbers = list(range(1, len(layer) + 1))
     for name, column in columns:
-        counts_rows = column.dtype.kind in "iu" and column.tolist() == list(
-            range(1, len(layer) + 1)
-        )
-        if counts_rows or (column.dtype.kind in "iu" and is_label(name) and column.is_unique):
+        whole = column.dtype.kind in "iu"
+        if whole and (column.tolist() == row_numbers or (is_label(name) and column.is_unique)):
             return [f"{name} {value}" for value in column]
     return plain
 
 
-class SourceState(Model):
+def points_of(layer: gpd.GeoDataFrame, frame: Frame, what: str) -> FloatArray:
+    """Give a point in the plane for each row, NaN if it has none, with notices."""
+    if not layer.geom_type.dropna().eq("Point").all():
+        notify(f"Among the {what}s, each line, polygon or multipoint stands for one point.")
+    xy = frame.points(layer)
+    if len(lost := np.flatnonzero(~np.isfinite(xy).all(axis=1))):
+        rows = counted(len(lost), f"{what} is", f"{what}s are")
+        notify(f"{rows} left out for having no location ({first_few(layer.index[lost])}).")
+    return xy
+
+
+class Siting(Part):
     sources = Layer(help="The places that are suspected of causing the events.")
     source_edits = SourceEdits((), help="Sources that were moved, added or removed.")
-    selected_source = Number(least=0, whole=True, help="The number of the clicked source.")
+    selected_source = Whole(None, help="The number of the clicked source.")
+    adding = Switch(False, help="Press this, then click the map where the source should be.")
+    adding.tag(private=True)
 
-    def _follow(self, changed: set[str]) -> dict[str, Any]:
-        follow = super()._follow(changed)
-        if "sources" in changed:
-            follow |= {"source_edits": (), "selected_source": None}
-        return follow
+    def follow(self, changed: Among) -> None:
+        if changed(Siting.sources):
+            self.reset_sources()
 
     def move_source(self, number: int, x: float, y: float) -> None:
         """Put the source in row ``number`` of `sources` at a place in the data's CRS."""
@@ -97,54 +108,44 @@ class SourceState(Model):
         return number
 
     def remove_source(self, number: int) -> None:
-        edits = (*self.source_edits, (self._existing(number),))
-        selected = None if self.selected_source == number else self.selected_source
-        self.update(source_edits=edits, selected_source=selected)
+        """Take the source in row ``number`` of `sources`, or an added one, out."""
+        with self.at_once():
+            self.source_edits = (*self.source_edits, (self._existing(number),))
+            if self.selected_source == number:
+                self.selected_source = None
 
     def reset_sources(self) -> None:
         """Undo all moving, adding and removing."""
-        self.update(source_edits=(), selected_source=None)
+        with self.at_once():
+            self.source_edits, self.selected_source = (), None
 
-    def _toggle_source(self, number: int | None) -> None:
+    def toggle(self, number: int) -> None:
         self.selected_source = None if number == self.selected_source else number
 
     def _existing(self, number: int) -> int:
-        numbers = self._sources.numbers.tolist()
+        numbers = self.placed.numbers.tolist()
         if not isinstance(number, Integral) or number not in numbers:
-            others = f"Choose from {first_few(numbers, 15)}." if numbers else NO_SOURCES
+            others = f"Choose from {first_few(numbers, 15)}." if numbers else _NO_SOURCES
             raise DataError(f"There is no source number {number!r}. {others}")
         return number
 
-    def _in_data_crs(self, xy: FloatArray) -> FloatArray:
-        return self._frame.to_crs(np.reshape(xy, (-1, 2)), self.data.crs)
-
-    def _points_of(self, layer: gpd.GeoDataFrame, what: str) -> FloatArray:
-        """Give a point in the plane for each row, NaN if it has none, with notices."""
-        if not layer.geom_type.dropna().eq("Point").all():
-            notify(f"Among the {what}s, each line, polygon or multipoint stands for one point.")
-        xy = self._frame.points(layer)
-        if len(lost := np.flatnonzero(~np.isfinite(xy).all(axis=1))):
-            rows = counted(len(lost), f"{what} is", f"{what}s are")
-            notify(f"{rows} left out for having no location ({first_few(layer.index[lost])}).")
-        return xy
-
-    @derived("sources")
-    def _given_sources(self) -> Sources:
+    @derived
+    def given(self) -> Sources:
         if self.sources is None or not len(self.sources):
-            return Sources(np.arange(0), np.empty((0, 2)), [], pd.RangeIndex(0))
+            return EMPTY_SOURCES
         for text in self.sources.attrs.get("notices", ()):
             notify(f"Sources: {text}")
-        xy = self._points_of(self.sources, "source")
-        return Sources(np.arange(len(xy)), xy, names_of(self.sources), self.sources.index)
+        xy = points_of(self.sources, self.frame, "source")
+        return Sources(np.arange(len(xy)), xy, _names_of(self.sources), self.sources.index)
 
-    @derived("_given_sources", "source_edits")
-    def _sources(self) -> Sources:
-        given, count = self._given_sources, len(self._given_sources)
+    @derived
+    def placed(self) -> Sources:
+        given, count = self.given, len(self.given)
         places = dict(enumerate(given.xy))
         for number, *place in self.source_edits:
             places[number] = np.full(2, np.nan)
             if place:
-                places[number] = self._frame.from_crs(np.array([place]), self.data.crs)[0]
+                places[number] = self.frame.from_crs(np.array([place]), self.data.crs)[0]
                 if not np.isfinite(places[number]).all():
                     notify(f"Source number {number} is left out: it was put off the Earth.")
         numbers = np.array([n for n, xy in places.items() if np.isfinite(xy).all()], dtype=np.int64)
@@ -157,8 +158,16 @@ class SourceState(Model):
         xy = np.array([places[number] for number in numbers]).reshape(-1, 2)
         return Sources(numbers, xy, [given.names[row] for row in kept] + new_names, index)
 
+    @derived
+    def has_any(self) -> bool:
+        return len(self.placed) > 0
+
     @property
-    def _some_sources(self) -> Sources:
-        if not len(self._sources):
-            raise DataError(NO_SOURCES)
-        return self._sources
+    def selected(self) -> Sources:
+        return self.placed.take(self.placed.numbers == self.selected_source)
+
+    @property
+    def some(self) -> Sources:
+        if not self.has_any:
+            raise DataError(_NO_SOURCES)
+        return self.placed

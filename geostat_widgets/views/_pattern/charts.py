@@ -1,14 +1,14 @@
 """K and L with their envelopes, and the nearest-source test."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
+from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._pattern.k_function import KFunction
 from ...core._pattern.nearest import NearestSourceTest
-from ...models._pattern.density import rounded
-from ...models._pattern.model import PointPatternModel
+from ...models._pattern import Association, PointPatternModel, Reach, Recording, Siting, rounded
 from .._chart.marks import Axis, Band, Bars, Line, Mark, Rule
 from .._chart.view import ChartView
 from .._colors import BLUE, GREY, ORANGE
@@ -22,33 +22,31 @@ _CHANCE = {
 }
 
 
-class _TestChart(ChartView):
+class _TestChart(ChartView[PointPatternModel]):
     def __init__(self, model: PointPatternModel, title: str) -> None:
         super().__init__(model, title, 130)
-        self._verdict = text()
+        self._recording, self._verdict = Recording.of(model), text()
         self._lay_out(self._chart, self._verdict)
 
     def _conclude(self, finding: str, p_value: float, simulations: int, null: str) -> None:
-        self._verdict.value = (
-            f"<b>{plain(finding)}</b> (p = {number(p_value, 2)}, {simulations:,} maps of "
-            f"{_CHANCE[null]})"
-        )
+        chance = f"{simulations:,} maps of {_CHANCE[null]}"
+        self._verdict.value = f"<b>{plain(finding)}</b> (p = {number(p_value, 2)}, {chance})"
 
     def _suspect(self, otherwise: str) -> str:
-        model = self.model
-        if not model.selected_only:
-            return otherwise
-        names = model._sources.take(model._sources.numbers == model.selected_source).names
+        names = Siting.of(self.model).selected.names if self.model.selected_only else []
         return names[0][:40] if names else otherwise
 
 
 class _CurveChart(_TestChart):
     """Click the chart to draw that radius on the map."""
 
-    def __init__(self, model: PointPatternModel, title: str, result: str, null: str) -> None:
+    def __init__(
+        self, model: PointPatternModel, title: str, pick: Callable[[], tuple[str, KFunction]]
+    ) -> None:
         super().__init__(model, title)
         self._function: KFunction | None = None
-        self._watch(f"_radius curve {null} {result}", self._show, priority=2)
+        reach = Reach.of(model)
+        self._watch(lambda: (reach.used_radius, model.curve, *pick()), self._show, priority=2)
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_hover(self._describe)
 
@@ -57,9 +55,9 @@ class _CurveChart(_TestChart):
         raise NotImplementedError
 
     def _show(self, radius: float, curve: str, null: str, function: KFunction) -> None:
-        self._function, radii, unit = function, function.radii, self.model._frame.unit
+        self._function, radii, unit = function, function.radii, self._frame.unit
 
-        def height(k: Any) -> Any:
+        def height(k: FloatArray) -> FloatArray:
             return k if curve == "K" else np.sqrt(k / np.pi) - radii
 
         simulated = len(function.simulated)
@@ -91,9 +89,9 @@ class _CurveChart(_TestChart):
     def _describe(self, x: float, _y: float) -> str:
         if self._function is None:
             return ""
-        function, length = self._function, self.model._frame.length
+        function, length = self._function, self._frame.length
         at = int(np.abs(function.radii - x).argmin())
-        lines = [("K", self.model._area_text(function.k[at])), ("L", length(function.l[at]))]
+        lines = [("K", self._recording.area_text(function.k[at])), ("L", length(function.l[at]))]
         return facts(lines, f"Radius {length(function.radii[at])}")
 
 
@@ -101,10 +99,10 @@ class CrossKChart(_CurveChart):
     """Events around the sources, by radius. A click draws that radius on the map."""
 
     def __init__(self, model: PointPatternModel) -> None:
-        super().__init__(model, "Cross K", "cross_k", "randomize")
+        super().__init__(model, "Cross K", lambda: (model.randomize, model.cross_k))
 
     def _findings(self) -> tuple[str, str, str]:
-        noun, where = self.model._noun, self._suspect("sources")
+        noun, where = self._recording.noun, self._suspect("sources")
         return f"More {noun} near {where}", f"Fewer {noun} near {where}", "No clear link"
 
 
@@ -112,7 +110,8 @@ class RipleyKChart(_CurveChart):
     """Events around each other, by radius. A click draws that radius on the map."""
 
     def __init__(self, model: PointPatternModel) -> None:
-        super().__init__(model, "K of the events", "ripley_k", "_own_null")
+        association = Association.of(model)
+        super().__init__(model, "K of the events", lambda: (association.own_null, model.ripley_k))
 
     def _findings(self) -> tuple[str, str, str]:
         return "Clustered", "More even than chance", "No clear clustering"
@@ -123,22 +122,17 @@ class NearestSourceChart(_TestChart):
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model, "Nearest-source test")
-        self._watch("randomize nearest_test", self._show, priority=2)
+        self._watch(lambda: (model.randomize, model.nearest_test), self._show, priority=2)
 
     def _show(self, null: str, test: NearestSourceTest) -> None:
-        length, unit = self.model._frame.length, self.model._frame.unit
+        length, unit = self._frame.length, self._frame.unit
         spare = 1e-6 * test.expected or 1e-6
         span = test.simulated.min() - spare, test.simulated.max() + spare
         counts, edges = np.histogram(test.simulated, 20, span)
-        marks: list[Mark] = [
-            Bars(
-                edges[:-1], edges[1:], counts, color=GREY, label=f"Chance, {length(test.expected)}"
-            ),
-            Rule(test.statistic, None, BLUE, f"Observed, {length(test.statistic)}", 3, False),
-        ]
+        chance, observed = f"Chance, {length(test.expected)}", f"Observed, {length(test.statistic)}"
+        bars = Bars(edges[:-1], edges[1:], counts, color=GREY, label=chance)
+        rule = Rule(test.statistic, None, BLUE, observed, 3, False)
         x = Axis(f"Mean distance to {self._suspect('the nearest source')}", unit=unit)
-        self._chart.draw(marks, x, Axis("Simulations", 0))
-        finding = (
-            "Nearer than chance" if test.p_value <= _LEVEL else "Not clearly nearer than chance"
-        )
-        self._conclude(finding, test.p_value, len(test.simulated), null)
+        self._chart.draw([bars, rule], x, Axis("Simulations", 0))
+        finding = "Nearer" if test.p_value <= _LEVEL else "Not clearly nearer"
+        self._conclude(f"{finding} than chance", test.p_value, len(test.simulated), null)

@@ -1,126 +1,122 @@
 """The settings of a point pattern, in groups."""
 
+from collections.abc import Callable
+
 from ipywidgets import Box
 
 from ...core._messages import DataError, counted, number
 from ...geodata._reading import value_columns
-from ...models._pattern.display import Scale
-from ...models._pattern.events import Events
-from ...models._pattern.model import PointPatternModel
-from .._controls.controls import Button, Checkbox, Dropdown, NumberBox, Toggles, columns_of
+from ...models._live import ref
+from ...models._pattern import Events, PointPatternModel, Reach, Recording, Scale, Siting, Smoothing
+from .._controls.controls import Button, Checkbox, Dropdown, NumberBox, Pick, Toggles, columns_of
 from .._controls.slider import Slider
-from .._kit.bound import View
+from .._kit.bound import View, undimmed
 from .._kit.layout import When, row
 from .._kit.text import Readout, plain
 from .._map.view import ColorControls
 from .._transfer import LayerUpload
 
 
-class EventWeightControls(View):
+class EventWeightControls(View[PointPatternModel]):
     """The column that counts the events of each row."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
         options = columns_of(value_columns(model.data), "one event a row")
-        self._lay_out(Dropdown(model, "weights", "Weights", options))
+        self._lay_out(Dropdown(lambda: model.weights, "Weights", options))
 
 
 class _LengthSlider(Slider):
-    """A slider whose span and value both follow the data, through the result named ``scale``."""
+    """A slider whose span and value both follow the data, through the result ``scale``."""
 
     def __init__(
-        self, model: PointPatternModel, name: str, label: str, scale: str, *, log: bool = False
+        self, setting: Pick, label: str, scale: Callable[[], Scale], *, log: bool = False
     ) -> None:
         # The page reports a placeholder's value back as if it were a drag, so it never sees one.
         try:
-            span, value = getattr(model, scale)
+            span, value = scale()
         except DataError:
             span, value = (1, 10, 1), None
-        super().__init__(model, name, label, span, log=log, unit=model._frame.unit, follows=False)
+        unit = ref(setting).engine.dataset.frame.unit
+        super().__init__(setting, label, span, unit, log=log, shows=None)
         self.show(value)
-        self._watch(scale, self._show_scale, dim=lambda stale: None, priority=0)
+        self._watch(lambda: (scale(),), self._show_scale, undimmed, priority=0)
 
     def _show_scale(self, scale: Scale) -> None:
+        span, value = scale
         with self.widget.hold_sync():
-            self.set_span(*scale.span)
-            self.show(scale.value)
+            self.set_span(*span)
+            self.show(value)
 
 
-class BandwidthControls(View):
+class BandwidthControls(View[PointPatternModel]):
     """The kernel's bandwidth, and the way back to the rule."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        slider = _LengthSlider(model, "bandwidth", "Bandwidth", "_bandwidth_scale", log=True)
+        kernel = Smoothing.of(model)
+        slider = _LengthSlider(lambda: model.bandwidth, "Bandwidth", lambda: kernel.scale, log=True)
         tooltip = "Take the bandwidth from the number and spread of the events, by Scott's rule."
         rule = Button(model, "Rule", tooltip, lambda: model.update(bandwidth=None))
         self._lay_out(row(slider, rule))
 
 
-class RadiusControls(View):
+class RadiusControls(View[PointPatternModel]):
     """The radius of the buffers."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        self._lay_out(row(_LengthSlider(model, "radius", "Radius", "_radius_scale")))
+        reach = Reach.of(model)
+        self._lay_out(row(_LengthSlider(lambda: model.radius, "Radius", lambda: reach.scale)))
 
 
-class KernelControls(View):
+class KernelControls(View[PointPatternModel]):
     """The kernel's shape, the edge correction, the mesh and its colours."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        unit = model._frame.unit
-        self._lay_out(
-            row(
-                Slider(model, "ratio", "Width / length", (0.25, 1, 0.05)),
-                When(model, "ratio", _angle_slider, lambda ratio: ratio < 1),
-            ),
-            row(
-                Checkbox(model, "edge_correction", "Correct for the edge"),
-                NumberBox(model, "cell_size", "Cell size", unit=unit, shows="_cell_size"),
-            ),
-            ColorControls(model),
-        )
+        unit, kernel = self._frame.unit, Smoothing.of(model)
+        ratio = Slider(lambda: model.ratio, "Width / length", (0.25, 1, 0.05))
+        angle = When(model, lambda: model.ratio, _angle_slider, lambda ratio: ratio < 1)
+        edge = Checkbox(lambda: model.edge_correction, "Correct for the edge")
+        cells = NumberBox(lambda: model.cell_size, "Cell size", unit, shows=lambda: kernel.step)
+        self._lay_out(row(ratio, angle), row(edge, cells), ColorControls(model))
 
 
 def _angle_slider(model: PointPatternModel) -> Slider:
-    return Slider(model, "angle", "Long axis", (0, 180, 5), unit="°")
+    return Slider(lambda: model.angle, "Long axis", (0, 180, 5), unit="°")
 
 
-class WindControls(View):
+class WindControls(View[PointPatternModel]):
     """Buffers that are stretched along a prevailing wind."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        self._lay_out(
-            row(Slider(model, "stretch", "Stretch", (1, 5, 0.1), unit="×")),
-            When(model, "stretch", _wind_row, lambda stretch: stretch > 1),
-        )
+        stretch = Slider(lambda: model.stretch, "Stretch", (1, 5, 0.1), unit="×")
+        wind = When(model, lambda: model.stretch, _wind_row, lambda stretch: stretch > 1)
+        self._lay_out(row(stretch), wind)
 
 
 def _wind_row(model: PointPatternModel) -> Box:
-    direction = Slider(model, "wind_from", "Wind from", (0, 360, 5), unit="°")
-    return row(direction, Checkbox(model, "downwind", "Trail downwind"))
+    direction = Slider(lambda: model.wind_from, "Wind from", (0, 360, 5), unit="°")
+    return row(direction, Checkbox(lambda: model.downwind, "Trail downwind"))
 
 
-class EnvelopeControls(View):
+class EnvelopeControls(View[PointPatternModel]):
     """What the curves show, and what they are compared with."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        self._null = Dropdown(model, "randomize", "Chance", {})
-        unit, corrections = model._frame.unit, {"isotropic": "isotropic", "none": "none"}
-        self._lay_out(
-            row(
-                Toggles(model, "curve", "Curve", {"L − r": "L", "K": "K"}),
-                NumberBox(model, "max_radius", "Up to", unit=unit, shows="_max_radius"),
-                Dropdown(model, "correction", "Edge", corrections),
-            ),
-            row(self._null, Dropdown(model, "simulations", "Simulations", (39, 199, 999))),
-            row(NumberBox(model, "seed", "Seed"), NumberBox(model, "sample_size", "Sample size")),
-        )
-        self._watch("weights _has_sources randomize", self._offer_nulls)
+        self._null = Dropdown(lambda: model.randomize, "Chance", {})
+        unit, reach, siting = self._frame.unit, Reach.of(model), Siting.of(model)
+        curve = Toggles(lambda: model.curve, "Curve", {"L − r": "L", "K": "K"})
+        end = NumberBox(lambda: model.max_radius, "Up to", unit, shows=lambda: reach.farthest)
+        edge = Dropdown(lambda: model.correction, "Edge", ("isotropic", "none"))
+        runs = Dropdown(lambda: model.simulations, "Simulations", (39, 199, 999))
+        seed = NumberBox(lambda: model.seed, "Seed")
+        sample = NumberBox(lambda: model.sample_size, "Sample size")
+        self._lay_out(row(curve, end, edge), row(self._null, runs), row(seed, sample))
+        self._watch(lambda: (model.weights, siting.has_any, model.randomize), self._offer_nulls)
 
     def _offer_nulls(self, weights: object, has_sources: bool, chosen: str) -> None:
         nulls = {
@@ -131,46 +127,43 @@ class EnvelopeControls(View):
         self._null.offer({k: null for k, (null, suits) in nulls.items() if suits or null == chosen})
 
 
-class PatternLayerControls(View):
+class PatternLayerControls(View[PointPatternModel]):
     """Uploads of sources and of a window, and what stands in for the window."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        covers = {"convex hull": "hull", "bounding box": "box"}
-        self._lay_out(
-            row(LayerUpload(model, "sources", "Sources…", check="_sources")),
-            row(
-                LayerUpload(model, "window", "Window…", check="_window"),
-                When(
-                    model,
-                    "window",
-                    lambda model: Dropdown(model, "cover", "Without one", covers),
-                    lambda window: window is None,
-                ),
-            ),
-        )
+        siting, recording = Siting.of(model), Recording.of(model)
+        sources = LayerUpload(lambda: model.sources, "Sources…", check=lambda: siting.placed)
+        window = LayerUpload(lambda: model.window, "Window…", check=lambda: recording.used_window)
+        cover = When(model, lambda: model.window, _cover_list, lambda window: window is None)
+        self._lay_out(row(sources), row(window, cover))
 
 
-class PatternSummary(View):
+def _cover_list(model: PointPatternModel) -> Dropdown:
+    covers = {"convex hull": "hull", "bounding box": "box"}
+    return Dropdown(lambda: model.cover, "Without one", covers)
+
+
+class PatternSummary(View[PointPatternModel]):
     """The number of events, and the density under the pointer."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model, classes="gw-row")
+        self._recording, siting, kernel = Recording.of(model), Siting.of(model), Smoothing.of(model)
         self._lay_out(
-            Readout(model, "_has_sources _at_cursor", self._at_cursor, classes="gw-cursor"),
-            Readout(model, "_events", self._totals),
+            Readout(lambda: (siting.has_any, kernel.at_cursor), self._cursor, classes="gw-cursor"),
+            Readout(lambda: (self._recording.events,), self._totals),
         )
 
-    def _at_cursor(self, has_sources: bool, density: float | None) -> str:
+    def _cursor(self, has_sources: bool, density: float | None) -> str:
         if density is None:
             advice = "Drag a source, or click it." if has_sources else "Point at the map."
             return f'<span class="gw-hint">{advice}</span>'
-        per = f"{self.model._noun} per {self.model._area_unit[1]}"
+        per = f"{self._recording.noun} per {self._recording.area_unit[1]}"
         return f"At cursor: <b>{number(density)}</b> {plain(per)}"
 
     def _totals(self, events: Events) -> str:
-        model, total = self.model, counted(len(events), "event")
-        if model.weights is not None:
-            places = counted(len(events.counting), "place")
-            total = f"{number(events.weights.sum())} {model._noun} at {places}"
-        return plain(total)
+        if self.model.weights is None:
+            return plain(counted(len(events), "event"))
+        places = counted(len(events.counting), "place")
+        return plain(f"{number(events.weights.sum())} {self._recording.noun} at {places}")

@@ -6,11 +6,23 @@ import shapely
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._pattern.window import Window
+from ...geodata._gridded import contents
 from ...geodata._surface import Surface
-from ...models._pattern.display import BUFFERED, CLAIMED, EMPTY, PLAIN
-from ...models._pattern.events import Events
-from ...models._pattern.model import PointPatternModel
-from ...models._pattern.sources import Sources
+from ...models._pattern import (
+    BUFFERED,
+    CLAIMED,
+    EMPTY,
+    EMPTY_SOURCES,
+    PLAIN,
+    Events,
+    Exposure,
+    PointPatternModel,
+    Reach,
+    Recording,
+    Siting,
+    Smoothing,
+    Sources,
+)
 from .._colors import ORANGE, SELECTED, ColorScale, key
 from .._kit.text import facts, plain
 from .._map.images import MeshLayer, PointLayer
@@ -20,34 +32,42 @@ from .._map.view import MapView
 _MOST_PINS = 30
 _MOST_RINGS = 500
 _CROWD = 3000
+_ADDING = "Click where the source is."
 _PIN = "#8a4200"
 _COLORS = {PLAIN: "#707070", BUFFERED: "#ffb000", CLAIMED: SELECTED, EMPTY: "#ffffff"}
 _EVENTS = ColorScale.of_classes({str(kind): _COLORS[kind] for kind in sorted(_COLORS)})
 
 
-class PatternMap(MapView):
+class PatternMap(MapView[PointPatternModel]):
     """Drag a source to move it, or click it to see the events that are nearest to it."""
 
     _legend_room = 175, 335
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        map = self._map
+        map, exposure, reach = self._map, Exposure.of(model), Reach.of(model)
+        self._siting, self._recording = siting, recording = Siting.of(model), Recording.of(model)
         self._cells, self._outline = MeshLayer(map), LineLayer(map, "#777777", 1)
         self._points, self._rings = PointLayer(map), LineLayer(map, ORANGE, 2)
         self._unpinned = PointLayer(map)
         self._pins = MarkerLayer(map, self._guarded(self._dragged), self._guarded(self._picked))
         self._events: Events | None = None
-        self._sources: Sources | None = None
+        self._sources = EMPTY_SOURCES
         self._table: gpd.GeoDataFrame | None = None
         self._pinned = self._others = self._drawn = np.empty(0, dtype=int)
-        self._watch("opacity", self._cells.set_opacity)
-        self._watch("_window _given_sources", self._show_window)
-        self._watch("palette surface", self._show_density, dim=self._cells.dim, priority=0)
-        self._watch("_events _event_classes", self._show_events, dim=self._points.dim)
-        self._watch("_radius _drawn_rings", self._show_rings, priority=0)
-        self._watch("_sources _standings selected_source", self._show_sources)
-        self._watch("_adding", lambda on: map.set_caption("Click where the source is." * on))
+        self._watch(lambda: (model.opacity,), self._cells.set_opacity)
+        self._watch(lambda: (recording.used_window, siting.given), self._show_window)
+        self._watch(
+            lambda: (model.palette, model.surface), self._show_density, self._cells.dim, priority=0
+        )
+        self._watch(
+            lambda: (recording.events, exposure.event_classes), self._show_events, self._points.dim
+        )
+        self._watch(lambda: (reach.used_radius, exposure.drawn_rings), self._show_rings, priority=0)
+        self._watch(
+            lambda: (siting.placed, exposure.standings, model.selected_source), self._show_sources
+        )
+        self._watch(lambda: (siting.adding,), lambda on: map.set_caption(_ADDING * on))
         map.on_click(self._guarded(self._clicked))
         map.on_hover(self._guarded(self._hovered))
 
@@ -59,14 +79,15 @@ class PatternMap(MapView):
         self._map.fit(np.vstack([edge, sources.xy[near]]))
 
     def _show_density(self, palette: str, surface: Surface) -> None:
-        values = surface._values["density"]
-        peak, title = float(values.max()) or 1.0, surface.titles["density"]
+        mesh, grids = contents(surface)
+        values, title = grids["density"], surface.titles["density"]
+        peak = float(values.max()) or 1.0
         if peak < 0.1:
             per = 10 ** min(int(-np.log10(peak)) + 2, 15)
             values, peak = values * per, peak * per
-            title = f"{self.model._heading} per {per:,} {self.model._area_unit[1]}"
+            title = f"{self._recording.heading} per {per:,} {self._recording.area_unit[1]}"
         scale = ColorScale.between(0, peak, palette)
-        self._cells.show(surface._mesh, values, scale)
+        self._cells.show(mesh, values, scale)
         self._map.set_legend(scale.legend(title), "1")
 
     def _show_events(self, events: Events, classes: IntArray) -> None:
@@ -77,16 +98,15 @@ class PatternMap(MapView):
             drawn = np.sort(np.random.default_rng(0).choice(len(events), _CROWD, replace=False))
         radii = np.full(len(drawn), np.interp(len(drawn), [200, _CROWD], [3.5, 1.2]))
         if weighted:
-            radii = np.maximum(
-                2.6 * radii * np.sqrt(events.weights[drawn] / events.weights.max()), 1.6
-            )
+            shares = events.weights[drawn] / events.weights.max()
+            radii = np.maximum(2.6 * radii * np.sqrt(shares), 1.6)
         self._events, self._drawn = events, drawn
         self._points.show(events.xy[drawn], classes[drawn], _EVENTS, radii)
         names = {
-            PLAIN: self.model._heading + ", by size" * weighted,
+            PLAIN: self._recording.heading + ", by size" * weighted,
             BUFFERED: "In a buffer",
             CLAIMED: "Nearest to selected",
-            EMPTY: f"No {self.model._noun}",
+            EMPTY: f"No {self._recording.noun}",
         }
         shown = [kind for kind in names if kind == PLAIN or (classes == kind).any()]
         legend = "".join(f"<div>{key(_COLORS[k], 'dot')}{plain(names[k])}</div>" for k in shown)
@@ -94,7 +114,7 @@ class PatternMap(MapView):
 
     def _show_rings(self, radius: float, rings: FloatArray) -> None:
         self._rings.show(shapely.polygons(rings[:_MOST_RINGS, :: 2 if len(rings) < 100 else 6]))
-        label = f"Radius {self.model._frame.length(radius)}"
+        label = f"Radius {self._frame.length(radius)}"
         label += f", first {_MOST_RINGS} sources" * (len(rings) > _MOST_RINGS)
         self._map.set_legend(f"{key(ORANGE, 'line')}{plain(label)}", "4")
 
@@ -114,18 +134,18 @@ class PatternMap(MapView):
             self._unpinned.clear()
         self._map.set_legend(f"{key(_PIN, 'dot')}Sources, by rank" if len(sources) else "", "3")
 
-    def _number(self, row: int) -> int:
-        assert self._sources is not None
-        return int(self._sources.numbers[row])
+    def _in_data_crs(self, place: FloatArray) -> FloatArray:
+        return self._frame.to_crs(np.array([place]), self.model.data.crs)[0]
 
     def _dragged(self, pin: int, place: FloatArray) -> None:
-        self.model.move_source(self._number(self._pinned[pin]), *self.model._in_data_crs(place)[0])
+        number = int(self._sources.numbers[self._pinned[pin]])
+        self.model.move_source(number, *self._in_data_crs(place))
 
     def _picked(self, pin: int) -> None:
-        self.model._toggle_source(self._number(self._pinned[pin]))
+        self._siting.toggle(self._sources.numbers[self._pinned[pin]])
 
     def _source_at(self, place: FloatArray) -> int | None:
-        if self._sources is not None and len(self._pinned):
+        if len(self._pinned):
             apart = self._map.to_world(self._sources.xy[self._pinned]) - self._map.to_world(place)
             pixels = np.hypot(*apart.T) * self._map.canvas.scale
             if pixels.min() <= 12:
@@ -134,31 +154,28 @@ class PatternMap(MapView):
         return None if found is None else int(self._others[found])
 
     def _clicked(self, place: FloatArray) -> None:
-        model = self.model
-        if model._adding:
-            with model.hold_trait_notifications():
-                model.selected_source = model.add_source(*model._in_data_crs(place)[0])
-                model._adding = False
+        siting = self._siting
+        if siting.adding:
+            with siting.at_once():
+                siting.selected_source = siting.add_source(*self._in_data_crs(place))
+                siting.adding = False
         elif (row := self._source_at(place)) is None:
-            model._toggle_source(model.selected_source)
+            siting.selected_source = None
         elif row not in self._pinned:
-            model._toggle_source(self._number(row))
+            siting.toggle(self._sources.numbers[row])
 
     def _hovered(self, place: FloatArray | None) -> None:
-        self.model._cursor = place
+        Smoothing.of(self.model).cursor = place
         self._map.set_tip("" if place is None else self._describe(place))
 
     def _describe(self, place: FloatArray) -> str:
-        model, events = self.model, self._events
+        noun, events = self._recording.noun, self._events
         if self._table is not None and (row := self._source_at(place)) is not None:
             source = self._table.iloc[row]
-            lines = [
-                (f"{model._noun} nearest", source["nearest"]),
-                ("in buffer", source["in_buffer"]),
-            ]
+            lines = [(f"{noun} nearest", source["nearest"]), ("in buffer", source["in_buffer"])]
             return facts(lines, source["source"])
         if events is None or (found := self._points.at(place, 4)) is None:
             return ""
         event = self._drawn[found]
-        title = f"Row {model.data.index[events.rows[event]]}"
-        return facts([(model._noun, events.weights[event])], title)
+        title = f"Row {self.model.data.index[events.rows[event]]}"
+        return facts([(noun, events.weights[event])], title)

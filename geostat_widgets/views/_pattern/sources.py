@@ -1,13 +1,10 @@
 """The ranking of the sources, and the buttons that change them."""
 
-from typing import Any
-
 import geopandas as gpd
 import numpy as np
 
 from ...core._messages import number
-from ...models._pattern.exposure import InBuffers
-from ...models._pattern.model import PointPatternModel
+from ...models._pattern import Exposure, InBuffers, PointPatternModel, Recording, Siting
 from .._controls.controls import Button, Toggles
 from .._kit.bound import View
 from .._kit.layout import row
@@ -21,7 +18,7 @@ _CAUTION = (
 )
 
 
-class SourceRanking(View):
+class SourceRanking(View[PointPatternModel]):
     """The sources by the events nearest to them. Click one to select it."""
 
     def __init__(self, model: PointPatternModel) -> None:
@@ -31,7 +28,8 @@ class SourceRanking(View):
         self._table.layout.max_height = "140px"
         self._summary = text()
         self._lay_out(self._table, self._summary, hint(_CAUTION))
-        self._watch("_standings _exposed selected_source", self._show)
+        part = Exposure.of(model)
+        self._watch(lambda: (part.standings, part.exposed, model.selected_source), self._show)
 
     def _show(
         self, table: gpd.GeoDataFrame | None, exposed: InBuffers | None, selected: int | None
@@ -40,7 +38,7 @@ class SourceRanking(View):
         if table is None or exposed is None:
             self._summary.value = "No sources yet. Add one on the map, or bring a file of them."
             return
-        noun, unit, per = self.model._noun, self.model._frame.unit, 1
+        noun, unit, per = Recording.of(self.model).noun, self._frame.unit, 1
         if unit == "m" and table["mean_distance"].max() >= 10_000:
             unit, per = "km", 1000
         table = table.sort_values("rank", kind="stable")
@@ -68,38 +66,37 @@ class SourceRanking(View):
 
     def _clicked(self, position: int) -> None:
         if position < len(self._numbers):
-            self.model._toggle_source(self._numbers[position])
+            Siting.of(self.model).toggle(self._numbers[position])
 
 
-class SourceControls(View):
+class SourceControls(View[PointPatternModel]):
     """Add a source by a click on the map, delete the selected one, or undo all changes."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        self._add = Button(
-            model,
-            "Add a source",
-            model.traits()["_adding"].help,
-            lambda: model.update(_adding=not model._adding),
-        )
-        self._delete = Button(
-            model,
-            "Delete",
-            "Take the selected source out.",
-            lambda: model.remove_source(model.selected_source),
-        )
+        siting = Siting.of(model)
+
+        def toggle_adding() -> None:
+            siting.adding = not siting.adding
+
+        def delete() -> None:
+            if model.selected_source is not None:
+                model.remove_source(model.selected_source)
+
+        self._add = Button(model, "Add a source", Siting.adding.help, toggle_adding)
+        self._delete = Button(model, "Delete", "Take the selected source out.", delete)
         self._undo = Button(
             model, "Reset", "Undo all moving, adding and deleting.", model.reset_sources
         )
         tested = {"Test all": False, "Test the selected": True}
-        tooltips = "Test all sources together.", model.traits()["selected_only"].help
-        self._tested = Toggles(
-            model, "selected_only", "", tested, tooltips=tooltips, change=self._test
+        tooltips = "Test all sources together.", PointPatternModel.selected_only.help
+        self._tested = Toggles(lambda: model.selected_only, "", tested, tooltips, change=self._test)
+        buttons = row(self._add, self._delete, self._undo, classes="gw-tight")
+        self._lay_out(row(buttons, self._tested))
+        self._watch(
+            lambda: (siting.adding, model.selected_source, model.source_edits, siting.has_any),
+            self._show,
         )
-        self._lay_out(
-            row(row(self._add, self._delete, self._undo, classes="gw-tight"), self._tested)
-        )
-        self._watch("_adding selected_source source_edits _has_sources", self._show)
 
     def _test(self, alone: bool) -> None:
         """With none selected, the first in rank is the one to test."""
@@ -108,7 +105,7 @@ class SourceControls(View):
             selected = int(model.ranking["number"].iloc[0])
         model.update(selected_only=alone, selected_source=selected)
 
-    def _show(self, adding: bool, selected: int | None, edits: Any, has_sources: bool) -> None:
+    def _show(self, adding: bool, selected: int | None, edits: object, has_sources: bool) -> None:
         self._add.widget.description = "Stop adding" if adding else "Add a source"
         self._reveal(self._delete, selected is not None)
         self._reveal(self._undo, bool(edits))

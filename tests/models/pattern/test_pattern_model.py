@@ -6,6 +6,8 @@ import shapely
 from pyproj import Geod
 
 import geostat_widgets as gw
+from geostat_widgets.models._live import Engine
+from geostat_widgets.models._pattern import Exposure, Smoothing
 
 EARTH = Geod(ellps="WGS84")
 SQUARE = shapely.box(0, 0, 10, 10)
@@ -150,9 +152,9 @@ def test_settings_rebuild_the_same_analysis(snow):
 
 
 def test_changing_the_bandwidth_or_the_radius_repeats_nothing_else(plain):
-    kept = plain._smoother, plain.cross_k, plain.nearest_test
+    kept = Smoothing.of(plain).smoother, plain.cross_k, plain.nearest_test
     plain.update(bandwidth=2, radius=3, selected_source=1)
-    assert (plain._smoother, plain.cross_k, plain.nearest_test) == kept
+    assert (Smoothing.of(plain).smoother, plain.cross_k, plain.nearest_test) == kept
 
 
 def test_wind_decides_which_side_of_a_source_is_counted():
@@ -229,7 +231,8 @@ def test_distances_hold_across_the_180th_meridian_and_across_a_continent(west, s
 
 
 def test_every_export_is_a_table_or_a_surface(snow):
-    results = {title: getattr(snow, name) for title, name in snow._exports.items()}
+    engine = Engine.of(snow)
+    results = {title: engine.read(cell) for title, cell in engine.exports.items()}
     assert all(isinstance(result, pd.DataFrame | gw.Surface) for result in results.values())
     curve = results["Cross K and L"]
     np.testing.assert_allclose(np.pi * curve["l_upper"] ** 2, curve["k_upper"])
@@ -271,3 +274,9 @@ def test_ripleys_k_warns_of_events_at_one_location(repeats):
     xy = np.random.default_rng(0).uniform(0, 10, (50, 2))
     model = gw.PointPatternModel(layer([*xy, *xy[:repeats]]), window=SQUARE, simulations=39)
     assert (model.ripley_k.k[0] > 0) == noticed(model, "3 events lie exactly on") == bool(repeats)
+
+
+def test_the_exposure_alone_counts_the_events_in_each_buffer():
+    events, sources = layer([(1, 1), (2, 1), (5, 5), (9, 8)]), layer([(1, 2), (9, 9)])
+    exposure = Exposure.alone(events, sources=sources, window=SQUARE, radius=2)
+    assert exposure.source_table["in_buffer"].tolist() == [2, 1]
