@@ -1,6 +1,6 @@
 """Taking an analysis away: as a saved file, as code, or a result at a time."""
 
 from .catalogue import public_type, settings_of
-from .code import SAVED_NAME, to_python
+from .code import SAVED_NAME, differing, to_python
 from .exporting import export, offered_formats, present
 from .saving import SUFFIX, is_saved, reopen, save, to_bytes

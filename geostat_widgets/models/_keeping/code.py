@@ -79,13 +79,18 @@ def needed_settings(model: HasTraits) -> dict[str, Any]:
                 break
             needed.update(changed)
             continue
-        differing = {name for name in names if not _equal(trial[name], everything[name])}
-        if differing <= needed:
+        others = set(differing(trial, everything))
+        if others <= needed:
             break
-        needed |= differing
+        needed |= others
     else:
         needed.update(changed)
     return {name: everything[name] for name in names if name in needed}
+
+
+def differing(first: dict[str, Any], second: dict[str, Any]) -> list[str]:
+    """Name those of the first settings that have another value among the second."""
+    return [name for name, value in first.items() if not _equal(value, second[name])]
 
 
 def _equal(a: Any, b: Any) -> bool:
