@@ -15,7 +15,7 @@ from .models._autocorrelation.model import AutocorrelationModel as Autocorrelati
 from .models._kriging.model import KrigingModel as KrigingModel
 from .models._pattern import PointPatternModel as PointPatternModel
 from .models._power.model import PowerModel as PowerModel
-from .models._rezoning.model import ArealModel as ArealModel
+from .models._rezoning import ArealModel as ArealModel
 from .models._model import load as load
 from .models._scan.model import ScanModel as ScanModel
 from .panels._atlas import AreaPanel as AreaPanel

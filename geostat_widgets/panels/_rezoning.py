@@ -1,5 +1,6 @@
 """The screen for changing spatial units."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ipywidgets import Widget
@@ -8,7 +9,7 @@ from .. import views
 from ..geodata._origin import origin_of
 from ..geodata._overlay.rasters import is_raster
 from ..geodata._reading import read
-from ..models._rezoning.model import ArealModel
+from ..models._rezoning import ArealModel, Example
 from ..views._kit.layout import Folds, Page, Tabs, When, column
 from ..views._kit.text import text
 from ..views._rezoning.controls import FineTuning
@@ -18,7 +19,7 @@ from ._panel import Panel, Screen
 _PRESETS = {"boston_tracts": "boston", "tokyo_mortality": "tokyo", "lucas_houses": "lucas"}
 
 
-class ArealPanel(Panel):
+class ArealPanel(Panel[ArealModel]):
     """Source and result maps, beside the methods' errors and the volume check."""
 
     _model_type = ArealModel
@@ -38,8 +39,8 @@ class ArealPanel(Panel):
     def _screen(self) -> Screen:
         model = self.model
 
-        def moving(build: Any) -> When:
-            return When(model, "statistic", build, lambda statistic: statistic is None)
+        def moving(build: Callable[[ArealModel], Widget]) -> Widget:
+            return When(model, lambda: model.statistic, build, lambda statistic: statistic is None)
 
         return Screen(
             header=[moving(views.ArealVariableControls)],
@@ -48,18 +49,19 @@ class ArealPanel(Panel):
                 PresetControls(model, self._open),
                 TaskControls(model),
                 moving(self._interpolation),
-                When(model, "statistic", self._summary),
+                When(model, lambda: model.statistic, self._summary),
             ],
             footer=[moving(views.ArealLayerControls), moving(views.VolumeCheck)],
         )
 
     @property
     def _shows_an_example(self) -> bool:
-        return bool(self.model._preset)
+        return bool(Example.of(self.model).preset)
 
     def _open(self, model: ArealModel) -> None:
         # Other mergers of the same zones are no reason to change the dashboard's data.
-        redrawn = model._preset and model._preset[:1] == self.model._preset[:1]
+        preset = Example.of(model).preset
+        redrawn = preset and preset == Example.of(self.model).preset
         (self._replace_model if redrawn else self._open_model)(model)
 
     def _colors(self) -> dict[str, Page]:
@@ -69,28 +71,28 @@ class ArealPanel(Panel):
         def scores(model: ArealModel) -> Widget:
             return column(views.MethodTable(model), views.TruthChart(model), classes="gw-grow")
 
-        def errors() -> Widget:
+        def unknown(_: ArealModel) -> Widget:
             why = "To score the methods, bring target zones or a finer layer with the true values."
-            unknown = When(model, "truth", lambda _: text(why, "gw-nowhere"), lambda t: t is None)
-            return column(views.TruthControls(model), When(model, "truth", scores), unknown)
+            return text(why, "gw-nowhere")
 
-        tabs = Tabs(
-            {
-                "Errors": (
-                    "Each method against the true values, where those are known.",
-                    errors,
-                ),
-                "Volume": ("Whether each zone keeps its total.", lambda: views.VolumeChart(model)),
-                "Convergence": (
-                    "How the iterative method settles.",
-                    lambda: views.ConvergenceChart(model),
-                ),
-            },
-            first="Volume" if model.truth is None else "Errors",
-        )
+        def errors() -> Widget:
+            return column(
+                views.TruthControls(model),
+                When(model, lambda: model.truth, scores),
+                When(model, lambda: model.truth, unknown, lambda truth: truth is None),
+            )
+
+        pages: dict[str, Page] = {
+            "Errors": ("Each method against the true values, where those are known.", errors),
+            "Volume": ("Whether each zone keeps its total.", lambda: views.VolumeChart(model)),
+            "Convergence": (
+                "How the iterative method settles.",
+                lambda: views.ConvergenceChart(model),
+            ),
+        }
         tuning: Page = "Slivers, signs and rounds.", lambda: FineTuning(model)
         return column(
-            tabs,
+            Tabs(pages, first="Volume" if model.truth is None else "Errors"),
             views.ArealMethodControls(model),
             views.TargetControls(model),
             views.PopulationControls(model),

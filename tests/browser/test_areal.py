@@ -10,6 +10,7 @@ import geostat_widgets as gw
 
 SOURCE, RESULT = "maps._source._map", "maps._result._map"
 OPEN = """
+from geostat_widgets.models._rezoning import Zoning
 from geostat_widgets.views._kit.bound import descendants
 panel = gw.ArealPanel()
 maps = next(part for part in descendants(panel) if isinstance(part, gw.views.ArealMaps))
@@ -39,7 +40,7 @@ def test_boston_can_be_explored_and_exported(voila):
         assert scores["Constant"] == "0.225" and float(scores["Kriging"]) <= 0.195
         assert legends(screen)[0] == legends(screen)[1]
 
-        place = "maps.model._overlay.atoms.xy[300]"
+        place = "Zoning.of(maps.model).cut.atoms.xy[300]"
         screen.hover(screen.on_map(RESULT, place, index=1))
         assert re.search(r"predicted.*true", screen.text(".gw-tip"), re.DOTALL)
         before = screen.on_map(SOURCE, place)

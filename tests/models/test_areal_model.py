@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import geostat_widgets as gw
+from geostat_widgets.models._rezoning import Zoning
 
 METHODS = ["constant", "regression", "constrained", "iterative", "kriging"]
 
@@ -294,3 +295,9 @@ def test_a_mesh_in_a_local_plane_can_be_placed_from_its_csv(counties, tmp_path):
     assert points.within(model.result.to_crs(4326).geometry).all()
     model.export(tmp_path / "volume.csv", "Volume check")
     assert pd.read_csv(tmp_path / "volume.csv")["name"].tolist() == counties["NAME"].tolist()
+
+
+def test_the_overlay_needs_no_model():
+    zoning = Zoning.alone(strips([0, 2, 4], cases=[3, 5]), target=strips([0, 3, 5]))
+    assert sorted(zoning.cut.atoms.areas) == pytest.approx([1, 1, 2])
+    assert zoning.cut.coverage == pytest.approx([1, 0.5])

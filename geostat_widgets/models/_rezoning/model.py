@@ -1,31 +1,21 @@
 """The areal interpolation model as users see it."""
 
-from collections.abc import Mapping, Sized
-from contextlib import suppress
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
-import geopandas as gpd
-import pandas as pd
-
-from ...core._arrays import FloatArray
-from ...core._messages import DataError
-from ...geodata._origin import digest
 from ...geodata._overlay.rasters import Raster, is_raster
-from ...geodata._surface import Surface
-from .._code import _equal
-from .._live.derived import derived
+from .._model import Model
 from . import presets
-from .ancillary import TRUTH_LAYERS
-from .pictures import PictureState
+from .ancillary import Ancillary
+from .interpolation import Interpolation
+from .pictures import Pictures
+from .results import Results
+from .scoring import Scoring
+from .sources import Sources
+from .summary import Summary
+from .zones import Zoning
 
 
-def _differing(first: PictureState, second: PictureState) -> list[str]:
-    return [
-        name for name, value in first.settings.items() if not _equal(value, getattr(second, name))
-    ]
-
-
-class ArealModel(PictureState):
+class ArealModel(Model):
     """A rate or a count, moved from source zones to ``target`` polygons or to a mesh.
 
     ``data`` holds the source zones. With a ``statistic``, the data are summarised on a mesh as by
@@ -37,15 +27,46 @@ class ArealModel(PictureState):
     667
     """
 
-    _noticed = ("_checked",)
-    _exports: ClassVar[Mapping[str, str]] = {
-        "Result": "result",
-        "Mesh": "surface",
-        "Volume check": "_volume_table",
-        "Error by method": "_comparison_table",
-        "Convergence": "_trace_table",
-        "Atoms": "_atom_table",
+    _parts = [Results, Pictures, presets.Example]
+    _noticed = [Results.checked]
+    _exports = {
+        "Result": Results.result,
+        "Mesh": Results.surface,
+        "Volume check": Results.volume_table,
+        "Error by method": Results.comparison_table,
+        "Convergence": Results.trace_table,
+        "Atoms": Results.atom_table,
     }
+
+    value = Sources.value
+    kind = Sources.kind
+    target = Zoning.target
+    cell_size = Zoning.cell_size
+    mesh_level = Zoning.mesh_level
+    sliver = Zoning.sliver
+    finer = Ancillary.finer
+    population = Ancillary.population
+    covariates = Ancillary.covariates
+    method = Interpolation.method
+    transform = Interpolation.transform
+    nonnegative = Interpolation.nonnegative
+    max_rounds = Interpolation.max_rounds
+    variogram = Interpolation.variogram
+    trace = Interpolation.trace
+    volume = Results.volume
+    volume_error = Results.volume_error
+    unallocated = Results.unallocated
+    atoms = Results.atoms
+    truth = Scoring.truth
+    compared = Scoring.compared
+    comparison = Scoring.comparison
+    statistic = Summary.statistic
+    classes = Summary.classes
+    raster = Summary.raster
+    shown_class = Summary.shown_class
+    surface = Results.surface
+    result = Results.result
+    layer = Pictures.layer
 
     def __init__(self, data: Any, value: Any = None, **settings: Any) -> None:
         if is_raster(data):
@@ -53,12 +74,12 @@ class ArealModel(PictureState):
             data = settings["raster"].footprint()
         super().__init__(data, **settings, **({} if value is None else {"value": value}))
         if self.statistic is None:
-            _ = self._polygons, self._values
+            _ = Sources.of(self).polygons, Sources.of(self).values
         for name in (self.population, *self.covariates):
             if name is not None:
-                self._find(name)
+                Ancillary.of(self).layers.find(name)
         if self.truth is not None:
-            self._find(self.truth, TRUTH_LAYERS)
+            Scoring.of(self).layers.find(self.truth)
 
     @classmethod
     def from_preset(
@@ -82,85 +103,5 @@ class ArealModel(PictureState):
 
     def to_python(self) -> str:
         """Write the code that makes this analysis again, from its preset if it has one."""
-        if not self._preset:
-            return super().to_python()
-        name, *numbers = self._preset
-        arguments = dict(zip(("seed", "zones"), numbers, strict=False))
-        with suppress(DataError):
-            fresh, now = ArealModel.from_preset(name, **arguments), self.settings
-            changed = {key: now[key] for key in _differing(fresh, self)}
-            if not any(
-                isinstance(changed.get(key), Sized) for key in ("target", "finer", "raster")
-            ):
-                fresh.update(**changed)
-                if digest(fresh.data) == digest(self.data) and not _differing(fresh, self):
-                    given = "".join(f", {key}={v!r}" for key, v in (arguments | changed).items())
-                    return (
-                        "import geostat_widgets as gw\n\n"
-                        f'model = gw.ArealModel.from_preset("{name}"{given})\n\n'
-                        "gw.ArealPanel(model)\n"
-                    )
-        return super().to_python()
-
-    @property
-    def _data_name(self) -> str:
-        own = super()._data_name
-        return f"{self._preset[0].title()} example" if self._preset and not own else own
-
-    @property
-    def _preset(self) -> tuple[Any, ...]:
-        """The name of the preset that the data come from, and its seed and zones; or nothing."""
-        mark = self.data.attrs.get("preset")
-        mark = tuple(mark) if isinstance(mark, tuple | list) else ()
-        is_tokyo = mark[:1] == ("tokyo",) and [type(part) for part in mark[1:]] == [int, int]
-        return mark if is_tokyo or mark in (("boston",), ("lucas",)) else ()
-
-    @derived("_summary", "unallocated")
-    def _checked(self) -> None:
-        _ = self.unallocated if self.statistic is None else self._summary
-
-    @derived("_columns", "_error_difference")
-    def _all_columns(self) -> dict[str, tuple[FloatArray, str]]:
-        if self.truth is None:
-            return self._columns
-        title = f"Error rate of {self.compared} − {self.method} (% points)"
-        return self._columns | {
-            "truth": (self._truth, f"True {self._titled(self.value)}"),
-            "error_difference": (self._error_difference, title),
-        }
-
-    @derived("_all_columns", "_summary")
-    def surface(self) -> Surface | None:
-        """The result as grids, if the targets are the cells of a mesh; else None."""
-        if self.statistic is not None:
-            return self._summary
-        if self.target is not None or (mesh := self._overlay.mesh) is None:
-            return None
-        columns = self._all_columns.items()
-        return Surface(mesh, {n: c[0] for n, c in columns}, {n: c[1] for n, c in columns})
-
-    @derived("surface")
-    def result(self) -> gpd.GeoDataFrame:
-        """The targets in their own order and CRS, with ``prediction`` and the other results."""
-        if self.surface is not None:
-            return self.surface.to_geodataframe()
-        columns = {name: values for name, (values, _) in self._all_columns.items()}
-        table = self.target.rename(columns={name: f"{name}_target" for name in columns})
-        table.attrs = {}
-        return table.assign(**columns)
-
-    @derived("statistic", "volume", "_source_names")
-    def _volume_table(self) -> pd.DataFrame | None:
-        return None if self.statistic else self.volume.assign(name=self._source_names)
-
-    @derived("statistic", "comparison")
-    def _comparison_table(self) -> pd.DataFrame | None:
-        return None if self.statistic or self.truth is None else self.comparison
-
-    @derived("statistic", "trace")
-    def _trace_table(self) -> pd.DataFrame | None:
-        return None if self.statistic or self.method != "iterative" else self.trace
-
-    @derived("statistic", "atoms")
-    def _atom_table(self) -> gpd.GeoDataFrame | None:
-        return None if self.statistic else self.atoms
+        code = presets.Example.of(self).code(self.settings, ArealModel.from_preset)
+        return code or super().to_python()

@@ -1,6 +1,7 @@
 """Examples: two exercises with known answers, and points on a mesh."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sized
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -12,9 +13,16 @@ from ...core._arrays import as_choice, as_count
 from ...core._messages import DataError, collecting_notices
 from ...core._work import root_seed
 from ...geodata import _datasets
+from ...geodata._origin import digest
 from ...geodata._overlay.mergers import merge_neighbours
 from ...geodata._overlay.pieces import overlaps
 from ...geodata._polygons import repair_polygons
+from .._keeping import differing
+from .._live import Among, Part, Setting
+from .._model import Model
+from .ancillary import Ancillary
+from .summary import Summary
+from .zones import Zoning
 
 PRESETS = {
     "boston": "Boston: towns to tracts",
@@ -24,7 +32,46 @@ PRESETS = {
 TOKYO_ZONES = 150
 """Of 262: the proportion of the mergers in Murakami and Tsutsumi's study."""
 
+_BULKY = Zoning.target, Ancillary.finer, Summary.raster
+"""The settings that have no short spelling."""
+
 Preset = tuple[gpd.GeoDataFrame, dict[str, Any]]
+
+
+class Example(Part):
+    """Which preset the data come from, if any."""
+
+    preset = Setting[str | None](help="Open an example in the place of these data.")
+    preset.tag(private=True)
+    seed = Setting[int](0, help="The same seed gives the same mergers.").tag(private=True)
+    zones = Setting[int](0, help="How many of the 262 the mergers leave.").tag(private=True)
+
+    def set_defaults(self, given: Among) -> None:
+        match self.data.attrs.get("preset"):
+            case ["tokyo" as name, seed, zones] if type(seed) is type(zones) is int:
+                self.seed, self.zones = seed, zones
+            case ["boston" | "lucas" as name]:
+                pass
+            case _:
+                return
+        self.preset, self.dataset.name = name, self.dataset.name or f"{name.title()} example"
+
+    def code(self, now: dict[str, Any], from_preset: Callable[..., Model]) -> str | None:
+        """Write the call that leads from the preset to some settings, if one does."""
+        if self.preset is None:
+            return None
+        arguments = {"seed": self.seed, "zones": self.zones} if self.preset == "tokyo" else {}
+        with suppress(DataError):
+            fresh = from_preset(self.preset, **arguments)
+            changed = {key: now[key] for key in differing(fresh.settings, now)}
+            if any(isinstance(changed.get(setting.key), Sized) for setting in _BULKY):
+                return None
+            fresh.update(**changed)
+            if digest(fresh.data) == digest(self.data) and not differing(fresh.settings, now):
+                given = "".join(f", {key}={v!r}" for key, v in (arguments | changed).items())
+                call = f'model = gw.ArealModel.from_preset("{self.preset}"{given})'
+                return f"import geostat_widgets as gw\n\n{call}\n\ngw.ArealPanel(model)\n"
+        return None
 
 
 def build(name: str, seed: int, zones: int) -> Preset:

@@ -1,32 +1,34 @@
 """Points, lines, polygons or a raster, summarised on a mesh with no interpolation."""
 
-from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
-import shapely
-
 from ...core._messages import DataError
-from ...core._transforms import suggested_transform
 from ...geodata._overlay.rasters import Raster
-from ...geodata._overlay.to_mesh import MOST_CLASSES, STATISTICS, kind_of, mesh_over, summarise
-from ...geodata._reading import value_columns
+from ...geodata._overlay.to_mesh import MOST_CLASSES, STATISTICS, mesh_over, summarise
 from ...geodata._surface import Surface
-from .._live.derived import derived
-from .._model import numbers_in
-from .._settings import Choice, Column, Setting
-from .scoring import ScoringState
-from .transfer import ratio
+from .._live import Among, Part, Setting, derived
+from .._settings import Choice, Column
+from .sources import Sources
+from .zones import Zoning
 
 
-class Pixels(Setting):
+class Pixels(Setting[tuple[Any, ...] | None]):
     """A raster, kept as a plain tuple so that it can be saved."""
 
     def validate(self, model: Any, value: Any) -> tuple[Any, ...]:
         return tuple(Raster.of(value))
 
 
-class SummaryState(ScoringState):
+class ClassName(Setting[str | None]):
+    def validate(self, model: Any, value: Any) -> str:
+        return str(value)
+
+
+class Summary(Part):
+    sources: Sources
+    zoning: Zoning
+
     statistic = Choice(
         dict.fromkeys(chain(*STATISTICS.values())),
         None,
@@ -34,59 +36,52 @@ class SummaryState(ScoringState):
     )
     classes = Column(help="The column that sorts polygons into classes, such as land use.")
     raster = Pixels(help="A raster to average in each cell.")
+    shown_class = ClassName(help="The class whose share of each cell is on the map.")
 
-    def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        defaults, columns = super()._defaults(given), value_columns(self.data)
-        if given.get("value") is None and columns:
-            defaults["value"] = columns[0]
-            defaults["transform"] = self._first_transform(columns[0], given)
-        kind = kind_of(self.data) if given.get("raster") is None else "a raster"
-        has_variable = bool(columns) or given.get("value") is not None
-        if given.get("target") is None and not (kind == "polygons" and has_variable):
-            valued = kind == "points" and given.get("value") is not None
-            defaults["statistic"] = "mean" if valued else STATISTICS[kind][0]
-        return defaults
+    def set_defaults(self, given: Among) -> None:
+        kind, has_variable = self.subject, self.sources.value is not None
+        if self.zoning.target is None and not (kind == "polygons" and has_variable):
+            valued = kind == "points" and given(Sources.value)
+            self.statistic = "mean" if valued else STATISTICS[kind][0]
 
-    def _first_transform(self, column: Any, given: Mapping[str, Any]) -> str:
-        """With the data alone, take the log of a count whose density has a long tail."""
-        values = numbers_in(self.data, column)
-        if given or self._geometry != "polygons" or (values % 1 > 0).any():
-            return "none"
-        return suggested_transform(ratio(values, shapely.area(self._shapes)))
-
-    def _follow(self, changed: set[str]) -> dict[str, Any]:
-        follow = super()._follow(changed)
-        if "raster" in changed and self.raster is not None:
-            follow["statistic"] = "mean"
-        if "target" in changed and self.target is not None and self.raster is None:
-            follow["statistic"] = None if self._geometry == "polygons" else self.statistic
-        return follow
+    def follow(self, changed: Among) -> None:
+        if changed(Summary.raster) and self.raster is not None:
+            self.statistic = "mean"
+        if changed(Zoning.target) and self.zoning.target is not None and self.subject == "polygons":
+            self.statistic = None
+        if changed(Summary.classes):
+            self.shown_class = None
 
     @property
-    def _summarised(self) -> str:
-        return self._geometry if self.raster is None else "a raster"
+    def subject(self) -> str:
+        return self.sources.geometry if self.raster is None else "a raster"
 
-    def _summarise(self, on: bool) -> None:
+    def switch(self, on: bool) -> None:
         """Switch between measuring on a mesh and moving a variable."""
-        if not on and self._summarised != "polygons":
+        if not on and self.subject != "polygons":
             raise DataError(
-                f"Only polygons have a variable to move, and these data are {self._summarised}. "
+                f"Only polygons have a variable to move, and these data are {self.subject}. "
                 "Open polygons or an example."
             )
-        self.statistic = (self.statistic or STATISTICS[self._summarised][0]) if on else None
+        self.statistic = (self.statistic or STATISTICS[self.subject][0]) if on else None
 
-    def _class_columns(self) -> list[Any]:
+    def class_columns(self) -> list[Any]:
         """List the columns with few enough distinct values to be classes."""
         table = self.data.drop(columns=self.data.geometry.name).astype(str)
         return [name for name, column in table.items() if column.nunique() <= MOST_CLASSES]
 
-    @derived("statistic", "value", "classes", "raster", "_cell_choice")
-    def _summary(self) -> Surface:
+    @derived
+    def grids(self) -> Surface:
         if self.statistic is None:
             raise DataError("Choose a statistic to summarise on the mesh.")
         raster = None if self.raster is None else Raster(*self.raster)
         column = None
         if raster is None and self.statistic in ("sum", "mean", "share"):
-            column = self.classes if self.statistic == "share" else self.value
-        mesh = mesh_over(self._frame, self.data, self._cell_choice)
+            column = self.classes if self.statistic == "share" else self.sources.value
+        mesh = mesh_over(self.frame, self.data, self.zoning.cell_choice)
         return summarise(self.data, raster, mesh, self.statistic, column)
+
+    @derived
+    def shown_grid(self) -> str:
+        names = list(self.grids.titles)
+        return next((name for name in names if name == self.shown_class), names[0])

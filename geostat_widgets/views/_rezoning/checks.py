@@ -5,8 +5,7 @@ import pandas as pd
 
 from ...core._arrays import FloatArray
 from ...core._messages import counted, number
-from ...models._rezoning.interpolation import Attempt
-from ...models._rezoning.model import ArealModel
+from ...models._rezoning import ArealModel, Attempt, Interpolation, Scoring, Sources
 from .._chart.marks import Axis, Line, Points, raised
 from .._chart.view import ChartView
 from .._colors import GREY
@@ -18,7 +17,7 @@ from .controls import METHOD_TITLES
 _KEPT = 1e-9
 
 
-class _AgreementChart(ChartView):
+class _AgreementChart(ChartView[ArealModel]):
     def _draw(self, x: FloatArray, y: FloatArray, names: tuple[str, str], note: str = "") -> None:
         known = np.isfinite(x) & np.isfinite(y)
         across = Axis(names[0]).covering(np.append(x[known], y[known]))
@@ -32,21 +31,25 @@ class TruthChart(_AgreementChart):
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, "Prediction against truth", 130)
-        self._watch("_truth _prediction", self._show, priority=2)
+        scoring, moved = Scoring.of(model), Interpolation.of(model)
+        self._watch(lambda: (scoring.true_values, moved.prediction), self._show, priority=2)
 
     def _show(self, truth: FloatArray, prediction: FloatArray) -> None:
-        self._draw(truth, prediction, (f"True {self.model._titled(self.model.value)}", "Predicted"))
+        names = f"True {self._dataset.titled(self.model.value)}", "Predicted"
+        self._draw(truth, prediction, names)
 
 
-class MethodTable(View):
+class MethodTable(View[ArealModel]):
     """Each method's errors against the true values. A click chooses the method."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
-        choose = self._guarded(lambda row: model.update(method=list(METHOD_TITLES)[row]))
-        self._table = Table(choose, "Click to use this method.")
+        self._table = Table(self._guarded(self._choose), "Click to use this method.")
         self._lay_out(self._table)
-        self._watch("method comparison", self._show, priority=3)
+        self._watch(lambda: (model.method, model.comparison), self._show, priority=3)
+
+    def _choose(self, row: int) -> None:
+        self.model.method = list(METHOD_TITLES)[row]
 
     def _show(self, method: str, scores: pd.DataFrame | None) -> None:
         headings = [
@@ -70,20 +73,27 @@ class VolumeChart(_AgreementChart):
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, "Volume check", 160)
-        self._watch("volume", self._show, priority=2)
+        self._watch(lambda: (model.volume,), self._show, priority=2)
 
     def _show(self, volume: pd.DataFrame) -> None:
-        names = f"{self.model._titled(self.model.value)} of a source zone", "Its parts together"
+        names = f"{self._dataset.titled(self.model.value)} of a source zone", "Its parts together"
         note = "A zone on the line has lost and gained nothing."
         self._draw(volume["value"].to_numpy(), volume["recovered"].to_numpy(), names, note)
 
 
-class VolumeCheck(View):
+class VolumeCheck(View[ArealModel]):
     """Whether the sources keep their totals, and what reaches no target."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
-        self._lay_out(Readout(model, "_kind volume_error unallocated", self._write, priority=2))
+        sources = Sources.of(model)
+        self._lay_out(
+            Readout(
+                lambda: (sources.used_kind, model.volume_error, model.unallocated),
+                self._write,
+                priority=2,
+            )
+        )
 
     def _write(self, kind: str, error: float, lost: float) -> str:
         why = (
@@ -95,19 +105,19 @@ class VolumeCheck(View):
         return f'<span title="{why}"><b>{verdict}</b></span> · {rest}'
 
 
-class ConvergenceChart(ChartView):
+class ConvergenceChart(ChartView[ArealModel]):
     """How much each round of the iterative method still changes."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, "Convergence", 160)
-        self._watch("_by_iterative", self._show, priority=3)
+        self._watch(lambda: (Interpolation.of(model).by_iterative,), self._show, priority=3)
 
     def _show(self, attempt: Attempt) -> None:
-        trace = attempt.fit.trace
+        trace, converged = attempt[0].trace, attempt[0].converged
         rounds, powers = np.arange(1, len(trace) + 1), np.log10(np.maximum(trace, 1e-8))
         low, high = int(np.floor(powers.min(initial=-1))), int(np.ceil(powers.max(initial=-1)))
         ticks = {power: raised(power) for power in range(low, max(high, low + 1) + 1)}
-        ending = "came to rest" if attempt.fit.converged else "was stopped, still creeping,"
+        ending = "came to rest" if converged else "was stopped, still creeping,"
         note = f"The iterative method {ending} after {counted(len(trace), 'round')}."
         self._chart.draw(
             [Line(rounds, powers), Points(rounds, powers, radius=2)],

@@ -1,12 +1,11 @@
 """The controls of an interpolation: variable, method, targets, population and map layer."""
 
+from collections.abc import Hashable
 from functools import partial
-from typing import Any
 
 from ...geodata._mesh import LEVELS_BY_TITLE
 from ...geodata._reading import value_columns
-from ...models._rezoning.ancillary import TRUTH_LAYERS
-from ...models._rezoning.model import ArealModel
+from ...models._rezoning import Ancillary, ArealModel, Scoring, Sources, Zoning, layers_for
 from .._controls.controls import Button, Checkbox, Dropdown, Toggles, columns_of
 from .._controls.slider import Slider
 from .._kit.bound import View, dispose
@@ -34,82 +33,95 @@ _LAYERS = {
 }
 
 
-class ArealVariableControls(View):
+class ArealVariableControls(View[ArealModel]):
     """The variable, whether it is a rate or a count, and its transform."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, classes="gw-row")
+        sources = Sources.of(model)
         self._lay_out(
-            Dropdown(model, "value", "Variable", columns_of(value_columns(model.data))),
-            Dropdown(model, "kind", "", ["rate", "count"], shows="_kind"),
-            Dropdown(model, "transform", "", {"as is": "none", "log": "log"}),
+            Dropdown(lambda: model.value, "Variable", columns_of(value_columns(model.data))),
+            Dropdown(lambda: model.kind, "", ["rate", "count"], shows=lambda: sources.used_kind),
+            Dropdown(lambda: model.transform, "", {"as is": "none", "log": "log"}),
         )
 
 
-class ArealMethodControls(View):
+class ArealMethodControls(View[ArealModel]):
     """The five methods, with a line on the chosen one."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
         tooltips = [tooltip for _, tooltip in _METHODS.values()]
         self._lay_out(
-            Toggles(model, "method", "", _METHOD_OPTIONS, tooltips=tooltips),
-            Readout(model, "method", lambda name: _METHODS[name][1], classes="gw-hint"),
+            Toggles(lambda: model.method, "", _METHOD_OPTIONS, tooltips=tooltips),
+            Readout(lambda: (model.method,), lambda name: _METHODS[name][1], classes="gw-hint"),
         )
 
 
-class CellControls(View):
+class CellControls(View[ArealModel]):
     """The size of the cells, or a level of Japan's standard mesh."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, classes="gw-row")
-        usual, unit = model._default_cell_size, model._frame.unit
+        zoning, frame = Zoning.of(model), self._frame
+        usual, unit = zoning.usual_cell_size, frame.unit
         span = usual / 5, usual * 5, usual / 10
-        size = Slider(model, "cell_size", "Cell size", span, unit=unit, shows="_cell_side")
+        size = Slider(
+            lambda: model.cell_size, "Cell size", span, unit, shows=lambda: zoning.cell_side
+        )
         levels = {"square cells": None, **LEVELS_BY_TITLE}
-        longitude, latitude = model._frame.centre
-        in_japan = model._frame.crs is not None and 122 < longitude < 154 and 20 < latitude < 46
+        longitude, latitude = frame.centre
+        in_japan = frame.crs is not None and 122 < longitude < 154 and 20 < latitude < 46
         if in_japan or model.mesh_level:
-            self._lay_out(size, Dropdown(model, "mesh_level", "", levels))
+            self._lay_out(size, Dropdown(lambda: model.mesh_level, "", levels))
         else:
             self._lay_out(size)
 
 
-class TargetControls(View):
+class TargetControls(View[ArealModel]):
     """Target polygons from a file, or else a mesh."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
         why = "Put the cells of a mesh in the place of these polygons."
-        mesh = Button(model, "Use a mesh", why, model._use_mesh)
-        upload = LayerUpload(model, "target", "Target zones…", check="_target_shapes", remove=mesh)
-        cells = When(model, "target", CellControls, lambda target: target is None)
+        mesh = Button(model, "Use a mesh", why, Ancillary.of(model).use_mesh)
+        zoning = Zoning.of(model)
+        upload = LayerUpload(
+            lambda: model.target, "Target zones…", check=lambda: zoning.target_shapes, remove=mesh
+        )
+        cells = When(model, lambda: model.target, CellControls, lambda target: target is None)
         self._lay_out(row(text("Move to"), upload), cells)
 
 
-class PopulationControls(View):
+class PopulationControls(View[ArealModel]):
     """The finer layer, and the columns of population and covariates."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
-        self._population = Dropdown(model, "population", "Population", {})
+        self._ancillary = ancillary = Ancillary.of(model)
+        self._population = Dropdown(lambda: model.population, "Population", {})
         self._add = Dropdown(
-            model, "covariates", "Covariates", {}, follows=False, change=self._added
+            lambda: model.covariates, "Covariates", {}, shows=None, change=self._added
         )
         self._covariates = row(self._add, classes="gw-areal-chips")
-        upload = LayerUpload(model, "finer", "Finer layer…", check="_finer_places")
+        upload = LayerUpload(
+            lambda: model.finer, "Finer layer…", check=lambda: ancillary.finer_places
+        )
         self._lay_out(row(self._population, upload), self._covariates)
-        self._watch("finer target value covariates", self._show)
+        self._watch(lambda: (model.finer, model.target, model.value, model.covariates), self._show)
 
-    def _added(self, name: Any) -> None:
+    def _added(self, name: Hashable) -> None:
         self.model.covariates = (*self.model.covariates, name)
 
-    def _dropped(self, name: Any) -> None:
+    def _dropped(self, name: Hashable) -> None:
         self.model.covariates = [other for other in self.model.covariates if other != name]
 
-    def _show(self, _finer: Any, _target: Any, value: Any, chosen: tuple[Any, ...]) -> None:
-        model, before = self.model, self._covariates.children[1:]
-        names = [name for name in model._offered() if model._find(name) != ("data", value)]
+    def _show(self, *_: object) -> None:
+        model, layers, before = self.model, self._ancillary.layers, self._covariates.children[1:]
+        names, chosen = layers.offered(), model.covariates
+        # The variable cannot explain itself, but another layer's column of that name can.
+        if model.value in names and layers.find(model.value)[0] is model.data:
+            names.remove(model.value)
         self._population.offer(columns_of(names, "area"))
         self._population.show(model.population)
         self._add.show(None)
@@ -123,54 +135,49 @@ class PopulationControls(View):
             dispose(chip)
 
 
-class TruthControls(View):
+class TruthControls(View[ArealModel]):
     """The column of true values."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, classes="gw-row")
-        self._truth = Dropdown(model, "truth", "True values", {})
+        self._truth = Dropdown(lambda: model.truth, "True values", {})
         self._lay_out(self._truth)
-        self._watch("finer target", self._offer)
+        self._watch(lambda: (model.finer, model.target), self._offer)
 
-    def _offer(self, *_: Any) -> None:
-        self._truth.offer(columns_of(self.model._offered(TRUTH_LAYERS), "unknown"))
+    def _offer(self, *_: object) -> None:
+        self._truth.offer(columns_of(Scoring.of(self.model).layers.offered(), "unknown"))
         self._truth.show(self.model.truth)
 
 
-class FineTuning(View):
+class FineTuning(View[ArealModel]):
     """Slivers, the sign of rates, and the cap on rounds."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, classes="gw-row")
-        slivers = {
-            "none": 0,
-            "0.0001 %": 1e-6,
-            "0.01 %": 1e-4,
-            "0.1 %": 1e-3,
-            "1 %": 0.01,
-            "5 %": 0.05,
-        }
+        percents = {f"{100 * share:g} %": share for share in (1e-6, 1e-4, 1e-3, 0.01, 0.05)}
         rounds = {"automatic": None, **{f"{count:,}": count for count in (10, 30, 100, 300, 1000)}}
         self._lay_out(
-            Dropdown(model, "sliver", "Drop slivers below", slivers),
-            Dropdown(model, "max_rounds", "Most rounds", rounds),
-            Checkbox(model, "nonnegative", "No negative rates"),
+            Dropdown(lambda: model.sliver, "Drop slivers below", {"none": 0, **percents}),
+            Dropdown(lambda: model.max_rounds, "Most rounds", rounds),
+            Checkbox(lambda: model.nonnegative, "No negative rates"),
         )
 
 
-class ArealLayerControls(View):
+def _rival(model: ArealModel) -> Dropdown:
+    return Dropdown(lambda: model.compared, "against", _METHOD_OPTIONS)
+
+
+class ArealLayerControls(View[ArealModel]):
     """What the result map shows, and the method to compare with."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, classes="gw-row")
-        self._layers = Toggles(model, "layer", "Show", {})
-        rival = partial(Dropdown, name="compared", label="against", options=_METHOD_OPTIONS)
-        self._lay_out(
-            self._layers, When(model, "layer", rival, lambda layer: layer == "error_difference")
-        )
-        self._watch("method truth", self._offer)
+        self._layers = Toggles(lambda: model.layer, "Show", {})
+        rival = When(model, lambda: model.layer, _rival, lambda layer: layer == "error_difference")
+        self._lay_out(self._layers, rival)
+        self._watch(lambda: (model.method, model.truth), self._offer)
 
-    def _offer(self, method: str, truth: Any) -> None:
-        names = self.model._layers(method, truth)
+    def _offer(self, method: str, truth: Hashable) -> None:
+        names = layers_for(method, truth)
         self._layers.widget.tooltips = [_LAYERS[name][1] for name in names]
         self._layers.offer({_LAYERS[name][0]: name for name in names})

@@ -1,92 +1,73 @@
 """The controls that open other data: the presets, and any file to put on a mesh."""
 
 from collections.abc import Callable
+from typing import Any
 
 from ...geodata._reading import Upload
-from ...models._rezoning.model import ArealModel
-from ...models._rezoning.presets import PRESETS
+from ...models._rezoning import PRESETS, ArealModel, Example, Summary
 from .._controls.controls import Button, Dropdown, NumberBox, Toggles
 from .._kit.bound import View
 from .._kit.layout import row
 from .._transfer.upload import Uploader
 
 Opener = Callable[[ArealModel], object]
+_LOOKS = ArealModel.layer, ArealModel.basemap, ArealModel.palette, ArealModel.opacity
+_KEPT = ArealModel.method, ArealModel.compared, ArealModel.transform, *_LOOKS
 
 
-class PresetControls(View):
+class PresetControls(View[ArealModel]):
     """The examples. Tokyo's mergers can be drawn anew."""
 
     def __init__(self, model: ArealModel, open_model: Opener) -> None:
         super().__init__(model, classes="gw-row")
         self._open_model = open_model
-        name = next(iter(model._preset), None)
-        options = {title: key for key, title in PRESETS.items()}
+        example, options = Example.of(model), {title: key for key, title in PRESETS.items()}
         examples = Dropdown(
-            model,
-            "preset",
+            lambda: example.preset,
             "Example",
-            options if name else {"choose…": None, **options},
-            follows=False,
+            options if example.preset else {"choose…": None, **options},
             change=lambda key: open_model(ArealModel.from_preset(key)),
-            tooltip="Open an example in the place of these data.",
         )
-        examples.show(name)
-        if name != "tokyo":
+        if example.preset != "tokyo":
             self._lay_out(examples)
             return
-        seed, zones = model._preset[1:]
-        boxes = []
-        for label, shown, change, tooltip in (
-            (
-                "Zones",
-                zones,
-                lambda n: self._merge(seed, n),
-                "How many of the 262 the mergers leave.",
-            ),
-            (
-                "Seed",
-                seed,
-                lambda n: self._merge(n, zones),
-                "The same seed gives the same mergers.",
-            ),
-        ):
-            boxes.append(NumberBox(model, "", label, follows=False, change=change, tooltip=tooltip))
-            boxes[-1].show(shown)
-        again = Button(
-            model, "Merge anew", "Draw other mergers.", lambda: self._merge(seed + 1, zones)
+        seed, zones, merge = example.seed, example.zones, self._merge
+        mergers = row(
+            NumberBox(lambda: example.zones, "Zones", change=lambda number: merge(seed, number)),
+            NumberBox(lambda: example.seed, "Seed", change=lambda number: merge(number, zones)),
+            Button(model, "Merge anew", "Draw other mergers.", lambda: merge(seed + 1, zones)),
         )
-        self._lay_out(examples, row(*boxes, again))
+        self._lay_out(examples, mergers)
 
-    def _merge(self, *numbers: float) -> None:
+    def _merge(self, *numbers: Any) -> None:
         seed, zones = (int(number) if number % 1 == 0 else number for number in numbers)
-        kept = ("method", "compared", "transform", "layer", "basemap", "palette", "opacity")
-        settings = {name: getattr(self.model, name) for name in kept}
-        self._open_model(ArealModel.from_preset("tokyo", seed=seed, zones=zones, **settings))  # type: ignore[arg-type]
+        now = self.model.settings
+        kept = {setting.key: now[setting.key] for setting in _KEPT}
+        self._open_model(ArealModel.from_preset("tokyo", seed=seed, zones=zones, **kept))
 
 
-class TaskControls(View):
+class TaskControls(View[ArealModel]):
     """Moving a variable between zones, or measuring anything in the cells of a mesh."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
         tasks = Toggles(
-            model,
-            "statistic",
+            lambda: model.statistic,
             "",
             {"Move a variable": False, "Anything to a mesh": True},
             tooltips=[
                 "Estimate a rate or a count of polygons in other zones.",
                 "Measure points, lines, polygons or a raster in each cell.",
             ],
-            follows=False,
-            change=model._summarise,
+            shows=None,
+            change=Summary.of(model).switch,
         )
         tasks.add_class("gw-areal-tasks")
         self._lay_out(tasks)
-        self._watch("statistic", lambda statistic: tasks.show(statistic is not None))
+        self._watch(lambda: (model.statistic,), lambda statistic: tasks.show(statistic is not None))
 
 
-class MeshUpload(View):
+class MeshUpload(View[ArealModel]):
     """Opens a file of points, lines or polygons, or a raster, on a mesh."""
 
     def __init__(self, model: ArealModel, open_model: Opener) -> None:
@@ -94,9 +75,9 @@ class MeshUpload(View):
 
         def opened(files: tuple[Upload, ...]) -> None:
             new = ArealModel(files[0] if len(files) == 1 else files)
-            new._summarise(True)
+            Summary.of(new).switch(True)
             open_model(new)
 
         label = "Points, lines, polygons or raster…"
         tooltip = "Open a layer, a GeoTIFF or an ASCII grid in the place of these data."
-        self._lay_out(Uploader(label, tooltip, self._guarded(opened), model._scheduler.complain))
+        self._lay_out(Uploader(label, tooltip, self._guarded(opened), self._scheduler.complain))

@@ -5,10 +5,9 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...geodata._mesh import Mesh
-from ...models._rezoning.model import ArealModel
-from ...models._rezoning.pictures import Picture
+from ...models._rezoning import ArealModel, Picture, Pictures, Sources
 from .._colors import BLUE, ColorScale, key
-from .._kit.bound import View
+from .._kit.bound import View, undimmed
 from .._kit.layout import row
 from .._kit.text import facts, plain
 from .._map.images import MeshLayer, PointLayer, PolygonLayer
@@ -20,18 +19,18 @@ _UNIFORM = ColorScale.of_classes({"": BLUE})
 _MOST_OUTLINES = 1000
 
 
-class _PictureMap(MapView):
+class _PictureMap(MapView[ArealModel]):
     """Draws a `Picture` of any kind of place, and tells its values under the pointer."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
-        map = self._map
+        self.map = map = self._map
         self._cells, self._areas, self._points = MeshLayer(map), PolygonLayer(map), PointLayer(map)
         self._lines = LineLayer(map, BLUE)
         self._picture: Picture | None = None
         self._rows = np.empty(0, dtype=int)
-        self._watch("opacity", self._cells.set_opacity)
-        self._watch("opacity", self._areas.set_opacity)
+        self._watch(lambda: (model.opacity,), self._cells.set_opacity)
+        self._watch(lambda: (model.opacity,), self._areas.set_opacity)
         map.on_hover(self._guarded(self._hovered))
 
     def _dim(self, stale: bool) -> None:
@@ -48,7 +47,7 @@ class _PictureMap(MapView):
             *picture.limits, palette, transform=picture.transform, missing=missing
         )
 
-    def _draw(self, picture: Picture, palette: str) -> None:
+    def _draw(self, picture: Picture, palette: str) -> ColorScale:
         places, scale = picture.places, self._scale(picture, palette)
         values = np.zeros(len(self.model.data)) if picture.values is None else picture.values
         if self._picture is not None and type(self._picture.places) is not type(places):
@@ -66,6 +65,7 @@ class _PictureMap(MapView):
             xy, self._rows = shapely.get_coordinates(places, return_index=True)
             self._points.show(xy, values[self._rows], scale)
         self._map.set_caption(plain(picture.caption))
+        return scale
 
     def _row_at(self, places: np.ndarray | Mesh, place: FloatArray) -> int | None:
         if isinstance(places, Mesh):
@@ -95,8 +95,11 @@ class SourceMap(_PictureMap):
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
-        self._watch("palette _source_picture", self._show_early, dim=self._dim)
-        self._watch("palette _scaled_source", self._show, dim=lambda stale: None, priority=2)
+        pictures = Pictures.of(model)
+        self._watch(lambda: (model.palette, pictures.source), self._show_early, self._dim)
+        self._watch(
+            lambda: (model.palette, pictures.scaled_source), self._show, undimmed, priority=2
+        )
 
     def _show_early(self, palette: str, picture: Picture) -> None:
         """Show the data while the result, which widens the scale, is still under way."""
@@ -104,8 +107,7 @@ class SourceMap(_PictureMap):
         self._show(palette, shown if shown and shown.values is picture.values else picture)
 
     def _show(self, palette: str, picture: Picture) -> None:
-        self._draw(picture, palette)
-        legend = self._scale(picture, palette).legend(picture.title)
+        legend = self._draw(picture, palette).legend(picture.title)
         self._map.set_legend("" if picture.values is None else legend)
 
 
@@ -115,17 +117,16 @@ class ResultMap(_PictureMap):
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
         self._sources = LineLayer(self._map, "#111111", 1)
-        self._watch("statistic", self._show_sources)
-        self._watch("palette _result_picture", self._show, dim=self._dim)
+        self._watch(lambda: (model.statistic,), self._show_sources)
+        self._watch(lambda: (model.palette, Pictures.of(model).result), self._show, self._dim)
 
     def _show_sources(self, statistic: str | None) -> None:
-        shapes = self.model._shapes
+        shapes = Sources.of(self.model).shapes
         drawn = statistic is None and len(shapes) <= _MOST_OUTLINES
         self._sources.show(shapes if drawn else [], 0.4)
 
     def _show(self, palette: str, picture: Picture) -> None:
-        self._draw(picture, palette)
-        scale = self._scale(picture, palette)
+        scale = self._draw(picture, palette)
         legend = scale.legend(picture.title)
         if picture.kind == "difference":
             winners = self.model.method, self.model.compared
@@ -134,11 +135,11 @@ class ResultMap(_PictureMap):
         self._map.set_legend(legend)
 
 
-class ArealMaps(View):
+class ArealMaps(View[ArealModel]):
     """The source and the result maps, which pan and zoom together."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, classes="gw-column gw-grow")
         self._source, self._result = SourceMap(model), ResultMap(model)
-        self._source._map.link(self._result._map)
+        self._source.map.link(self._result.map)
         self._lay_out(row(self._source, self._result, classes="gw-maps gw-areal-maps"))

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from ...core._arrays import are_whole
 from ...core._messages import counted, number
+from ...geodata._gridded import contents
 from ...geodata._overlay.to_mesh import STATISTICS
 from ...geodata._reading import value_columns
 from ...geodata._surface import Surface
-from ...models._rezoning.model import ArealModel
+from ...models._rezoning import ArealModel, Summary
 from .._chart.marks import Axis, Bars
 from .._chart.view import ChartView
 from .._controls.controls import Dropdown, Toggles, columns_of
@@ -23,37 +25,35 @@ _TOOLTIPS = {
 }
 
 
-class StatisticControls(View):
+class StatisticControls(View[ArealModel]):
     """What to measure in each cell, and of which column."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, classes="gw-row")
-        names, columns = STATISTICS[model._summarised], columns_of(value_columns(model.data))
-        if model._summarised == "points" and not columns:
-            names = ("count", "distance")
-        options, tooltips = (
-            {name.title(): name for name in names},
-            map(_TOOLTIPS.__getitem__, names),
-        )
+        subject, columns = Summary.of(model).subject, columns_of(value_columns(model.data))
+        bare = subject == "points" and not columns
+        names = ("count", "distance") if bare else STATISTICS[subject]
+        options, tooltips = {name.title(): name for name in names}, [_TOOLTIPS[n] for n in names]
         self._lay_out(
-            Toggles(model, "statistic", "Measure", options, tooltips=tooltips),
+            Toggles(lambda: model.statistic, "Measure", options, tooltips),
             When(
                 model,
-                "statistic",
-                lambda model: Dropdown(model, "value", "of", columns),
+                lambda: model.statistic,
+                lambda model: Dropdown(lambda: model.value, "of", columns),
                 lambda name: name in ("sum", "mean") and model.raster is None,
             ),
-            When(model, "statistic", _ClassControls, lambda name: name == "share"),
+            When(model, lambda: model.statistic, _ClassControls, lambda name: name == "share"),
         )
 
 
-class _ClassControls(View):
+class _ClassControls(View[ArealModel]):
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
-        self._shown = Dropdown(model, "shown_class", "Class", {}, follows=False)
-        classes = Dropdown(model, "classes", "by", columns_of(model._class_columns(), "no classes"))
-        self._lay_out(row(classes, self._shown))
-        self._watch("classes _summary _shown_grid", self._offer)
+        summary = Summary.of(model)
+        self._shown = Dropdown(lambda: model.shown_class, "Class", {}, shows=None)
+        options = columns_of(summary.class_columns(), "no classes")
+        self._lay_out(row(Dropdown(lambda: model.classes, "by", options), self._shown))
+        self._watch(lambda: (model.classes, summary.grids, summary.shown_grid), self._offer)
 
     def _offer(self, classes: object, surface: Surface, shown: str) -> None:
         self._reveal(self._shown, classes is not None)
@@ -61,20 +61,21 @@ class _ClassControls(View):
         self._shown.offer(list(surface.titles))
 
 
-class CellHistogram(ChartView):
+class CellHistogram(ChartView[ArealModel]):
     """How many cells have each value."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, "Cell values", 160)
-        self._watch("_summary _shown_grid", self._show, priority=2)
+        summary = Summary.of(model)
+        self._watch(lambda: (summary.grids, summary.shown_grid), self._show, priority=2)
 
     def _show(self, surface: Surface, name: str) -> None:
-        everything = surface._values[name]
+        everything = contents(surface)[1][name]
         adds_up = self.model.statistic in ("count", "sum", "length")
         empties = adds_up or self.model.statistic == "share"
         values = everything[np.isfinite(everything) & ((everything != 0) | (not empties))]
         low, high = (values.min(), values.max()) if len(values) else (0, 1)
-        if (values % 1 == 0).all() and high - low < 40:
+        if are_whole(values) and high - low < 40:
             edges = np.arange(low - 0.5, high + 1)
         else:
             margin = 0 if high - low > 1e-9 * abs(high) else abs(high) / 2

@@ -1,0 +1,173 @@
+"""The source zones: their shapes in the plane, and the variable that they carry."""
+
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...core._arrays import BoolArray, FloatArray, are_whole
+from ...core._messages import DataError, collecting_notices, counted, first_few, notify
+from ...geodata._overlay.atoms import NOTABLE_SHARE
+from ...geodata._overlay.pieces import only, overlaps
+from ...geodata._overlay.to_mesh import kind_of
+from ...geodata._polygons import repair_polygons
+from ...geodata._reading import value_columns
+from ...geodata._tables import numbers_in, row_names
+from .._live import Among, Part, derived
+from .._settings import Choice, Column
+
+
+def report(rows: Any, singular: str, plural: str, rest: str = "") -> None:
+    """Give a notice about some labelled rows, if there are any."""
+    if len(rows):
+        notify(f"{counted(len(rows), singular, plural)} ({first_few(rows)}).{rest}")
+
+
+@contextmanager
+def about(layer: str) -> Iterator[None]:
+    """Say which layer the notices and errors of a block are about."""
+    try:
+        with collecting_notices() as notices:
+            yield
+    except DataError as error:
+        raise DataError(f"{layer}: {error}") from None
+    for text in notices:
+        notify(f"{layer}: {text}")
+
+
+def name_column(table: pd.DataFrame) -> Hashable:
+    """Choose the column of text that tells most of them apart, words before codes."""
+    texts = [cells for _, cells in table.items() if pd.api.types.is_string_dtype(cells)]
+    telling = [cells for cells in texts if cells.nunique() > len(table) / 2]
+    best = min(telling, key=lambda cells: cells.str.isdecimal().all(), default=None)
+    return None if best is None else best.name
+
+
+class Sources(Part):
+    value = Column(help="The variable to move to other zones.")
+    kind = Choice(
+        ("rate", "count"), None, help="A count is shared out among the parts; a rate is averaged."
+    )
+
+    def accept(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        return repair_polygons(data) if kind_of(data) == "polygons" else data
+
+    def set_defaults(self, given: Among) -> None:
+        self.value = next(iter(value_columns(self.data)), None)
+
+    def follow(self, changed: Among) -> None:
+        if changed(Sources.value):
+            self.kind = None
+
+    @derived
+    def shapes(self) -> np.ndarray:
+        return self._in_plane(self.data)
+
+    def _in_plane(self, layer: gpd.GeoDataFrame) -> np.ndarray:
+        """Project a layer, keeping long borders along their parallels and meridians."""
+        frame, shapes = self.frame, layer.geometry
+        if layer.crs is not None and layer.crs.is_geographic:
+            shapes = shapes.segmentize(0.5)
+        projected = frame.project(shapes)
+        if frame.chords:
+            areas = shapely.get_dimensions(projected) == 2
+            within = frame.project(shapes[areas].representative_point())
+            finite = np.isfinite(shapely.get_coordinates(projected[areas])).all()
+            if not (finite and shapely.contains(projected[areas], within).all()):
+                raise DataError(
+                    "The polygons reach all around the globe, and no plane can hold them. "
+                    "Work on one part of the world at a time."
+                )
+        return projected
+
+    def polygons_of(self, layer: gpd.GeoDataFrame) -> np.ndarray:
+        """Bring another layer's polygons into the plane."""
+        shapes = _mended(self._in_plane(repair_polygons(layer)))
+        self.check_near(shapes)
+        return shapes
+
+    def check_near(self, shapes: np.ndarray) -> None:
+        if not shapely.STRtree(shapes).query(self.shapes).size:
+            raise DataError(
+                "The layer lies nowhere near the source zones. Check the file and its CRS."
+            )
+
+    @derived
+    def names(self) -> list[str]:
+        return row_names(self.data, name_column(self.data))
+
+    @derived
+    def geometry(self) -> str:
+        return kind_of(self.data)
+
+    @derived
+    def polygons(self) -> np.ndarray:
+        if self.geometry != "polygons":
+            raise DataError(
+                f"Source zones must be polygons, and these data are {self.geometry}. Open "
+                "polygons, or summarise these on a mesh: choose a statistic, and no target."
+            )
+        # Projecting can make a narrow inlet cross itself.
+        with about("Sources"):
+            shapes = _mended(self.shapes)
+        rows = self.data.index[np.union1d(*overlaps(shapes, NOTABLE_SHARE))]
+        effect = " Where they do, counts add up and rates are averaged."
+        report(rows, "", "source zones overlap one another", effect)
+        return shapes
+
+    @derived
+    def values(self) -> FloatArray:
+        if self.value is None:
+            raise DataError("No variable is chosen. Set value to a column of numbers.")
+        values = numbers_in(self.data, self.value)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    @derived
+    def known(self) -> bytes:
+        """Which sources take part: as bytes, so that a variable with like gaps reuses the atoms."""
+        known = np.isfinite(self.values)
+        report(
+            self.data.index[~known],
+            f"source zone has no {self.value}, and is left out",
+            f"source zones have no {self.value}, and are left out",
+        )
+        known &= ~shapely.is_missing(self.polygons)
+        if not known.any():
+            raise DataError(f"No source zone has a value of {self.value}. Choose another variable.")
+        return known.tobytes()
+
+    @derived
+    def used_kind(self) -> str:
+        if self.kind is not None:
+            return self.kind
+        if are_whole(self.values) and not (self.values < 0).any():
+            notify(f"{self.value} holds whole numbers, so it is taken as a count, not a rate.")
+            return "count"
+        notify(f"{self.value} has fractions or negatives, so it is taken as a rate, not a count.")
+        return "rate"
+
+    def refuse(self, wrong: BoolArray, what: str, remedy: str) -> None:
+        if wrong.any():
+            zones = counted(int(wrong.sum()), "source zone")
+            rows = first_few(self.data.index[wrong])
+            raise DataError(f"{self.value} is {what} in {zones} ({rows}), {remedy}")
+
+
+def _mended(shapes: np.ndarray) -> np.ndarray:
+    """Mend the polygons that projecting has made invalid."""
+    lost = ~shapely.is_missing(shapes) & ~np.isfinite(shapely.bounds(shapes)).all(axis=1)
+    if lost.any():
+        raise DataError(
+            f"{counted(int(lost.sum()), 'polygon lies', 'polygons lie')} too far from the source "
+            "zones to be projected with them. Check the layer's CRS."
+        )
+    faulty = ~shapely.is_missing(shapes) & ~shapely.is_valid(shapes)
+    if not faulty.any():
+        return shapes
+    notify(f"{counted(int(faulty.sum()), 'polygon was', 'polygons were')} mended after projecting.")
+    valid = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+    return only(valid, shapely.area(valid) > 0)
