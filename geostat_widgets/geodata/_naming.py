@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from ...core._messages import DataError
-from ...geodata._reading import value_columns
-from ...geodata._reading.columns import folded, is_code, is_label
-from .._labels import as_label
+from ..core._messages import DataError
+from ._reading import value_columns
+from ._reading.columns import folded, is_code, is_label
+from ._tables import as_label
 
 _NAME = re.compile(r"name|nom\b|nombre|名")
 _OBSERVED = re.compile(r"observed|obs|deaths|cases|events|観測.*")
