@@ -17,7 +17,7 @@ from .models._pattern import PointPatternModel as PointPatternModel
 from .models._power.model import PowerModel as PowerModel
 from .models._rezoning import ArealModel as ArealModel
 from .models._model import load as load
-from .models._scan.model import ScanModel as ScanModel
+from .models._scan import ScanModel as ScanModel
 from .panels._atlas import AreaPanel as AreaPanel
 from .panels._autocorrelation import AutocorrelationPanel as AutocorrelationPanel
 from .panels._kriging import KrigingPanel as KrigingPanel

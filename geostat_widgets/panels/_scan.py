@@ -6,8 +6,7 @@ import geopandas as gpd
 
 from .. import datasets, views
 from ..core._messages import counted, number
-from ..models._scan.model import ScanModel
-from ..models._scan.searching import Cases
+from ..models._scan import Cases, Incidence, ScanModel
 from ..views._controls.slider import Slider
 from ..views._kit.layout import Folds, Tabs, column, row
 from ..views._kit.text import Readout
@@ -17,11 +16,15 @@ from ._panel import Panel, Screen
 _CLUSTERS, _WINDOWS = "Clusters", "Compare windows"
 
 
+def _tab_of(layer: str) -> str:
+    return _WINDOWS if layer == "windows" else _CLUSTERS
+
+
 def _totals(cases: Cases) -> str:
     return f"{number(cases.counts.sum())} cases in {counted(len(cases.counts), 'region')}"
 
 
-class ScanPanel(Panel):
+class ScanPanel(Panel[ScanModel]):
     """The clusters on the map, beside their table and what chance alone gives."""
 
     _model_type = ScanModel
@@ -36,7 +39,7 @@ class ScanPanel(Panel):
 
     def _screen(self) -> Screen:
         model = self.model
-        map = views.ScanMap(model)
+        map, incidence = views.ScanMap(model), Incidence.of(model)
         pages = {
             _CLUSTERS: (
                 "The clusters, and how chance compares.",
@@ -47,9 +50,9 @@ class ScanPanel(Panel):
                 lambda: column(views.WindowTable(model), views.WindowChart(model)),
             ),
         }
-        tabs = Tabs(pages, _WINDOWS if model.layer == "windows" else _CLUSTERS)
+        tabs = Tabs(pages, _tab_of(model.layer))
         tabs.bar.observe(lambda change: self._turn_to(change.new), "value")
-        self._watch("layer", lambda layer: tabs.show(_WINDOWS if layer == "windows" else _CLUSTERS))
+        self._watch(lambda: (model.layer,), lambda layer: tabs.show(_tab_of(layer)))
         folds = {
             "Significance": (
                 "Poisson or binomial, replications, α and seed.",
@@ -58,7 +61,7 @@ class ScanPanel(Panel):
             "Regions, opacity": (
                 "Names, neighbours, and how much of the basemap shows.",
                 lambda: row(
-                    *region_controls(model), Slider(model, "opacity", "Opacity", (0, 1, 0.05))
+                    *region_controls(model), Slider(lambda: model.opacity, "Opacity", (0, 1, 0.05))
                 ),
             ),
         }
@@ -66,9 +69,9 @@ class ScanPanel(Panel):
             header=[views.CaseControls(model)],
             main=[map],
             side=[tabs, views.WindowControls(model), Folds(folds)],
-            footer=[views.ScanLayerControls(model), Readout(model, "_cases", _totals)],
+            footer=[views.ScanLayerControls(model), Readout(lambda: (incidence.counted,), _totals)],
         )
 
     def _turn_to(self, tab: str) -> None:
-        if (tab == _WINDOWS) != (self.model.layer == "windows"):
+        if tab != _tab_of(self.model.layer):
             self.model.layer = "windows" if tab == _WINDOWS else "clusters"

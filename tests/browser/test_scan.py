@@ -7,6 +7,7 @@ before = count_widgets()
 data = gw.datasets.nc_sids()
 data.loc[4, "NAME"] = "<img src=x onerror=alert(1)>"
 panel = gw.ScanPanel(data); model = panel.model
+from geostat_widgets.models._regions import Regions
 from geostat_widgets.views._kit.bound import descendants
 map = next(w for w in descendants(panel) if isinstance(w, gw.views.ScanMap))._map
 panel
@@ -32,7 +33,7 @@ def test_scan_panel_from_first_screen_to_close(voila, reference):
 
         # The map, the table and the chart share one selection.
         second = runs["circular", 15]["clusters"][1]["regions"][0]
-        screen.click(screen.on_map("map", f"model._xy[{second}]"))
+        screen.click(screen.on_map("map", f"Regions.of(model).xy[{second}]"))
         assert screen.text("tr.gw-selected").split()[0] == "2"
         assert "Cluster 2: 11.9" in screen.text(".gw-chart-legend")
         before = screen.pixels(".gw-map")

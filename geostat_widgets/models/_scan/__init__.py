@@ -1,1 +1,6 @@
-"""The cluster scan model, and the regions that it shares with the power model."""
+"""The cluster scan model and its parts."""
+
+from .incidence import Cases, Incidence
+from .model import ScanModel
+from .reporting import Reporting
+from .searching import Search

@@ -2,12 +2,12 @@
 
 from ...core._messages import DataError
 from ...core._scan import RunTime
-from ...models._scan.columns import amount_columns
-from ...models._scan.model import ScanModel
-from ...models._scan.regions import USUAL_REGIONS, RegionState
+from ...models._model import Model
+from ...models._regions import USUAL_REGIONS, Regions, Windowing, amount_columns
+from ...models._scan import ScanModel, Search
 from .._controls.controls import Button, Dropdown, NumberBox, Toggles, columns_of
 from .._controls.slider import Slider
-from .._kit.bound import View
+from .._kit.bound import View, undimmed
 from .._kit.layout import row
 from .._kit.text import text
 
@@ -19,57 +19,57 @@ WINDOW_HINTS = {
 _FIRST_SHARE = 0.1
 
 
-def baseline_controls(model: RegionState) -> list[Dropdown]:
-    columns = columns_of(amount_columns(model.data), "–")
-    return [Dropdown(model, name, name.title(), columns) for name in ("population", "expected")]
+def baseline_controls(model: Model) -> list[Dropdown]:
+    regions, columns = Regions.of(model), columns_of(amount_columns(model.data), "–")
+    population = Dropdown(lambda: regions.population, "Population", columns)
+    return [population, Dropdown(lambda: regions.expected, "Expected", columns)]
 
 
-def region_controls(model: RegionState) -> list[Dropdown]:
+def region_controls(model: Model) -> list[Dropdown]:
     """Make the lists for the regions' names and, where they have borders, their neighbours."""
+    regions, windowing = Regions.of(model), Windowing.of(model)
     names = [name for name in model.data.columns if name != model.data.geometry.name]
-    controls = [Dropdown(model, "label", "Names", columns_of(names, "Row labels"))]
+    controls = [Dropdown(lambda: regions.label, "Names", columns_of(names, "Row labels"))]
     rules = {"Automatic": None, "Share a corner": "vertex", "Touch anywhere": "touch"}
-    if model._has_polygons and model.adjacency is None:
-        controls.append(Dropdown(model, "contiguity", "Neighbours", rules))
+    if regions.has_polygons and windowing.adjacency is None:
+        controls.append(Dropdown(lambda: windowing.contiguity, "Neighbours", rules))
     return controls
 
 
-class CaseControls(View):
+class CaseControls(View[ScanModel]):
     """The column of cases, and the population or the expected counts to hold them against."""
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model, classes="gw-row gw-columns")
-        cases = Dropdown(model, "cases", "Cases", columns_of(amount_columns(model.data)))
+        cases = Dropdown(lambda: model.cases, "Cases", columns_of(amount_columns(model.data)))
         self._lay_out(cases, *baseline_controls(model))
 
 
-class WindowControls(View):
+class WindowControls(View[ScanModel]):
     """The window and its size. A scan of over a minute waits here, with its forecast."""
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model)
         windows = {window.title(): window for window in WINDOW_HINTS}
-        window = Toggles(model, "window", "Window", windows, tooltips=WINDOW_HINTS.values())
+        window = Toggles(lambda: model.window, "Window", windows, tooltips=WINDOW_HINTS.values())
         self._unit = Dropdown(
-            model,
-            "max_share",
+            lambda: model.max_share,
             "Limit by",
             {"regions": False, "population": True},
-            follows=False,
+            shows=None,
             change=self._limit_by_share,
             tooltip="Limit a cluster's number of regions, or its share of the population.",
         )
         most = max(2, min(len(model.data) // 2, 50))
         self._regions = Slider(
-            model, "max_regions", "At most", (1, most, 1), unit="regions", follows=False
+            lambda: model.max_regions, "At most", (1, most, 1), unit="regions", shows=None
         )
         self._share = Slider(
-            model,
-            "max_share",
+            lambda: model.max_share,
             "At most",
             (1, 50, 1),
             unit="% of the population",
-            follows=False,
+            shows=None,
             change=self._set_percent,
         )
         self._forecast = text()
@@ -78,12 +78,13 @@ class WindowControls(View):
         )
         self._hold = row(self._forecast, start, classes="gw-forecast gw-hidden")
         self._lay_out(self._hold, row(window, self._unit), self._regions, self._share)
-        self._watch("max_regions max_share", self._show_limits)
-        self._watch("_held", self._show_held, dim=lambda stale: None)
+        self._watch(lambda: (model.max_regions, model.max_share), self._show_limits)
+        self._watch(lambda: (Search.of(model).held,), self._show_held, undimmed)
 
     def _limit_by_share(self, by_share: bool) -> None:
         limits = (None, _FIRST_SHARE) if by_share else (USUAL_REGIONS, None)
-        self.model.update(max_regions=limits[0], max_share=limits[1])
+        with (windowing := Windowing.of(self.model)).at_once():
+            windowing.max_regions, windowing.max_share = limits
 
     def _set_percent(self, percent: float) -> None:
         if not 0 < percent <= 100:
@@ -102,20 +103,20 @@ class WindowControls(View):
         self._reveal(self._hold, run_time is not None)
 
 
-class SignificanceControls(View):
+class SignificanceControls(View[ScanModel]):
     """The probability model, the null maps and the level of significance."""
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model, classes="gw-row")
         self._lay_out(
-            Dropdown(model, "model", "Model", {"Poisson": "poisson", "Binomial": "binomial"}),
-            NumberBox(model, "replications", "Replications"),
-            NumberBox(model, "alpha", "α"),
-            NumberBox(model, "seed", "Seed"),
+            Dropdown(lambda: model.model, "Model", {"Poisson": "poisson", "Binomial": "binomial"}),
+            NumberBox(lambda: model.replications, "Replications"),
+            NumberBox(lambda: model.alpha, "α"),
+            NumberBox(lambda: model.seed, "Seed"),
         )
 
 
-class ScanLayerControls(View):
+class ScanLayerControls(View[ScanModel]):
     """What the map shows."""
 
     def __init__(self, model: ScanModel) -> None:
@@ -126,4 +127,4 @@ class ScanLayerControls(View):
             "Each region's cases against those that it should have.",
             "The most likely cluster of each window.",
         ]
-        self._lay_out(Toggles(model, "layer", "Show", layers, tooltips=tooltips))
+        self._lay_out(Toggles(lambda: model.layer, "Show", layers, tooltips=tooltips))

@@ -8,7 +8,7 @@ import shapely
 from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._scan import Cluster, ScanResult
-from ...models._scan.model import ScanModel
+from ...models._scan import Incidence, Reporting, ScanModel, Search
 from .._colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
 from .._map.vectors import LineLayer, MarkerLayer
 from .region_map import PLAIN, RegionMap
@@ -30,7 +30,7 @@ def cluster_colors(result: ScanResult, alpha: float) -> list[str]:
     return [colors[kind_of(*ranked, result, alpha)] for ranked in enumerate(result.clusters)]
 
 
-class ScanMap(RegionMap):
+class ScanMap(RegionMap[ScanModel]):
     """Click a cluster to select it."""
 
     def __init__(self, model: ScanModel) -> None:
@@ -43,17 +43,17 @@ class ScanMap(RegionMap):
             for (window, color), width in zip(WINDOW_COLORS.items(), (8, 5, 2), strict=True)
         }
         self._selection = LineLayer(map, SELECTED, 4)
-        self._pins = MarkerLayer(map, on_click=self._guarded(self._select))
+        self._pins = MarkerLayer(map, on_click=self._guarded(Reporting.of(model).toggle))
         self._result: ScanResult | None = None
         self._compared: dict[str, ScanResult] = {}
         self._observed: tuple[FloatArray, ...] = ()
         self._zoomed_in = False
-        self._watch("_rows", self._show_rows)
-        self._watch("_observed", self._show_observed)
-        self._watch("layer alpha", lambda *_: self._paint())
-        self._watch("_shown", self._show_result, dim=self._areas.dim)
-        self._watch("_compared_on_map", self._show_compared)
-        self._watch("selected_cluster", self._show_selection)
+        self._watch(lambda: (self._regions.rows,), self._show_rows)
+        self._watch(lambda: (Incidence.of(model).observed,), self._show_observed)
+        self._watch(lambda: (model.layer, model.alpha), lambda *_: self._paint())
+        self._watch(lambda: (Search.of(model).shown,), self._show_result, self._areas.dim)
+        self._watch(lambda: (Reporting.of(model).compared_on_map,), self._show_compared)
+        self._watch(lambda: (model.selected_cluster,), self._show_selection)
 
     def _show_observed(self, observed: tuple[FloatArray, ...]) -> None:
         self._observed = observed
@@ -77,8 +77,7 @@ class ScanMap(RegionMap):
 
     @property
     def _clusters(self) -> tuple[Cluster, ...]:
-        hidden = self._result is None or self.model.layer == "windows"
-        return () if hidden else self._result.clusters  # type: ignore[union-attr]
+        return self._result.clusters if self._result and self.model.layer != "windows" else ()
 
     def _paint(self) -> None:
         layer, kinds = self.model.layer, np.full(len(self._shapes), len(_KINDS))
@@ -143,11 +142,8 @@ class ScanMap(RegionMap):
     def _rank_of(self, row: int | None) -> int | None:
         return next((k for k, c in enumerate(self._clusters) if row in c.regions), None)
 
-    def _select(self, rank: int | None) -> None:
-        self.model.selected_cluster = None if rank == self.model.selected_cluster else rank
-
     def _clicked(self, row: int | None) -> None:
-        self._select(self._rank_of(row))
+        Reporting.of(self.model).toggle(self._rank_of(row))
 
     def _facts(self, row: int) -> list[tuple[str, Any]]:
         names = "Cases", "Expected", "Ratio"

@@ -8,8 +8,10 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray
-from ...models._scan.regions import RegionState
+from ...models._common import Exclusion
+from ...models._regions import Regions
 from .._colors import ColorScale
+from .._kit.bound import M
 from .._kit.text import facts
 from .._map.images import PolygonLayer
 from .._map.view import MapView
@@ -17,17 +19,18 @@ from .._map.view import MapView
 PLAIN = "#fffffff0"
 
 
-class RegionMap(MapView):
+class RegionMap(MapView[M]):
     """Subclasses keep what they watch, and `_paint` draws it."""
 
-    def __init__(self, model: RegionState) -> None:
+    def __init__(self, model: M) -> None:
         super().__init__(model)
-        self._shapes = model._shapes
+        self._regions = Regions.of(model)
+        self._shapes = self._regions.shapes
         self._areas = PolygonLayer(self._map, self._shapes)
         self._areas.show(0, ColorScale.of_classes({"": PLAIN}))
         self._taking_part = np.ones(len(self._shapes), dtype=bool)
-        self._watch("opacity", self._areas.set_opacity)
-        self._watch("excluded", self._fit)
+        self._watch(lambda: (model.opacity,), self._areas.set_opacity)
+        self._watch(lambda: (Exclusion.of(model).excluded,), self._fit)
         self._map.on_click(self._guarded(lambda place: self._clicked(self._areas.at(place))))
         self._map.on_hover(self._guarded(self._hovered))
 
@@ -78,4 +81,4 @@ class RegionMap(MapView):
         if row is None:
             return self._map.set_tip("")
         lines = self._facts(row) if self._taking_part[row] else [("Left out", "")]
-        return self._map.set_tip(facts(lines, self.model._names[row]))
+        return self._map.set_tip(facts(lines, self._regions.names[row]))

@@ -7,7 +7,8 @@ import numpy as np
 from ...core._messages import counted, number
 from ...core._scan import Cluster, ScanResult
 from ...core._scan.null import rejections
-from ...models._scan.model import ScanModel
+from ...models._regions import Regions
+from ...models._scan import Reporting, ScanModel, Search
 from .._chart.marks import Axis, Bars, Line, Mark, Rule
 from .._chart.view import ChartView
 from .._colors import BLUE, GREY, ORANGE, SELECTED
@@ -33,18 +34,19 @@ def _figures(cluster: Cluster, result: ScanResult) -> list[Any]:
     return [len(cluster.regions), *amounts, p_value]
 
 
-class ClusterTable(View):
+class ClusterTable(View[ScanModel]):
     """A row for each cluster. Click one to see it on the map, with its regions' names."""
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model)
-        self._table = Table(self._guarded(self._clicked), "Show this cluster on the map.")
+        toggle = self._guarded(Reporting.of(model).toggle)
+        self._table = Table(toggle, "Show this cluster on the map.")
         self._names = text(classes="gw-hint gw-names")
         self._lay_out(self._table, self._names)
-        self._watch("alpha selected_cluster _names _shown", self._show)
-
-    def _clicked(self, rank: int) -> None:
-        self.model.selected_cluster = None if rank == self.model.selected_cluster else rank
+        regions, search = Regions.of(model), Search.of(model)
+        self._watch(
+            lambda: (model.alpha, model.selected_cluster, regions.names, search.shown), self._show
+        )
 
     def _show(
         self, alpha: float, rank: int | None, names: list[str], result: ScanResult | None
@@ -63,12 +65,13 @@ class ClusterTable(View):
             self._names.value = f"<b>Cluster {rank + 1}:</b> {plain(listed)}"
 
 
-class NullChart(ChartView):
+class NullChart(ChartView[ScanModel]):
     """The best score of each map that has no cluster, and the score of the selected cluster."""
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model, "Null distribution", 150)
-        self._watch("alpha selected_cluster _shown", self._show)
+        search = Search.of(model)
+        self._watch(lambda: (model.alpha, model.selected_cluster, search.shown), self._show)
 
     def _show(self, alpha: float, rank: int | None, result: ScanResult | None) -> None:
         across, up = Axis("Log likelihood ratio (llr) of the best window", 0), Axis("Maps", 0)
@@ -100,19 +103,17 @@ class NullChart(ChartView):
         return self._chart.draw(marks, across, up)
 
 
-class WindowTable(View):
+class WindowTable(View[ScanModel]):
     """The most likely cluster of each window."""
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model)
         self._table, self._names = Table(), text(classes="gw-hint gw-window-names")
         self._lay_out(self._table, self._names)
-        self._watch("_names _compared", self._show)
+        self._watch(lambda: (Regions.of(model).names, Reporting.of(model).compared), self._show)
 
     def _show(self, names: list[str], compared: dict[str, ScanResult]) -> None:
-        tops = {
-            window: result.clusters[0] for window, result in compared.items() if result.clusters
-        }
+        tops = {window: scan.clusters[0] for window, scan in compared.items() if scan.clusters}
         self._table.show(
             ["Window", *_FIGURES],
             [[window.title(), *_figures(top, compared[window])] for window, top in tops.items()],
@@ -124,12 +125,12 @@ class WindowTable(View):
         )
 
 
-class WindowChart(ChartView):
+class WindowChart(ChartView[ScanModel]):
     """What chance alone scores with each window: the freer the shape, the more."""
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model, "Null distributions of the windows", 130)
-        self._watch("_compared", self._show)
+        self._watch(lambda: (Reporting.of(model).compared,), self._show)
 
     def _show(self, compared: dict[str, ScanResult]) -> None:
         most = max((result.null_maxima.max() for result in compared.values()), default=0)

@@ -28,9 +28,11 @@ def squares():
 def watch():
     """Follow a result as a view would, and list what is shown."""
 
-    def start(model, name, react=lambda value: None):
-        shown = []
-        Engine.of(model).scheduler.watch([name], lambda value: (shown.append(value), react(value)))
+    def start(model, result, react=lambda value: None):
+        shown, engine = [], Engine.of(model)
+        engine.scheduler.watch(
+            [result.cell(engine)], lambda value: (shown.append(value), react(value))
+        )
         return shown
 
     return start

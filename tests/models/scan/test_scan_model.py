@@ -9,8 +9,9 @@ from scipy import sparse
 
 import geostat_widgets as gw
 from geostat_widgets.core._scan import RunTime
-from geostat_widgets.models._scan import searching
-from geostat_widgets.models._scan.columns import guess_baseline, guess_cases
+from geostat_widgets.models._regions import Windowing
+from geostat_widgets.models._regions.columns import guess_baseline, guess_cases
+from geostat_widgets.models._scan import Reporting, Search, searching
 
 
 def says(model, text):
@@ -72,9 +73,10 @@ def test_settings_give_the_same_analysis_and_every_export_is_a_table(squares):
     links = sparse.eye_array(20, k=1)
     model = gw.ScanModel(squares, window="flexible", adjacency=links, excluded=[0], replications=19)
     twin = gw.ScanModel(model.data, **model.settings)
-    for name in model._exports.values():
-        assert len(getattr(model, name))
-        pd.testing.assert_frame_equal(getattr(twin, name), getattr(model, name))
+    for result in model._exports.values():
+        ours, theirs = (result.__get__(each, gw.ScanModel) for each in (model, twin))
+        assert len(ours)
+        pd.testing.assert_frame_equal(theirs, ours)
 
 
 def test_three_windows_are_compared_and_one_that_cannot_run_is_explained(squares):
@@ -182,6 +184,10 @@ def test_no_cases_give_empty_tables(squares):
     assert (len(model.table), len(model.comparison), model.regions.cluster.any()) == (0, 0, False)
 
 
+def test_windowing_alone_links_a_corner_square_to_three_others(squares):
+    assert Windowing.alone(squares).links[[0]].nonzero()[1].tolist() == [1, 5, 6]
+
+
 def test_points_are_linked_by_triangles(squares):
     points = squares.set_geometry(squares.centroid)
     model = gw.ScanModel(points, window="flexible")
@@ -194,9 +200,9 @@ def test_points_are_linked_by_triangles(squares):
 def test_borders_with_no_shared_corner_are_linked_on_request_or_if_they_are_the_rule(tokyo):
     model = gw.ScanModel(tokyo.iloc[159:], window="flexible")
     assert says(model, "58 pairs of regions touch but share no corner point")
-    links = model._links.nnz
+    links = Windowing.of(model).links.nnz
     model.contiguity = "touch"
-    assert model._links.nnz == links + 2 * 58
+    assert Windowing.of(model).links.nnz == links + 2 * 58
     k = np.arange(6)
     stairs = gpd.GeoDataFrame(
         {"cases": [1, 1, 30, 30, 1, 1]}, geometry=shapely.box(k, k / 2, k + 1, k / 2 + 1)
@@ -211,9 +217,9 @@ def test_views_wait_with_a_long_scan_until_it_is_started(squares, monkeypatch, w
     monkeypatch.setattr(searching, "forecast", forecast)
     model = gw.ScanModel(squares, window="flexible", replications=19)
     assert says(model, "The flexible scan takes about 3 hours")
-    shown = watch(model, "_shown")
+    shown = watch(model, Search.shown)
     assert shown == [None]
-    assert list(model._compared) == ["circular", "annealing"]
+    assert list(Reporting.of(model).compared) == ["circular", "annealing"]
     model.run()
     assert [len(result.null_maxima) for result in shown[1:]] == [0, 19]
     model.max_regions = 9

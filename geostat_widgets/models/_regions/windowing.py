@@ -1,0 +1,83 @@
+"""Which groups of regions a scan tries, and which of them count as a finding."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...core._messages import notify
+from ...core._scan.windows import Windows, build_windows
+from ...geodata._region_geometry import by_vertex_if_sound, triangulated
+from ...geodata._weights import contiguity, given_weights
+from .._common import Exclusion
+from .._live import Among, Part, Setting, derived
+from .._settings import Choice, Number, Whole
+from .regions import Regions
+
+USUAL_REGIONS = 15
+
+
+class Adjacency(Setting[sparse.csr_array | None]):
+    def validate(self, model: Any, value: Any) -> sparse.csr_array:
+        is_dense = isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "biuf"
+        return given_weights(sparse.csr_array(value) if is_dense else value, model.data)
+
+
+class Windowing(Part):
+    regions: Regions
+
+    contiguity = Choice(
+        ("vertex", "touch"),
+        None,
+        help="Whether neighbours must share a corner point, as in R's spdep, or need only touch.",
+    )
+    adjacency = Adjacency(help="Your own neighbours: a matrix, a libpysal Graph or a GAL file.")
+    max_regions = Whole(None, least=1, help="K, the most regions that a cluster may have.")
+    max_share = Number(
+        None,
+        positive=True,
+        most=1,
+        help="The largest share of the population that a cluster may hold.",
+    )
+
+    def set_defaults(self, given: Among) -> None:
+        if self.max_share is None:
+            self.max_regions = USUAL_REGIONS
+
+    @derived
+    def limits(self) -> tuple[int | None, float | None]:
+        if self.max_regions is None and self.max_share is None:
+            return USUAL_REGIONS, None
+        return self.max_regions, self.max_share
+
+    @derived
+    def links(self) -> sparse.csr_array:
+        """Who borders whom, among the regions."""
+        rows = np.array(self.regions.rows)
+        if self.adjacency is not None:
+            return self.adjacency[rows][:, rows]
+        if not self.regions.has_polygons:
+            notify("Points have no borders, so those of a Delaunay triangle count as neighbours.")
+            return triangulated(self.regions.xy[rows])
+        shapes, labels = np.asarray(self.data.geometry.values)[rows], list(self.data.index[rows])
+        if self.contiguity is not None:
+            return contiguity(shapes, by_vertex=self.contiguity == "vertex", labels=labels)
+        return by_vertex_if_sound(shapes, labels)
+
+    def windows(self, kind: str, people: float = np.inf) -> Windows:
+        regions = self.regions.included
+        links = None if kind == "circular" else self.links
+        layout = regions.positions, regions.expected, links
+        return build_windows(
+            *layout, kind, *self.limits, regions.population, people, regions.labels
+        )
+
+
+WINDOW_SETTINGS = Exclusion.excluded, Regions.population, Regions.expected, *Windowing.settings()
+"""All that shapes the windows."""
+
+
+class Significance(Part):
+    alpha = Number(
+        0.05, positive=True, most=0.5, help="A cluster is significant if its p is at most this."
+    )

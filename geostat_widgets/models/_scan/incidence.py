@@ -1,0 +1,72 @@
+"""Regions in which cases were counted."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core._arrays import FloatArray
+from ...core._messages import DataError
+from ...core._scan.clusters import MODELS, null_total, people_at_risk
+from ...core._scan.windows import as_amounts
+from ...geodata._reading import find_column
+from ...geodata._tables import numbers_in
+from .._live import Among, derived
+from .._regions import Regions, guess_cases
+from .._settings import Choice, Column
+
+
+class Cases(NamedTuple):
+    counts: FloatArray
+    null_total: int
+    people: float
+
+
+class Incidence(Regions):
+    cases = Column(help="The number of cases in each region.")
+    model = Choice(
+        MODELS, "poisson", help="Poisson suits rare cases; binomial, a large share of the people."
+    )
+
+    def set_defaults(self, given: Among, cases: Hashable | None = None) -> None:
+        cases = None if self.cases is None else find_column(self.data, self.cases)
+        taken = [find_column(self.data, name) for name in super().columns().values()]
+        if cases is None and (cases := guess_cases(self.data, taken)) is None:
+            raise DataError("No column holds counts of cases. Add one, with a row for each region.")
+        super().set_defaults(given, cases)
+        if self.cases is None:
+            self.cases = self.guesses["cases"] = cases
+
+    def follow(self, changed: Among) -> None:
+        super().follow(changed)
+        if changed(Regions.expected) and self.expected is not None:
+            self.model = "poisson"
+
+    def columns(self) -> dict[str, Hashable]:
+        if self.cases is None:
+            raise DataError("No cases are chosen. Set cases to the name of a column.")
+        return {"cases": self.cases, **super().columns()}
+
+    @derived
+    def counted(self) -> Cases:
+        regions = self.included
+        if self.cases in (self.population, self.expected):
+            raise DataError(f"{self.cases} cannot be compared with itself. Choose another column.")
+        column = numbers_in(self.data, self.cases)[regions.rows]
+        counts, people = as_amounts(column, str(self.cases), labels=regions.labels), np.inf
+        if self.model == "binomial":
+            if regions.population is None or self.expected is not None:
+                raise DataError(
+                    "The binomial model compares cases with people. Choose a population and no "
+                    "expected counts, or the Poisson model."
+                )
+            people = people_at_risk(counts, regions.population, regions.labels)
+        return Cases(counts, null_total(counts, regions.expected, regions.labels), people)
+
+    @derived
+    def observed(self) -> tuple[FloatArray, ...]:
+        """Each row's cases, expected cases and their ratio; NaN if it takes no part."""
+        regions, cases = self.included, self.counted.counts
+        expected = regions.expected * cases.sum() / regions.expected.sum()
+        with np.errstate(invalid="ignore"):
+            return tuple(map(regions.spread, (cases, expected, cases / expected)))

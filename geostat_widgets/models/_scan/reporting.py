@@ -1,0 +1,107 @@
+"""The clusters as tables, the windows side by side, and which of them is on show."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...core._arrays import FloatArray
+from ...core._messages import DataError, notify
+from ...core._scan import WINDOWS, Cluster, ScanResult
+from ...core._work import monitored_share
+from .._common import Chance
+from .._live import Among, Part, derived, preview
+from .._regions import WINDOW_SETTINGS
+from .._settings import Choice, Whole
+from .incidence import Incidence
+from .searching import Search
+
+_FIGURES = ("cases", "expected", "relative_risk", "llr", "p_value")
+
+
+class Reporting(Part):
+    incidence: Incidence
+    search: Search
+
+    layer = Choice(("clusters", "ratio", "windows"), "clusters", help="What the map shows.")
+    selected_cluster = Whole(
+        None, help="The position of the clicked cluster; 0 is the most likely."
+    )
+
+    def follow(self, changed: Among) -> None:
+        searched = Incidence.cases, Incidence.model, Search.window, Search.max_clusters
+        if changed(*WINDOW_SETTINGS, *searched, Chance.seed):
+            self.selected_cluster = None
+        if changed(Reporting.selected_cluster) and self.selected_cluster is not None:
+            self.layer = "clusters" if self.layer == "windows" else self.layer
+
+    def toggle(self, rank: int | None) -> None:
+        self.selected_cluster = None if rank == self.selected_cluster else rank
+
+    @derived
+    def clusters(self) -> tuple[Cluster, ...]:
+        """The most likely cluster, then the secondary ones. Regions are row positions."""
+        return self.search.result.clusters
+
+    @derived
+    def null_maxima(self) -> FloatArray:
+        """The greatest log likelihood ratio of each map that has no cluster."""
+        return self.search.result.null_maxima
+
+    @derived
+    def null_table(self) -> pd.DataFrame:
+        return pd.DataFrame({"llr": self.null_maxima})
+
+    def _described(self, clusters: Mapping[Any, Cluster], title: str) -> pd.DataFrame:
+        found = clusters.values()
+        columns = {
+            "regions": np.array([len(cluster.regions) for cluster in found], np.int64),
+            **{name: np.array([getattr(c, name) for c in found], float) for name in _FIGURES},
+            "names": [", ".join(self.incidence.names[row] for row in c.regions) for c in found],
+        }
+        return pd.DataFrame(columns, pd.Index(list(clusters), name=title))
+
+    @derived
+    def table(self) -> pd.DataFrame:
+        """A row for each cluster, numbered from 1, with its size, figures and regions' names."""
+        return self._described(dict(enumerate(self.clusters, start=1)), "cluster")
+
+    @derived
+    def regions(self) -> gpd.GeoDataFrame:
+        """Each row's cases against those expected, its cluster (0 if none) and that one's p."""
+        number, p_value = np.zeros(len(self.data), np.int64), np.full(len(self.data), np.nan)
+        for rank, cluster in enumerate(self.clusters, start=1):
+            number[cluster.regions], p_value[cluster.regions] = rank, cluster.p_value
+        own = dict(zip(_FIGURES, self.incidence.observed, strict=False))
+        return self.incidence.per_region({**own, "cluster": number, "p_value": p_value})
+
+    def _compare(self, hold: bool) -> dict[str, ScanResult]:
+        """Scan with every window that can; with ``hold``, only where that is quick or approved."""
+        _ = self.search.plan("circular")
+        results: dict[str, ScanResult] = {}
+        for done, window in enumerate(WINDOWS):
+            try:
+                if hold and (run_time := self.search.hold_on(window)):
+                    raise DataError(f"It takes {run_time}. Choose that window to start it.")
+                with monitored_share(done, len(WINDOWS)):
+                    results[window] = self.search.scan(window)
+                preview(dict(results))
+            except DataError as error:
+                notify(f"The {window} window is not compared. {error}")
+        return results
+
+    @derived
+    def compared(self) -> dict[str, ScanResult]:
+        return self._compare(hold=True)
+
+    @derived
+    def compared_on_map(self) -> dict[str, ScanResult]:
+        return self._compare(hold=True) if self.layer == "windows" else {}
+
+    @derived
+    def comparison(self) -> pd.DataFrame:
+        """The most likely cluster of each window, laid out like `table`."""
+        results = self._compare(hold=False).items()
+        return self._described({w: r.clusters[0] for w, r in results if r.clusters}, "window")
