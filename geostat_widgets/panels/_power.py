@@ -5,13 +5,13 @@ from typing import Any
 import geopandas as gpd
 
 from .. import datasets, views
-from ..models._power.model import PowerModel
+from ..models._power import PowerModel
 from ..views._kit.layout import Folds, Page, Tabs, column, row
 from ..views._scan.controls import baseline_controls, region_controls
 from ._panel import Panel, Screen
 
 
-class PowerPanel(Panel):
+class PowerPanel(Panel[PowerModel]):
     """Plant clusters on the map, and see how well each test finds them."""
 
     _model_type = PowerModel

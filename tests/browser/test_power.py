@@ -8,6 +8,7 @@ import ipywidgets
 count_widgets = lambda: len(ipywidgets.widgets.widget._instances)
 before = count_widgets()
 panel = gw.PowerPanel(); model = panel.model
+from geostat_widgets.models._regions import Regions
 from geostat_widgets.views._kit.bound import descendants
 map = next(w for w in descendants(panel) if isinstance(w, gw.views.PowerMap))._map
 panel
@@ -54,9 +55,9 @@ def test_planted_clusters_are_drawn_run_cancelled_and_taken_up_again(screen):
     screen.press("Clear")
     assert "Plant a cluster first" in screen.text(".gw-run")
     for row in (170, 169):
-        screen.click(screen.on_map("map", f"model._xy[{row}]"))
+        screen.click(screen.on_map("map", f"Regions.of(model).xy[{row}]"))
     screen.press("Add another")
-    screen.click(screen.on_map("map", "model._xy[182]"))
+    screen.click(screen.on_map("map", "Regions.of(model).xy[182]"))
     screen.type("Relative risk", 5)
     assert screen.ask("(model.hotspots, model.relative_risks)") == (((169, 170), (182,)), (3, 5))
     assert "gw-stale" in screen.visible(".gw-powers").get_attribute("class")

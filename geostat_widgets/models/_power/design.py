@@ -1,163 +1,153 @@
-"""What a power study plants, and how its maps are drawn."""
+"""The experiment: how its maps are drawn, and which tests are tried on them."""
 
-from collections.abc import Iterable, Mapping
-from numbers import Integral
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import shapely
 
-from ...core._messages import DataError, collecting_notices, first_few
-from ...core._scan.experiment import REPLICATIONS
-from ...geodata._power_presets import PRESETS, fits_presets, rows_outside_study
-from .._live.derived import derived
-from .._scan.regions import RegionState
-from .._settings import Choice, Number, Numbers, Row, Rows
+from ...core._arrays import IntArray
+from ...core._messages import DataError, first_few
+from ...core._scan import WINDOWS, Experiment, RunTime
+from ...core._scan.experiment import REPLICATIONS, Calibration, Test, as_regions
+from .._common import Chance
+from .._live import Among, Part, Setting, derived
+from .._regions import WINDOW_SETTINGS, Regions, Significance, Windowing
+from .._settings import Choice, Number, Whole
+from .planting import Planting
 
-USUAL_RISK = 3.0
 _MANY_REGIONS = 600
-_CASES_IN_HOT_SPOT = 12
-"""With this many expected, a threefold risk is found in most trials, but not in all."""
 
 
-class HotSpots(Rows):
-    def validate(self, model: Any, value: Any) -> Any:
-        spots = list(value) if isinstance(value, Iterable) else [value]
-        if not all(isinstance(spot, Iterable) for spot in spots):
-            raise self.refuse(value, "a list of lists of row positions, such as [[3, 4], [9]]")
-        spots = [tuple(sorted(Rows.validate(self, model, spot))) for spot in spots]
-        uses = np.bincount([row for spot in spots for row in spot] or [0])
-        if uses.max() > 1:
-            shared = first_few(model.data.index[np.flatnonzero(uses > 1)])
-            raise DataError(f"Hot spots overlap ({shared}). Keep each region in one.")
-        return tuple(spots)
+class Tests(Setting[tuple[str, ...]]):
+    def validate(self, model: Any, value: Any) -> tuple[str, ...]:
+        names = [value] if isinstance(value, str) or not isinstance(value, Iterable) else [*value]
+        if not all(isinstance(name, str) and name in WINDOWS for name in names):
+            raise self.refuse(value, f"some of {first_few(WINDOWS)} (for your own, use add_test)")
+        return tuple(dict.fromkeys(names))
 
 
-class Risks(Numbers):
-    def validate(self, model: Any, value: Any) -> tuple[float, ...]:
-        risks = super().validate(model, value)
-        if min(risks, default=1) <= 0:
-            raise self.refuse(value, "numbers above 0")
-        return risks
+class OwnTests(Setting[dict[str, Callable[..., Any]] | None]):
+    def validate(self, model: Any, value: Any) -> dict[str, Callable[..., Any]]:
+        if not isinstance(value, Mapping) or not all(
+            isinstance(name, str) and name and name not in WINDOWS and callable(test)
+            for name, test in value.items()
+        ):
+            raise self.refuse(value, "a dict of functions, by names that no window has")
+        return dict(value)
 
 
-class DesignState(RegionState):
-    hotspots = HotSpots((), help="The true clusters, each a list of row positions.")
-    relative_risks = Risks(
-        (USUAL_RISK,), help="How many times the usual risk the people of a true cluster run."
-    )
-    selected_hotspot = Number(0, least=0, whole=True, help="The cluster that a click changes.")
+@dataclass(frozen=True, eq=False)
+class OverAllRows:
+    """Lets a user's test see the data's rows, though the study may leave some out."""
+
+    test: Callable[[IntArray], Any]
+    rows: IntArray
+    length: int
+
+    def __call__(self, cases: IntArray) -> IntArray:
+        everywhere = np.zeros(self.length, np.int64)
+        everywhere[self.rows] = cases
+        answer = self.test(everywhere)
+        found = as_regions([] if answer is None else answer, "A test's answer", self.length)
+        if len(strays := np.setdiff1d(found, self.rows)):
+            raise DataError(
+                f"A test reported rows that the study leaves out ({first_few(strays)}). "
+                "Let it answer with the study's rows alone."
+            )
+        return np.searchsorted(self.rows, found)
+
+
+class Design(Part):
+    regions: Regions
+    windowing: Windowing
+    significance: Significance
+    planting: Planting
+    chance: Chance
+
     total_cases = Number(200, least=1, most=1e12, help="The number of cases on a simulated map.")
     totals = Choice(
         REPLICATIONS, "fixed", help="Give every map exactly this total, or only on average."
     )
-    trials = Number(1000, least=1, whole=True, help="How many maps to simulate.")
-    replications = Number(
-        least=1,
-        most=10**7,
-        whole=True,
-        help="How many maps with no cluster set what is significant.",
+    trials = Whole(1000, least=1, help="How many maps to simulate.")
+    replications = Whole(
+        None, least=1, most=10**7, help="How many maps with no cluster set what is significant."
     )
+    tests = Tests(("circular", "flexible"), help="The windows to try on every simulated map.")
+    own_tests = OwnTests(help="Your own tests, by name.").tag(transient=True)
 
-    def _preset_settings(self, name: str) -> dict[str, Any]:
-        if not isinstance(name, str) or name not in PRESETS:
-            raise DataError(f"preset must be one of {first_few(PRESETS)}, not {name!r}.")
-        if not self._has_presets:
-            raise DataError(
-                "The presets lie in Tokyo. Use gw.datasets.tokyo_mortality(), or plant a cluster."
-            )
-        preset = PRESETS[name]
-        return {
-            "expected": "expected",
-            "population": None,
-            "excluded": rows_outside_study(self.data),
-            "hotspots": (preset.rows_in(self.data),),
-            "relative_risks": (preset.relative_risk,),
-            "total_cases": preset.total_cases,
-            "totals": "fixed",
-            "max_regions": preset.max_regions,
-            "max_share": None,
-        }
-
-    def _defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        self._has_presets = fits_presets(self.data)
-        defaults = self._region_defaults(given, None)
+    def set_defaults(self, given: Among) -> None:
         if len(self.data) > _MANY_REGIONS:
-            defaults |= {"trials": 200, "replications": 999}
-        return defaults
+            self.trials, self.replications = 200, 999
 
-    def _first_design(self) -> dict[str, Any]:
-        """Plant a populous region near the middle with its nearest neighbours."""
-        regions = self._regions
-        share = regions.expected / regions.expected.sum()
-        populous = np.flatnonzero(share >= np.median(share[share > 0]))
-        gaps = np.linalg.norm(regions.positions[populous] - share @ regions.positions, axis=1)
-        centre = populous[gaps.argmin()]
-        gaps = np.linalg.norm(regions.positions - regions.positions[centre], axis=1)
-        near = [k for k in np.argsort(gaps, kind="stable")[:12] if k != centre and share[k] > 0]
-        if self._has_polygons:
-            shapes = np.asarray(self.data.geometry.values)[regions.rows]
-            near = [k for k in near if shapely.intersects(shapes[centre], shapes[k])] or near
-        spot = [centre, *near[: min(3, len(share) // 6)]]
-        part = share[spot].sum()
-        total = _CASES_IN_HOT_SPOT * (1 + (USUAL_RISK - 1) * part) / part
-        return {"hotspots": [regions.rows[spot]], "total_cases": float(f"{total:.2g}")}
+    def add_test(self, name: str, test: Callable[[IntArray], Any]) -> None:
+        """Try a test of your own beside the windows.
 
-    def _follow(self, changed: set[str]) -> dict[str, Any]:
-        follow = super()._follow(changed)
-        count = len(self.hotspots)
-        if "hotspots" in changed:
-            follow["selected_hotspot"] = min(self.selected_hotspot, max(count - 1, 0))
-            if len(self.relative_risks) != 1:
-                follow["relative_risks"] = (*self.relative_risks, *[USUAL_RISK] * count)[:count]
-        return follow
+        It takes the cases of one map, one for each row of the data, and gives the row positions
+        that it finds significant, or a mask, or None.
+        """
+        self.own_tests = {**(self.own_tests or {}), name: test}
 
-    @derived("hotspots", "relative_risks")
-    def _risks(self) -> tuple[float, ...]:
-        """One relative risk for each hot spot."""
-        risks, count = self.relative_risks, len(self.hotspots)
-        if count and len(risks) not in (1, count):
-            raise DataError(f"relative_risks must be one number, or one per hot spot ({count}).")
-        return (risks * count)[:count]
-
-    @derived("replications", "totals")
-    def _replications(self) -> int:
+    @derived
+    def null_maps(self) -> int:
         return int(self.replications or REPLICATIONS[self.totals])
 
-    @derived("hotspots")
-    def preset(self) -> str | None:
-        """The name of the paper's hot spot, if that is what is planted."""
-        names = PRESETS if self._has_presets else ()
-        return next((n for n in names if self.hotspots == (PRESETS[n].rows_in(self.data),)), None)
+    @derived
+    def all_tests(self) -> dict[str, Test]:
+        tests: dict[str, Test] = {name: name for name in self.tests}
+        for name, test in (self.own_tests or {}).items():
+            tests[name] = OverAllRows(test, self.regions.included.rows, len(self.data))
+        if not tests:
+            raise DataError("There is no test to try. Choose at least one window.")
+        return tests
 
-    def plant(self, rows: int | Iterable[int] = (), relative_risk: float = USUAL_RISK) -> None:
-        """Add a true cluster, by row positions, and select it. It may start empty."""
-        kept = [k for k, spot in enumerate(self.hotspots) if spot]
-        self.update(
-            hotspots=[
-                *(self.hotspots[k] for k in kept),
-                [rows] if isinstance(rows, Integral) else rows,
-            ],
-            relative_risks=[*(self._risks[k] for k in kept), relative_risk],
-            selected_hotspot=len(kept),
+    @derived
+    def _calibration(self) -> Calibration:
+        """Kept while clusters are planted, since critical values do not depend on them."""
+        _ = self.significance.alpha, self.chance.seed, self.replications, self.totals
+        return Calibration({name: self.windowing.windows(name) for name in self.tests})
+
+    def experiment_with(self, **options: Any) -> Experiment:
+        regions = self.regions.included
+        planted = {k: spot for k, spot in enumerate(self.planting.hotspots) if spot}
+        if not planted:
+            raise DataError("No true cluster is planted. Click some regions, or set hotspots.")
+        spots = list(planted.values())
+        if len(strays := np.setdiff1d(np.concatenate(spots), regions.rows)):
+            raise DataError(
+                f"A hot spot holds rows that are left out ({first_few(self.data.index[strays])}). "
+                "Take them out of it."
+            )
+        return Experiment(
+            regions.positions,
+            regions.expected,
+            None,
+            [np.searchsorted(regions.rows, spot) for spot in spots],
+            [self.planting.risks[k] for k in planted],
+            total_cases=self.total_cases,
+            totals=self.totals,
+            max_regions=self.windowing.limits[0],
+            max_share=self.windowing.limits[1],
+            alpha=self.significance.alpha,
+            seed=self.chance.seed,
+            labels=regions.labels,
+            **options,
         )
 
-    def toggle(self, row: int) -> None:
-        """Take a region out of its true cluster, or else add it to the selected one."""
-        kind = Row(help="")
-        kind.name = "row"
-        row, spots = kind.validate(self, row), [set(spot) for spot in self.hotspots] or [set()]
-        if any(row in spot for spot in spots):
-            self.hotspots = [spot - {row} for spot in spots]
-            return
-        with collecting_notices():
-            regions = self._regions
-        if not regions.expected[regions.rows == row].any():
-            raise DataError(f"{self._names[row]} expects no cases in this study. Choose another.")
-        spots[min(self.selected_hotspot, len(spots) - 1)].add(row)
-        self.hotspots = spots
+    @derived
+    def experiment(self) -> Experiment:
+        return self.experiment_with(replications=self.replications, calibration=self._calibration)
 
-    def _set_selected_risk(self, risk: float) -> None:
-        risks = list(self._risks) or [risk]
-        risks[min(self.selected_hotspot, len(risks) - 1)] = risk
-        self.relative_risks = risks
+    @derived
+    def forecast(self) -> RunTime:
+        return self.experiment.run_time(list(self.all_tests.values()), self.trials)
+
+    def is_small(self) -> bool:
+        """Tell whether circles alone, with 999 null maps, give a fair sketch in a moment."""
+        few = len(self.regions.rows) <= _MANY_REGIONS and self.windowing.limits[1] is None
+        return few and self.totals == "fixed" and self.significance.alpha >= 0.01
+
+
+_NULL_MAPS = Design.replications, Design.totals, Design.total_cases, Chance.seed
+CRITICAL_SETTINGS = *WINDOW_SETTINGS, *_NULL_MAPS, Design.tests, Significance.alpha
+"""All that the critical values depend on."""

@@ -8,9 +8,8 @@ import numpy as np
 from ...core._arrays import IntArray
 from ...core._messages import first_few, number
 from ...core._scan import Estimate, PowerTable
-from ...models._power.measures import RATIOS, Penalties, Scoring, crossings_of
-from ...models._power.model import PowerModel
-from ...models._power.study import Progress, Tables
+from ...core._scan.scoring import RATIOS, Penalties, Scoring, Tables, crossings_of
+from ...models._power import Measures, PowerModel, Progress, Study
 from .._chart.marks import Axis, Line, Mark, Points, Rule
 from .._chart.view import ChartView
 from .._colors import BLUE, GREEN, GREY, SELECTED, SERIES
@@ -47,13 +46,14 @@ def with_error(estimate: Estimate) -> str:
     return f"{value:.3f} ± {error:.3f}"
 
 
-class StudyView(View):
+class StudyView(View[PowerModel]):
     """Keeps the last tables, dimmed, while a changed study waits to be run."""
 
     _waiting = False
 
     def _follow_study(self) -> None:
-        self._watch("_scoring _shown", self._received)
+        measures, study = Measures.of(self.model), Study.of(self.model)
+        self._watch(lambda: (measures.scoring, study.shown), self._received)
 
     def _any_stale(self) -> bool:
         return self._waiting or super()._any_stale()
@@ -91,7 +91,7 @@ class PowerSummary(StudyView):
         )
 
 
-class ProfileChart(StudyView, ChartView):
+class ProfileChart(StudyView, ChartView[PowerModel]):
     """Q(r) of all tests, with the places where they cross and the r of the present penalties."""
 
     def __init__(self, model: PowerModel) -> None:

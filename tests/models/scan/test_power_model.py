@@ -7,6 +7,7 @@ import pytest
 import geostat_widgets as gw
 from geostat_widgets.core._scan import Experiment, RunTime
 from geostat_widgets.models._live import Engine
+from geostat_widgets.models._power import Planting, Study
 
 QUICK = {"hotspots": [[6, 7]], "total_cases": 80, "trials": 100, "replications": 99}
 
@@ -103,6 +104,12 @@ def test_clicks_plant_several_clusters_each_with_its_risk(squares):
     assert model.detection.hotspot[["a", "b", "t"]].tolist() == [1, 0, 2]
 
 
+def test_planting_alone_numbers_the_hot_spots_and_gives_each_a_risk(squares):
+    planting = Planting.alone(squares, hotspots=[[1]], relative_risks=2)
+    planting.plant([0, 3], 5)
+    assert (planting.numbers()[:4].tolist(), planting.risks) == ([2, 1, 0, 2], (2, 5))
+
+
 def test_own_test_sees_and_names_the_rows_of_the_data(squares):
     seen = []
 
@@ -151,7 +158,7 @@ def test_cancel_keeps_the_trials_done_and_run_goes_on_from_them(squares):
 
     async def cancel_then_run():
         shown = []
-        Engine.of(model).scheduler.watch(["_shown"], shown.append)
+        Engine.of(model).scheduler.watch([Study.shown.cell(Engine.of(model))], shown.append)
         assert Engine.of(model).scheduler.settle(60)
         kept = shown[-1].tables["circular"]
         assert shown[-1].state == "cancelled"
@@ -173,7 +180,7 @@ def test_cancel_keeps_the_trials_done_and_run_goes_on_from_them(squares):
 
 def test_views_wait_for_run_after_a_change_and_before_a_long_study(squares, monkeypatch, watch):
     model = gw.PowerModel(squares, **QUICK)
-    shown = watch(model, "_shown")
+    shown = watch(model, Study.shown)
     assert shown[0].trials < shown[-3].trials < shown[-1].trials == 100
     model.toggle(8)
     assert (shown[-1].state, shown[-1].tables) == ("waiting", {})
@@ -183,7 +190,7 @@ def test_views_wait_for_run_after_a_change_and_before_a_long_study(squares, monk
     monkeypatch.setattr(Experiment, "run_time", lambda *_: RunTime(11_000, False))
     model = gw.PowerModel(squares, **QUICK)
     assert any("takes about 3 hours" in text for text in model.notices)
-    shown = watch(model, "_shown")
+    shown = watch(model, Study.shown)
     assert (shown[-1].state, shown[-1].tables) == ("waiting", {})
     model.run()
     assert shown[-1].tables["flexible"].trials == 100
@@ -193,7 +200,7 @@ def test_settings_give_the_same_analysis_and_every_export_is_a_table(squares):
     model = gw.PowerModel(squares, **QUICK, totals="poisson", l0=5, prior=(2, 5), max_share=0.3)
     twin = gw.PowerModel(model.data, **model.settings)
     assert twin.settings == model.settings
-    for name in model._exports.values():
+    for name in (result.name for result in model._exports.values()):
         assert len(getattr(model, name))
         pd.testing.assert_frame_equal(getattr(twin, name), getattr(model, name))
     assert model.detection.index.equals(squares.index)
