@@ -114,6 +114,8 @@ class Model(HasTraits, metaclass=_Face):
 
     def close(self) -> None:
         """Stop all work and detach all views. The results can still be read."""
+        for part in Engine.of(self).parts:
+            part.close()
         Engine.of(self).scheduler.close()
 
     @contextmanager

@@ -169,6 +169,9 @@ class Part:
     def after_change(self, changed: Among) -> None:
         """React to a change that is whole."""
 
+    def close(self) -> None:
+        """Let go of what ties it to other models."""
+
 
 def offered(
     method: Callable[Concatenate[Any, Arguments], T],
