@@ -10,6 +10,7 @@ from .. import datasets
 from ..core._messages import DataError
 from ..models._live import explain
 from ..models._model import Model
+from ..models._variable import Selection
 from ..panels._panel import Hosted, Panel
 from ..views._kit.bound import Styled
 from ..views._kit.layout import row
@@ -122,7 +123,7 @@ class Dashboard(Styled):
             model = PANELS[title].first_model(self._start.data, self._start.value)
             for other in self._panels.keys() & set(_LINKED) if title in _LINKED else ():
                 with suppress(DataError):
-                    self._panels[other].model.link(model)
+                    Selection.of(self._panels[other].model).link(model)
             self._panels[title] = self._build(title, model)
         self._bring_up(self._panels[title])
 

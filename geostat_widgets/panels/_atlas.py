@@ -6,10 +6,12 @@ import geopandas as gpd
 
 from .. import datasets, views
 from ..geodata._reading import read
-from ..models._atlas.model import AreaModel
+from ..models._atlas import AreaModel
 from ..models._model import Model
 from ..views._atlas.controls import ShadeControls
+from ..views._kit.bound import M
 from ..views._kit.layout import Folds, Tabs, column
+from ..views._map.view import with_card
 from ._panel import Panel, Screen
 
 _EXAMPLES: dict[str, dict[str, Any]] = {
@@ -22,7 +24,7 @@ _EXAMPLES: dict[str, dict[str, Any]] = {
 }
 
 
-class VariablePanel(Panel):
+class VariablePanel(Panel[M]):
     """What the two panels of one variable share, so that they open on the same one."""
 
     @classmethod
@@ -39,15 +41,14 @@ class VariablePanel(Panel):
         return super()._first_model(data, value)
 
 
-class AreaPanel(VariablePanel):
+class AreaPanel(VariablePanel[AreaModel]):
     """The choropleth beside its histogram, its hot spots and their variogram."""
 
     _model_type = AreaModel
 
     def _screen(self) -> Screen:
         model = self.model
-        map = views.AreaMap(model)
-        map._map.float_over(views.AreaCard(model), "card")
+        map = with_card(views.AreaMap(model), views.AreaCard(model))
         charts = {
             "Histogram": ("The figures on the map.", lambda: views.AreaHistogram(model)),
             "Hot spots": (

@@ -7,6 +7,7 @@ import pytest
 import geostat_widgets as gw
 from geostat_widgets.geodata._export import to_bytes
 from geostat_widgets.models._live import Engine
+from geostat_widgets.models._variable import Areas
 from geostat_widgets.views._kit.bound import descendants
 
 
@@ -52,7 +53,7 @@ def test_other_mergers_leave_the_other_panels_their_data():
 
 def test_areas_without_a_name_of_their_own_are_told_apart_by_their_code():
     tracts = gw.datasets.ny_leukemia()
-    names = gw.AreaModel(tracts, "Cases")._names
+    names = Areas.of(gw.AreaModel(tracts, "Cases")).names
     assert len(set(names)) == len(tracts)
     assert names[80] == "36017990800" and names[0] == f"Binghamton city ({tracts.AREAKEY[0]})"
 

@@ -8,6 +8,7 @@ from tests.browser.kit import PATIENCE
 
 PAGE = """
 from ipywidgets.widgets.widget import _instances
+from geostat_widgets.models._variable import Areas
 from geostat_widgets.views._kit.bound import descendants
 before = set(_instances)
 panel = gw.{}(); model = panel.model
@@ -26,7 +27,7 @@ def tokyo():
 
 
 def at(screen, row):
-    return screen.on_map(MAP, f"model._xy[{row}]")
+    return screen.on_map(MAP, f"Areas.of(model).xy[{row}]")
 
 
 def color_of(screen, row):

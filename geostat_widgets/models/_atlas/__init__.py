@@ -1,1 +1,5 @@
-"""The census atlas and its hot spots, and what it shares with the autocorrelation model."""
+"""The census atlas and its hot spots."""
+
+from .choropleth import Bubbles, Choropleth
+from .hot_spots import HotSpots
+from .model import AreaModel

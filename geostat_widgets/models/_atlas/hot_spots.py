@@ -9,7 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...core._arrays import FloatArray, IntArray, as_choice
+from ...core._arrays import FloatArray, IntArray
 from ...core._autocorrelation.inputs import is_constant
 from ...core._classes import BOX_GROUPS, BoxPlot, box_plot
 from ...core._kriging.local import MOST_NEIGHBORS
@@ -21,11 +21,11 @@ from ...core._variogram.families import FAMILIES
 from ...core._variogram.fit import fit_variogram
 from ...core._variogram.model import Variogram
 from ...core._work import monitored_share
-from .._live.derived import derived
-from .._settings import Choice, Number, Setting, Switch
-from .bins import BinState, Known
+from ...geodata._tables import bins_with_curve
+from .._live import Part, derived
+from .._settings import Choice, Switch, Whole
+from .._variable import NO_VALUE, Areas, Binning, Known, Variable
 
-OUTLIERS = (BOX_GROUPS[0], BOX_GROUPS[-1])
 _PARAMETERS = ("nugget", "partial_sill", "range")
 
 
@@ -56,60 +56,58 @@ def try_family(
     return Trial(variogram, prediction, std, squares, tuple(notices))
 
 
-class BoxGroups(Setting):
-    def validate(self, model: Any, value: Any) -> tuple[str, ...]:
-        names = value if isinstance(value, tuple | list | set) else [value]
-        chosen = {as_choice(name, str(self.name), BOX_GROUPS) for name in names}
-        return tuple(name for name in BOX_GROUPS if name in chosen)
+class WideBinning(Binning):
+    """Pairs up the areas outside the chosen groups too, where they help to predict."""
 
-
-class HotSpotState(BinState):
-    family = Choice(FAMILIES, None, help="The variogram's shape; by default, the best predictor.")
-    neighbors = Number(
-        100,
-        least=1,
-        most=MOST_NEIGHBORS,
-        whole=True,
-        help="Predict each area from this many of the nearest others.",
-    )
     outside_neighbors = Switch(
         True, help="Let areas outside the chosen groups help to predict those within."
     )
-    box_groups = BoxGroups(OUTLIERS, help="The parts of the box plot that are drawn as bubbles.")
 
-    @derived("_untransformed", "_xy", "_title")
-    def _known_everywhere(self) -> Known:
-        return self._known_among(self._values_in(np.ones(len(self.data), dtype=bool)))
+    @derived
+    def _everywhere(self) -> Known:
+        return self.variable.known_among(self.variable.values_in(np.ones(len(self.data), bool)))
 
-    @derived("_known_everywhere", "_values", "outside_neighbors")
-    def _known(self) -> Known:
-        if self.outside_neighbors:
-            return self._known_everywhere
-        return self._known_among(self._values)
+    @property
+    def known(self) -> Known:
+        return self._everywhere if self.outside_neighbors else super().known
 
-    @derived("_known")
+
+class HotSpots(Part):
+    areas: Areas
+    variable: Variable
+    binning: WideBinning
+
+    family = Choice(FAMILIES, None, help="The variogram's shape; by default, the best predictor.")
+    neighbors = Whole(
+        100,
+        least=1,
+        most=MOST_NEIGHBORS,
+        help="Predict each area from this many of the nearest others.",
+    )
+
+    @derived
     def _places(self) -> Locations:
-        known = self._known
+        known, title = self.binning.known, self.variable.title
         places = Locations.of(known.positions)
         if len(places.points) < 4:
             raise DataError(
-                f"{self._title} is known at {counted(len(places.points), 'location')}, and hot "
+                f"{title} is known at {counted(len(places.points), 'location')}, and hot "
                 "spots need at least four. Choose more groups or another variable."
             )
         if is_constant(places.mean(known.z)):
             raise DataError(
-                f"{self._title} is the same everywhere, so no area stands out. "
-                "Choose another variable."
+                f"{title} is the same everywhere, so no area stands out. Choose another variable."
             )
         places.announce("areas", self.data.index[known.rows])
         return places
 
-    @derived("_places", "empirical", "neighbors")
+    @derived
     def _try(self) -> Callable[[str], Trial]:
         """Remembers each family's trial, so that going back to one costs nothing."""
-        return cache(partial(try_family, self._known, self._places, self.empirical, self.neighbors))
+        known, places, bins = self.binning.known, self._places, self.binning.empirical
+        return cache(partial(try_family, known, places, bins, self.neighbors))
 
-    @derived("_try")
+    @derived
     def _trials(self) -> dict[str, Trial]:
         attempt, trials, errors = self._try, {}, []
         for done, family in enumerate(FAMILIES):
@@ -122,12 +120,12 @@ class HotSpotState(BinState):
             raise errors[0]
         return trials
 
-    @derived("_trials")
+    @derived
     def best_family(self) -> str:
         """The family with the least sum of squared residuals."""
         return min(self._trials, key=lambda family: self._trials[family].squared_residuals)
 
-    @derived("best_family")
+    @derived
     def comparison(self) -> pd.DataFrame:
         """Each family's fit, its sum of squared residuals (``ssr``), and whether it is ``best``."""
         rows = {
@@ -138,53 +136,57 @@ class HotSpotState(BinState):
         table = table.reindex(pd.Index(list(FAMILIES), name="family"))
         return table.assign(best=table.index == self.best_family)
 
-    @derived("family", "best_family")
-    def _trial(self) -> Trial:
+    @derived
+    def trial(self) -> Trial:
         trial = self._try(self.family or self.best_family)
         for text in trial.notices:
             notify(text)
         return trial
 
-    @derived("_trial")
+    @derived
     def variogram(self) -> Variogram:
         """The fitted variogram of ``family``, or of the best family if none is set."""
-        return self._trial.variogram
+        return self.trial.variogram
 
-    @derived("_trial", "_values")
-    def _kriged(self) -> dict[str, FloatArray]:
+    @derived
+    def bin_table(self) -> pd.DataFrame:
+        return bins_with_curve(self.binning.empirical, self.variogram)
+
+    @derived
+    def kriged(self) -> dict[str, FloatArray]:
         """The columns of `hot_spots`, for all rows: NaN where not shown or without a value."""
         prediction, std = np.full((2, len(self.data)), np.nan)
-        rows, absent = self._known.rows, np.isnan(self._values)
-        prediction[rows], std[rows] = self._trial.prediction, self._trial.std
+        rows, absent = self.binning.known.rows, np.isnan(self.variable.values)
+        prediction[rows], std[rows] = self.trial.prediction, self.trial.std
         prediction[absent] = std[absent] = np.nan
-        residual = self._values - prediction
+        residual = self.variable.values - prediction
         z_score = residual / np.where(std > 0, std, np.nan)
         return {"prediction": prediction, "std": std, "residual": residual, "z_score": z_score}
 
-    @derived("_kriged")
+    @derived
     def box_plot(self) -> BoxPlot:
         """The box plot of the residuals of the areas that are shown."""
-        return box_plot(self._kriged["residual"])
+        return box_plot(self.kriged["residual"])
 
-    @derived("_kriged")
-    def _ranked(self) -> IntArray:
+    @derived
+    def ranked(self) -> IntArray:
         """The rows with a residual, the largest in size first."""
-        size = np.abs(self._kriged["residual"])
+        size = np.abs(self.kriged["residual"])
         return np.argsort(-size, kind="stable")[: np.count_nonzero(~np.isnan(size))]
 
-    @derived("box_plot", "_ranked")
-    def _hot_spot_columns(self) -> dict[str, Any]:
+    @derived
+    def columns(self) -> dict[str, Any]:
         rank = pd.array([None] * len(self.data), dtype="Int64")
-        rank[self._ranked] = np.arange(1, len(self._ranked) + 1)
-        group = np.array([*BOX_GROUPS, "No value"], dtype=object)[self.box_plot.group]
-        return {"value": self._values, **self._kriged, "group": group, "rank": rank}
+        rank[self.ranked] = np.arange(1, len(self.ranked) + 1)
+        group = np.array([*BOX_GROUPS, NO_VALUE], dtype=object)[self.box_plot.group]
+        return {"value": self.variable.values, **self.kriged, "group": group, "rank": rank}
 
-    @derived("_hot_spot_columns", "_names")
+    @derived
     def hot_spots(self) -> gpd.GeoDataFrame:
         """Each shown area's value, prediction, std, residual, z_score, box plot group and rank."""
-        return self._table(self._hot_spot_columns)
+        return self.areas.table(self.columns)
 
-    @derived("_hot_spot_columns", "_names")
+    @derived
     def ranking(self) -> gpd.GeoDataFrame:
         """The rows of `hot_spots` that have a residual, the largest in size first."""
-        return self._table(self._hot_spot_columns, self._ranked)
+        return self.areas.table(self.columns, self.ranked)

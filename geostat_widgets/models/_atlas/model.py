@@ -1,30 +1,16 @@
 """The census atlas as users see it."""
 
-from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any
 
-import geopandas as gpd
-import numpy as np
-import pandas as pd
-
-from ...core._arrays import FloatArray, IntArray
-from ...core._classes import BOX_GROUPS, SCHEMES
-from ...core._messages import DataError
-from ...geodata._polygons import repair_polygons
-from .._live.derived import derived
-from .._settings import Choice, Number
-from .hot_spots import HotSpotState
-from .shading import NO_VALUE, Shading, in_classes
-
-LAYERS = {
-    "value": "{}",
-    "prediction": "Predicted {}",
-    "residual": "Residual of {}",
-    "z_score": "Standardised residual of {}",
-}
+from .._common import Chance
+from .._live import offered
+from .._model import Model
+from .._variable import Areas, Binning, Selection, Variable
+from .choropleth import Choropleth
+from .hot_spots import HotSpots, WideBinning
 
 
-class AreaModel(HotSpotState):
+class AreaModel(Model):
     """A choropleth of polygons, and their hot spots by kriging residual.
 
     ``data`` is anything that `read` takes, and any setting can be given as a keyword.
@@ -35,87 +21,55 @@ class AreaModel(HotSpotState):
     'Anson'
     """
 
-    layer = Choice(LAYERS, "value", help="What the map shows.")
-    classes = Number(5, least=5, most=10, whole=True, help="The number of colours.")
-    scheme = Choice(
-        SCHEMES, "quantile", help="Classes of equal width, of equal count, or split at the gaps."
-    )
-
-    _noticed = ("_shading",)
-    _exports: ClassVar[Mapping[str, str]] = {
-        "Choropleth": "choropleth",
-        "Classes": "legend",
-        "Hot spots": "hot_spots",
-        "Family comparison": "comparison",
-        "Variogram": "_bin_table",
+    _parts = [Choropleth, Chance]
+    _noticed = [Choropleth.shading]
+    _exports = {
+        "Choropleth": Choropleth.choropleth,
+        "Classes": Choropleth.legend,
+        "Hot spots": HotSpots.hot_spots,
+        "Family comparison": HotSpots.comparison,
+        "Variogram": HotSpots.bin_table,
     }
 
-    def _accept(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-        kinds = set(data.geom_type.dropna())
-        if kinds and kinds <= {"LineString", "MultiLineString", "LinearRing"}:
-            raise DataError(
-                "The data are lines, not polygons. With a label point in each area, "
-                "polygonize(lines, labels) turns them into polygons."
-            )
-        return repair_polygons(data)
+    value = Variable.value
+    denominator = Variable.denominator
+    per = Variable.per
+    smoothing = Variable.smoothing
+    transform = Variable.transform
+    group_by = Areas.group_by
+    groups = Areas.groups
+    group_names = Areas.group_names
+    name_column = Areas.name_column
+    code_column = Areas.code_column
+    clicked = Selection.clicked
+    selected = Selection.selected
+    details = Selection.details
+    clear_selection = offered(Selection.clear_selection)
+    zoom_to = offered(Selection.zoom_to)
+    link = offered(Selection.link)
+    unlink = offered(Selection.unlink)
+    cutoff = Binning.cutoff
+    width = Binning.width
+    max_distance = Binning.max_distance
+    empirical = Binning.empirical
+    seed = Chance.seed
+    outside_neighbors = WideBinning.outside_neighbors
+    family = HotSpots.family
+    neighbors = HotSpots.neighbors
+    best_family = HotSpots.best_family
+    comparison = HotSpots.comparison
+    variogram = HotSpots.variogram
+    box_plot = HotSpots.box_plot
+    hot_spots = HotSpots.hot_spots
+    ranking = HotSpots.ranking
+    box_groups = Choropleth.box_groups
+    layer = Choropleth.layer
+    classes = Choropleth.classes
+    scheme = Choropleth.scheme
+    choropleth = Choropleth.choropleth
+    legend = Choropleth.legend
+    select_between = offered(Choropleth.select_between)
 
-    @derived("layer", "classes", "scheme", "_values", "_kriged")
-    def _shading(self) -> Shading:
-        values = self._values if self.layer == "value" else self._kriged[self.layer]
-        return in_classes(
-            LAYERS[self.layer].format(self._title),
-            *(values, self._shown, self.classes, self.scheme),
-            diverging=self.layer in ("residual", "z_score"),
-        )
-
-    @derived("_shading", "_names")
-    def choropleth(self) -> gpd.GeoDataFrame:
-        """Each shown area's figure on the map, its ``class`` from 1, or 0, and its ``label``."""
-        shading = self._shading
-        return self._table(
-            {self.layer: shading.values, "class": shading.index + 1, "label": shading.row_labels}
-        )
-
-    @derived("_shading")
-    def legend(self) -> pd.DataFrame:
-        """The ``label``, ``lower`` and ``upper`` edge and ``count`` of each class, by number."""
-        shading = self._shading
-        edges = np.asarray(shading.edges)
-        return pd.DataFrame(
-            {
-                "label": [*shading.labels, NO_VALUE],
-                "lower": [*edges[:-1], np.nan],
-                "upper": [*edges[1:], np.nan],
-                "count": shading.counts,
-            },
-            index=pd.Index([*range(1, len(edges)), 0], name="class"),
-        )
-
-    @derived("layer", "box_plot", "box_groups")
-    def _bubbles(self) -> tuple[IntArray, IntArray, FloatArray] | None:
-        """The rows in the chosen parts of the box plot, their parts, and sizes from 0 to 1."""
-        if self.layer == "value":
-            return None
-        group, size = self.box_plot.group, np.abs(self._kriged["residual"])
-        rows = np.flatnonzero(np.isin(group, [BOX_GROUPS.index(name) for name in self.box_groups]))
-        return rows, group[rows], size[rows] / (np.nanmax(size) or 1.0)
-
-    @derived("layer", "_values", "_kriged")
-    def _figures(self) -> dict[str, FloatArray]:
-        """What a card says of an area, beside its attributes. Kriging waits until it is mapped."""
-        figures = {self._title: self._values}
-        if self.layer != "value":
-            names = {"prediction": "predicted", "residual": "residual", "z_score": "standardised"}
-            figures |= {label: self._kriged[name] for name, label in names.items()}
-        return figures
-
-    @derived("empirical", "variogram")
-    def _bin_table(self) -> pd.DataFrame:
-        bins = self.empirical
-        table = pd.DataFrame(vars(bins))[["lower", "upper", "count", "lag", "gamma"]]
-        return table.assign(model=self.variogram(bins.lag))
-
-    def select_between(self, low: float, high: float) -> None:
-        """Select the areas whose figure on the map lies from ``low`` to ``high``."""
-        values = self._shading.values
-        self._select((values >= low) & (values <= high))
+    def __init__(self, data: Any, value: Any = None, **settings: Any) -> None:
+        super().__init__(data, **settings, **({} if value is None else {"value": value}))
+        _ = Variable.of(self).values

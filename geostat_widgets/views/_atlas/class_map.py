@@ -1,13 +1,15 @@
 """Polygons or points in classes, with what is hovered, clicked and selected."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 import shapely
 
 from ...core._arrays import BoolArray, FloatArray
-from ...models._atlas.selection import SelectionState
-from ...models._atlas.shading import Shading
+from ...models._atlas import AreaModel
+from ...models._autocorrelation import AutocorrelationModel
+from ...models._variable import Areas, Selection, Shading, holds_polygons
 from .._colors import INK, SELECTED, ColorScale
 from .._kit.bound import set_class
 from .._kit.text import facts, plain
@@ -16,18 +18,21 @@ from .._map.vectors import LineLayer
 from .._map.view import MapView
 from .coloring import class_colors, scale_of
 
+Either = AreaModel | AutocorrelationModel
+E = TypeVar("E", bound=Either)
 _MOST_OUTLINED = 400
 _FADED = 0.25
 _BLANK = ColorScale.of_classes({"": "#ffffff"})
 _HALO = ColorScale.of_classes({"": SELECTED})
 
 
-class ClassMap(MapView):
+class ClassMap(MapView[E]):
     """Click an area for its details; drag with Shift down to select several."""
 
-    def __init__(self, model: SelectionState) -> None:
+    def __init__(self, model: E, shading: Callable[[], Shading]) -> None:
         super().__init__(model)
-        map, self._polygons = self._map, model._has_polygons
+        map, areas, selection = self._map, Areas.of(model), Selection.of(model)
+        self._areas, self._polygons = areas, holds_polygons(model.data)
         self._halo = PointLayer(map)
         self._layer = PolygonLayer(map) if self._polygons else PointLayer(map)
         self._add_layers()
@@ -37,14 +42,19 @@ class ClassMap(MapView):
         self._rows = np.empty(0, dtype=int)
         self._shading: Shading | None = None
         self._hovered_row: int | None = None
-        self._focused = model._focus
-        self._watch("opacity", self._layer.set_opacity)
-        self._watch("_shown _shapes _xy", self._place, priority=0)
-        self._watch("_shading palette _is_selected", self._paint, dim=self._layer.dim, priority=0)
-        self._watch("_is_selected", self._outline_selected)
-        self._watch("clicked", self._outline_clicked)
-        self._watch("_focus", self._zoom)
-        map.on_click(self._guarded(lambda place: model.update(clicked=self._row_at(place))))
+        self._focused = selection.focus
+        self._watch(lambda: (model.opacity,), self._layer.set_opacity)
+        self._watch(lambda: (areas.shown, areas.shapes, areas.xy), self._place, priority=0)
+        self._watch(
+            lambda: (shading(), model.palette, selection.is_selected),
+            self._paint,
+            self._layer.dim,
+            priority=0,
+        )
+        self._watch(lambda: (selection.is_selected,), self._outline_selected)
+        self._watch(lambda: (model.clicked,), self._outline_clicked)
+        self._watch(lambda: (selection.focus,), self._zoom)
+        map.on_click(self._guarded(lambda place: selection.click(self._row_at(place))))
         map.on_hover(self._guarded(self._hovered))
         map.on_brush(self._guarded(self._brushed))
 
@@ -59,8 +69,8 @@ class ClassMap(MapView):
         if self._shown is not None and np.array_equal(shown, self._shown):
             return
         self._shown, self._shading = shown, None
-        self._rows = np.flatnonzero(shown & np.isfinite(self.model._xy).all(axis=1))
-        shapes = self.model._shapes[self._rows]
+        self._rows = np.flatnonzero(shown & self._areas.placed)
+        shapes = self._areas.shapes[self._rows]
         self._layer.clear()
         self._map.fit_shapes(shapes)
         if isinstance(self._layer, PolygonLayer):
@@ -73,7 +83,7 @@ class ClassMap(MapView):
         if isinstance(self._layer, PolygonLayer):
             self._layer.show(index[self._rows], scale, alpha)
         else:
-            self._layer.show(self.model._xy[self._rows], index[self._rows], scale)
+            self._layer.show(self._areas.xy[self._rows], index[self._rows], scale)
 
     def _paint(self, shading: Shading, palette: str, selected: BoolArray) -> None:
         self._place(shading.shown)
@@ -90,12 +100,12 @@ class ClassMap(MapView):
             self._selection.show(self._outlines(selected) if count <= _MOST_OUTLINED else [])
         elif count:
             radius = np.interp(np.log10(count), [2, 4], [7.5, 3])
-            self._halo.show(self.model._xy[selected], 0, _HALO, radius)
+            self._halo.show(self._areas.xy[selected], 0, _HALO, radius)
         else:
             self._halo.clear()
 
     def _outlines(self, rows: np.ndarray | list[int]) -> np.ndarray:
-        shapes = self.model._shapes[rows]
+        shapes = self._areas.shapes[rows]
         return shapes[~shapely.is_missing(shapes)]
 
     def _outline_clicked(self, row: int | None) -> None:
@@ -104,20 +114,20 @@ class ClassMap(MapView):
         if self._polygons:
             self._click.show(self._outlines(rows))
         elif rows:
-            self._click_halo.show(self.model._xy[rows], 0, _HALO, 6.5)
+            self._click_halo.show(self._areas.xy[rows], 0, _HALO, 6.5)
         else:
             self._click_halo.clear()
 
-    def _zoom(self, focus: tuple[float, float] | None) -> None:
+    def _zoom(self, focus: tuple[int, int] | None) -> None:
         if focus is not None and focus != self._focused:
             self._focused = focus
-            self._map.fit_shapes(self._outlines([int(focus[0])]), margin=0.38)
-            self._keep_in_sight(int(focus[0]))
+            self._map.fit_shapes(self._outlines([focus[0]]), margin=0.38)
+            self._keep_in_sight(focus[0])
 
     def _keep_in_sight(self, row: int | None) -> None:
         """Move the card to the right if it would cover the clicked row or its neighbours."""
         if row is not None:
-            across = self._map._view().pixels(self._map.to_world(self.model._xy[row]))[0, 0]
+            across = self._map.view().pixels(self._map.to_world(self._areas.xy[row]))[0, 0]
             set_class(self._map, "gw-card-right", bool(across < 0.45 * self._map.size[0]))
 
     def _row_at(self, place: FloatArray | None) -> int | None:
@@ -136,8 +146,8 @@ class ClassMap(MapView):
             named = shading.kind == "named"
             lines = [("value" if named else shading.title, shading.values[row])]
             lines += [("class", shading.label_of(row))] * int(named or shading.index[row] < 0)
-        self._map.set_tip("" if row is None else facts(lines, self.model._names[row]))
+        self._map.set_tip("" if row is None else facts(lines, self._areas.names[row]))
 
     def _brushed(self, corners: FloatArray) -> None:
-        inside = shapely.contains_xy(shapely.polygons(corners), self.model._xy[self._rows])
+        inside = shapely.contains_xy(shapely.polygons(corners), self._areas.xy[self._rows])
         self.model.selected = self._rows[inside].tolist()

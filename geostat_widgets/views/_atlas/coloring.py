@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...models._atlas.shading import NO_VALUE, Shading
+from ...models._variable import NO_VALUE, Shading
 from .._colors import ColorScale, ramp_colors
 
 BOX_COLORS = ("#08519c", "#56b4e9", "#f0b429", "#c43c00")

@@ -1,20 +1,22 @@
 """The controls of the variable, the classes, the bins and the kriging."""
 
+from functools import partial
+
 import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray
 from ...core._messages import counted
 from ...core._variogram.empirical import distance_step
 from ...geodata._reading import value_columns
-from ...models._atlas.bins import BinState
-from ...models._atlas.model import AreaModel
-from ...models._atlas.selection import SelectionState
+from ...models._atlas import AreaModel
+from ...models._variable import Areas, Binning, Selection, Variable, holds_polygons
 from .._controls.controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, Toggles, columns_of
 from .._controls.slider import Slider
-from .._kit.bound import View
+from .._kit.bound import View, undimmed
 from .._kit.layout import row
 from .._kit.text import text
 from .._map.view import ColorControls
+from .class_map import Either
 
 _SEQUENTIAL = ("value", "prediction")
 _LAYERS = {
@@ -25,107 +27,108 @@ _LAYERS = {
 }
 
 
-class RatioControls(View):
+class RatioControls(View[Either]):
     """The variable, and the column that it is divided by."""
 
-    def __init__(self, model: SelectionState) -> None:
+    def __init__(self, model: Either) -> None:
         super().__init__(model, classes="gw-row")
         columns = value_columns(model.data)
         self._lay_out(
-            Dropdown(model, "value", "Variable", columns_of(columns)),
-            Dropdown(model, "denominator", "÷", columns_of(columns, "nothing")),
+            Dropdown(lambda: model.value, "Variable", columns_of(columns)),
+            Dropdown(lambda: model.denominator, "÷", columns_of(columns, "nothing")),
         )
 
 
-class RateControls(View):
+class RateControls(View[Either]):
     """The transform, and for a ratio its scale and its smoothing."""
 
-    def __init__(self, model: SelectionState) -> None:
+    def __init__(self, model: Either) -> None:
         super().__init__(model, classes="gw-row")
         scales = {f"{10**power:,}": 10.0**power for power in (0, 2, 3, 4, 5)}
         rates = row(
-            Dropdown(model, "per", "Per", scales),
-            Checkbox(model, "smoothing", "Empirical Bayes"),
+            Dropdown(lambda: model.per, "Per", scales),
+            Checkbox(lambda: model.smoothing, "Empirical Bayes"),
         )
         transforms = {
             name if name == "none" else label: name for label, name in TRANSFORM_LABELS.items()
         }
-        self._lay_out(Dropdown(model, "transform", "Transform", transforms), rates)
-        self._watch("denominator", lambda column: self._reveal(rates, column is not None))
+        self._lay_out(Dropdown(lambda: model.transform, "Transform", transforms), rates)
+        self._watch(lambda: (model.denominator,), lambda by: self._reveal(rates, by is not None))
 
 
-class ClassControls(View):
+class ClassControls(View[AreaModel]):
     """The number of classes, and where they break."""
 
     def __init__(self, model: AreaModel) -> None:
         super().__init__(model, classes="gw-row")
         names = ("equal interval", "quantile", "natural breaks")
         schemes = {name: name.replace(" ", "_") for name in names}
-        count = Slider(model, "classes", "Classes", (5, 10, 1))
-        self._lay_out(count, Dropdown(model, "scheme", "by", schemes))
+        count = Slider(lambda: model.classes, "Classes", (5, 10, 1))
+        self._lay_out(count, Dropdown(lambda: model.scheme, "by", schemes))
 
 
-class DistanceControls(View):
+class DistanceControls(View[Either]):
     """The cutoff and the width of the bins of distance."""
 
-    def __init__(self, model: BinState) -> None:
+    def __init__(self, model: Either) -> None:
         super().__init__(model)
-        unit = model._frame.unit
-        self._sliders = [
-            Slider(model, name, name.title(), (1, 2, 1), unit=unit, shows=f"_{name}")
-            for name in ("cutoff", "width")
-        ]
-        self._lay_out(*self._sliders)
-        self._watch("max_distance", self._span, priority=0)
+        make, bins = partial(Slider, span=(1, 2, 1), unit=self._frame.unit), Binning.of(model)
+        self._cutoff = make(lambda: model.cutoff, "Cutoff", shows=lambda: bins.used_cutoff)
+        self._width = make(lambda: model.width, "Width", shows=lambda: bins.used_width)
+        self._lay_out(self._cutoff, self._width)
+        self._watch(lambda: (model.max_distance,), self._span, priority=0)
 
     def _span(self, reach: float) -> None:
         # On these steps the pairs need no new pass.
         step = 10 * distance_step(reach)
-        self._sliders[0].set_span(10 * step, step * (reach // step), step)
-        self._sliders[1].set_span(step * np.ceil(reach / 190 / step), reach / 8, step)
+        self._cutoff.set_span(10 * step, step * (reach // step), step)
+        self._width.set_span(step * np.ceil(reach / 190 / step), reach / 8, step)
 
 
-class HotSpotControls(View):
+class HotSpotControls(View[AreaModel]):
     """How many neighbours predict an area, and whether they may lie outside the groups."""
 
     def __init__(self, model: AreaModel) -> None:
         super().__init__(model)
-        outside = Checkbox(model, "outside_neighbors", "Also from groups that are not shown")
-        self._lay_out(Slider(model, "neighbors", "Neighbours", (5, 200, 5)), outside)
-        self._watch("groups", lambda groups: self._reveal(outside, bool(groups)))
+        outside = Checkbox(lambda: model.outside_neighbors, "Also from groups that are not shown")
+        self._lay_out(Slider(lambda: model.neighbors, "Neighbours", (5, 200, 5)), outside)
+        self._watch(lambda: (model.groups,), lambda groups: self._reveal(outside, bool(groups)))
 
 
-class ShadeControls(View):
+class ShadeControls(View[Either]):
     """The opacity, and the palette while the map has no colours of its own."""
 
-    def __init__(self, model: SelectionState) -> None:
+    def __init__(self, model: Either) -> None:
         super().__init__(model)
         both = ColorControls(model)
-        opacity = Slider(model, "opacity", "Opacity", (0, 1, 0.05))
+        opacity = Slider(lambda: model.opacity, "Opacity", (0, 1, 0.05))
         self._lay_out(both, opacity)
 
         def show(layer: str) -> None:
             self._reveal(both, layer in _SEQUENTIAL)
             self._reveal(opacity, layer not in _SEQUENTIAL)
 
-        self._watch("layer", show)
+        self._watch(lambda: (model.layer,), show)
 
 
-class LayerSwitch(View):
+class LayerSwitch(View[Either]):
     """What the map shows. ``layers`` gives each label its setting's value and its tooltip."""
 
-    def __init__(self, model: SelectionState, layers: dict[str, tuple[str, str]]) -> None:
+    def __init__(self, model: Either, layers: dict[str, tuple[str, str]]) -> None:
         super().__init__(model, classes="gw-row")
         options = {label: layer for label, (layer, _) in layers.items()}
         tooltips = [tooltip for _, tooltip in layers.values()]
-        self._count = text()
+        self._count, self._polygons = text(), holds_polygons(model.data)
         self._clear = Button(model, "Deselect", "Clear the selection.", model.clear_selection)
-        switch = Toggles(model, "layer", "Show", options, tooltips=tooltips)
+        switch = Toggles(lambda: model.layer, "Show", options, tooltips)
         self._lay_out(switch, self._count, self._clear)
-        self._watch("_values _shown _is_selected", self._show, dim=lambda stale: None)
+        variable, areas, selection = Variable.of(model), Areas.of(model), Selection.of(model)
+        self._watch(
+            lambda: (variable.values, areas.shown, selection.is_selected), self._show, undimmed
+        )
 
     def _show(self, values: FloatArray, shown: BoolArray, selected: BoolArray) -> None:
-        count = counted(int(shown.sum()), "area" if self.model._has_polygons else "point")
+        count = counted(int(shown.sum()), "area" if self._polygons else "point")
         if selected.any():
             count = f"{selected.sum():,} of {count} selected"
         elif absent := int(np.isnan(values[shown]).sum()):

@@ -1,13 +1,13 @@
 """Choosing which groups of areas to show."""
 
-from ...models._atlas.columns import grouping_columns
-from ...models._atlas.selection import SelectionState
+from ...geodata._naming import grouping_columns
 from .._colors import key
 from .._controls.controls import Dropdown, columns_of
 from .._kit.bound import View
 from .._kit.layout import row
 from .._kit.table import Clickable
 from .._kit.text import plain
+from .class_map import Either
 
 
 def chip(number: int, label: str, tooltip: str, down: bool = True, color: str = "") -> str:
@@ -19,22 +19,22 @@ def chip(number: int, label: str, tooltip: str, down: bool = True, color: str = 
     )
 
 
-class GroupControls(View):
+class GroupControls(View[Either]):
     """The grouping column, a list that adds a group, and the chosen groups, to take off again."""
 
-    def __init__(self, model: SelectionState) -> None:
+    def __init__(self, model: Either) -> None:
         super().__init__(model)
         columns = columns_of(grouping_columns(model.data), "nothing")
         tooltip = "Show only this group, or add it to those shown."
         self._adder = Dropdown(
-            model, "groups", "Only", {}, follows=False, change=self._add, tooltip=tooltip
+            lambda: model.groups, "Only", {}, shows=None, change=self._add, tooltip=tooltip
         )
         self._chosen = Clickable(self._guarded(self._remove))
         self._chosen.add_class("gw-chips")
         self._lay_out(
-            row(Dropdown(model, "group_by", "Group by", columns), self._adder), self._chosen
+            row(Dropdown(lambda: model.group_by, "Group by", columns), self._adder), self._chosen
         )
-        self._watch("group_names groups", self._show, priority=0)
+        self._watch(lambda: (model.group_names, model.groups), self._show, priority=0)
 
     def _show(self, names: tuple[str, ...], chosen: tuple[str, ...]) -> None:
         # Options are tuples, so that no group's name can be taken for one of the first two.

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import counted, distinct_labels
-from ...models._atlas.model import AreaModel
-from ...models._atlas.shading import Shading
+from ...models._atlas import AreaModel, Choropleth
+from ...models._variable import Areas, Selection, Shading
 from .._chart.marks import Axis, Bars, Line, Mark, Rule
 from .._chart.view import ChartView
 from .._colors import GREY, SELECTED
@@ -13,13 +13,17 @@ from .._kit.text import facts
 from .coloring import class_colors
 
 
-class AreaHistogram(ChartView):
+class AreaHistogram(ChartView[AreaModel]):
     """Click a bar or drag over several to select their areas on the map."""
 
     def __init__(self, model: AreaModel) -> None:
         super().__init__(model, "Histogram", 150)
         self._edges, self._counts = np.array([0.0, 1.0]), np.array([0])
-        self._watch("_shading palette _is_selected clicked", self._show)
+        mapped, selection = Choropleth.of(model), Selection.of(model)
+        self._watch(
+            lambda: (mapped.shading, model.palette, selection.is_selected, model.clicked),
+            self._show,
+        )
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_brush(self._guarded(lambda low, high, *_: self._select(low, high)))
         self._chart.on_hover(self._describe)
@@ -41,7 +45,8 @@ class AreaHistogram(ChartView):
             ends = edges[:-1] + inset, edges[1:] - inset
             marks.append(Bars(*ends, chosen, color=SELECTED, label="Selected", opacity=1))
         if clicked is not None and known[clicked]:
-            marks.append(Rule(values[clicked], color=SELECTED, label=self.model._names[clicked]))
+            name = Areas.of(self.model).names[clicked]
+            marks.append(Rule(values[clicked], color=SELECTED, label=name))
         note = "Click a bar, or drag over several, to find their areas."
         self._chart.draw(marks, Axis(shading.title), Axis("Areas", 0), note)
 

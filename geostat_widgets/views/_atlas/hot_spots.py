@@ -1,6 +1,7 @@
 """The residuals as a box plot and as a ranking, and the variogram behind them."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,14 @@ from ...core._messages import number
 from ...core._variogram.empirical import EmpiricalVariogram
 from ...core._variogram.families import FAMILIES
 from ...core._variogram.model import Variogram
-from ...models._atlas.model import AreaModel
+from ...models._atlas import AreaModel, Choropleth, HotSpots
+from ...models._variable import Areas, Binning, Variable
 from .._chart.marks import Axis, Bars, Line, Mark, Points, Rule
 from .._chart.variogram import FAMILY_TOOLTIPS, bin_points, formula, model_curve
 from .._chart.view import ChartView
 from .._colors import GREY, SELECTED
 from .._controls.controls import Toggles
-from .._kit.bound import View
+from .._kit.bound import View, undimmed
 from .._kit.table import Clickable, Table
 from .._kit.text import Readout, facts, hint
 from .coloring import BOX_COLORS
@@ -27,7 +29,7 @@ _MOST_RANKED = 100
 _PARTS = ("Low outliers", "Below median", "Above median", "High outliers")
 
 
-class ResidualBoxPlot(ChartView):
+class ResidualBoxPlot(ChartView[AreaModel]):
     """Click one of its four parts to put its bubbles on the map, or to take them off."""
 
     def __init__(self, model: AreaModel) -> None:
@@ -38,7 +40,11 @@ class ResidualBoxPlot(ChartView):
         self._parts = Clickable(self._guarded(self._toggle))
         self._parts.add_class("gw-chips")
         self._lay_out(self._chart, self._parts)
-        self._watch("box_plot box_groups clicked _title _kriged", self._show)
+        variable, spots = Variable.of(model), HotSpots.of(model)
+        self._watch(
+            lambda: (model.box_plot, model.box_groups, model.clicked, variable.title, spots.kriged),
+            self._show,
+        )
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_hover(self._describe)
 
@@ -77,11 +83,12 @@ class ResidualBoxPlot(ChartView):
         )
 
     def _toggle(self, part: int) -> None:
-        model, name = self.model, BOX_GROUPS[part]
-        if model.layer == "value":
-            model.update(layer="residual", box_groups={*model.box_groups, name})
+        mapped, name = Choropleth.of(self.model), BOX_GROUPS[part]
+        if mapped.layer == "value":
+            with mapped.at_once():
+                mapped.layer, mapped.box_groups = "residual", {*mapped.box_groups, name}
         else:
-            model.box_groups = set(model.box_groups) ^ {name}
+            mapped.box_groups = set(mapped.box_groups) ^ {name}
 
     def _clicked(self, x: float, _y: float) -> None:
         if (box := self._box) is not None:
@@ -90,13 +97,13 @@ class ResidualBoxPlot(ChartView):
             )
 
     def _describe(self, x: float, y: float) -> str:
-        k = self._chart.nearest(self._residuals, 0 * self._residuals, x, y)
-        if k is None:
+        residuals = self._residuals
+        if (k := self._chart.nearest(residuals, 0 * residuals, x, y)) is None:
             return ""
-        return facts([("residual", self._residuals[k])], self.model._names[self._rows[k]])
+        return facts([("residual", residuals[k])], Areas.of(self.model).names[self._rows[k]])
 
 
-class HotSpotRanking(View):
+class HotSpotRanking(View[AreaModel]):
     """The areas that differ most from their prediction. A click zooms to one."""
 
     def __init__(self, model: AreaModel) -> None:
@@ -106,10 +113,11 @@ class HotSpotRanking(View):
         self._table = Table(zoom, "Zoom to this area.")
         self._table.add_class("gw-grow")
         self._lay_out(self._table)
-        self._watch("_ranked _hot_spot_columns _names clicked", self._show)
+        spots, areas = HotSpots.of(model), Areas.of(model)
+        self._watch(lambda: (spots.ranked, spots.columns, areas.names, model.clicked), self._show)
 
     def _show(
-        self, ranked: IntArray, columns: dict[str, np.ndarray], names: np.ndarray, clicked: int
+        self, ranked: IntArray, columns: dict[str, Any], names: np.ndarray, clicked: int | None
     ) -> None:
         self._rows = rows = ranked[:_MOST_RANKED]
         figures = [columns[name][rows] for name in ("value", "prediction", "residual", "z_score")]
@@ -128,17 +136,24 @@ class HotSpotRanking(View):
         )
 
 
-class AreaVariogram(ChartView):
+class AreaVariogram(ChartView[AreaModel]):
     """The variogram of the areas, the fitted curve, and its parameters."""
 
     def __init__(self, model: AreaModel) -> None:
         super().__init__(model, "Variogram", 130)
-        written = Readout(model, "variogram", partial(formula, frame=model._frame))
+        written = Readout(lambda: (model.variogram,), partial(formula, frame=self._frame))
         self._lay_out(self._chart, written)
         self._drawn: EmpiricalVariogram | None = None
+        bins, variable = Binning.of(model), Variable.of(model)
         # The curve waits for the kriging of every family. The bins need not.
-        self._watch("_cutoff _title empirical", self._show_bins, priority=0)
-        self._watch("_cutoff _title empirical variogram", self._show, dim=lambda stale: None)
+        self._watch(
+            lambda: (bins.used_cutoff, variable.title, model.empirical), self._show_bins, priority=0
+        )
+        self._watch(
+            lambda: (bins.used_cutoff, variable.title, model.empirical, model.variogram),
+            self._show,
+            undimmed,
+        )
 
     def _show_bins(self, cutoff: float, title: str, bins: EmpiricalVariogram) -> None:
         if bins is not self._drawn:
@@ -154,7 +169,7 @@ class AreaVariogram(ChartView):
         self._chart.draw(marks, self._distance_axis(cutoff), Axis("Semivariance", 0))
 
 
-class FamilyComparison(View):
+class FamilyComparison(View[AreaModel]):
     """The families by their sum of squared residuals, with the best marked."""
 
     def __init__(self, model: AreaModel) -> None:
@@ -162,16 +177,18 @@ class FamilyComparison(View):
         tooltips = ["The family with the least sum of squared residuals."]
         tooltips += [FAMILY_TOOLTIPS.get(name, name) for name in FAMILIES]
         options = {"Best": None, **{name: name for name in FAMILIES}}
-        choose = self._guarded(lambda place: model.update(family=list(FAMILIES)[place]))
-        self._table = Table(choose, "Use this family.")
+        self._table = Table(self._guarded(self._choose), "Use this family.")
         self._table.add_class("gw-figures")
-        families = Toggles(model, "family", "Family", options, tooltips=tooltips)
+        families = Toggles(lambda: model.family, "Family", options, tooltips)
         about = hint("Each area is predicted without itself. The least squares win.")
         self._lay_out(families, self._table, about)
-        self._watch("family comparison", self._show, priority=3)
+        self._watch(lambda: (model.family, model.comparison), self._show, priority=3)
+
+    def _choose(self, place: int) -> None:
+        self.model.family = list(FAMILIES)[place]
 
     def _show(self, family: str | None, table: pd.DataFrame) -> None:
-        length = self.model._frame.length
+        length = self._frame.length
         rows = [
             [
                 f"{name}{' ★ best' * fit.best}",

@@ -3,34 +3,35 @@
 import numpy as np
 import pandas as pd
 
-from ...core._arrays import FloatArray, IntArray
+from ...core._arrays import FloatArray
 from ...core._classes import BOX_GROUPS
-from ...models._atlas.model import AreaModel
-from ...models._atlas.selection import SelectionState
-from ...models._labels import as_label
+from ...geodata._tables import as_label
+from ...models._atlas import AreaModel, Bubbles, Choropleth
+from ...models._variable import Selection
 from .._colors import ColorScale, key
 from .._controls.controls import Button
 from .._kit.bound import View, set_class
 from .._kit.layout import row
 from .._kit.text import facts, text
 from .._map.images import PointLayer
-from .class_map import ClassMap
+from .class_map import ClassMap, E
 from .coloring import BOX_COLORS
 
 _BUBBLES = ColorScale(tuple(f"{color}d8" for color in BOX_COLORS))
 
 
-class AreaMap(ClassMap):
+class AreaMap(ClassMap[AreaModel]):
     """The choropleth. Over a kriged layer, the chosen parts of the box plot are bubbles."""
 
     def __init__(self, model: AreaModel) -> None:
-        super().__init__(model)
-        self._watch("_bubbles", self._show_bubbles, dim=self._bubbles.dim, priority=2)
+        mapped = Choropleth.of(model)
+        super().__init__(model, lambda: mapped.shading)
+        self._watch(lambda: (mapped.bubbles,), self._show_bubbles, self._bubbles.dim, priority=2)
 
     def _add_layers(self) -> None:
         self._bubbles = PointLayer(self._map)
 
-    def _show_bubbles(self, bubbles: tuple[IntArray, IntArray, FloatArray] | None) -> None:
+    def _show_bubbles(self, bubbles: Bubbles | None) -> None:
         if bubbles is None or not len(bubbles[0]):
             self._bubbles.clear()
             self._map.set_legend("", "bubbles")
@@ -38,31 +39,35 @@ class AreaMap(ClassMap):
         rows, groups, sizes = bubbles
         largest = np.interp(len(self._rows), [300, 5000], [15, 9])
         radii = np.maximum(2, largest * np.sqrt(sizes))
-        self._bubbles.show(self.model._xy[rows], groups, _BUBBLES, radii)
+        self._bubbles.show(self._areas.xy[rows], groups, _BUBBLES, radii)
         keys = (f"<div>{key(BOX_COLORS[k], 'dot')}{BOX_GROUPS[k]}</div>" for k in np.unique(groups))
         self._map.set_legend(f"<b>Size of residual</b>{''.join(keys)}", "bubbles")
 
 
-class Card(View):
+class Card(View[E]):
     """Empty until an area is clicked."""
 
-    def __init__(self, model: SelectionState) -> None:
+    def __init__(self, model: E) -> None:
         super().__init__(model, classes="gw-column gw-empty gw-area-card")
-        self._details = text(classes="gw-scroll")
-        close = Button(model, "Close", "Put this card away.", lambda: model.update(clicked=None))
+        self._details, selection = text(classes="gw-scroll"), Selection.of(model)
+        close = Button(model, "Close", "Put this card away.", lambda: selection.click(None))
         self._lay_out(self._details, row(close))
-        self._watch("clicked", lambda clicked: set_class(self, "gw-empty", clicked is None))
+        self._watch(lambda: (model.clicked,), lambda at: set_class(self, "gw-empty", at is None))
 
 
-class AreaCard(Card):
+class AreaCard(Card[AreaModel]):
     """The clicked area's name, its figures on the map, and every attribute."""
 
     def __init__(self, model: AreaModel) -> None:
         super().__init__(model)
-        self._watch("clicked details _figures", self._show)
+        self._watch(
+            lambda: (model.clicked, model.details, Choropleth.of(model).figures), self._show
+        )
 
-    def _show(self, row: int, details: pd.Series | None, figures: dict[str, FloatArray]) -> None:
-        if details is not None:
+    def _show(
+        self, row: int | None, details: pd.Series | None, figures: dict[str, FloatArray]
+    ) -> None:
+        if row is not None and details is not None:
             lines: list[tuple[object, object]] = [
                 (name, column[row]) for name, column in figures.items() if name not in details
             ]

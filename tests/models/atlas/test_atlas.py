@@ -8,6 +8,8 @@ from pytest import approx
 
 import geostat_widgets as gw
 from geostat_widgets import AreaModel, DataError
+from geostat_widgets.models._atlas import Choropleth
+from geostat_widgets.models._variable import Variable
 from geostat_widgets.views._atlas.coloring import class_colors
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
@@ -178,8 +180,8 @@ def test_settings_rebuild_the_analysis_and_every_export_is_a_table(tokyo):
     model = AreaModel(tokyo, groups="Tokyo", layer="z_score", neighbors=12, smoothing=True)
     again = AreaModel(model.data, **model.settings)
     assert again.settings == model.settings
-    for name in model._exports.values():
-        pd.testing.assert_frame_equal(getattr(again, name), getattr(model, name))
+    for result in model._exports.values():
+        pd.testing.assert_frame_equal(result.__get__(again, None), result.__get__(model, None))
     for table in model.choropleth, model.hot_spots, model.ranking:
         assert table.crs == tokyo.crs
 
@@ -192,8 +194,14 @@ def test_a_negative_denominator_is_pointed_out():
 
 def test_classes_of_counts_name_the_counts_they_hold_and_the_histogram_has_their_colours():
     model = AreaModel(squares(cases=[0] * 8 + [1, 1, 2, 7]), "cases")
-    assert model._shading.labels == ("0", "1", "2", "3 to 7")
+    assert Choropleth.of(model).shading.labels == ("0", "1", "2", "3 to 7")
     bars = gw.views.AreaHistogram(model)._chart.marks[0]
     areas = (bars.right - bars.left) * bars.top
-    assert bars.color == list(class_colors(model._shading, model.palette))
+    assert bars.color == list(class_colors(Choropleth.of(model).shading, model.palette))
     assert areas / areas.sum() == approx(np.array([8, 2, 1, 1]) / 12)
+
+
+def test_the_variable_stands_alone():
+    data = squares(cases=[1, 2, 3, 4], people=[10, 10, 20, 50])
+    variable = Variable.alone(data, value="cases", denominator="people", per=100)
+    assert variable.values == approx([10, 20, 15, 8])

@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 
 import geostat_widgets as gw
 from geostat_widgets import AreaModel, DataError
+from geostat_widgets.models._atlas import Choropleth, HotSpots
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +66,8 @@ def test_planted_spots_head_the_ranking_as_outliers(counties):
     residual = model.hot_spots.residual
     lower, upper = residual.quantile([0.25, 0.75])
     model.update(box_groups="High outliers", layer="residual")
-    assert list(model._bubbles[0]) == list(np.flatnonzero(residual > upper + 1.5 * (upper - lower)))
+    rows = Choropleth.of(model).bubbles[0]
+    assert list(rows) == list(np.flatnonzero(residual > upper + 1.5 * (upper - lower)))
 
 
 def test_areas_outside_the_groups_help_unless_told_not_to(counties):
@@ -79,9 +81,9 @@ def test_areas_outside_the_groups_help_unless_told_not_to(counties):
 
 def test_recolouring_and_regrouping_krige_nothing(counties):
     model = AreaModel(counties, "v", layer="residual", group_by="half")
-    trial = model._trial
+    trial = HotSpots.of(model).trial
     model.update(classes=9, scheme="natural_breaks", groups="west", family=model.best_family)
-    assert model._trial is trial
+    assert HotSpots.of(model).trial is trial
 
 
 @pytest.mark.parametrize(

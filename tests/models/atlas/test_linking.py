@@ -2,6 +2,7 @@ import pytest
 
 import geostat_widgets as gw
 from geostat_widgets.models._live import Engine
+from geostat_widgets.models._variable import Variable
 
 
 @pytest.fixture
@@ -27,7 +28,7 @@ def test_a_partner_never_sees_half_a_change(pair, monkeypatch):
     atlas, tests = pair
     seen = []
     monkeypatch.setattr(
-        Engine.of(tests).scheduler, "wake", lambda changed: seen.append(tests._title)
+        Engine.of(tests).scheduler, "wake", lambda changed: seen.append(Variable.of(tests).title)
     )
     atlas.update(value="deaths", denominator="expected", per=100)
     atlas.value = "unemployment"

@@ -11,6 +11,7 @@ from ...core._classes import classify, whole_ends
 from ...core._messages import distinct_labels, number
 
 NO_VALUE = "No value"
+Kind = Literal["sequential", "diverging", "named"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,16 +19,18 @@ class Shading:
     """``index`` is each row's place in ``labels``, or -1 for `NO_VALUE`.
 
     ``edges`` are those of numeric classes, and ``values`` what a tooltip says of each row.
+    ``p_values`` are those of the local test that made the classes.
     """
 
     title: str
-    kind: Literal["sequential", "diverging", "named"]
+    kind: Kind
     labels: tuple[str, ...]
     index: IntArray
     shown: BoolArray
     values: FloatArray
     edges: FloatArray | None = None
     caption: str = ""
+    p_values: FloatArray | None = None
 
     def label_of(self, row: int) -> str:
         return (*self.labels, NO_VALUE)[self.index[row]]
@@ -43,16 +46,9 @@ class Shading:
 
 
 def in_classes(
-    title: str,
-    values: FloatArray,
-    shown: BoolArray,
-    classes: int,
-    scheme: str,
-    *,
-    diverging: bool = False,
+    title: str, kind: Kind, values: FloatArray, shown: BoolArray, classes: int, scheme: str
 ) -> Shading:
     found = classify(values, classes, scheme)
-    kind: Literal["sequential", "diverging"] = "diverging" if diverging else "sequential"
     whole = [(number(low), number(high)) for low, high in whole_ends(found.edges, values)]
     ends = whole or pairwise(distinct_labels(found.edges))
     labels = tuple(low if low == high else f"{low} to {high}" for low, high in ends)

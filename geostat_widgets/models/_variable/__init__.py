@@ -1,0 +1,7 @@
+"""What the atlas and the autocorrelation model share: areas, their variable, and its selection."""
+
+from .areas import Areas, holds_polygons
+from .bins import Binning
+from .selection import Selection
+from .shading import NO_VALUE, Kind, Shading, in_classes
+from .variable import Known, Variable

@@ -1,0 +1,95 @@
+"""The rows as areas: where they lie, what they are called, and which groups are shown."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...core._arrays import BoolArray, FloatArray, IntArray
+from ...core._messages import DataError, first_few
+from ...geodata._naming import naming_columns
+from ...geodata._tables import as_label, labels_in, row_names
+from .._live import Among, Part, Setting, derived
+from .._settings import Column
+
+
+def holds_polygons(data: gpd.GeoDataFrame) -> bool:
+    kinds = set(data.geom_type[~data.is_empty].dropna())
+    return kinds <= {"Polygon", "MultiPolygon", "GeometryCollection"}
+
+
+class Groups(Setting[tuple[str, ...]]):
+    def validate(self, model: Any, value: Any) -> tuple[str, ...]:
+        several = isinstance(value, Iterable) and not isinstance(value, str)
+        return tuple(dict.fromkeys(map(as_label, value if several else [value])))
+
+
+class Areas(Part):
+    group_by = Column(help="The column that groups the areas, such as their municipality.")
+    groups = Groups((), help="The groups to show. With none chosen, all are shown.")
+    name_column = Column(help="The column of the areas' names.")
+    code_column = Column(help="The column of the areas' codes.")
+
+    def set_defaults(self, given: Among) -> None:
+        guess = naming_columns(self.data)
+        self.name_column, self.code_column = guess["name_column"], guess["code_column"]
+        self.group_by = guess["group_by"]
+
+    def follow(self, changed: Among) -> None:
+        if changed(Areas.group_by):
+            self.groups = ()
+
+    @derived
+    def xy(self) -> FloatArray:
+        """A point within each row's geometry, in the frame's plane; NaN if it has none."""
+        return self.frame.points(self.data)
+
+    @derived
+    def shapes(self) -> np.ndarray:
+        return self.frame.project(self.data)
+
+    @property
+    def placed(self) -> BoolArray:
+        return np.asarray(np.isfinite(self.xy).all(axis=1))
+
+    @derived
+    def group_names(self) -> tuple[str, ...]:
+        """The groups that ``groups`` can choose from."""
+        names = [] if self.group_by is None else sorted(set(labels_in(self.data, self.group_by)))
+        return tuple(sorted(names, key=lambda name: len(name) * name.isdecimal()))
+
+    @derived
+    def shown(self) -> BoolArray:
+        """Which rows belong to the chosen groups."""
+        if not self.groups:
+            return np.ones(len(self.data), dtype=bool)
+        if self.group_by is None:
+            raise DataError("groups needs a column to look them up in. Set group_by.")
+        if unknown := [name for name in self.groups if name not in self.group_names]:
+            raise DataError(
+                f"{self.group_by} has no group {first_few(unknown)}. "
+                f"Choose from: {first_few(self.group_names, 20)}."
+            )
+        return pd.Series(labels_in(self.data, self.group_by)).isin(self.groups).to_numpy()
+
+    @derived
+    def names(self) -> np.ndarray:
+        """What to call each row: its name, or else its code, or else its index."""
+        data, code, codes = self.data, self.code_column, None
+        if code is not None:
+            codes = list(np.where(data[code].notna(), labels_in(data, code), row_names(data, None)))
+        return np.array(row_names(data, self.name_column, codes), dtype=object)
+
+    def table(self, columns: Mapping[str, Any], rows: IntArray | None = None) -> gpd.GeoDataFrame:
+        """Put columns with an entry for every row beside the code, name and geometry of some."""
+        data = self.data
+        naming = dict.fromkeys([self.code_column, self.name_column])
+        table = pd.DataFrame(
+            {name: data[name].array for name in naming if name is not None and name not in columns}
+            | dict(columns),
+            index=data.index,
+        )
+        whole = gpd.GeoDataFrame(table, geometry=data.geometry.array, crs=data.crs)
+        return whole.iloc[np.flatnonzero(self.shown) if rows is None else rows].copy()

@@ -1,0 +1,128 @@
+"""From the rows of the data to one value for each area that is shown."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core._arrays import BoolArray, FloatArray, IntArray, are_whole
+from ...core._autocorrelation.inputs import as_variable
+from ...core._messages import DataError, notify, number
+from ...core._rates import empirical_bayes, name_rows, ratio
+from ...core._transforms import TRANSFORMS, transformed
+from ...geodata._naming import first_variable
+from ...geodata._tables import numbers_in
+from .._live import Among, Part, derived
+from .._settings import Choice, Column, Number, Switch
+from .areas import Areas
+
+
+class Known(NamedTuple):
+    """The rows that have a value and a place, with where `core` measures them."""
+
+    rows: IntArray
+    positions: FloatArray
+    z: FloatArray
+
+
+class Variable(Part):
+    areas: Areas
+
+    value = Column(help="The variable to map.")
+    denominator = Column(help="Divide by this column, such as the population, to get a rate.")
+    per = Number(1.0, positive=True, help="Give the rate per this many, such as per 1,000.")
+    smoothing = Switch(
+        False, help="Pull the rates of small populations, which swing by chance, to the overall."
+    )
+    transform = Choice(
+        TRANSFORMS, "none", help="Take the log or square root of a variable with a long tail."
+    )
+
+    def set_defaults(self, given: Among) -> None:
+        if self.value is None:
+            first = first_variable(self.data)
+            self.value, self.denominator = first["value"], first.get("denominator")
+
+    def follow(self, changed: Among) -> None:
+        if changed(Variable.denominator):
+            dropped = self.denominator is None
+        else:
+            # Men and women share a denominator, but a share or an average must not inherit one.
+            dropped = changed(Variable.value) and not self._holds_counts()
+        if dropped:
+            self.denominator, self.smoothing, self.per = None, False, 1.0
+
+    def _holds_counts(self) -> bool:
+        try:
+            other = self.value not in (None, self.denominator)
+            return other and are_whole(numbers_in(self.data, self.value))
+        except DataError:
+            return False
+
+    @derived
+    def title(self) -> str:
+        """The variable's name, for a legend or an axis."""
+        plain = self.transform == "none"
+        if self.denominator is None:
+            name = self.dataset.titled(self.value) if plain else str(self.value)
+        else:
+            scale = "/" if self.per == 1 else f"per {number(self.per)}"
+            name = f"{self.value} {scale} {self.denominator}{', smoothed' * self.smoothing}"
+            name = name if plain else f"({name})"
+        return TRANSFORMS[self.transform].template.format(name)
+
+    @derived
+    def _untransformed(self) -> FloatArray:
+        """Each row's value or rate, or NaN. It does not depend on which groups are shown."""
+        if self.value is None:
+            raise DataError("No variable is chosen. Set value to the name of a column.")
+        values = self._with_gaps(self.value)
+        if self.denominator is None:
+            if self.smoothing or self.per != 1:
+                notify("Smoothing and per apply to rates. Choose a denominator to use them.")
+            return values
+        divide = empirical_bayes if self.smoothing else ratio
+        return self.per * divide(values, self._with_gaps(self.denominator), labels=self.data.index)
+
+    def _with_gaps(self, column: Any) -> FloatArray:
+        values = numbers_in(self.data, column)
+        gaps = np.flatnonzero(~np.isfinite(values))
+        if len(gaps):
+            notify(
+                f"{column} is missing, suppressed or infinite in "
+                f"{name_rows(gaps, self.data.index)}. These are a class of their own."
+            )
+        values[gaps] = np.nan
+        return values
+
+    def values_in(self, wanted: BoolArray) -> FloatArray:
+        """Give the transformed values of the wanted rows that have a place; NaN for all others."""
+        values = np.where(wanted & self.areas.placed, self._untransformed, np.nan)
+        if np.isnan(values).all():
+            raise DataError(
+                f"{self.title} has no value in any row that is shown. "
+                "Choose another variable or more groups."
+            )
+        return transformed(values, self.transform, self.value, self.data.index)
+
+    @derived
+    def values(self) -> FloatArray:
+        return self.values_in(self.areas.shown)
+
+    @derived
+    def known(self) -> Known:
+        return self.known_among(self.values)
+
+    def known_among(self, values: FloatArray) -> Known:
+        rows = np.flatnonzero(~np.isnan(values))
+        return Known(rows, self.frame.positions(self.areas.xy[rows]), values[rows])
+
+    @derived
+    def z(self) -> FloatArray:
+        """The known values, checked to vary."""
+        return as_variable(self.known.z)
+
+    def by_row(self, values: np.ndarray, fill: float = np.nan) -> np.ndarray:
+        """Spread figures of the known rows over all rows."""
+        spread = np.full(len(self.data), fill)
+        spread[self.known.rows] = values
+        return spread
