@@ -10,8 +10,8 @@ from .geodata._polygons import polygonize as polygonize
 from .geodata._reading import join as join
 from .geodata._reading import read as read
 from .geodata._surface import Surface as Surface
-from .models._atlas.model import AreaModel as AreaModel
-from .models._autocorrelation.model import AutocorrelationModel as AutocorrelationModel
+from .models._atlas import AreaModel as AreaModel
+from .models._autocorrelation import AutocorrelationModel as AutocorrelationModel
 from .models._kriging.model import KrigingModel as KrigingModel
 from .models._pattern import PointPatternModel as PointPatternModel
 from .models._power.model import PowerModel as PowerModel

@@ -3,10 +3,11 @@
 from typing import Any
 
 from .. import views
-from ..models._autocorrelation.model import AutocorrelationModel
+from ..models._autocorrelation import AutocorrelationModel, LocalTests
 from ..models._model import Model
 from ..views._atlas.controls import ShadeControls
 from ..views._kit.layout import Folds, Page, Tabs, When, column
+from ..views._map.view import with_card
 from ._atlas import VariablePanel
 from ._panel import Screen
 
@@ -15,7 +16,7 @@ _FAINT_EXAMPLES = ("tokyo_mortality", "nc_sids", "ny_leukemia")
 """No area of these passes a control, so they open on the textbooks' map, which says as much."""
 
 
-class AutocorrelationPanel(VariablePanel):
+class AutocorrelationPanel(VariablePanel[AutocorrelationModel]):
     """The cluster map beside the Moran scatter plot, the tests and the correlogram."""
 
     _model_type = AutocorrelationModel
@@ -24,21 +25,22 @@ class AutocorrelationPanel(VariablePanel):
     def _first_model(cls, data: Any, value: Any = None) -> Model:
         model = super()._first_model(data, value)
         if model.data.attrs.get("dataset") in _FAINT_EXAMPLES:
-            model.update(correction="none")
+            LocalTests.of(model).correction = "none"
         return model
 
     def _screen(self) -> Screen:
         model = self.model
         map, tabs = views.AutocorrelationMap(model), Tabs(self._charts())
-        map._map.float_over(views.NeighborCard(model), "card")
+        with_card(map, views.NeighborCard(model))
         controls = column(
             views.WeightControls(model), views.AlphaControls(model), Folds(self._folds())
         )
         # The grid has weights of its own, and needs the room.
         tabs.bar.observe(lambda change: self._reveal(controls, change.new != _GRID), "value")
+        joins = When(model, lambda: model.layer, views.JoinControls, lambda layer: layer == "joins")
         return Screen(
             header=[views.RatioControls(model)],
-            main=[map, When(model, "layer", views.JoinControls, lambda layer: layer == "joins")],
+            main=[map, joins],
             side=[tabs, controls],
             footer=[views.AutocorrelationLayerControls(model)],
         )

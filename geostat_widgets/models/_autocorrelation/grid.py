@@ -9,16 +9,18 @@ from ...core._arrays import as_count
 from ...core._autocorrelation import join_counts, moran
 from ...core._autocorrelation.lattice import grid_pattern, rook_lattice
 from ...core._messages import DataError, collecting_notices
-from .._live.derived import derived
-from .._settings import Choice, Setting
-from .local import LocalState
-from .whole_map import JOINS, SAMPLINGS, Verdict, tabulated
+from .._common import Chance
+from .._live import Part, Setting, derived
+from .._settings import Choice
+from .joins import SAMPLINGS
+from .testing import Testing
+from .whole_map import JOINS, Verdict, tabulated
 
 SMALLEST_GRID, LARGEST_GRID = 3, 12
 _PERMUTATIONS = 4999
 
 
-class Cells(Setting):
+class Cells(Setting[tuple[tuple[int, ...], ...]]):
     def validate(self, model: Any, value: Any) -> tuple[tuple[int, ...], ...]:
         cells = np.array(value, dtype=object)
         square = cells.ndim == 2 and SMALLEST_GRID <= len(cells) == cells.shape[1] <= LARGEST_GRID
@@ -28,7 +30,10 @@ class Cells(Setting):
         return tuple(map(tuple, cells.astype(int).tolist()))
 
 
-class GridState(LocalState):
+class Grid(Part):
+    testing: Testing
+    chance: Chance
+
     grid = Cells(((1, 1, 0, 0),) * 4, help="Click a cell to turn it black or white.")
     grid_sampling = Choice(
         SAMPLINGS,
@@ -51,10 +56,10 @@ class GridState(LocalState):
             raise DataError(f"size must be at most {LARGEST_GRID}, not {size}.")
         self.grid = grid_pattern(pattern, size, seed=seed)
 
-    @derived("grid", "grid_sampling", "seed")
-    def _grid_verdicts(self) -> dict[str, Verdict]:
+    @derived
+    def _verdicts(self) -> dict[str, Verdict]:
         black, weights = np.ravel(self.grid), rook_lattice(len(self.grid))
-        chance: dict[str, Any] = {"permutations": _PERMUTATIONS, "seed": self.seed}
+        chance: dict[str, Any] = {"permutations": _PERMUTATIONS, "seed": self.chance.seed}
         probability = 0.5 if self.grid_sampling == "free" else None
         # One colour is a step on the way to a pattern, and Moran's sentence names it.
         with collecting_notices():
@@ -64,7 +69,7 @@ class GridState(LocalState):
             "moran": moran(black, weights, **chance) if np.ptp(black) else one_colour
         }
 
-    @derived("_grid_verdicts", "alpha")
+    @derived
     def grid_tests(self) -> pd.DataFrame:
         """The join counts and Moran's I of the teaching grid, in the form of `tests`."""
-        return tabulated(self._grid_verdicts, self.alpha)
+        return tabulated(self._verdicts, self.testing.alpha)

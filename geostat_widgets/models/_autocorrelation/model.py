@@ -1,31 +1,21 @@
 """The autocorrelation model as users see it."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
-import geopandas as gpd
-import numpy as np
-import pandas as pd
-
-from ...core._autocorrelation import Correlogram, correlogram
-from ...core._messages import DataError, number
-from .._atlas.shading import Shading, in_classes
-from .._live.derived import derived
-from .._settings import Choice
-from .grid import GridState
-
-LAYERS = {
-    "value": "_value_classes",
-    "joins": "_black_and_white",
-    "local_moran": "_clusters",
-    "local_g": "_g_spots",
-    "local_g_star": "_g_star_spots",
-}
-_LOCAL_TESTS = {"local_moran": "_local_moran", "local_g": "_g", "local_g_star": "_g_star"}
-_BY_BAND = ("lower", "upper", "count", "lag", "moran", "variance", "z_score", "p_value")
+from .._common import Chance
+from .._live import offered
+from .._model import Model
+from .._variable import Areas, Binning, Selection, Variable
+from .grid import Grid
+from .joins import Joins
+from .layers import Mapping
+from .local import LocalTests
+from .neighbors import Weighting
+from .testing import Testing
+from .whole_map import WholeMap
 
 
-class AutocorrelationModel(GridState):
+class AutocorrelationModel(Model):
     """Tests of whether neighbouring polygons or points are alike, overall and one by one.
 
     ``data`` is anything that `read` takes, and any setting can be given as a keyword. ``weights``
@@ -37,69 +27,82 @@ class AutocorrelationModel(GridState):
     0.231
     """
 
-    layer = Choice(LAYERS, "local_moran", help="What the map shows.")
-
-    _noticed = ("_z", "_links", "_shading")
-    _exports: ClassVar[Mapping[str, str]] = {
-        "Local Moran": "local_moran",
-        "Local Gi": "local_g",
-        "Local Gi*": "local_g_star",
-        "Black and white": "join_map",
-        "Global tests": "tests",
-        "Permutations": "_permutation_table",
-        "Correlogram": "correlogram",
-        "Weights": "weight_table",
-        "Teaching grid": "grid_tests",
+    _parts = [Mapping, WholeMap, Grid]
+    _noticed = [Variable.z, Weighting.links, Mapping.shading]
+    _exports = {
+        "Local Moran": LocalTests.local_moran,
+        "Local Gi": LocalTests.local_g,
+        "Local Gi*": LocalTests.local_g_star,
+        "Black and white": Joins.join_map,
+        "Global tests": WholeMap.tests,
+        "Permutations": WholeMap.permutation_table,
+        "Correlogram": WholeMap.correlogram,
+        "Weights": Weighting.weight_table,
+        "Teaching grid": Grid.grid_tests,
     }
 
-    @derived("_values")
-    def _value_classes(self) -> Shading:
-        return in_classes(self._title, self._values, self._shown, 5, "quantile")
+    value = Variable.value
+    denominator = Variable.denominator
+    per = Variable.per
+    smoothing = Variable.smoothing
+    transform = Variable.transform
+    group_by = Areas.group_by
+    groups = Areas.groups
+    group_names = Areas.group_names
+    name_column = Areas.name_column
+    code_column = Areas.code_column
+    clicked = Selection.clicked
+    selected = Selection.selected
+    details = Selection.details
+    clear_selection = offered(Selection.clear_selection)
+    zoom_to = offered(Selection.zoom_to)
+    link = offered(Selection.link)
+    unlink = offered(Selection.unlink)
+    cutoff = Binning.cutoff
+    width = Binning.width
+    max_distance = Binning.max_distance
+    empirical = Binning.empirical
+    seed = Chance.seed
+    weights = Weighting.weights
+    k = Weighting.k
+    band = Weighting.band
+    power = Weighting.power
+    row_standardized = Weighting.row_standardized
+    weight_matrix = Weighting.weight_matrix
+    weight_table = Weighting.weight_table
+    use_weights = offered(Weighting.use_weights)
+    permutations = Testing.permutations
+    alpha = Testing.alpha
+    threshold = Joins.threshold
+    sampling = Joins.sampling
+    probability = Joins.probability
+    join_counts = Joins.join_counts
+    join_map = Joins.join_map
+    statistic = WholeMap.statistic
+    assumption = WholeMap.assumption
+    moran = WholeMap.moran
+    geary = WholeMap.geary
+    general_g = WholeMap.general_g
+    tests = WholeMap.tests
+    correlogram = WholeMap.correlogram
+    correction = LocalTests.correction
+    local_moran = LocalTests.local_moran
+    local_g = LocalTests.local_g
+    local_g_star = LocalTests.local_g_star
+    grid = Grid.grid
+    grid_sampling = Grid.grid_sampling
+    grid_tests = Grid.grid_tests
+    toggle_cell = offered(Grid.toggle_cell)
+    fill_grid = offered(Grid.fill_grid)
+    layer = Mapping.layer
+    neighbors = Mapping.neighbors
+    select_in_scatter = offered(Mapping.select_in_scatter)
 
-    @derived("_black")
-    def _black_and_white(self) -> Shading:
-        limit = number(self._threshold, 4)
-        labels = (f"above {limit}", f"up to {limit}")
-        index = self._by_row(np.where(self._black, 0, 1), -1)
-        return Shading(self._title, "named", labels, index, self._shown, self._values)
-
-    @derived("_black_and_white", "_names")
-    def join_map(self) -> gpd.GeoDataFrame:
-        """Each shown row's value, and whether it counts as ``black`` in the join counts."""
-        index = self._black_and_white.index
-        black = pd.arrays.BooleanArray(index == 0, mask=index < 0)
-        return self._table({"value": self._values, "black": black})
-
-    @derived("layer", *LAYERS.values())
-    def _shading(self) -> Shading:
-        return getattr(self, LAYERS[self.layer])
-
-    @derived("_shading", "_around", "clicked")
-    def _card(self) -> list[tuple[str, Any]]:
-        """What the map's card says of the clicked row."""
-        row = self.clicked
-        lines: list[tuple[str, Any]] = []
-        if row is not None:
-            lines = [(self._title, self._values[row]), ("class", self._shading.label_of(row))]
-            if self.layer.startswith("local") and not np.isnan(self._values[row]):
-                test = getattr(self, _LOCAL_TESTS[self.layer])
-                name = "p-value" if self.correction == "none" else "p before control"
-                lines.append((name, test.p_value[np.searchsorted(self._known.rows, row)]))
-            lines.append(("neighbours", len(self._around[0])))
-        return lines
-
-    @derived("_z", "_bins")
-    def _bands(self) -> Correlogram:
-        z, (cutoff, width, _binning) = self._z, self._bins
-        bands = correlogram(self._known.positions, z, cutoff=cutoff, width=width)
-        if not len(bands.lag):
-            raise DataError("No pair lies within the cutoff. Raise it.")
-        return bands
-
-    @derived("_bands", "empirical")
-    def correlogram(self) -> pd.DataFrame:
-        """Moran's I with its test, the covariance and the semivariance in each band of distance."""
-        bands = self._bands
-        table = pd.DataFrame({name: getattr(bands, name) for name in _BY_BAND})
-        table.insert(5, "expected", bands.expected)
-        return table.assign(covariance=bands.covariance, semivariance=self.empirical.gamma)
+    def __init__(
+        self, data: Any, value: Any = None, *, id_column: Any = None, **settings: Any
+    ) -> None:
+        own = settings.pop("weights", None) if id_column is not None else None
+        super().__init__(data, **settings, **({} if value is None else {"value": value}))
+        _ = Variable.of(self).values
+        if id_column is not None:
+            self.use_weights(own, id_column=id_column)

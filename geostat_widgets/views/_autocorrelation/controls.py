@@ -3,13 +3,13 @@
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ...core._messages import DataError, number
 from ...core._variogram.empirical import round_step
 from ...geodata._reading import Upload
-from ...models._atlas.bins import Known
-from ...models._autocorrelation.model import AutocorrelationModel
-from ...models._autocorrelation.neighbors import CONTIGUITIES
+from ...models._autocorrelation import CONTIGUITIES, AutocorrelationModel, Joins, Weighting
+from ...models._variable import Areas, Known, Variable, holds_polygons
 from .._atlas.controls import LayerSwitch
 from .._controls.controls import Checkbox, Dropdown, NumberBox, Toggles, columns_of
 from .._controls.slider import Slider
@@ -34,28 +34,27 @@ _LAYERS = {
 }
 
 
-class WeightControls(View):
+class WeightControls(View[AutocorrelationModel]):
     """The kind of weights, with the sliders that it has."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
         super().__init__(model)
-        polygons = model._has_polygons
+        polygons, weighting = holds_polygons(model.data), Weighting.of(model)
         self._kinds = {a: b for a, b in _KINDS.items() if polygons or b not in CONTIGUITIES}
         self._own: Any = None
         tooltip = "Queen: areas that touch. Rook: areas that share a border. The rest: by distance."
         self._kind = Dropdown(
-            model, "weights", "Weights", {}, follows=False, change=self._choose, tooltip=tooltip
+            lambda: model.weights, "Weights", {}, shows=None, change=self._choose, tooltip=tooltip
         )
-        standardized = Checkbox(model, "row_standardized", "Row-standardised")
+        standardized = Checkbox(lambda: model.row_standardized, "Row-standardised")
+        links = Readout(lambda: (weighting.links,), _count_links, classes="gw-hint")
         self._lay_out(
-            row(
-                self._kind, standardized, Readout(model, "_links", _count_links, classes="gw-hint")
-            ),
-            When(model, "_kind", _nearest, lambda kind: kind == "nearest"),
-            When(model, "_kind", _power, lambda kind: kind == "inverse_distance"),
-            When(model, "_kind", _band, lambda kind: "distance" in kind),
+            row(self._kind, standardized, links),
+            When(model, lambda: weighting.kind, _nearest, lambda kind: kind == "nearest"),
+            When(model, lambda: weighting.kind, _power, lambda kind: kind == "inverse_distance"),
+            When(model, lambda: weighting.kind, _band, lambda kind: "distance" in kind),
         )
-        self._watch("weights _kind", self._show, priority=0)
+        self._watch(lambda: (model.weights, weighting.kind), self._show, priority=0)
 
     def _show(self, weights: Any, kind: str) -> None:
         self._own = weights if kind == "own" else self._own
@@ -66,25 +65,28 @@ class WeightControls(View):
         self.model.weights = self._own if kind == "own" else kind
 
 
-def _count_links(links: Any) -> str:
+def _count_links(links: sparse.csr_array) -> str:
     return f"{number(links.nnz / links.shape[0], 2)} neighbours on average"
 
 
 def _nearest(model: AutocorrelationModel) -> Slider:
-    return Slider(model, "k", "k", (1, int(np.clip(len(model.data) - 1, 2, 30)), 1))
+    return Slider(lambda: model.k, "k", (1, int(np.clip(len(model.data) - 1, 2, 30)), 1))
 
 
 def _power(model: AutocorrelationModel) -> Slider:
-    return Slider(model, "power", "Power", (0.25, 4, 0.25))
+    return Slider(lambda: model.power, "Power", (0.25, 4, 0.25))
 
 
 def _band(model: AutocorrelationModel) -> Slider:
-    reach = float(np.hypot(*(np.nanmax(model._xy, 0) - np.nanmin(model._xy, 0)))) or 1.0
-    span, unit = (reach / 1000, reach, 0.02), model._frame.unit
-    return Slider(model, "band", "Within", span, log=True, unit=unit, shows="_band")
+    xy, weighting = Areas.of(model).xy, Weighting.of(model)
+    reach = float(np.hypot(*(np.nanmax(xy, 0) - np.nanmin(xy, 0)))) or 1.0
+    span, unit = (reach / 1000, reach, 0.02), weighting.frame.unit
+    return Slider(
+        lambda: model.band, "Within", span, unit, log=True, shows=lambda: weighting.used_band
+    )
 
 
-class OwnWeightControls(View):
+class OwnWeightControls(View[AutocorrelationModel]):
     """A GAL file of the user's own, and the column that holds its ids."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
@@ -92,12 +94,14 @@ class OwnWeightControls(View):
         self._id_column: Any = None
         columns = model.data.select_dtypes(exclude=["geometry", "floating"]).columns
         ids = Dropdown(
-            *(model, "weights", "Ids in", columns_of(columns, "any column")),
-            follows=False,
+            lambda: model.weights,
+            "Ids in",
+            columns_of(columns, "any column"),
+            shows=None,
             change=lambda column: setattr(self, "_id_column", column),
             tooltip="The column that holds the ids of the file. Choose it before the file.",
         )
-        upload = LayerUpload(model, "weights", "GAL file…", change=self._received)
+        upload = LayerUpload(lambda: model.weights, "GAL file…", change=self._received)
         upload.uploader.help = "Take the neighbours from a GAL file, as GeoDa and spdep write them."
         self._lay_out(ids, upload)
 
@@ -107,7 +111,7 @@ class OwnWeightControls(View):
         self.model.use_weights(file.content, id_column=self._id_column)
 
 
-class AlphaControls(View):
+class AlphaControls(View[AutocorrelationModel]):
     """The level, and the control for testing many areas."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
@@ -118,25 +122,28 @@ class AlphaControls(View):
             "no control": "none",
         }
         self._lay_out(
-            Slider(model, "alpha", "Significance", (0.001, 0.2, 0.001)),
-            Dropdown(model, "correction", "", corrections),
+            Slider(lambda: model.alpha, "Significance", (0.001, 0.2, 0.001)),
+            Dropdown(lambda: model.correction, "", corrections),
         )
 
 
-class JoinControls(View):
+class JoinControls(View[AutocorrelationModel]):
     """The threshold between black and white, and what chance does with the colours."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
         super().__init__(model, classes="gw-row")
-        self._threshold = Slider(model, "threshold", "Black above", (0, 1, 1), shows="_threshold")
+        joins = Joins.of(model)
+        self._threshold = Slider(
+            lambda: model.threshold, "Black above", (0, 1, 1), shows=lambda: joins.used_threshold
+        )
         samplings = {"Non-free": "non-free", "Free": "free"}
         tooltips = [
             "Chance shuffles the black and white that are there.",
             "Chance tosses a coin for each area, as likely to be black as the map is.",
         ]
-        sampling = Toggles(model, "sampling", "Sampling", samplings, tooltips=tooltips)
+        sampling = Toggles(lambda: model.sampling, "Sampling", samplings, tooltips)
         self._lay_out(self._threshold, sampling)
-        self._watch("_known", self._span, priority=0)
+        self._watch(lambda: (Variable.of(model).known,), self._span, priority=0)
 
     def _span(self, known: Known) -> None:
         low, high = np.quantile(known.z, [0.005, 0.995])
@@ -145,7 +152,7 @@ class JoinControls(View):
             self._threshold.set_span(step * np.ceil(low / step), high - step, step)
 
 
-class PermutationControls(View):
+class PermutationControls(View[AutocorrelationModel]):
     """How chance is simulated, and what the variances assume."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
@@ -153,9 +160,9 @@ class PermutationControls(View):
         counts = {f"{count:,}": count for count in (99, 999, 9999, 99_999)}
         assumptions = {"randomisation": "randomization", "normality": "normality"}
         self._lay_out(
-            Dropdown(model, "permutations", "Permutations", counts),
-            NumberBox(model, "seed", "Seed"),
-            Dropdown(model, "assumption", "Variance under", assumptions),
+            Dropdown(lambda: model.permutations, "Permutations", counts),
+            NumberBox(lambda: model.seed, "Seed"),
+            Dropdown(lambda: model.assumption, "Variance under", assumptions),
         )
 
 

@@ -3,7 +3,8 @@
 from ...core._autocorrelation import Correlogram
 from ...core._messages import number
 from ...core._variogram.empirical import EmpiricalVariogram
-from ...models._autocorrelation.model import AutocorrelationModel
+from ...models._autocorrelation import AutocorrelationModel, WholeMap
+from ...models._variable import Binning
 from .._chart.chart import Chart
 from .._chart.marks import Axis, Band, Line, Mark, Points, Rule
 from .._chart.view import ChartView
@@ -12,7 +13,7 @@ from .._kit.layout import row
 from .._kit.text import facts
 
 
-class CorrelogramChart(ChartView):
+class CorrelogramChart(ChartView[AutocorrelationModel]):
     """Moran's I by distance. Beneath it, the variogram rises as the covariogram falls."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
@@ -20,7 +21,10 @@ class CorrelogramChart(ChartView):
         self._variogram, self._covariogram = Chart("Variogram", 120), Chart("Covariogram", 120)
         self._lay_out(self._chart, row(self._variogram, self._covariogram, classes="gw-maps"))
         self._bands: Correlogram | None = None
-        self._watch("_cutoff alpha _bands empirical", self._show)
+        bins, tests = Binning.of(model), WholeMap.of(model)
+        self._watch(
+            lambda: (bins.used_cutoff, model.alpha, tests.bands, model.empirical), self._show
+        )
         self._chart.on_hover(self._describe)
 
     def _show(
@@ -50,7 +54,7 @@ class CorrelogramChart(ChartView):
         )
 
     def _describe(self, x: float, y: float) -> str:
-        bands, length = self._bands, self.model._frame.length
+        bands, length = self._bands, self._frame.length
         if bands is None or (k := self._chart.nearest(bands.lag, bands.moran, x, y)) is None:
             return ""
         lines = [("pairs", bands.count[k]), ("Moran's I", bands.moran[k]), ("z", bands.z_score[k])]

@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._autocorrelation.lattice import PATTERNS
-from ...models._autocorrelation.grid import LARGEST_GRID, SMALLEST_GRID
-from ...models._autocorrelation.model import AutocorrelationModel
-from ...models._autocorrelation.whole_map import JOINS
+from ...models._autocorrelation import JOINS, LARGEST_GRID, SMALLEST_GRID, AutocorrelationModel
 from .._chart.marks import Axis, Bars, Line, Mark
 from .._chart.view import ChartView
 from .._colors import GREY, ORANGE, SKY
@@ -25,7 +23,7 @@ _TOOLTIPS = {
 }
 
 
-class TeachingGrid(ChartView):
+class TeachingGrid(ChartView[AutocorrelationModel]):
     """Click cells black or white, or choose a pattern. The model's data play no part."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
@@ -36,11 +34,10 @@ class TeachingGrid(ChartView):
         self._table, self._meaning = VerdictTable(self._explain), text()
         sizes = {f"{size} × {size}": size for size in range(SMALLEST_GRID, LARGEST_GRID + 1)}
         self._size = Dropdown(
-            model,
-            "grid",
+            lambda: model.grid,
             "Size",
             sizes,
-            follows=False,
+            shows=None,
             change=self._resize,
             tooltip="Cells a side.",
         )
@@ -53,12 +50,12 @@ class TeachingGrid(ChartView):
             hint("Click a cell to turn it. Two cells that share a side make a join."),
             row(*patterns, classes="gw-tight"),
             self._size,
-            Dropdown(model, "grid_sampling", "Sampling", samplings),
+            Dropdown(lambda: model.grid_sampling, "Sampling", samplings),
             classes="gw-grid-controls",
         )
         self._lay_out(row(self._cells, controls), self._chart, self._table, self._meaning)
-        self._watch("grid", self._show_cells, priority=0)
-        self._watch("grid_tests", self._show_tests)
+        self._watch(lambda: (model.grid,), self._show_cells, priority=0)
+        self._watch(lambda: (model.grid_tests,), self._show_tests)
 
     def _toggle(self, cell: int) -> None:
         self.model.toggle_cell(*divmod(cell, len(self.model.grid)))

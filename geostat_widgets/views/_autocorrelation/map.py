@@ -1,15 +1,12 @@
 """The cluster and hot-spot maps, with the neighbours of the clicked area."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from ...core._arrays import FloatArray, IntArray
 from ...core._messages import first_few
-from ...models._atlas.shading import Shading
-from ...models._autocorrelation.local import CLUSTERS, SPOTS
-from ...models._autocorrelation.model import AutocorrelationModel
+from ...models._autocorrelation import CLUSTERS, SPOTS, Around, AutocorrelationModel, Mapping
+from ...models._variable import Areas, Shading
 from .._atlas.class_map import ClassMap
 from .._atlas.map import Card
 from .._colors import GREEN, key
@@ -25,12 +22,13 @@ _MOST_LINKS, _MOST_WEIGHTED_LINKS = 1000, 30
 _MOST_OUTLINED = 40
 
 
-class AutocorrelationMap(ClassMap):
+class AutocorrelationMap(ClassMap[AutocorrelationModel]):
     """Click an area to see its neighbours; drag with Shift down to select several."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
-        super().__init__(model)
-        self._watch("clicked _around", self._show_neighbors)
+        mapping = Mapping.of(model)
+        super().__init__(model, lambda: mapping.shading)
+        self._watch(lambda: (model.clicked, mapping.around), self._show_neighbors)
 
     def _add_layers(self) -> None:
         self._neighbors, self._links = LineLayer(self._map, GREEN, 3), LineLayer(self._map, GREEN)
@@ -45,11 +43,11 @@ class AutocorrelationMap(ClassMap):
         rest = "#fafafa" if self._polygons else PLAIN
         return *marked, rest, *([_ISLAND] if shading.counts[-2] else [])
 
-    def _show_neighbors(self, clicked: int | None, around: tuple[IntArray, FloatArray]) -> None:
-        (rows, weights), xy = around, self.model._xy
+    def _show_neighbors(self, clicked: int | None, around: Around) -> None:
+        (rows, weights), xy = around, self._areas.xy
         uneven = len(set(weights)) > 1
         most = _MOST_WEIGHTED_LINKS if uneven else _MOST_LINKS
-        if len(rows):
+        if clicked is not None and len(rows):
             self._links.join(xy[[clicked]], xy[rows[:most]])
         else:
             self._links.clear()
@@ -60,19 +58,16 @@ class AutocorrelationMap(ClassMap):
         self._map.set_legend(f"{key(GREEN, 'line')}{name}" if len(rows) else "", "neighbors")
 
 
-class NeighborCard(Card):
+class NeighborCard(Card[AutocorrelationModel]):
     """The clicked area's value, class and p-value, and who its neighbours are."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
         super().__init__(model)
-        self._watch("clicked _names _around _card", self._show)
+        areas, mapping = Areas.of(model), Mapping.of(model)
+        self._watch(lambda: (model.clicked, areas.names, mapping.around, mapping.card), self._show)
 
     def _show(
-        self,
-        row: int | None,
-        names: np.ndarray,
-        around: tuple[IntArray, FloatArray],
-        lines: list[tuple[str, Any]],
+        self, row: int | None, names: np.ndarray, around: Around, lines: list[tuple[str, object]]
     ) -> None:
         if row is not None:
             listed = f'<p class="gw-hint">{plain(first_few(names[around[0]], 8))}</p>'

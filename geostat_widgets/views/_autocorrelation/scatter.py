@@ -5,8 +5,8 @@ import numpy as np
 from ...core._arrays import BoolArray, FloatArray
 from ...core._autocorrelation import GlobalTest
 from ...core._messages import number
-from ...models._atlas.shading import Shading
-from ...models._autocorrelation.model import AutocorrelationModel
+from ...models._autocorrelation import AutocorrelationModel, LocalTests
+from ...models._variable import Areas, Selection, Shading, Variable
 from .._chart.marks import Axis, Line, Mark, Points, Rule
 from .._chart.view import ChartView
 from .._colors import GREEN, SELECTED
@@ -23,14 +23,25 @@ def verdict(test: GlobalTest, alpha: float) -> str:
     )
 
 
-class MoranScatter(ChartView):
+class MoranScatter(ChartView[AutocorrelationModel]):
     """Each area against its neighbours. Drag a box to find those areas on the map."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
         super().__init__(model, "Moran scatter plot", 170)
-        self._lay_out(self._chart, Readout(model, "moran alpha", verdict))
+        self._lay_out(self._chart, Readout(lambda: (model.moran, model.alpha), verdict))
         self._xy = np.empty((0, 2))
-        self._watch("_scatter _is_selected clicked _title row_standardized _clusters", self._show)
+        local, selection, variable = LocalTests.of(model), Selection.of(model), Variable.of(model)
+        self._watch(
+            lambda: (
+                local.scatter,
+                selection.is_selected,
+                model.clicked,
+                variable.title,
+                model.row_standardized,
+                local.clusters,
+            ),
+            self._show,
+        )
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_brush(self._guarded(lambda *box: model.select_in_scatter(box[:2], box[2:])))
         self._chart.on_hover(self._describe)
@@ -60,7 +71,7 @@ class MoranScatter(ChartView):
         if len(chosen := xy[selected & known]):
             marks.append(Points(chosen[:, 0], chosen[:, 1], SELECTED, radius + 0.5, "Selected", 1))
         if clicked is not None and known[clicked]:
-            name = self.model._names[clicked]
+            name = Areas.of(self.model).names[clicked]
             marks.append(Points(xy[clicked, 0], xy[clicked, 1], SELECTED, 8, name, 0.6))
         lag = f"{'Mean' if standardized else 'Weighted sum'} of the neighbours"
         note = "Drag a box here, or with Shift on the map."
@@ -78,6 +89,5 @@ class MoranScatter(ChartView):
     def _describe(self, x: float, y: float) -> str:
         if (row := self._row_at(x, y)) is None:
             return ""
-        return facts(
-            zip(("score", "neighbours"), self._xy[row], strict=True), self.model._names[row]
-        )
+        score, lag = self._xy[row]
+        return facts([("score", score), ("neighbours", lag)], Areas.of(self.model).names[row])

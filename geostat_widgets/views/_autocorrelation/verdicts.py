@@ -6,8 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ...core._messages import number
-from ...models._autocorrelation.model import AutocorrelationModel
-from ...models._autocorrelation.whole_map import JOINS, STATISTICS, Verdict
+from ...models._autocorrelation import (
+    JOINS,
+    STATISTICS,
+    AutocorrelationModel,
+    Mapping,
+    Verdict,
+    WholeMap,
+)
 from .._chart.marks import Axis, Bars, Mark, Rule
 from .._chart.view import ChartView
 from .._colors import ORANGE, SKY
@@ -49,21 +55,24 @@ class VerdictTable(Table):
         self.show(_HEADINGS, rows, selected=[self._keys.index(chosen)])
 
 
-class GlobalTests(ChartView):
+class GlobalTests(ChartView[AutocorrelationModel]):
     """Every test of the whole map. Click one for its permutations, and what it means."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
         super().__init__(model, "Permutations", 120)
         self._table, self._meaning = VerdictTable(self._guarded(self._choose)), text()
         self._lay_out(self._table, self._chart, self._meaning)
-        self._watch("statistic alpha _chosen_test", self._show)
-        self._watch("tests statistic", self._table.show_tests, priority=2)
+        self._watch(
+            lambda: (model.statistic, model.alpha, WholeMap.of(model).chosen_test), self._show
+        )
+        self._watch(lambda: (model.tests, model.statistic), self._table.show_tests, priority=2)
 
     def _choose(self, key: str) -> None:
         # Joins mean little without the black and white map, which brings their threshold.
-        layer = self.model.layer
-        layer = "joins" if key in JOINS else "local_moran" if layer == "joins" else layer
-        self.model.update(statistic=key, layer=layer)
+        with (mapping := Mapping.of(self.model)).at_once():
+            WholeMap.of(self.model).statistic = key
+            if key in JOINS or mapping.layer == "joins":
+                mapping.layer = "joins" if key in JOINS else "local_moran"
 
     def _show(self, key: str, alpha: float, test: Verdict) -> None:
         marks: list[Mark] = []

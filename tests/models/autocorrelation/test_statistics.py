@@ -10,6 +10,7 @@ from scipy.stats import false_discovery_control
 
 import geostat_widgets as gw
 from geostat_widgets import AutocorrelationModel, DataError
+from geostat_widgets.models._autocorrelation import LocalTests, Weighting
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 LOCAL = ("local_moran", "local_g", "local_g_star")
@@ -168,14 +169,14 @@ def test_what_hinders_one_test_leaves_the_others():
 
 def test_corrections_judge_the_same_p_values(counties):
     model = sids(counties, permutations=9999, alpha=0.1)
-    local, p = model._local_moran, model.local_moran.p_value
+    local, p = LocalTests.of(model).moran, model.local_moran.p_value
     for model.correction, adjusted in [
         ("none", p),
         ("fdr", false_discovery_control(p)),
         ("bonferroni", 100 * p),
     ]:
         assert model.local_moran.significant.tolist() == list(adjusted <= 0.1 + 1e-12)
-    assert model._local_moran is local
+    assert LocalTests.of(model).moran is local
     model.permutations = 99
     assert says(model, "no area can pass")
 
@@ -187,7 +188,7 @@ def test_a_true_null_is_rejected_at_the_nominal_rate(counties):
     for model.seed, model.value in enumerate(noise):
         overall.append([test.p_value for test in (model.moran, model.geary, model.general_g)])
         if model.seed < 40:
-            local.append([model._local_moran.p_value, model._g_star.p_value])
+            local.append([LocalTests.of(model).moran.p_value, LocalTests.of(model).g_star.p_value])
     assert np.mean(np.array(overall) <= 0.05, axis=0) == approx(0.05, abs=0.03)
     assert np.mean(np.array(local) <= 0.05, axis=(0, 2)) == approx(0.05, abs=0.015)
 
@@ -217,8 +218,13 @@ def test_settings_rebuild_the_analysis_and_every_export_is_a_table():
     model.toggle_cell(0, 3)
     again = AutocorrelationModel(model.data, **model.settings)
     assert again.settings == model.settings
-    for name in model._exports.values():
-        pd.testing.assert_frame_equal(getattr(again, name), getattr(model, name))
+    for result in model._exports.values():
+        pd.testing.assert_frame_equal(result.__get__(again, None), result.__get__(model, None))
     for name in *LOCAL, "join_map":
         assert getattr(model, name).crs == tokyo.crs
         assert getattr(model, name).index.equals(tokyo.index[tokyo.prefecture == "Tokyo"])
+
+
+def test_the_weights_stand_alone():
+    weighting = Weighting.alone(gw.datasets.nc_sids(), weights="nearest", k=3)
+    assert weighting.links.sum(axis=1).tolist() == [3] * 100
