@@ -12,10 +12,8 @@ from ..models._live import explain
 from ..models._model import Model
 from ..models._variable import Selection
 from ..panels._panel import Hosted, Panel
-from ..views._kit.bound import Styled
-from ..views._kit.layout import row
-from ..views._kit.text import plain
-from ..views._kit.text import text as html
+from ..views._kit import Styled, plain, row
+from ..views._kit import text as html
 from ..views._transfer import OpenDialog, UploadBan
 from ._catalogue import PANELS, Start
 from ._examples import EXAMPLES, Example

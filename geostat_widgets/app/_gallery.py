@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from ..views._kit.table import Clickable
-from ..views._kit.text import plain
+from ..views._kit import Clickable, plain
 from ._examples import EXAMPLES, Example
 
 

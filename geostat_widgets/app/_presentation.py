@@ -7,10 +7,8 @@ from ipywidgets import HTML, Widget
 
 from ..core._arrays import as_choice
 from ..panels._panel import Panel
-from ..views._controls.controls import Button, Control
-from ..views._kit.bound import set_class
-from ..views._kit.layout import Folds
-from ..views._kit.text import plain, text
+from ..views._controls import Button, Control
+from ..views._kit import Folds, plain, set_class, text
 from ._parts import PARTS
 
 

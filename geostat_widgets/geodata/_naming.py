@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..core._messages import DataError
-from ._reading import value_columns
-from ._reading.columns import folded, is_code, is_label
+from ._reading import folded, is_code, is_label, value_columns
 from ._tables import as_label
 
 _NAME = re.compile(r"name|nom\b|nombre|名")

@@ -9,7 +9,7 @@ from shapely import GeometryType
 
 from ..core._arrays import BoolArray, IntArray
 from ..core._messages import DataError, counted, first_few, notify
-from ._reading.raw import recording
+from ._reading import recording
 
 _POLYGONS = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
 _LINES = (GeometryType.LINESTRING, GeometryType.LINEARRING, GeometryType.MULTILINESTRING)

@@ -9,11 +9,10 @@ import pandas as pd
 
 from ..core._arrays import BoolArray, FloatArray
 from ..core._messages import DataError, counted, first_few, notify
-from ..core._variogram.empirical import EmpiricalVariogram
-from ..core._variogram.model import Variogram
+from ..core._variogram import EmpiricalVariogram, Variogram
 from ._frame import Frame
 from ._origin import source_name
-from ._reading.spelling import BLANKS
+from ._reading import BLANKS
 
 _MISSING = "(missing)"
 _NO_NAMES = frozenset([_MISSING, *BLANKS, *map(str.upper, BLANKS)])

@@ -22,12 +22,11 @@ from ..core._arrays import (
     as_points,
     as_positive,
 )
-from ..core._autocorrelation.conditional import row_standardized
-from ..core._autocorrelation.inputs import as_matrix
+from ..core._autocorrelation import as_matrix, row_standardized
 from ..core._messages import DataError, counted, first_few, notify, number
 from ..core._rates import Labels, name_rows
-from ..core._variogram.pairs import EDGE_SLACK
-from ._reading.source import check_may_open
+from ..core._variogram import EDGE_SLACK
+from ._reading import check_may_open
 
 STYLES = ("row", "binary", "raw")
 MOST_LINKS = 5_000_000

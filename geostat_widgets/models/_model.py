@@ -11,8 +11,8 @@ import geopandas as gpd
 from traitlets import HasTraits, MetaHasTraits
 
 from ..core._messages import DataError
-from . import _keeping
 from ._common import Workers
+from ._keeping import export, reopen, save, settings_of, to_python
 from ._live import Engine, Part, Setting, derived
 from ._settings import Basemap, Choice, Number
 
@@ -70,7 +70,7 @@ class Model(HasTraits, metaclass=_Face):
     @property
     def settings(self) -> dict[str, Any]:
         """Every setting by name."""
-        return _keeping.settings_of(self)
+        return settings_of(self)
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -78,7 +78,7 @@ class Model(HasTraits, metaclass=_Face):
         engine = Engine.of(self)
         now = engine.snapshot()
         errors = [now.attempt(result.cell(engine)) for result in self._noticed]
-        for cell in engine.cells.values():
+        for cell in list(engine.cells.values()):
             if cell.outcome and cell.outcome.notices and now.has_ready(cell):
                 now.attempt(cell)
         problems = [str(error) for error in errors if isinstance(error, DataError)]
@@ -95,18 +95,18 @@ class Model(HasTraits, metaclass=_Face):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the data and the settings as one file, which `load` opens."""
-        _keeping.save(self, path)
+        save(self, path)
 
     def export(self, path: str | os.PathLike[str], what: str | None = None) -> None:
         """Write a result in the format of the path's suffix: .tif, .nc, .gpkg, .geojson or .csv.
 
         ``what`` is a title in the Export menu; by default, the first that suits the format.
         """
-        _keeping.export(Engine.of(self), path, what)
+        export(Engine.of(self), path, what)
 
     def to_python(self) -> str:
         """Write the code that makes this analysis again."""
-        return _keeping.to_python(self)
+        return to_python(self)
 
     def cancel(self) -> None:
         """Stop the work that views have asked for."""
@@ -150,4 +150,4 @@ class Dataless(Model):
 
 def load(source: Any) -> Model:
     """Open an analysis that ``model.save`` wrote, from a path, bytes or an open binary file."""
-    return _keeping.reopen(source)
+    return reopen(source)

@@ -8,10 +8,9 @@ from .. import datasets, views
 from ..geodata._reading import read
 from ..models._atlas import AreaModel
 from ..models._model import Model
-from ..views._atlas.controls import ShadeControls
-from ..views._kit.bound import M
-from ..views._kit.layout import Folds, Tabs, column
-from ..views._map.view import with_card
+from ..views._atlas import ShadeControls
+from ..views._kit import Folds, M, Tabs, column
+from ..views._map import with_card
 from ._panel import Panel, Screen
 
 _EXAMPLES: dict[str, dict[str, Any]] = {

@@ -5,9 +5,9 @@ from typing import Any
 from .. import views
 from ..models._autocorrelation import AutocorrelationModel, LocalTests
 from ..models._model import Model
-from ..views._atlas.controls import ShadeControls
-from ..views._kit.layout import Folds, Page, Tabs, When, column
-from ..views._map.view import with_card
+from ..views._atlas import ShadeControls
+from ..views._kit import Folds, Page, Tabs, When, column
+from ..views._map import with_card
 from ._atlas import VariablePanel
 from ._panel import Screen
 

@@ -9,8 +9,8 @@ from ..core._transforms import suggested_transform
 from ..geodata._reading import find_column, read, value_columns
 from ..geodata._tables import numbers_in
 from ..models._kriging import KrigingModel
-from ..views._kit.layout import Folds, Page, Tabs, When, column
-from ..views._map.view import with_card
+from ..views._kit import Folds, Page, Tabs, When, column
+from ..views._map import with_card
 from ._panel import Panel, Screen
 
 _DAILY_PM10_LIMIT = 50

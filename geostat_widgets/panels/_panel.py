@@ -8,10 +8,8 @@ from ipywidgets import Box, Widget
 
 from ..core._messages import DataError
 from ..models._model import Model
-from ..views._controls.controls import Button
-from ..views._kit.bound import M, View, dispose
-from ..views._kit.layout import column, row
-from ..views._kit.status import StatusBar
+from ..views._controls import Button
+from ..views._kit import M, StatusBar, View, column, dispose, row
 from ..views._transfer import ExportMenu
 
 _FIRST_RESULT_SECONDS = 1.5

@@ -7,7 +7,7 @@ import geopandas as gpd
 from .. import datasets, views
 from ..geodata._reading import read
 from ..models._pattern import PointPatternModel, Siting
-from ..views._kit.layout import Folds, Page, Tabs
+from ..views._kit import Folds, Page, Tabs
 from ._panel import Panel, Screen
 
 _BROAD_STREET_PUMP = 9

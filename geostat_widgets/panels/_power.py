@@ -6,8 +6,8 @@ import geopandas as gpd
 
 from .. import datasets, views
 from ..models._power import PowerModel
-from ..views._kit.layout import Folds, Page, Tabs, column, row
-from ..views._scan.controls import baseline_controls, region_controls
+from ..views._kit import Folds, Page, Tabs, column, row
+from ..views._scan import baseline_controls, region_controls
 from ._panel import Panel, Screen
 
 

@@ -7,13 +7,11 @@ from ipywidgets import Widget
 
 from .. import views
 from ..geodata._origin import origin_of
-from ..geodata._overlay.rasters import is_raster
+from ..geodata._overlay import is_raster
 from ..geodata._reading import read
 from ..models._rezoning import ArealModel, Example
-from ..views._kit.layout import Folds, Page, Tabs, When, column
-from ..views._kit.text import text
-from ..views._rezoning.controls import FineTuning
-from ..views._rezoning.examples import MeshUpload, PresetControls, TaskControls
+from ..views._kit import Folds, Page, Tabs, When, column, text
+from ..views._rezoning import FineTuning, MeshUpload, PresetControls, TaskControls
 from ._panel import Panel, Screen
 
 _PRESETS = {"boston_tracts": "boston", "tokyo_mortality": "tokyo", "lucas_houses": "lucas"}

@@ -5,13 +5,17 @@ from typing import Any
 from ipywidgets import Widget
 
 from .. import views
-from ..core._variogram.model import Variogram
+from ..core._variogram import Variogram
 from ..models._sandbox import SandboxModel, Scoring
-from ..views._kit.layout import Folds, Page, When, column
-from ..views._kit.text import hint
-from ..views._sandbox.controls import FieldControls, ResultsMenu, RevealControls, SamplingControls
-from ..views._sandbox.map import SandboxMap
-from ..views._sandbox.results import Verdict
+from ..views._kit import Folds, Page, When, column, hint
+from ..views._sandbox import (
+    FieldControls,
+    ResultsMenu,
+    RevealControls,
+    SamplingControls,
+    SandboxMap,
+    Verdict,
+)
 from ._panel import Panel, Screen
 
 _TOO_FEW = "There are too few pairs to fit a curve. Take more samples, or change the bins."

@@ -7,10 +7,9 @@ import geopandas as gpd
 from .. import datasets, views
 from ..core._messages import counted, number
 from ..models._scan import Cases, Incidence, ScanModel
-from ..views._controls.slider import Slider
-from ..views._kit.layout import Folds, Tabs, column, row
-from ..views._kit.text import Readout
-from ..views._scan.controls import region_controls
+from ..views._controls import Slider
+from ..views._kit import Folds, Readout, Tabs, column, row
+from ..views._scan import region_controls
 from ._panel import Panel, Screen
 
 _CLUSTERS, _WINDOWS = "Clusters", "Compare windows"

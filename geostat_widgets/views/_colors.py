@@ -13,8 +13,8 @@ from PIL import ImageColor
 from ..core._arrays import FloatArray
 from ..core._messages import distinct_labels as distinct_labels
 from ..core._transforms import TRANSFORMS
-from ..core._variogram.empirical import round_step
-from ._kit.text import plain
+from ..core._variogram import round_step
+from ._kit import plain
 
 BLUE, ORANGE, GREEN, PINK, SKY, YELLOW = SERIES = (
     *("#1f7fc4", "#e06c00", "#009e73"),

@@ -14,7 +14,7 @@ import threading
 from ipywidgets import Widget
 from geostat_widgets.models._errand import Errand
 from geostat_widgets.views._kit.layout import column
-from geostat_widgets.views._kit.text import Readout
+from geostat_widgets.views._kit.writing import Readout
 
 copied, answer = threading.Event(), Widget._handle_control_comm_msg
 Widget._handle_control_comm_msg = lambda message: (answer(message), copied.set())

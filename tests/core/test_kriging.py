@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
 from geostat_widgets import DataError, DataNotice, core
-from geostat_widgets.core._kriging.validate import spatial_blocks, validate_inverse_distance
+from geostat_widgets.core._kriging.validation import spatial_blocks, validate_inverse_distance
 
 FAMILIES = ["Sph", "Exp", "Cir", "Gau", "Mat"]
 MODEL = core.Variogram("Exp", 0.1, 1.0, 30.0)

@@ -1,23 +1,9 @@
 """Spatial autocorrelation: of the whole map, of each area, and by distance."""
 
 from .bands import Correlogram, correlogram
-from .global_tests import JoinCounts, geary, general_g, join_counts, moran
-from .inference import GlobalTest, Significance, significance
-from .local_tests import LocalG, LocalMoran, local_g, local_moran
-
-__all__ = [
-    "Correlogram",
-    "GlobalTest",
-    "JoinCounts",
-    "LocalG",
-    "LocalMoran",
-    "Significance",
-    "correlogram",
-    "geary",
-    "general_g",
-    "join_counts",
-    "local_g",
-    "local_moran",
-    "moran",
-    "significance",
-]
+from .conditional import row_standardized
+from .global_tests import ASSUMPTIONS, JoinCounts, geary, general_g, join_counts, moran
+from .inference import CORRECTIONS, GlobalTest, normal_p, significance
+from .inputs import as_matrix, as_variable, is_constant
+from .lattice import PATTERNS, grid_pattern, rook_lattice
+from .local_tests import QUADRANTS, LocalG, LocalMoran, local_g, local_moran

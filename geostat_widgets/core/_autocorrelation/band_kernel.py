@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from .._arrays import FloatArray, IntArray
-from .._variogram.pairs import EDGE_SLACK
+from .._variogram import EDGE_SLACK
 from .._work import map_chunks, spans
 
 

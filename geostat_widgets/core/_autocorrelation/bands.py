@@ -8,8 +8,7 @@ from scipy.special import ndtri
 
 from .._arrays import FloatArray, IntArray, as_points, as_positive
 from .._messages import DataError, number
-from .._variogram.empirical import bin_edges
-from .._variogram.pairs import EDGE_SLACK, SORTABLE, all_pairs, largest_distance
+from .._variogram import EDGE_SLACK, SORTABLE, all_pairs, bin_edges, largest_distance
 from .inference import normal_p, z_scores
 from .inputs import as_variable, standard_scores
 from .moments import Links

@@ -55,9 +55,7 @@ def lag_p_values(
         width = int(group.counts[-1])
         tails = np.zeros((2, len(areas)), np.int64)
         for batch in spans(permutations, min(20_000, 2_000_000 // width)):
-            checkpoint(
-                (members.start + len(areas) * batch.start / permutations) / len(linked),
-            )
+            checkpoint((members.start + len(areas) * batch.start / permutations) / len(linked))
             random = stream(root, members.start, batch.start)
             table = _draw(random, n - 1 + own_too, batch.stop - batch.start, width)
             tails += (_tails_by_sorting if even else _tails_by_product)(z, group, table)

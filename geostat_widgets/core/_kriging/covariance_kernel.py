@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from .._arrays import FloatArray
-from .._variogram.model import in_ranges
+from .._variogram import in_ranges
 from .lanes import LANES, Lanes, as_exponent, compiled, if_zero, inlined, least, load, sqrt, store
 from .problem import Problem
 from .shapes import CIRCULAR, GAUSSIAN, MATERN_3_2, MATERN_5_2, SPHERICAL, compiled_shape, in_space

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from .._messages import DataError, counted, notify
-from .._variogram.model import correlation_at, in_ranges
+from .._variogram import correlation_at, in_ranges
 from .._work import CORES, checkpoint, map_chunks, spans
 from .kriger import Estimate, Kriger, joined
 from .neighbors import CompiledTree, PlainTree, Tree

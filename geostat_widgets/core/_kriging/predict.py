@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, as_count, as_points
-from .._variogram.model import Coregionalization, Variogram
+from .._variogram import Coregionalization, Variogram
 from .kriger import GlobalKriger, Kriger
 from .local import LocalKriger
 from .problem import Problem
@@ -58,11 +58,7 @@ def krige(
 
 
 def kriging_weights(
-    xy: ArrayLike,
-    variogram: Variogram,
-    target: ArrayLike,
-    *,
-    neighbors: int | None = None,
+    xy: ArrayLike, variogram: Variogram, target: ArrayLike, *, neighbors: int | None = None
 ) -> FloatArray:
     """Give the weight of each sample in the ordinary kriging of one point.
 

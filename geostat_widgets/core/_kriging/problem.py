@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from .._arrays import FloatArray, IntArray, as_columns, as_finite, as_points, as_values
 from .._locations import Locations
 from .._messages import DataError
-from .._variogram.model import Coregionalization, Variogram, correlation_at, in_ranges
+from .._variogram import Coregionalization, Variogram, correlation_at, in_ranges
 from .system import KrigingSystem
 
 

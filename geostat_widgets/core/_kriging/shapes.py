@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import FloatArray
-from .._variogram.model import Variogram
+from .._variogram import Variogram
 
 SPHERICAL, CIRCULAR, EXPONENTIAL, GAUSSIAN, MATERN_3_2, MATERN_5_2 = range(6)
 

@@ -11,8 +11,7 @@ from scipy.spatial import KDTree
 
 from .._arrays import FloatArray, as_count, as_points
 from .._messages import DataError, collecting_notices
-from .._variogram.families import FAMILIES
-from .._variogram.model import Variogram, in_ranges
+from .._variogram import FAMILIES, Variogram, in_ranges
 from .._work import map_chunks, root_seed, spans, stream
 from .kriger import Kriger
 from .predict import prepare

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._messages import DataError, notify, number
-from .._variogram.families import FAMILIES
+from .._variogram import FAMILIES
 from .._work import checkpoint
 from .problem import Problem
 from .system import KrigingSystem

@@ -7,11 +7,9 @@ import numpy as np
 
 from .._arrays import FloatArray
 from .._messages import DataError, collecting_notices
-from .._variogram.empirical import distance_step
-from .._variogram.families import FAMILIES
-from .._variogram.model import Coregionalization, Variogram
+from .._variogram import FAMILIES, Coregionalization, Variogram, distance_step
 from .._work import checkpoint, monitored_share
-from .validate import Validation
+from .validation import Validation
 
 _CUTOFF_SHARES = (1 / 2, 1 / 3, 1 / 5, 1 / 8)
 _BIN_COUNTS = (10, 15, 20)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import FloatArray, as_finite, as_positive
 from .._messages import DataError
-from .._variogram.model import NO_DIRECTIONS
+from .._variogram import NO_DIRECTIONS
 
 
 @dataclass(frozen=True)

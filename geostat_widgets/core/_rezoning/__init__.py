@@ -1,5 +1,3 @@
 """Areal interpolation: from the values of zones to those of the atoms within them."""
 
 from .disaggregation import METHODS, Disaggregation, disaggregate
-
-__all__ = ["METHODS", "Disaggregation", "disaggregate"]

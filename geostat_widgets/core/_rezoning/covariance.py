@@ -5,9 +5,9 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray
-from .._kriging.system import KrigingSystem
+from .._kriging import KrigingSystem
 from .._messages import DataError
-from .._variogram.model import Variogram, correlation_at, in_ranges
+from .._variogram import Variogram, correlation_at, in_ranges
 from .._work import map_chunks, spans
 from .problem import Problem
 

@@ -21,7 +21,7 @@ from .._arrays import (
 )
 from .._messages import DataError, counted, first_few, notify
 from .._transforms import TRANSFORMS
-from .._variogram.model import Variogram
+from .._variogram import Variogram
 from .._work import monitored_share
 from .covariance import AtomKriger
 from .iterative import iterate

@@ -6,12 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import FloatArray
-from .._kriging.system import KrigingSystem
+from .._kriging import KrigingSystem
 from .._messages import DataError, counted, notify
-from .._variogram.empirical import EmpiricalVariogram, bin_edges
-from .._variogram.fit import fit_variogram
-from .._variogram.model import Variogram
-from .._variogram.pairs import EDGE_SLACK, largest_distance
+from .._variogram import (
+    EDGE_SLACK,
+    EmpiricalVariogram,
+    Variogram,
+    bin_edges,
+    fit_variogram,
+    largest_distance,
+)
 from .._work import checkpoint, monitored_share
 from .covariance import AtomKriger, correlation
 from .problem import Problem, Solution

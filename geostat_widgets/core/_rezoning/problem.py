@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from .._messages import DataError, counted
-from .._variogram.model import Variogram
+from .._variogram import Variogram
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from .._arrays import FloatArray
 from .._messages import counted, notify
-from .._variogram.model import Variogram
+from .._variogram import Variogram
 from .._work import monitored_share
 from .covariance import zone_correlation, zone_system
 from .problem import Problem

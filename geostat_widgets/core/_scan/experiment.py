@@ -9,15 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import (
-    FloatArray,
-    IntArray,
-    as_choice,
-    as_count,
-    as_finite,
-    as_points,
-    as_positive,
-)
+from .._arrays import FloatArray, IntArray, as_choice, as_count, as_finite, as_points, as_positive
 from .._messages import DataError, first_few, notify
 from .._rates import Labels
 from .._work import map_chunks, monitored, root_seed, stream

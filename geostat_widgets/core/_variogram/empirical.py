@@ -5,15 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import (
-    FloatArray,
-    IntArray,
-    as_choice,
-    as_columns,
-    as_points,
-    as_positive,
-    as_values,
-)
+from .._arrays import FloatArray, IntArray, as_choice, as_columns, as_points, as_positive, as_values
 from .._messages import DataError, number
 from .pairs import EDGE_SLACK, Pairing, PairSums, largest_distance, sum_pairs
 

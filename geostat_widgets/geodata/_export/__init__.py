@@ -15,17 +15,6 @@ from . import grids, layers, text
 from .atomic import write_atomically
 from .grids import to_cells, to_dataset
 
-__all__ = [
-    "FORMATS",
-    "Format",
-    "formats_for",
-    "to_bytes",
-    "to_cells",
-    "to_dataset",
-    "write",
-    "write_atomically",
-]
-
 
 @dataclass(frozen=True)
 class Format:

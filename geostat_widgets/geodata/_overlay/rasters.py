@@ -16,9 +16,7 @@ from ...core._arrays import FloatArray, as_count
 from ...core._messages import DataError, counted, notify
 from .._gridded import contents
 from .._mesh import Mesh
-from .._reading.crs import embedded_crs
-from .._reading.limits import MOST_CELLS
-from .._reading.source import Upload, as_file, is_sealed
+from .._reading import MOST_CELLS, Upload, as_file, embedded_crs, is_sealed
 from .._surface import Surface
 
 # Other drivers, VRT above all, can name further files and addresses to read.

@@ -11,7 +11,7 @@ import shapely
 
 from ...core._arrays import FloatArray, as_choice
 from ...core._messages import DataError, counted, first_few, notify, number
-from ...core._variogram.empirical import round_step
+from ...core._variogram import round_step
 from .._frame import METRES_PER_DEGREE, Frame
 from .._gridded import contents
 from .._mesh import Mesh

@@ -2,5 +2,3 @@
 
 from .packer import Packer
 from .unpacker import Unpacker
-
-__all__ = ["Packer", "Unpacker"]

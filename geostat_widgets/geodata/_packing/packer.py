@@ -12,8 +12,7 @@ import shapely
 from scipy import sparse
 
 from ...core._messages import notify
-from .._reading.crs import crs_text
-from .._reading.limits import check_shape
+from .._reading import check_shape, crs_text
 from .scalars import SCALARS, zone_name
 
 PLAIN_KINDS = "biufcmM"

@@ -5,32 +5,33 @@ from typing import Any
 
 import geopandas as gpd
 
-from .columns import find_column, value_columns
-from .crs import parse_crs
-from .dates import AmbiguousDates, parse_dates
-from .joining import join
-from .limits import MOST_BYTES
-from .raw import Proposal, RawTable, open_source
-from .source import AmbiguousError, Upload
+from .columns import find_column, folded, is_code, is_label, value_columns
+from .crs import crs_text, embedded_crs, parse_crs
+from .dates import AmbiguousDates, looks_dated, parse_dates
+from .formats import open_zip, unzipped
+from .joining import join, propose_keys
+from .limits import (
+    MOST_BYTES,
+    MOST_CELLS,
+    MOST_UNZIPPED_BYTES,
+    check_shape,
+    check_size,
+    check_unzipped,
+)
+from .locating import SWAPPED
+from .raw import Proposal, RawTable, open_source, recording
+from .source import (
+    SAVED_MANIFEST,
+    AmbiguousError,
+    Upload,
+    as_file,
+    check_may_open,
+    is_sealed,
+    sealed,
+)
+from .spelling import BLANKS
 from .suspects import CENSORED_CHOICES, SENTINEL_CHOICES
-
-__all__ = [
-    "CENSORED_CHOICES",
-    "MOST_BYTES",
-    "SENTINEL_CHOICES",
-    "AmbiguousDates",
-    "AmbiguousError",
-    "Proposal",
-    "RawTable",
-    "Upload",
-    "find_column",
-    "join",
-    "open_source",
-    "parse_crs",
-    "parse_dates",
-    "read",
-    "value_columns",
-]
+from .wkb import check_nesting
 
 
 def read(

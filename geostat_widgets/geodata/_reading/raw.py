@@ -17,8 +17,7 @@ from .._origin import stamp
 from . import limits, locating
 from .columns import axis_of, coordinate_pairs, find_column, unit_in, value_columns
 from .crs import crs_text, parse_crs
-from .formats import parse, parse_member
-from .formats.archive import parse_one_of
+from .formats import parse, parse_member, parse_one_of
 from .numeric import Scan, convert_numbers
 from .source import File, Parsed, Upload, as_file
 from .suspects import find_sentinels, settle_censored, settle_sentinels

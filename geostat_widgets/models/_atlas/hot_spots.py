@@ -10,16 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import FloatArray, IntArray
-from ...core._autocorrelation.inputs import is_constant
+from ...core._autocorrelation import is_constant
 from ...core._classes import BOX_GROUPS, BoxPlot, box_plot
-from ...core._kriging.local import MOST_NEIGHBORS
-from ...core._kriging.validate import cross_validate
+from ...core._kriging import MOST_NEIGHBORS, cross_validate
 from ...core._locations import Locations
 from ...core._messages import DataError, collecting_notices, counted, notify
-from ...core._variogram.empirical import EmpiricalVariogram
-from ...core._variogram.families import FAMILIES
-from ...core._variogram.fit import fit_variogram
-from ...core._variogram.model import Variogram
+from ...core._variogram import FAMILIES, EmpiricalVariogram, Variogram, fit_variogram
 from ...core._work import monitored_share
 from ...geodata._tables import bins_with_curve
 from .._live import Part, derived

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import as_count
-from ...core._autocorrelation import join_counts, moran
-from ...core._autocorrelation.lattice import grid_pattern, rook_lattice
+from ...core._autocorrelation import grid_pattern, join_counts, moran, rook_lattice
 from ...core._messages import DataError, collecting_notices
 from .._common import Chance
 from .._live import Part, Setting, derived

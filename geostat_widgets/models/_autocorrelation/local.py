@@ -7,9 +7,16 @@ import geopandas as gpd
 import numpy as np
 
 from ...core._arrays import FloatArray, IntArray
-from ...core._autocorrelation import LocalG, LocalMoran, local_g, local_moran, significance
-from ...core._autocorrelation.inference import CORRECTIONS, normal_p
-from ...core._autocorrelation.local_tests import QUADRANTS
+from ...core._autocorrelation import (
+    CORRECTIONS,
+    QUADRANTS,
+    LocalG,
+    LocalMoran,
+    local_g,
+    local_moran,
+    normal_p,
+    significance,
+)
 from ...core._messages import collecting_notices, notify, number
 from .._live import Part, derived
 from .._settings import Choice

@@ -5,8 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ...core._autocorrelation import Correlogram, GlobalTest, correlogram, geary, general_g, moran
-from ...core._autocorrelation.global_tests import ASSUMPTIONS
+from ...core._autocorrelation import (
+    ASSUMPTIONS,
+    Correlogram,
+    GlobalTest,
+    correlogram,
+    geary,
+    general_g,
+    moran,
+)
 from ...core._messages import DataError
 from .._live import Part, derived
 from .._settings import Choice

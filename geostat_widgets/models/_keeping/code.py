@@ -13,7 +13,7 @@ from traitlets import HasTraits
 
 from ...core._messages import DataError, collecting_notices
 from ...geodata._origin import Origin, dataset_names, digest, origin_of
-from ...geodata._reading.crs import crs_text
+from ...geodata._reading import crs_text
 from .._live import Engine
 from .._settings import Column, Layer
 from .catalogue import public_names, public_type, setting_names, settings_of

@@ -18,10 +18,18 @@ from traitlets import HasTraits
 from ...core._messages import DataError, first_few
 from ...geodata._export import write_atomically
 from ...geodata._packing import Packer, Unpacker
-from ...geodata._reading import Upload
-from ...geodata._reading.formats.archive import open_zip, unzipped
-from ...geodata._reading.limits import MOST_BYTES, MOST_UNZIPPED_BYTES, check_size, check_unzipped
-from ...geodata._reading.source import SAVED_MANIFEST, as_file, sealed
+from ...geodata._reading import (
+    MOST_BYTES,
+    MOST_UNZIPPED_BYTES,
+    SAVED_MANIFEST,
+    Upload,
+    as_file,
+    check_size,
+    check_unzipped,
+    open_zip,
+    sealed,
+    unzipped,
+)
 from .._live import Engine
 from .._settings import Basemap, Layer
 from .catalogue import model_named, public_type, setting_names, settings_of
@@ -42,10 +50,10 @@ class Saved:
 
 
 def save(model: HasTraits, path: str | os.PathLike[str]) -> None:
-    write_atomically(path, to_bytes(model))
+    write_atomically(path, saved_bytes(model))
 
 
-def to_bytes(model: HasTraits, settings: Mapping[str, Any] | None = None) -> bytes:
+def saved_bytes(model: HasTraits, settings: Mapping[str, Any] | None = None) -> bytes:
     """Give the content of a saved file. The same analysis gives the same bytes."""
     packer, settings = Packer(), settings_of(model) if settings is None else settings
     manifest = {

@@ -9,12 +9,19 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from ...core._arrays import FloatArray
-from ...core._kriging.predict import krige
+from ...core._kriging import krige
 from ...core._messages import DataError, counted, notify
 from ...core._transforms import TRANSFORMS, transformed
-from ...core._variogram.empirical import Binner, EmpiricalVariogram, pair_up
-from ...core._variogram.fit import fit_coregionalization, fit_variogram, no_more_alike
-from ...core._variogram.model import Coregionalization, Variogram
+from ...core._variogram import (
+    Binner,
+    Coregionalization,
+    EmpiricalVariogram,
+    Variogram,
+    fit_coregionalization,
+    fit_variogram,
+    no_more_alike,
+    pair_up,
+)
 from ...geodata._reading import find_column, value_columns
 from ...geodata._tables import bins_with_curve, drop_gaps, numbers_in
 from .._live import Among, Part, Setting, derived

@@ -5,11 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from ...core._messages import notify
-from ...core._variogram.empirical import Binner
-from ...core._variogram.families import FAMILIES
-from ...core._variogram.fit import WEIGHTINGS, fit_anisotropy, fit_variogram
-from ...core._variogram.model import Variogram
-from ...core._variogram.pairs import Pairing
+from ...core._variogram import (
+    FAMILIES,
+    WEIGHTINGS,
+    Binner,
+    Pairing,
+    Variogram,
+    fit_anisotropy,
+    fit_variogram,
+)
 from .._live import Among, Part, derived
 from .._settings import Choice, Number
 from .samples import Sampling

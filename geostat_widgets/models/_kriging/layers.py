@@ -8,8 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ...core._arrays import FloatArray
-from ...core._kriging.kriger import Estimate
-from ...core._kriging.simulate import realize
+from ...core._kriging import Estimate, realize
 from ...core._messages import number
 from ...core._work import monitored_share, spans
 from ...geodata._mesh import Mesh

@@ -7,10 +7,9 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
-from ...core._kriging.kriger import Estimate
-from ...core._kriging.problem import Targets
+from ...core._kriging import Estimate, Targets
 from ...core._messages import DataError, counted, notify
-from ...core._variogram.empirical import round_step
+from ...core._variogram import round_step
 from ...geodata._mesh import JAPANESE_LEVELS, Mesh
 from ...geodata._polygons import repair_polygons
 from ...geodata._surface import Surface

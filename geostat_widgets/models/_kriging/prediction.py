@@ -8,11 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core._arrays import FloatArray, as_points
-from ...core._kriging.kriger import Estimate, Kriger
-from ...core._kriging.predict import prepare
-from ...core._kriging.problem import Problem, Targets
+from ...core._kriging import Estimate, Kriger, Problem, Targets, prepare
 from ...core._messages import DataError, collecting_notices, counted, first_few, notify
-from ...core._variogram.model import Coregionalization, Variogram
+from ...core._variogram import Coregionalization, Variogram
 from ...geodata._reading import read
 from ...geodata._tables import numbers_in
 from .._common import Workers

@@ -10,8 +10,7 @@ from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._locations import Locations
 from ...core._messages import DataError, counted, notify, number
 from ...core._transforms import TRANSFORMS, Transform, transformed
-from ...core._variogram.empirical import without_drift
-from ...core._variogram.pairs import largest_distance
+from ...core._variogram import largest_distance, without_drift
 from ...geodata._reading import value_columns
 from ...geodata._tables import drop_gaps, numbers_in
 from .._common import Exclusion

@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import IntArray
-from ...core._variogram.cloud import VariogramCloud, VariogramMap, variogram_cloud, variogram_map
-from ...core._variogram.pairs import EDGE_SLACK
+from ...core._variogram import (
+    EDGE_SLACK,
+    VariogramCloud,
+    VariogramMap,
+    variogram_cloud,
+    variogram_map,
+)
 from .._common import Chance
 from .._live import Among, Part, Setting, derived
 from .._settings import Numbers, Row, Rows, Whole

@@ -7,10 +7,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ...core._kriging.kriger import Kriger
+from ...core._kriging import Kriger
 from ...core._messages import DataError, collecting_notices, counted, first_few, notify
-from ...core._variogram.model import Variogram
-from ...core._variogram.pairs import Pairing
+from ...core._variogram import Pairing, Variogram
 from ...core._work import checkpoint, monitored_share
 from ...geodata._mesh import Mesh
 from .._live import Part, derived

@@ -3,10 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ...core._kriging.predict import prepare
-from ...core._kriging.tuning import Candidate, Fitted, rank_candidates
-from ...core._kriging.validate import Validation
-from ...core._variogram.model import Coregionalization, Variogram
+from ...core._kriging import Candidate, Fitted, Validation, prepare, rank_candidates
+from ...core._variogram import Coregionalization, Variogram
 from .._common import Chance
 from .._live import Part, derived
 from .cokriging import Cokriging

@@ -5,16 +5,9 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import IntArray
-from ...core._kriging.kriger import Kriger
-from ...core._kriging.validate import (
-    Validation,
-    spatial_blocks,
-    validate,
-    validate_inverse_distance,
-)
+from ...core._kriging import Kriger, Validation, spatial_blocks, validate, validate_inverse_distance
 from ...core._messages import DataError, collecting_notices, notify, number
-from ...core._variogram.families import FAMILIES
-from ...core._variogram.model import Coregionalization, Variogram
+from ...core._variogram import FAMILIES, Coregionalization, Variogram
 from ...core._work import monitored_share
 from .._common import Chance
 from .._live import Part, derived

@@ -6,8 +6,15 @@ import numpy as np
 
 from ...core._arrays import FloatArray
 from ...core._messages import DataError, collecting_notices, notify
-from ...core._variogram.empirical import BINNINGS, ESTIMATORS, Binner, EmpiricalVariogram, pair_up
-from ...core._variogram.pairs import SORTABLE, Pairing
+from ...core._variogram import (
+    BINNINGS,
+    ESTIMATORS,
+    SORTABLE,
+    Binner,
+    EmpiricalVariogram,
+    Pairing,
+    pair_up,
+)
 from ...core._work import stream
 from .._common import Chance
 from .._live import Part, derived

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import wraps
+from functools import partial, wraps
 from types import MethodType
 from typing import (
     Any,
@@ -26,6 +26,7 @@ from .engine import Among, Engine, naming
 from .snapshot import Cell
 
 T = TypeVar("T")
+P = TypeVar("P", bound="Part")
 Arguments = ParamSpec("Arguments")
 
 
@@ -106,6 +107,17 @@ class derived(Generic[T]):
 
     def __set__(self, holder: object, value: NoReturn) -> None:
         raise AttributeError(f"{self.name} is a result. Change the settings that it follows.")
+
+
+def derived_per(method: Callable[[P, str], T]) -> Callable[[P, str], T]:
+    """Keep a result for each choice, so that going back to one costs nothing."""
+
+    @wraps(method)
+    def read(self: P, choice: str, /) -> T:
+        engine, new = Engine.of(self), Cell(partial(method, self, choice))
+        return engine.read(engine.cells.setdefault((method, choice), new))
+
+    return read
 
 
 class Part:

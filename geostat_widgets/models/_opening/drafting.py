@@ -13,14 +13,14 @@ from ...geodata._frame import Frame
 from ...geodata._reading import (
     CENSORED_CHOICES,
     SENTINEL_CHOICES,
+    SWAPPED,
     AmbiguousError,
     RawTable,
+    crs_text,
     join,
+    propose_keys,
     value_columns,
 )
-from ...geodata._reading.crs import crs_text
-from ...geodata._reading.joining import propose_keys
-from ...geodata._reading.locating import SWAPPED
 from .._live import Among, Engine, Part, Setting, derived
 from .._model import Model
 from .._settings import Choice, Switch

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ...core._messages import DataError, collecting_notices
-from ...geodata._reading.source import sealed
+from ...geodata._reading import sealed
 
 _ON_SCREEN = {
     r"Choose another with layer=": "It also holds",

@@ -9,11 +9,17 @@ import pandas as pd
 
 from ...core._arrays import FloatArray
 from ...core._messages import DataError, counted, first_few, notify
-from ...core._pattern.chance import NULLS
-from ...core._pattern.k_function import CORRECTIONS, KFunction, cross_k, ripley_k
-from ...core._pattern.nearest import NearestSourceTest, nearest_source_test
-from ...core._pattern.points import Pattern
-from ...core._variogram.empirical import round_step
+from ...core._pattern import (
+    CORRECTIONS,
+    NULLS,
+    KFunction,
+    NearestSourceTest,
+    Pattern,
+    cross_k,
+    nearest_source_test,
+    ripley_k,
+)
+from ...core._variogram import round_step
 from ...core._work import stream
 from .._common import Chance, Workers
 from .._live import Among, Part, derived, is_watched, preview

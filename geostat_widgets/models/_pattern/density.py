@@ -3,11 +3,8 @@
 import numpy as np
 
 from ...core._messages import DataError, notify
-from ...core._pattern.density import default_bandwidth
-from ...core._pattern.ellipse import Ellipse
-from ...core._pattern.smoother import Smoother
-from ...core._variogram.empirical import round_step
-from ...core._variogram.model import NO_DIRECTIONS
+from ...core._pattern import Ellipse, Smoother, default_bandwidth
+from ...core._variogram import NO_DIRECTIONS, round_step
 from ...geodata._gridded import contents
 from ...geodata._mesh import Mesh
 from ...geodata._surface import Surface

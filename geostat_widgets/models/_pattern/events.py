@@ -10,11 +10,9 @@ import shapely
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._messages import DataError, counted, first_few, notify, number
-from ...core._pattern.points import Pattern
-from ...core._pattern.window import Window
+from ...core._pattern import Pattern, Window
 from ...geodata._polygons import repair_polygons
-from ...geodata._reading import value_columns
-from ...geodata._reading.columns import folded
+from ...geodata._reading import folded, value_columns
 from ...geodata._tables import drop_gaps, numbers_in
 from .._live import Among, Part, derived
 from .._settings import Choice, Column, Layer

@@ -10,10 +10,8 @@ from pyproj import Geod
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, notify
-from ...core._pattern.buffers import CORNERS, Buffer
-from ...core._pattern.nearest import nearest_sources
-from ...core._pattern.points import Pattern
-from ...core._variogram.model import NO_DIRECTIONS
+from ...core._pattern import CORNERS, Buffer, Pattern, nearest_sources
+from ...core._variogram import NO_DIRECTIONS
 from .._live import Part, derived
 from .._settings import Number, Switch
 from .association import Reach

@@ -13,7 +13,7 @@ import pandas as pd
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, counted, first_few, notify
 from ...geodata._frame import Frame
-from ...geodata._reading.columns import is_label
+from ...geodata._reading import is_label
 from .._live import Among, Part, Setting, derived
 from .._settings import Layer, Numbers, Switch, Whole
 

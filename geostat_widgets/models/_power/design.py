@@ -8,8 +8,7 @@ import numpy as np
 
 from ...core._arrays import IntArray
 from ...core._messages import DataError, first_few
-from ...core._scan import WINDOWS, Experiment, RunTime
-from ...core._scan.experiment import REPLICATIONS, Calibration, Test, as_regions
+from ...core._scan import REPLICATIONS, WINDOWS, Calibration, Experiment, RunTime, Test, as_regions
 from .._common import Chance
 from .._live import Among, Part, Setting, derived
 from .._regions import WINDOW_SETTINGS, Regions, Significance, Windowing

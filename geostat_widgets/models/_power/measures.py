@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._messages import DataError
-from ...core._scan.scoring import RATIOS, Penalties, Scoring, crossings_of
+from ...core._scan import RATIOS, Penalties, Scoring, crossings_of
 from ...geodata._power_presets import PRESETS
 from .._live import Among, Part, derived
 from .._settings import Number

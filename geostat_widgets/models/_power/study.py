@@ -6,10 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ...core._messages import DataError, DataNotice, collecting_notices, notify
-from ...core._scan import PowerTable, RunTime
-from ...core._scan.scoring import Tables
-from ...core._scan.search import is_loaded
-from ...core._scan.timing import HOLD_SECONDS
+from ...core._scan import HOLD_SECONDS, PowerTable, RunTime, Tables, is_loaded
 from ...geodata._power_tables import published_power_tables
 from .._common import Workers
 from .._live import Among, Engine, Part, Stopped, derived, is_watched, preview

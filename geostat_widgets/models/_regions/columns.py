@@ -6,8 +6,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 import pandas as pd
 
-from ...geodata._reading import value_columns
-from ...geodata._reading.columns import folded, is_label
+from ...geodata._reading import folded, is_label, value_columns
 
 _CASES = r"\b(case|death|sid|obs|count(?![yr])|event|incid|fälle|casos)|^[oy]$|患者|死亡|件数|観測"
 _SURELY_EXPECTED = r"\bexpect(?!anc)|\berwart|期待(?!.*命)"

@@ -10,7 +10,7 @@ import shapely
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._messages import DataError, notify
-from ...core._scan.windows import as_amounts, as_shares
+from ...core._scan import as_amounts, as_shares
 from ...geodata._frame import point_coordinates
 from ...geodata._naming import naming_columns
 from ...geodata._polygons import repair_polygons

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ...core._messages import notify
-from ...core._scan.windows import Windows, build_windows
+from ...core._scan import Windows, build_windows
 from ...geodata._region_geometry import by_vertex_if_sound, triangulated
 from ...geodata._weights import contiguity, given_weights
 from .._common import Exclusion

@@ -9,9 +9,7 @@ import numpy as np
 
 from ...core._arrays import FloatArray
 from ...core._messages import DataError, counted, first_few, notify, number
-from ...geodata._overlay.atoms import NOTABLE_SHARE
-from ...geodata._overlay.shares import Shares
-from ...geodata._overlay.to_mesh import kind_of
+from ...geodata._overlay import NOTABLE_SHARE, Shares, kind_of
 from ...geodata._reading import find_column, value_columns
 from ...geodata._tables import numbers_in
 from .._live import Among, Part, Setting, derived

@@ -10,9 +10,9 @@ from ...core._arrays import FloatArray, are_whole
 from ...core._messages import DataError, collecting_notices, counted, notify
 from ...core._rezoning import METHODS, Disaggregation
 from ...core._transforms import suggested_transform
-from ...core._variogram.model import Variogram
+from ...core._variogram import Variogram
 from ...geodata._tables import numbers_in
-from .._live import Among, Part, derived
+from .._live import Among, Part, derived, derived_per
 from .._settings import Choice, Switch, Whole
 from .ancillary import Ancillary
 from .sources import Sources, report
@@ -23,19 +23,6 @@ _MOST_ZONES_BY_DEFAULT = 2000
 
 Attempt = tuple[Disaggregation, list[str]]
 """A method's fit, with the notices that matter only if the method is the chosen one."""
-
-
-def _attempt(method: str) -> derived[Attempt]:
-    """Keep a result for each method, so that switching and comparing solve nothing twice."""
-
-    def solve(self: "Interpolation") -> Attempt:
-        covariates = None if method == "constant" else self.ancillary.covariate_matrix
-        rounds = self.max_rounds if method == "iterative" else None
-        transfer, options = self.transfer, {"transform": self.transform, "nonnegative": self.floor}
-        with collecting_notices() as notices:
-            return transfer.solve(covariates, method=method, max_rounds=rounds, **options), notices
-
-    return derived(solve)
 
 
 class Interpolation(Part):
@@ -50,20 +37,13 @@ class Interpolation(Part):
         None, least=1, most=100_000, help="The iterative method stops after so many rounds."
     )
 
-    _by_constant = _attempt("constant")
-    _by_regression = _attempt("regression")
-    _by_constrained = _attempt("constrained")
-    by_iterative = _attempt("iterative")
-    _by_kriging = _attempt("kriging")
-
+    @derived_per
     def attempt(self, method: str) -> Attempt:
-        return {
-            "constant": lambda: self._by_constant,
-            "regression": lambda: self._by_regression,
-            "constrained": lambda: self._by_constrained,
-            "iterative": lambda: self.by_iterative,
-            "kriging": lambda: self._by_kriging,
-        }[method]()
+        covariates = None if method == "constant" else self.ancillary.covariate_matrix
+        rounds = self.max_rounds if method == "iterative" else None
+        transfer, options = self.transfer, {"transform": self.transform, "nonnegative": self.floor}
+        with collecting_notices() as notices:
+            return transfer.solve(covariates, method=method, max_rounds=rounds, **options), notices
 
     def set_defaults(self, given: Among) -> None:
         sources = self.sources

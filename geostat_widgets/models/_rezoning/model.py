@@ -2,7 +2,7 @@
 
 from typing import Any, Self
 
-from ...geodata._overlay.rasters import Raster, is_raster
+from ...geodata._overlay import Raster, is_raster
 from .._model import Model
 from . import presets
 from .ancillary import Ancillary

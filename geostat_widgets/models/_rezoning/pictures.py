@@ -11,8 +11,7 @@ from ...core._messages import DataError, counted
 from ...core._transforms import suggested_transform
 from ...geodata._gridded import contents
 from ...geodata._mesh import Mesh
-from ...geodata._overlay.rasters import Raster
-from ...geodata._overlay.to_mesh import default_cell_size, mesh_over
+from ...geodata._overlay import Raster, default_cell_size, mesh_over
 from ...geodata._tables import numbers_in, row_names
 from .._live import Among, Part, derived
 from .._settings import Choice

@@ -14,8 +14,7 @@ from ...core._messages import DataError, collecting_notices
 from ...core._work import root_seed
 from ...geodata import _datasets
 from ...geodata._origin import digest
-from ...geodata._overlay.mergers import merge_neighbours
-from ...geodata._overlay.pieces import overlaps
+from ...geodata._overlay import merge_neighbours, overlaps
 from ...geodata._polygons import repair_polygons
 from .._keeping import differing
 from .._live import Among, Part, Setting

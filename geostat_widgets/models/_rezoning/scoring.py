@@ -9,7 +9,7 @@ from ...core._arrays import FloatArray
 from ...core._messages import DataError, counted, notify
 from ...core._rezoning import METHODS
 from ...core._work import monitored_share
-from ...geodata._overlay.shares import Shares
+from ...geodata._overlay import Shares
 from ...geodata._tables import numbers_in
 from .._live import Among, Part, derived, preview
 from .._settings import Choice

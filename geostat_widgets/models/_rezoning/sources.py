@@ -11,9 +11,7 @@ import shapely
 
 from ...core._arrays import BoolArray, FloatArray, are_whole
 from ...core._messages import DataError, collecting_notices, counted, first_few, notify
-from ...geodata._overlay.atoms import NOTABLE_SHARE
-from ...geodata._overlay.pieces import only, overlaps
-from ...geodata._overlay.to_mesh import kind_of
+from ...geodata._overlay import NOTABLE_SHARE, kind_of, only, overlaps
 from ...geodata._polygons import repair_polygons
 from ...geodata._reading import value_columns
 from ...geodata._tables import numbers_in, row_names

@@ -4,8 +4,7 @@ from itertools import chain
 from typing import Any
 
 from ...core._messages import DataError
-from ...geodata._overlay.rasters import Raster
-from ...geodata._overlay.to_mesh import MOST_CLASSES, STATISTICS, mesh_over, summarise
+from ...geodata._overlay import MOST_CLASSES, STATISTICS, Raster, mesh_over, summarise
 from ...geodata._surface import Surface
 from .._live import Among, Part, Setting, derived
 from .._settings import Choice, Column

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ...core._arrays import BoolArray, FloatArray
 from ...core._rezoning import Disaggregation, disaggregate
-from ...geodata._overlay.atoms import Atoms
+from ...geodata._overlay import Atoms
 
 
 def ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:

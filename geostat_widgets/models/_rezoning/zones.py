@@ -7,11 +7,17 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...core._messages import DataError
-from ...core._variogram.empirical import round_step
+from ...core._variogram import round_step
 from ...geodata._mesh import JAPANESE_LEVELS, Mesh
-from ...geodata._overlay.atoms import NOTABLE_SHARE, Atoms, overlay
-from ...geodata._overlay.pieces import cell_shapes, only
-from ...geodata._overlay.to_mesh import default_cell_size, extent_of
+from ...geodata._overlay import (
+    NOTABLE_SHARE,
+    Atoms,
+    cell_shapes,
+    default_cell_size,
+    extent_of,
+    only,
+    overlay,
+)
 from .._live import Among, Part, derived
 from .._settings import Choice, Layer, Number
 from .sources import Sources, about, report

@@ -7,9 +7,9 @@ import geopandas as gpd
 import numpy as np
 
 from ...core._arrays import FloatArray, as_count, as_points
-from ...core._kriging.simulate import random_field
+from ...core._kriging import random_field
 from ...core._messages import DataError
-from ...core._variogram.model import Variogram
+from ...core._variogram import Variogram
 from ...core._work import stream
 from ...geodata._frame import Frame
 from ...geodata._mesh import Mesh

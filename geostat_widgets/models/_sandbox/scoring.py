@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core._kriging.kriger import Estimate
+from ...core._kriging import Estimate
 from ...core._messages import DataError
-from ...core._variogram.empirical import EmpiricalVariogram
-from ...core._variogram.model import Variogram
+from ...core._variogram import EmpiricalVariogram, Variogram
 from ...geodata._surface import Surface
 from .._common import Chance
 from .._kriging import (

@@ -7,8 +7,7 @@ import numpy as np
 
 from ...core._arrays import FloatArray
 from ...core._messages import DataError
-from ...core._scan.clusters import MODELS, null_total, people_at_risk
-from ...core._scan.windows import as_amounts
+from ...core._scan import MODELS, as_amounts, null_total, people_at_risk
 from ...geodata._reading import find_column
 from ...geodata._tables import numbers_in
 from .._live import Among, derived

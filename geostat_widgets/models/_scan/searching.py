@@ -2,16 +2,20 @@
 
 import warnings
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from ...core._messages import DataNotice, notify
-from ...core._scan import WINDOWS, RunTime, ScanResult
-from ...core._scan.clusters import find_clusters
-from ...core._scan.timing import HOLD_SECONDS, forecast
-from ...core._scan.windows import Windows
+from ...core._scan import (
+    HOLD_SECONDS,
+    WINDOWS,
+    RunTime,
+    ScanResult,
+    Windows,
+    find_clusters,
+    forecast,
+)
 from .._common import Chance, Workers
-from .._live import Cell, Engine, Part, Setting, derived, is_watched, preview
+from .._live import Part, Setting, derived, derived_per, is_watched, preview
 from .._regions import Windowing
 from .._settings import Choice, Whole
 from .incidence import Incidence
@@ -53,25 +57,17 @@ class Search(Part):
     approved = Setting[Plan | None](help="The long plan that the user chose to start.")
     approved.tag(private=True)
 
-    def __init__(self, engine: Engine) -> None:
-        super().__init__(engine)
-        # One cell for each window, so that going back to one costs nothing.
-        self._plans = {window: Cell(partial(self._plan, window)) for window in WINDOWS}
-        self._scans = {window: Cell(partial(self._scan, window)) for window in WINDOWS}
-        engine.cells |= {cell: cell for cell in (*self._plans.values(), *self._scans.values())}
-
+    @derived_per
     def plan(self, window: str) -> Plan:
-        return Engine.of(self).read(self._plans[window])
-
-    def scan(self, window: str) -> ScanResult:
-        return Engine.of(self).read(self._scans[window])
-
-    def _plan(self, window: str) -> Plan:
         cases = self.incidence.counted
         windows = self.windowing.windows(window, cases.people)
         return Plan(windows, forecast(windows, cases.null_total, self.replications + 1))
 
-    def _scan(self, window: str, with_null_maps: bool = True) -> ScanResult:
+    @derived_per
+    def scan(self, window: str) -> ScanResult:
+        return self._scan(window, with_null_maps=True)
+
+    def _scan(self, window: str, with_null_maps: bool) -> ScanResult:
         """Scan, and number the regions as the data do."""
         plan, regions, cases = self.plan(window), self.incidence.included, self.incidence.counted
         if plan.is_long and not is_watched():

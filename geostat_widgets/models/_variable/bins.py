@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...core._messages import DataError
-from ...core._variogram.empirical import Binner, EmpiricalVariogram, pair_up
-from ...core._variogram.pairs import largest_distance
+from ...core._variogram import Binner, EmpiricalVariogram, largest_distance, pair_up
 from .._live import Part, derived
 from .._settings import Number
 from .variable import Known, Variable

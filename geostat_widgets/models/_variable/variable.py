@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray, IntArray, are_whole
-from ...core._autocorrelation.inputs import as_variable
+from ...core._autocorrelation import as_variable
 from ...core._messages import DataError, notify, number
 from ...core._rates import empirical_bayes, name_rows, ratio
 from ...core._transforms import TRANSFORMS, transformed

@@ -11,11 +11,8 @@ from ...models._atlas import AreaModel
 from ...models._autocorrelation import AutocorrelationModel
 from ...models._variable import Areas, Selection, Shading, holds_polygons
 from .._colors import INK, SELECTED, ColorScale
-from .._kit.bound import set_class
-from .._kit.text import facts, plain
-from .._map.images import PointLayer, PolygonLayer
-from .._map.vectors import LineLayer
-from .._map.view import MapView
+from .._kit import facts, plain, set_class
+from .._map import LineLayer, MapView, PointLayer, PolygonLayer
 from .coloring import class_colors, scale_of
 
 Either = AreaModel | AutocorrelationModel

@@ -6,16 +6,13 @@ import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray
 from ...core._messages import counted
-from ...core._variogram.empirical import distance_step
+from ...core._variogram import distance_step
 from ...geodata._reading import value_columns
 from ...models._atlas import AreaModel
 from ...models._variable import Areas, Binning, Selection, Variable, holds_polygons
-from .._controls.controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, Toggles, columns_of
-from .._controls.slider import Slider
-from .._kit.bound import View, undimmed
-from .._kit.layout import row
-from .._kit.text import text
-from .._map.view import ColorControls
+from .._controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, Slider, Toggles, columns_of
+from .._kit import View, row, text, undimmed
+from .._map import ColorControls
 from .class_map import Either
 
 _SEQUENTIAL = ("value", "prediction")

@@ -2,11 +2,8 @@
 
 from ...geodata._naming import grouping_columns
 from .._colors import key
-from .._controls.controls import Dropdown, columns_of
-from .._kit.bound import View
-from .._kit.layout import row
-from .._kit.table import Clickable
-from .._kit.text import plain
+from .._controls import Dropdown, columns_of
+from .._kit import Clickable, View, plain, row
 from .class_map import Either
 
 

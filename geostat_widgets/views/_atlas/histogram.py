@@ -6,10 +6,9 @@ from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import counted, distinct_labels
 from ...models._atlas import AreaModel, Choropleth
 from ...models._variable import Areas, Selection, Shading
-from .._chart.marks import Axis, Bars, Line, Mark, Rule
-from .._chart.view import ChartView
+from .._chart import Axis, Bars, ChartView, Line, Mark, Rule
 from .._colors import GREY, SELECTED
-from .._kit.text import facts
+from .._kit import facts
 from .coloring import class_colors
 
 

@@ -9,19 +9,25 @@ import pandas as pd
 from ...core._arrays import FloatArray, IntArray
 from ...core._classes import BOX_GROUPS, BoxPlot
 from ...core._messages import number
-from ...core._variogram.empirical import EmpiricalVariogram
-from ...core._variogram.families import FAMILIES
-from ...core._variogram.model import Variogram
+from ...core._variogram import FAMILIES, EmpiricalVariogram, Variogram
 from ...models._atlas import AreaModel, Choropleth, HotSpots
 from ...models._variable import Areas, Binning, Variable
-from .._chart.marks import Axis, Bars, Line, Mark, Points, Rule
-from .._chart.variogram import FAMILY_TOOLTIPS, bin_points, formula, model_curve
-from .._chart.view import ChartView
+from .._chart import (
+    FAMILY_TOOLTIPS,
+    Axis,
+    Bars,
+    ChartView,
+    Line,
+    Mark,
+    Points,
+    Rule,
+    bin_points,
+    formula,
+    model_curve,
+)
 from .._colors import GREY, SELECTED
-from .._controls.controls import Toggles
-from .._kit.bound import View, undimmed
-from .._kit.table import Clickable, Table
-from .._kit.text import Readout, facts, hint
+from .._controls import Toggles
+from .._kit import Clickable, Readout, Table, View, facts, hint, undimmed
 from .coloring import BOX_COLORS
 from .groups import chip
 

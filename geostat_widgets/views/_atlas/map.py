@@ -9,11 +9,9 @@ from ...geodata._tables import as_label
 from ...models._atlas import AreaModel, Bubbles, Choropleth
 from ...models._variable import Selection
 from .._colors import ColorScale, key
-from .._controls.controls import Button
-from .._kit.bound import View, set_class
-from .._kit.layout import row
-from .._kit.text import facts, text
-from .._map.images import PointLayer
+from .._controls import Button
+from .._kit import View, facts, row, set_class, text
+from .._map import PointLayer
 from .class_map import ClassMap, E
 from .coloring import BOX_COLORS
 

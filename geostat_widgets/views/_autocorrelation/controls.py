@@ -6,16 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from ...core._messages import DataError, number
-from ...core._variogram.empirical import round_step
+from ...core._variogram import round_step
 from ...geodata._reading import Upload
 from ...models._autocorrelation import CONTIGUITIES, AutocorrelationModel, Joins, Weighting
 from ...models._variable import Areas, Known, Variable, holds_polygons
-from .._atlas.controls import LayerSwitch
-from .._controls.controls import Checkbox, Dropdown, NumberBox, Toggles, columns_of
-from .._controls.slider import Slider
-from .._kit.bound import View
-from .._kit.layout import When, row
-from .._kit.text import Readout
+from .._atlas import LayerSwitch
+from .._controls import Checkbox, Dropdown, NumberBox, Slider, Toggles, columns_of
+from .._kit import Readout, View, When, row
 from .._transfer import LayerUpload
 
 _KINDS = {

@@ -2,15 +2,12 @@
 
 from ...core._autocorrelation import Correlogram
 from ...core._messages import number
-from ...core._variogram.empirical import EmpiricalVariogram
+from ...core._variogram import EmpiricalVariogram
 from ...models._autocorrelation import AutocorrelationModel, WholeMap
 from ...models._variable import Binning
-from .._chart.chart import Chart
-from .._chart.marks import Axis, Band, Line, Mark, Points, Rule
-from .._chart.view import ChartView
+from .._chart import Axis, Band, Chart, ChartView, Line, Mark, Points, Rule
 from .._colors import BLUE, GREEN, GREY, ORANGE
-from .._kit.layout import row
-from .._kit.text import facts
+from .._kit import facts, row
 
 
 class CorrelogramChart(ChartView[AutocorrelationModel]):

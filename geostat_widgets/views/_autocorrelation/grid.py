@@ -5,15 +5,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...core._autocorrelation.lattice import PATTERNS
+from ...core._autocorrelation import PATTERNS
 from ...models._autocorrelation import JOINS, LARGEST_GRID, SMALLEST_GRID, AutocorrelationModel
-from .._chart.marks import Axis, Bars, Line, Mark
-from .._chart.view import ChartView
+from .._chart import Axis, Bars, ChartView, Line, Mark
 from .._colors import GREY, ORANGE, SKY
-from .._controls.controls import Button, Dropdown
-from .._kit.layout import column, row
-from .._kit.table import Clickable
-from .._kit.text import hint, plain, text
+from .._controls import Button, Dropdown
+from .._kit import Clickable, column, hint, plain, row, text
 from .verdicts import VerdictTable
 
 _TOOLTIPS = {

@@ -7,11 +7,10 @@ import numpy as np
 from ...core._messages import first_few
 from ...models._autocorrelation import CLUSTERS, SPOTS, Around, AutocorrelationModel, Mapping
 from ...models._variable import Areas, Shading
-from .._atlas.class_map import ClassMap
-from .._atlas.map import Card
+from .._atlas import Card, ClassMap
 from .._colors import GREEN, key
-from .._kit.text import facts, plain
-from .._map.vectors import LineLayer
+from .._kit import facts, plain
+from .._map import LineLayer
 
 HIGH, LOW, PLAIN = "#ca2020", "#2166ac", "#949494"
 QUADRANT_COLORS = (HIGH, "#8fc3e6", LOW, "#f5ab6b")

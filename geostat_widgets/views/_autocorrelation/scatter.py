@@ -7,10 +7,9 @@ from ...core._autocorrelation import GlobalTest
 from ...core._messages import number
 from ...models._autocorrelation import AutocorrelationModel, LocalTests
 from ...models._variable import Areas, Selection, Shading, Variable
-from .._chart.marks import Axis, Line, Mark, Points, Rule
-from .._chart.view import ChartView
+from .._chart import Axis, ChartView, Line, Mark, Points, Rule
 from .._colors import GREEN, SELECTED
-from .._kit.text import Readout, facts, plain
+from .._kit import Readout, facts, plain
 from .map import PLAIN, QUADRANT_COLORS
 
 _COLORS = np.array([*QUADRANT_COLORS, PLAIN, PLAIN])

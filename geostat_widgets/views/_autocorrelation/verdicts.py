@@ -14,11 +14,9 @@ from ...models._autocorrelation import (
     Verdict,
     WholeMap,
 )
-from .._chart.marks import Axis, Bars, Mark, Rule
-from .._chart.view import ChartView
+from .._chart import Axis, Bars, ChartView, Mark, Rule
 from .._colors import ORANGE, SKY
-from .._kit.table import Table
-from .._kit.text import plain, text
+from .._kit import Table, plain, text
 
 _HEADINGS = (
     "Test",

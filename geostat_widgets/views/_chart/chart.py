@@ -7,9 +7,7 @@ import bqplot
 import ipywidgets
 import numpy as np
 
-from .._kit.bound import Block, dispose, set_class
-from .._kit.sensor import Sensor
-from .._kit.text import plain, text
+from .._kit import Block, Sensor, dispose, plain, set_class, text
 from .drawing import LARGEST_AREA, key_of, merged, traits_of
 from .marks import Axis, Mark, Numbers, flat, spread
 from .tracing import traced

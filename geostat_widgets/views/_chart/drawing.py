@@ -8,7 +8,7 @@ import numpy as np
 from PIL import ImageColor
 
 from .._colors import key
-from .._kit.raster import png, stamp_discs
+from .._kit import png, stamp_discs
 from .marks import Axis, Band, Bars, Mark, Picture, Points, flat, outlines
 
 MOST_DISCS = 400

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...core._arrays import FloatArray
-from ...core._variogram.empirical import round_step
+from ...core._variogram import round_step
 from .._colors import BLUE, GREY, round_ticks
 
 Numbers = Any

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...core._messages import number
-from ...core._variogram.empirical import EmpiricalVariogram
-from ...core._variogram.model import Variogram
+from ...core._variogram import EmpiricalVariogram, Variogram
 from ...geodata._frame import Frame
 from .._colors import BLUE, ORANGE
 from .marks import Line, Points

@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from .._kit.bound import M, View
+from .._kit import M, View
 from .chart import Chart
 from .marks import Axis
 

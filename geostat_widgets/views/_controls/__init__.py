@@ -1,1 +1,16 @@
 """Controls that are each bound to one setting."""
+
+from .controls import (
+    TRANSFORM_LABELS,
+    Button,
+    Checkbox,
+    Control,
+    Dropdown,
+    How,
+    NumberBox,
+    Options,
+    Pick,
+    Toggles,
+    columns_of,
+)
+from .slider import Slider

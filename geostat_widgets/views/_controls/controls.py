@@ -7,8 +7,7 @@ import ipywidgets
 
 from ...models._live import ref
 from ...models._model import Model
-from .._kit.bound import Bound, undimmed
-from .._kit.text import plain, text
+from .._kit import Bound, plain, text, undimmed
 
 Options = Mapping[str, Any] | Iterable[Any]
 """Values by their labels, or values that are their own labels."""

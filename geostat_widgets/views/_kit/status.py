@@ -8,7 +8,7 @@ from ipywidgets import Button
 from ...core._messages import counted
 from ...models._model import Model
 from .bound import View, set_class
-from .text import plain, text
+from .writing import plain, text
 
 
 def notice_list(notices: tuple[str, ...]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from traitlets import Unicode
 
 from .scripted import Scripted, script
-from .text import plain
+from .writing import plain
 
 
 class Clickable(Scripted):

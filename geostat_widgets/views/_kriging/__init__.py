@@ -1,1 +1,12 @@
 """The views of a kriging model."""
+
+from .cloud import CloudChart
+from .fit_controls import BinControls, FamilyControls, ParameterControls, VariableControls
+from .map import KrigingMap
+from .mesh_controls import KrigingSummary, LayerControls, MeshControls
+from .sample_card import SampleCard
+from .structure_controls import CokrigingControls, DirectionControls, TrendControls
+from .time import PeriodPlayer, SeriesChart, TimeControls
+from .uncertainty import UncertaintyControls
+from .validation import CandidateTable, ComparisonTable, ValidationChart
+from .variogram import CrossVariogramChart, VariogramChart, VariogramMapChart

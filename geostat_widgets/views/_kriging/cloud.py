@@ -3,12 +3,11 @@
 import numpy as np
 
 from ...core._messages import counted, number
-from ...core._variogram.cloud import VariogramCloud
+from ...core._variogram import VariogramCloud
 from ...models._kriging import KrigingModel, Variography
-from .._chart.marks import Axis, Mark, Picture, Points
-from .._chart.view import ChartView
+from .._chart import Axis, ChartView, Mark, Picture, Points
 from .._colors import BLUE, SELECTED, ColorScale
-from .._kit.text import facts
+from .._kit import facts
 from .variogram import semivariance_label
 
 _EXTREMES = 60

@@ -4,18 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...core._variogram.empirical import distance_step, round_step
-from ...core._variogram.families import FAMILIES
-from ...core._variogram.model import Variogram
+from ...core._variogram import FAMILIES, Variogram, distance_step, round_step
 from ...geodata._reading import value_columns
 from ...models._kriging import Fitting, KrigingModel, Tuning, Variography
 from ...models._live import ref
-from .._chart.variogram import FAMILY_TOOLTIPS, formula
-from .._controls.controls import TRANSFORM_LABELS, Button, Dropdown, Pick, Toggles, columns_of
-from .._controls.slider import Slider
-from .._kit.bound import View, undimmed
-from .._kit.layout import row
-from .._kit.text import Readout
+from .._chart import FAMILY_TOOLTIPS, formula
+from .._controls import TRANSFORM_LABELS, Button, Dropdown, Pick, Slider, Toggles, columns_of
+from .._kit import Readout, View, row, undimmed
 
 
 class VariableControls(View[KrigingModel]):

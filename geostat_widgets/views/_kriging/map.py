@@ -8,9 +8,7 @@ import shapely
 from ...core._arrays import FloatArray
 from ...core._messages import counted, number
 from ...core._transforms import TRANSFORMS
-from ...core._variogram.cloud import VariogramCloud
-from ...core._variogram.empirical import round_step
-from ...core._variogram.model import Variogram
+from ...core._variogram import Variogram, VariogramCloud, round_step
 from ...geodata._tables import numbers_in
 from ...models._kriging import (
     Cokriging,
@@ -23,11 +21,8 @@ from ...models._kriging import (
     Selection,
 )
 from .._colors import BLUE, INK, ORANGE, SELECTED, ColorScale, key
-from .._kit.bound import undimmed
-from .._kit.text import facts
-from .._map.images import MeshLayer, PointLayer
-from .._map.vectors import LineLayer
-from .._map.view import MapView
+from .._kit import facts, undimmed
+from .._map import LineLayer, MapView, MeshLayer, PointLayer
 
 _MOST_LINKS = 3000
 _SIGNS = ColorScale.of_classes({"Positive weight": ORANGE + "d0", "Negative weight": BLUE + "d0"})

@@ -2,17 +2,14 @@
 
 from typing import Any
 
-from ...core._kriging.validate import Validation
+from ...core._kriging import Validation
 from ...core._messages import counted, number
-from ...core._variogram.empirical import round_step
+from ...core._variogram import round_step
 from ...geodata._mesh import LEVELS_BY_TITLE
 from ...models._kriging import KrigingModel, Mapping, Meshing, Samples, Sampling, Solving
-from .._controls.controls import Dropdown, Toggles
-from .._controls.slider import Slider
-from .._kit.bound import View
-from .._kit.layout import row
-from .._kit.text import Readout, plain
-from .._map.view import ColorControls
+from .._controls import Dropdown, Slider, Toggles
+from .._kit import Readout, View, plain, row
+from .._map import ColorControls
 from .._transfer import LayerUpload
 
 

@@ -1,10 +1,8 @@
 """The selected sample's attributes, and the way to exclude and restore it."""
 
 from ...models._kriging import KrigingModel, Sampling, Selection
-from .._controls.controls import Button
-from .._kit.bound import View, undimmed
-from .._kit.layout import row
-from .._kit.text import facts, text
+from .._controls import Button
+from .._kit import View, facts, row, text, undimmed
 
 
 class SampleCard(View[KrigingModel]):

@@ -2,14 +2,11 @@
 
 from typing import Any
 
-from ...core._variogram.model import Variogram
+from ...core._variogram import Variogram
 from ...geodata._reading import value_columns
 from ...models._kriging import Cokriging, Fitting, KrigingModel, Sampling, Solving, Variography
-from .._controls.controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, NumberBox, columns_of
-from .._controls.slider import Slider
-from .._kit.bound import View, undimmed
-from .._kit.layout import row
-from .._kit.text import plain
+from .._controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, NumberBox, Slider, columns_of
+from .._kit import View, plain, row, undimmed
 from .._transfer import LayerUpload
 
 _DIRECTIONS = {

@@ -7,15 +7,12 @@ import numpy as np
 import pandas as pd
 from ipywidgets import IntSlider, ToggleButton
 
-from ...geodata._reading.dates import looks_dated
+from ...geodata._reading import looks_dated
 from ...models._kriging import KrigingModel, Mapping
-from .._chart.marks import Axis, Band, Line, Mark, Rule
-from .._chart.view import ChartView
+from .._chart import Axis, Band, ChartView, Line, Mark, Rule
 from .._colors import SELECTED
-from .._controls.controls import Button, Dropdown, NumberBox, Toggles, columns_of
-from .._kit.bound import View
-from .._kit.layout import row
-from .._kit.text import plain, text, written
+from .._controls import Button, Dropdown, NumberBox, Toggles, columns_of
+from .._kit import View, plain, row, text, written
 
 _SECONDS_A_PERIOD = 0.4
 

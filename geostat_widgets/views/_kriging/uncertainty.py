@@ -5,14 +5,11 @@ from typing import Any
 import numpy as np
 
 from ...core._messages import number
-from ...core._variogram.empirical import round_step
+from ...core._variogram import round_step
 from ...geodata._reading import value_columns
 from ...models._kriging import AreaAbove, KrigingModel, Mapping, Sampling
-from .._controls.controls import Button, Checkbox, Dropdown, columns_of
-from .._controls.slider import Slider
-from .._kit.bound import View
-from .._kit.layout import column, row
-from .._kit.text import Readout, plain
+from .._controls import Button, Checkbox, Dropdown, Slider, columns_of
+from .._kit import Readout, View, column, plain, row
 
 _LAYERS = {
     "prediction": "prediction",

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import IntArray
-from ...core._kriging.tuning import Candidate
-from ...core._kriging.validate import Validation
-from ...core._variogram.families import FAMILIES
+from ...core._kriging import Candidate, Validation
+from ...core._variogram import FAMILIES
 from ...models._kriging import (
     Fitting,
     KrigingModel,
@@ -16,13 +15,10 @@ from ...models._kriging import (
     Validating,
     Variography,
 )
-from .._chart.marks import Axis, Line, Mark, Points
-from .._chart.view import ChartView
+from .._chart import Axis, ChartView, Line, Mark, Points
 from .._colors import GREY, SELECTED
-from .._controls.controls import Dropdown
-from .._kit.bound import View
-from .._kit.table import Table
-from .._kit.text import facts, hint
+from .._controls import Dropdown
+from .._kit import Table, View, facts, hint
 
 _RMSE = "RMSE", "The typical error of a prediction. Lower is better."
 _Z = "Mean z²", "Near 1 if the standard errors are honest; above 1 they are too small."

@@ -6,18 +6,22 @@ from itertools import cycle
 import numpy as np
 
 from ...core._messages import DataError, number
-from ...core._variogram.cloud import VariogramMap
-from ...core._variogram.empirical import EmpiricalVariogram
-from ...core._variogram.model import Coregionalization, Variogram
+from ...core._variogram import Coregionalization, EmpiricalVariogram, Variogram, VariogramMap
 from ...models._kriging import Cokriging, Fitting, KrigingModel, Sampling, Variography
-from .._chart.chart import Chart
-from .._chart.marks import Axis, Line, Mark, Picture, Points
-from .._chart.variogram import bin_points, lags_to, model_curve
-from .._chart.view import ChartView
+from .._chart import (
+    Axis,
+    Chart,
+    ChartView,
+    Line,
+    Mark,
+    Picture,
+    Points,
+    bin_points,
+    lags_to,
+    model_curve,
+)
 from .._colors import GREEN, ORANGE, SELECTED, SERIES, SKY, ColorScale
-from .._kit.bound import View
-from .._kit.layout import row
-from .._kit.text import facts, text
+from .._kit import View, facts, row, text
 
 
 def semivariance_label(model: KrigingModel) -> str:

@@ -12,7 +12,7 @@ from PIL import Image, ImageDraw
 from ...core._arrays import FloatArray
 from ...geodata._mesh import Mesh
 from .._colors import CLEAR, EDGE, ColorScale
-from .._kit.raster import NOTHING, png, stamp_discs
+from .._kit import NOTHING, png, stamp_discs
 from .canvas import Canvas, to_world
 from .map import Map
 
@@ -132,13 +132,7 @@ class PointLayer(ImageLayer):
     _xy = _world = np.empty((0, 2))
     _radii: Any = None
 
-    def show(
-        self,
-        xy: FloatArray,
-        values: ArrayLike,
-        scale: ColorScale,
-        radii: Any = None,
-    ) -> None:
+    def show(self, xy: FloatArray, values: ArrayLike, scale: ColorScale, radii: Any = None) -> None:
         """``radii`` are in pixels; by default they shrink as more points come into view."""
         if xy is not self._xy and not np.array_equal(xy, self._xy):
             self._xy, self._world, self._ids = xy, self._map.to_world(xy), None

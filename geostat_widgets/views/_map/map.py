@@ -10,11 +10,9 @@ from ipywidgets import Widget
 from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray
-from ...core._variogram.empirical import round_step
+from ...core._variogram import round_step
 from ...geodata._frame import METRES_PER_DEGREE, Frame
-from .._kit.bound import Block, dispose, set_class
-from .._kit.sensor import Sensor
-from .._kit.text import plain, text
+from .._kit import Block, Sensor, dispose, plain, set_class, text
 from .canvas import Canvas, from_world, to_world
 from .framing import MOST_ZOOM, ZOOM_STEP, Extent
 
@@ -177,8 +175,6 @@ class Map(Block):
     def view(self, margin: float = 0.0) -> Canvas:
         centre = to_world(self.leaflet.center[::-1])[0]
         return Canvas.of_view(centre, self.leaflet.zoom, self.size, margin)
-
-    _view = view
 
     def _moved(self, _change: Any) -> None:
         if not self._moving:

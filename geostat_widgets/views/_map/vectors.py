@@ -9,7 +9,7 @@ import shapely
 
 from ...core._arrays import FloatArray
 from .._colors import INK
-from .._kit.text import plain
+from .._kit import plain
 from .map import Map
 
 _MOST_CORNERS = 12_000

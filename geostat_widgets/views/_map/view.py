@@ -5,10 +5,8 @@ from ipywidgets import Widget
 from numpy.typing import ArrayLike
 
 from ...models._model import PALETTES, Model
-from .._controls.controls import Dropdown
-from .._controls.slider import Slider
-from .._kit.bound import M, View
-from .._kit.layout import row
+from .._controls import Dropdown, Slider
+from .._kit import M, View, row
 from .map import Map
 
 _BASEMAPS = {"Street": "street", "Satellite": "satellite", "Hybrid": "hybrid", "No basemap": "none"}

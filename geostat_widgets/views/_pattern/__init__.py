@@ -1,1 +1,15 @@
 """The views of a point pattern."""
+
+from .charts import CrossKChart, NearestSourceChart, RipleyKChart
+from .controls import (
+    BandwidthControls,
+    EnvelopeControls,
+    EventWeightControls,
+    KernelControls,
+    PatternLayerControls,
+    PatternSummary,
+    RadiusControls,
+    WindControls,
+)
+from .map import PatternMap
+from .sources import SourceControls, SourceRanking

@@ -6,13 +6,11 @@ import numpy as np
 
 from ...core._arrays import FloatArray
 from ...core._messages import number
-from ...core._pattern.k_function import KFunction
-from ...core._pattern.nearest import NearestSourceTest
+from ...core._pattern import KFunction, NearestSourceTest
 from ...models._pattern import Association, PointPatternModel, Reach, Recording, Siting, rounded
-from .._chart.marks import Axis, Band, Bars, Line, Mark, Rule
-from .._chart.view import ChartView
+from .._chart import Axis, Band, Bars, ChartView, Line, Mark, Rule
 from .._colors import BLUE, GREY, ORANGE
-from .._kit.text import facts, plain, text
+from .._kit import facts, plain, text
 
 _LEVEL = 0.05
 _CHANCE = {

@@ -8,12 +8,9 @@ from ...core._messages import DataError, counted, number
 from ...geodata._reading import value_columns
 from ...models._live import ref
 from ...models._pattern import Events, PointPatternModel, Reach, Recording, Scale, Siting, Smoothing
-from .._controls.controls import Button, Checkbox, Dropdown, NumberBox, Pick, Toggles, columns_of
-from .._controls.slider import Slider
-from .._kit.bound import View, undimmed
-from .._kit.layout import When, row
-from .._kit.text import Readout, plain
-from .._map.view import ColorControls
+from .._controls import Button, Checkbox, Dropdown, NumberBox, Pick, Slider, Toggles, columns_of
+from .._kit import Readout, View, When, plain, row, undimmed
+from .._map import ColorControls
 from .._transfer import LayerUpload
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray, IntArray
-from ...core._pattern.window import Window
+from ...core._pattern import Window
 from ...geodata._gridded import contents
 from ...geodata._surface import Surface
 from ...models._pattern import (
@@ -24,10 +24,8 @@ from ...models._pattern import (
     Sources,
 )
 from .._colors import ORANGE, SELECTED, ColorScale, key
-from .._kit.text import facts, plain
-from .._map.images import MeshLayer, PointLayer
-from .._map.vectors import LineLayer, MarkerLayer
-from .._map.view import MapView
+from .._kit import facts, plain
+from .._map import LineLayer, MapView, MarkerLayer, MeshLayer, PointLayer
 
 _MOST_PINS = 30
 _MOST_RINGS = 500

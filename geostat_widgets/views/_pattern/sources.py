@@ -5,11 +5,8 @@ import numpy as np
 
 from ...core._messages import number
 from ...models._pattern import Exposure, InBuffers, PointPatternModel, Recording, Siting
-from .._controls.controls import Button, Toggles
-from .._kit.bound import View
-from .._kit.layout import row
-from .._kit.table import Table
-from .._kit.text import hint, plain, text
+from .._controls import Button, Toggles
+from .._kit import Table, View, hint, plain, row, text
 
 _MOST_ROWS = 200
 _CAUTION = (

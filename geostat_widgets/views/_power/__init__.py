@@ -1,1 +1,13 @@
 """Views of a power study."""
+
+from .controls import (
+    PenaltyControls,
+    PlantingControls,
+    PowerLayerControls,
+    PresetControls,
+    PriorControls,
+    RunControls,
+    TrialControls,
+)
+from .map import PowerMap
+from .results import DistributionTables, PowerSummary, ProfileChart

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...core._scan.scoring import Penalties
+from ...core._scan import Penalties
 from ...geodata._power_presets import PRESETS
 from ...models._power import (
     USUAL_RISK,
@@ -16,12 +16,9 @@ from ...models._power import (
     Progress,
     Study,
 )
-from .._controls.controls import Button, Checkbox, Dropdown, How, NumberBox, Toggles
-from .._controls.slider import Slider
-from .._kit.bound import View
-from .._kit.layout import row
-from .._kit.text import hint, text
-from .._scan.controls import WINDOW_HINTS
+from .._controls import Button, Checkbox, Dropdown, How, NumberBox, Slider, Toggles
+from .._kit import View, hint, row, text
+from .._scan import WINDOW_HINTS
 from .results import ExtendedPower, titled
 
 

@@ -8,10 +8,9 @@ import numpy as np
 from ...core._messages import counted, number
 from ...models._power import OUTCOMES, DrawnMap, Findings, Planting, PowerModel, Progress, Study
 from .._colors import BLUE, GREEN, GREY, INK, ORANGE, SELECTED, ColorScale, key
-from .._kit.text import plain
-from .._map.images import PointLayer
-from .._map.vectors import LineLayer
-from .._scan.region_map import PLAIN, RegionMap
+from .._kit import plain
+from .._map import LineLayer, PointLayer
+from .._scan import PLAIN, RegionMap
 from .results import titled
 
 _OUTCOMES = dict(zip(map(str.capitalize, OUTCOMES), (PLAIN, GREEN, ORANGE, BLUE), strict=True))

@@ -7,16 +7,12 @@ import numpy as np
 
 from ...core._arrays import IntArray
 from ...core._messages import first_few, number
-from ...core._scan import Estimate, PowerTable
-from ...core._scan.scoring import RATIOS, Penalties, Scoring, Tables, crossings_of
+from ...core._scan import RATIOS, Estimate, Penalties, PowerTable, Scoring, Tables, crossings_of
 from ...models._power import Measures, PowerModel, Progress, Study
-from .._chart.marks import Axis, Line, Mark, Points, Rule
-from .._chart.view import ChartView
+from .._chart import Axis, ChartView, Line, Mark, Points, Rule
 from .._colors import BLUE, GREEN, GREY, SELECTED, SERIES
-from .._kit.bound import View, set_class
-from .._kit.table import Table
-from .._kit.text import hint, plain, text
-from .._scan.map import WINDOW_COLORS
+from .._kit import Table, View, hint, plain, set_class, text
+from .._scan import WINDOW_COLORS
 
 _MEASURES = {
     "usual_power": ("Usual power", "anything is significant"),

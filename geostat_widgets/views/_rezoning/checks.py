@@ -6,12 +6,9 @@ import pandas as pd
 from ...core._arrays import FloatArray
 from ...core._messages import counted, number
 from ...models._rezoning import ArealModel, Attempt, Interpolation, Scoring, Sources
-from .._chart.marks import Axis, Line, Points, raised
-from .._chart.view import ChartView
+from .._chart import Axis, ChartView, Line, Points, raised
 from .._colors import GREY
-from .._kit.bound import View
-from .._kit.table import Table
-from .._kit.text import Readout, plain
+from .._kit import Readout, Table, View, plain
 from .controls import METHOD_TITLES
 
 _KEPT = 1e-9
@@ -110,7 +107,7 @@ class ConvergenceChart(ChartView[ArealModel]):
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, "Convergence", 160)
-        self._watch(lambda: (Interpolation.of(model).by_iterative,), self._show, priority=3)
+        self._watch(lambda: (Interpolation.of(model).attempt("iterative"),), self._show, priority=3)
 
     def _show(self, attempt: Attempt) -> None:
         trace, converged = attempt[0].trace, attempt[0].converged

@@ -6,11 +6,8 @@ from functools import partial
 from ...geodata._mesh import LEVELS_BY_TITLE
 from ...geodata._reading import value_columns
 from ...models._rezoning import Ancillary, ArealModel, Scoring, Sources, Zoning, layers_for
-from .._controls.controls import Button, Checkbox, Dropdown, Toggles, columns_of
-from .._controls.slider import Slider
-from .._kit.bound import View, dispose
-from .._kit.layout import When, row
-from .._kit.text import Readout, text
+from .._controls import Button, Checkbox, Dropdown, Slider, Toggles, columns_of
+from .._kit import Readout, View, When, dispose, row, text
 from .._transfer import LayerUpload
 
 _METHODS = {

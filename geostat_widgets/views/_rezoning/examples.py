@@ -5,10 +5,9 @@ from typing import Any
 
 from ...geodata._reading import Upload
 from ...models._rezoning import PRESETS, ArealModel, Example, Summary
-from .._controls.controls import Button, Dropdown, NumberBox, Toggles
-from .._kit.bound import View
-from .._kit.layout import row
-from .._transfer.upload import Uploader
+from .._controls import Button, Dropdown, NumberBox, Toggles
+from .._kit import View, row
+from .._transfer import Uploader
 
 Opener = Callable[[ArealModel], object]
 _LOOKS = ArealModel.layer, ArealModel.basemap, ArealModel.palette, ArealModel.opacity

@@ -7,12 +7,8 @@ from ...core._arrays import FloatArray
 from ...geodata._mesh import Mesh
 from ...models._rezoning import ArealModel, Picture, Pictures, Sources
 from .._colors import BLUE, ColorScale, key
-from .._kit.bound import View, undimmed
-from .._kit.layout import row
-from .._kit.text import facts, plain
-from .._map.images import MeshLayer, PointLayer, PolygonLayer
-from .._map.vectors import LineLayer
-from .._map.view import MapView
+from .._kit import View, facts, plain, row, undimmed
+from .._map import LineLayer, MapView, MeshLayer, PointLayer, PolygonLayer
 from .controls import METHOD_TITLES
 
 _UNIFORM = ColorScale.of_classes({"": BLUE})

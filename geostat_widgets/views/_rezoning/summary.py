@@ -5,15 +5,13 @@ import numpy as np
 from ...core._arrays import are_whole
 from ...core._messages import counted, number
 from ...geodata._gridded import contents
-from ...geodata._overlay.to_mesh import STATISTICS
+from ...geodata._overlay import STATISTICS
 from ...geodata._reading import value_columns
 from ...geodata._surface import Surface
 from ...models._rezoning import ArealModel, Summary
-from .._chart.marks import Axis, Bars
-from .._chart.view import ChartView
-from .._controls.controls import Dropdown, Toggles, columns_of
-from .._kit.bound import View
-from .._kit.layout import When, row
+from .._chart import Axis, Bars, ChartView
+from .._controls import Dropdown, Toggles, columns_of
+from .._kit import View, When, row
 
 _TOOLTIPS = {
     "count": "The number of points in each cell.",

@@ -7,14 +7,10 @@ from typing import Any
 from ipywidgets import Widget
 
 from ...core._messages import counted
-from ...core._variogram.families import FAMILIES
-from ...core._variogram.model import Variogram
+from ...core._variogram import FAMILIES, Variogram
 from ...models._sandbox import SIDE, SandboxModel
-from .._controls.controls import Button, Dropdown, How, NumberBox, Toggles
-from .._controls.slider import Slider
-from .._kit.bound import View
-from .._kit.layout import column, row
-from .._kit.text import Readout, text
+from .._controls import Button, Dropdown, How, NumberBox, Slider, Toggles
+from .._kit import Readout, View, column, row, text
 from .._transfer import ExportMenu
 
 _FIRST_OWN = Variogram("Sph", 0.1, 1.0, 0.3 * SIDE)

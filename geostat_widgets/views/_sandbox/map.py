@@ -4,15 +4,12 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
-from ...core._variogram.cloud import VariogramCloud
+from ...core._variogram import VariogramCloud
 from ...models._kriging import MapLayer, Samples, Sampling
 from ...models._sandbox import SIDE, SandboxModel, Scoring, Survey
 from .._colors import GREY, SELECTED, ColorScale
-from .._kit.bound import undimmed
-from .._kit.text import facts
-from .._map.images import MeshLayer, PointLayer
-from .._map.vectors import LineLayer
-from .._map.view import MapView
+from .._kit import facts, undimmed
+from .._map import LineLayer, MapView, MeshLayer, PointLayer
 
 _MOST_LINKS = 1500
 

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from ...core._variogram.model import Variogram
+from ...core._variogram import Variogram
 from ...models._kriging import Cokriging
 from ...models._sandbox import SandboxModel, Score, Scoring
-from .._kit.bound import View
-from .._kit.table import Table
+from .._kit import Table, View
 
 _HEADINGS: list[str | tuple[str, str]] = [
     "",

@@ -1,1 +1,14 @@
 """Views of a cluster scan, and the map and controls that a power study shares."""
+
+from .controls import (
+    WINDOW_HINTS,
+    CaseControls,
+    ScanLayerControls,
+    SignificanceControls,
+    WindowControls,
+    baseline_controls,
+    region_controls,
+)
+from .map import WINDOW_COLORS, ScanMap
+from .region_map import PLAIN, RegionMap
+from .results import ClusterTable, NullChart, WindowChart, WindowTable

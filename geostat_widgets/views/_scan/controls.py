@@ -5,11 +5,8 @@ from ...core._scan import RunTime
 from ...models._model import Model
 from ...models._regions import USUAL_REGIONS, Regions, Windowing, amount_columns
 from ...models._scan import ScanModel, Search
-from .._controls.controls import Button, Dropdown, NumberBox, Toggles, columns_of
-from .._controls.slider import Slider
-from .._kit.bound import View, undimmed
-from .._kit.layout import row
-from .._kit.text import text
+from .._controls import Button, Dropdown, NumberBox, Slider, Toggles, columns_of
+from .._kit import View, row, text, undimmed
 
 WINDOW_HINTS = {
     "circular": "Each region with its nearest few.",

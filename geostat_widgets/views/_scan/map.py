@@ -10,7 +10,7 @@ from ...core._messages import number
 from ...core._scan import Cluster, ScanResult
 from ...models._scan import Incidence, Reporting, ScanModel, Search
 from .._colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
-from .._map.vectors import LineLayer, MarkerLayer
+from .._map import LineLayer, MarkerLayer
 from .region_map import PLAIN, RegionMap
 
 WINDOW_COLORS = {"circular": BLUE, "flexible": ORANGE, "annealing": GREEN}

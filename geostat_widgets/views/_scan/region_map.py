@@ -11,10 +11,8 @@ from ...core._arrays import FloatArray
 from ...models._common import Exclusion
 from ...models._regions import Regions
 from .._colors import ColorScale
-from .._kit.bound import M
-from .._kit.text import facts
-from .._map.images import PolygonLayer
-from .._map.view import MapView
+from .._kit import M, facts
+from .._map import MapView, PolygonLayer
 
 PLAIN = "#fffffff0"
 

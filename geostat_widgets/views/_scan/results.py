@@ -5,16 +5,12 @@ from typing import Any
 import numpy as np
 
 from ...core._messages import counted, number
-from ...core._scan import Cluster, ScanResult
-from ...core._scan.null import rejections
+from ...core._scan import Cluster, ScanResult, rejections
 from ...models._regions import Regions
 from ...models._scan import Reporting, ScanModel, Search
-from .._chart.marks import Axis, Bars, Line, Mark, Rule
-from .._chart.view import ChartView
+from .._chart import Axis, Bars, ChartView, Line, Mark, Rule
 from .._colors import BLUE, GREY, ORANGE, SELECTED
-from .._kit.bound import View
-from .._kit.table import Table
-from .._kit.text import facts, plain, text
+from .._kit import Table, View, facts, plain, text
 from .map import WINDOW_COLORS, cluster_colors
 
 _FIGURES = [

@@ -3,4 +3,4 @@
 from .export_menu import ExportMenu
 from .layer_upload import LayerUpload
 from .open_dialog import OpenDialog
-from .upload import UploadBan
+from .upload import UploadBan, Uploader

@@ -10,10 +10,8 @@ from ...core._messages import first_few
 from ...geodata._reading import Proposal
 from ...models._live import Engine, Setting, ref
 from ...models._opening import ENCODINGS, Draft, Files, Opening
-from .._controls.controls import Button, Checkbox, Dropdown, Options, Pick
-from .._kit.bound import Block, set_class
-from .._kit.layout import row
-from .._kit.text import hint, plain
+from .._controls import Button, Checkbox, Dropdown, Options, Pick
+from .._kit import Block, hint, plain, row, set_class
 from .examples import AREA_EXAMPLES
 from .upload import Uploader
 

@@ -2,7 +2,7 @@
 
 from traitlets import Unicode
 
-from .._kit.scripted import Scripted, script
+from .._kit import Scripted, script
 
 
 class CodeBox(Scripted):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .._kit.scripted import Scripted, script
+from .._kit import Scripted, script
 
 _PIECE = 2**20
 

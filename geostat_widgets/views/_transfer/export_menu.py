@@ -9,19 +9,15 @@ from typing import Any, NamedTuple
 import ipywidgets
 
 from ...core._messages import collecting_notices
-from ...core._variogram.model import Variogram
+from ...core._variogram import Variogram
 from ...geodata._export import Format, to_bytes
-from ...models import _keeping
 from ...models._errand import Errand
-from ...models._keeping import SAVED_NAME, offered_formats, present
+from ...models._keeping import SAVED_NAME, offered_formats, present, saved_bytes
 from ...models._live import Engine, ref
 from ...models._model import Model
-from .._chart.chart import Chart
-from .._controls.controls import Button
-from .._kit.bound import Block, dispose, set_class
-from .._kit.layout import column, row
-from .._kit.status import StatusBar
-from .._kit.text import hint, plain, text
+from .._chart import Chart
+from .._controls import Button
+from .._kit import Block, StatusBar, column, dispose, hint, plain, row, set_class, text
 from .code_box import CodeBox
 from .download import Downloader
 
@@ -144,7 +140,7 @@ class ExportMenu(Block):
 
     def _saved(self) -> Callable[[], _File]:
         settings = self.model.settings
-        return lambda: _File(SAVED_NAME, "application/zip", _keeping.to_bytes(self.model, settings))
+        return lambda: _File(SAVED_NAME, "application/zip", saved_bytes(self.model, settings))
 
     def _code(self) -> Callable[[], _Code]:
         with collecting_notices():

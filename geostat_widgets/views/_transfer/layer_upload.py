@@ -9,8 +9,8 @@ from ...geodata._reading import Upload
 from ...models._live import Engine, ref
 from ...models._model import Model
 from ...models._opening import on_screen
-from .._controls.controls import Button, Pick
-from .._kit.bound import Bound, undimmed
+from .._controls import Button, Pick
+from .._kit import Bound, undimmed
 from .upload import Uploader, size_limit
 
 _LONGEST_NAME = 24

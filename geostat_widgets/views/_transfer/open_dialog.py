@@ -6,11 +6,8 @@ from typing import Any
 
 from ...core._messages import counted
 from ...models._opening import Draft, Files, Opening
-from .._controls.controls import Button, Dropdown
-from .._kit.bound import View, set_class
-from .._kit.layout import column, row
-from .._kit.status import StatusBar
-from .._kit.text import plain, text
+from .._controls import Button, Dropdown
+from .._kit import StatusBar, View, column, plain, row, set_class, text
 from .choices import Choices
 from .examples import EXAMPLES
 from .paste_box import PasteBox

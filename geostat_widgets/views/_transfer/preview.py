@@ -12,11 +12,8 @@ from ...geodata._frame import Frame
 from ...geodata._tables import numbers_in
 from ...models._opening import Draft
 from .._colors import BLUE, ColorScale
-from .._kit.bound import Block, set_class
-from .._kit.table import Table
-from .._kit.text import hint, written
-from .._map.images import PointLayer, PolygonLayer
-from .._map.map import Map
+from .._kit import Block, Table, hint, set_class, written
+from .._map import Map, PointLayer, PolygonLayer
 
 _ROWS, _COLUMNS, _LETTERS = 30, 60, 28
 _MOST_DRAWN = 20_000

@@ -9,9 +9,8 @@ from typing import Any
 from traitlets import Bool, Unicode
 
 from ...core._messages import DataError
-from ...geodata._reading import Upload
-from ...geodata._reading.limits import MOST_BYTES, check_size
-from .._kit.scripted import Scripted, script
+from ...geodata._reading import MOST_BYTES, Upload, check_size
+from .._kit import Scripted, script
 
 _MOST_FILES = 50
 _BROKEN = "The upload broke off. Choose the file again."

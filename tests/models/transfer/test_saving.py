@@ -14,7 +14,7 @@ from pyproj import CRS
 
 import geostat_widgets as gw
 from geostat_widgets.geodata._reading import Upload, limits
-from geostat_widgets.models._keeping import is_saved, to_bytes
+from geostat_widgets.models._keeping import is_saved, saved_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 MANIFEST = "geostat-widgets.json"
@@ -22,7 +22,9 @@ MANIFEST = "geostat-widgets.json"
 
 @pytest.fixture(scope="module")
 def saved():
-    return to_bytes(gw.KrigingModel(gw.datasets.meuse(), "zinc", outline=gw.datasets.meuse_area()))
+    return saved_bytes(
+        gw.KrigingModel(gw.datasets.meuse(), "zinc", outline=gw.datasets.meuse_area())
+    )
 
 
 def edited(content, change=lambda manifest: None, **replaced):
@@ -79,7 +81,7 @@ def test_every_kind_of_column_and_index_comes_back(assert_same):
     data = gpd.GeoDataFrame(pd.DataFrame(columns).set_axis(index), geometry="where", crs=crs)
     data.attrs = {"units": {0: "µg"}}
     model = gw.KrigingModel(gw.read(data, sentinels="keep"), value=0)
-    again = gw.load(to_bytes(model))
+    again = gw.load(saved_bytes(model))
     assert_same(again.data, model.data)
     assert again.data.attrs == model.data.attrs
     assert (again.data[0].min(), again.data["other"].crs, again.value) == (-9999, 4326, 0)
@@ -89,7 +91,7 @@ def test_saving_twice_gives_the_same_bytes_and_no_folder_names(tmp_path):
     gw.datasets.pm10().to_file(tmp_path / "stations.gpkg")
     model = gw.KrigingModel(tmp_path / "stations.gpkg", "pm10")
     model.save(tmp_path / "a.geostat")
-    assert (tmp_path / "a.geostat").read_bytes() == to_bytes(gw.load(tmp_path / "a.geostat"))
+    assert (tmp_path / "a.geostat").read_bytes() == saved_bytes(gw.load(tmp_path / "a.geostat"))
     assert tmp_path.name.encode() not in zipfile.ZipFile(tmp_path / "a.geostat").read(MANIFEST)
     assert is_saved(tmp_path / "a.geostat")
     assert not is_saved(tmp_path / "stations.gpkg")
@@ -133,7 +135,7 @@ def test_any_cut_or_flipped_byte_is_reported_or_harmless(saved):
             model = gw.load(saved[:at] + bytes([saved[at] ^ 0xFF]) + saved[at + 1 :])
         except gw.DataError:
             continue
-        assert to_bytes(model) == saved
+        assert saved_bytes(model) == saved
 
 
 def test_unknown_settings_are_named_and_never_applied(saved):
@@ -189,4 +191,4 @@ def test_a_users_subclass_is_saved_as_the_model_that_it_extends():
     class Mine(gw.KrigingModel):
         pass
 
-    assert type(gw.load(to_bytes(Mine(gw.datasets.pm10())))) is gw.KrigingModel
+    assert type(gw.load(saved_bytes(Mine(gw.datasets.pm10())))) is gw.KrigingModel

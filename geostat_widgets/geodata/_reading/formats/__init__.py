@@ -6,6 +6,7 @@ A reader is chosen by content alone, and this list is all that an upload can rea
 from ....core._messages import DataError
 from ..source import File, Parsed
 from . import archive, delimited, gdal, geojson, geopackage, gslib, parquet, shapefile, xlsx
+from .archive import open_zip, parse_one_of, unzipped
 
 _FORMATS = (xlsx, archive, geopackage, parquet, shapefile, gdal, geojson, gslib, delimited)
 

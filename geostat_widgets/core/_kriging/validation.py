@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from .._arrays import FloatArray, IntArray, as_count
 from .._messages import DataError
-from .._variogram.model import Variogram
+from .._variogram import Variogram
 from .._work import CORES, checkpoint
 from .kriger import Estimate, Kriger
 from .predict import prepare
