@@ -1,7 +1,7 @@
 """The three ways of telling a user about their input: an error, a warning or a notice."""
 
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -35,6 +35,8 @@ class Remedy:
     label: str
     settings: Mapping[str, Any] = field(default_factory=dict)
     reading: Mapping[str, Any] = field(default_factory=dict)
+    read_again: Callable[[], Any] | None = None
+    """Gives the data with ``reading`` applied. Only whoever read them knows how."""
 
 
 class Caution(str):
@@ -46,6 +48,14 @@ class Caution(str):
         caution = super().__new__(cls, text)
         caution.remedy = remedy
         return caution
+
+    def __deepcopy__(self, _memo: Any) -> Self:
+        """pandas copies a table's notices at every step."""
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave the remedy out of a pickle, as it may hold the whole file."""
+        return type(self), (str(self),)
 
 
 def warn(text: str, remedy: Remedy | None = None) -> None:

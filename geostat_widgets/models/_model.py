@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import geopandas as gpd
 from traitlets import HasTraits, MetaHasTraits
 
-from ..core._messages import DataError
+from ..core._messages import Caution, DataError
 from ._common import Workers
 from ._keeping import export, reopen, save, settings_of, to_python
 from ._live import Engine, Part, Setting, derived
@@ -83,6 +83,11 @@ class Model(HasTraits, metaclass=_Face):
                 now.attempt(cell)
         problems = [str(error) for error in errors if isinstance(error, DataError)]
         return tuple(dict.fromkeys([*engine.notices, *now.notices(), *problems]))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notices which say that a result may mislead, why, and what to do about it."""
+        return tuple(notice for notice in self.notices if isinstance(notice, Caution))
 
     def update(self, **settings: Any) -> None:
         """Change several settings at once. If one is refused, none changes."""

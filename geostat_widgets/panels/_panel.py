@@ -9,7 +9,8 @@ from ipywidgets import Box, Widget
 from ..core._messages import DataError
 from ..models._model import Model
 from ..views._controls import Button
-from ..views._kit import M, StatusBar, View, column, dispose, row
+from ..views._kit import M, View, column, dispose, row
+from ..views._status import PanelStatus
 from ..views._transfer import ExportMenu
 
 _FIRST_RESULT_SECONDS = 1.5
@@ -77,8 +78,10 @@ class Panel(View[M]):
         raise NotImplementedError
 
     def _compose(self) -> None:
-        screen = self._screen()
-        body = [column(*screen.main, classes="gw-main"), column(*screen.side, classes="gw-side")]
+        screen, status = self._screen(), PanelStatus(self.model, self._open_data)
+        # Here a warning takes its room from the chart, so neither the map nor a slider moves.
+        side = column(status.warnings, *screen.side, classes="gw-side")
+        body = [column(*screen.main, classes="gw-main"), side]
         export = self._menu_type(self.model, self)
         export.add_class("gw-export")
         header = list(screen.header)
@@ -89,7 +92,7 @@ class Panel(View[M]):
             row(*header, classes="gw-header"),
             export,
             Box(body, _dom_classes=["gw-body"]),
-            row(*screen.footer, StatusBar(self.model), classes="gw-footer"),
+            row(*screen.footer, status, classes="gw-footer"),
         )
         # A quick result is there when the page first shows. A slow one follows.
         self._scheduler.settle(_FIRST_RESULT_SECONDS)
@@ -103,6 +106,10 @@ class Panel(View[M]):
         if not self._shows_an_example:
             self._set_aside.append(self.model)
         self._replace_model(model)
+
+    def _open_data(self, data: gpd.GeoDataFrame) -> None:
+        value = getattr(self.model, "value", None)
+        self._open_model(self._first_model(data, value if value in data.columns else None))
 
     def _go_back(self) -> None:
         self._replace_model(self._set_aside.pop())

@@ -24,7 +24,6 @@ from ._autocorrelation import OwnWeightControls as OwnWeightControls
 from ._autocorrelation import PermutationControls as PermutationControls
 from ._autocorrelation import TeachingGrid as TeachingGrid
 from ._autocorrelation import WeightControls as WeightControls
-from ._kit import StatusBar as StatusBar
 from ._kriging import BinControls as BinControls
 from ._kriging import CandidateTable as CandidateTable
 from ._kriging import CloudChart as CloudChart
@@ -98,3 +97,4 @@ from ._scan import SignificanceControls as SignificanceControls
 from ._scan import WindowChart as WindowChart
 from ._scan import WindowControls as WindowControls
 from ._scan import WindowTable as WindowTable
+from ._status import StatusBar as StatusBar

@@ -11,11 +11,12 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from ...core._messages import notify
+from ...core._messages import Caution, notify
 from .._reading import check_shape, crs_text
 from .scalars import SCALARS, zone_name
 
 PLAIN_KINDS = "biufcmM"
+WARNINGS = "notices that are warnings"
 _MASKED = (pd.arrays.BooleanArray, pd.arrays.IntegerArray, pd.arrays.FloatingArray)
 
 
@@ -68,13 +69,16 @@ class Packer:
 
     def _table(self, table: pd.DataFrame) -> dict[str, Any]:
         check_shape(*table.shape)
-        is_layer = isinstance(table, gpd.GeoDataFrame)
+        is_layer, attrs = isinstance(table, gpd.GeoDataFrame), dict(table.attrs)
+        # The rank is kept, but no remedy: that of a stranger's file could do anything.
+        if warnings := [str(n) for n in attrs.get("notices", ()) if isinstance(n, Caution)]:
+            attrs[WARNINGS] = warnings
         return {
             "index": self._index(table.index),
             "names": self._index(table.columns),
             "columns": [self._column(column) for _, column in table.items()],
             "geometry": self.pack([table.active_geometry_name] if is_layer else []),
-            "attrs": self.pack(table.attrs),
+            "attrs": self.pack(attrs),
         }
 
     def _index(self, index: pd.Index) -> dict[str, Any]:

@@ -11,8 +11,9 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
+from ...core._messages import Caution
 from .._reading import check_nesting, check_shape, check_unzipped, embedded_crs
-from .packer import PLAIN_KINDS
+from .packer import PLAIN_KINDS, WARNINGS
 from .scalars import SCALARS, zone_named
 
 
@@ -72,6 +73,9 @@ class Unpacker:
         for name in self.unpack(packed["geometry"]):
             table = gpd.GeoDataFrame(table, geometry=name)
         table.attrs = self.unpack(packed["attrs"])
+        if warnings := table.attrs.pop(WARNINGS, None):
+            notices = table.attrs["notices"]
+            table.attrs["notices"] = tuple(Caution(n) if n in warnings else n for n in notices)
         return table
 
     def _index(self, packed: dict[str, Any]) -> pd.Index:

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from ...core._messages import DataError, collecting_notices
+from ...core._messages import Caution, DataError, collecting_notices
 from ...geodata._reading import read
 from ...geodata._tables import Dataset
 from .scheduler import Scheduler
@@ -124,6 +124,14 @@ class Engine:
 
     def note(self, notices: Iterable[str]) -> None:
         self.notices += [text for text in dict.fromkeys(notices) if text not in self.notices]
+
+    def remedy(self, warning: Caution) -> None:
+        """Apply a warning's settings. A warning about the input, which follows none, goes too."""
+        assert warning.remedy is not None
+        self.face.update(**warning.remedy.settings)
+        if warning in self.notices:
+            self.notices.remove(warning)
+            self.scheduler.complain(None)
 
     def _value(self, name: str) -> Any:
         return self._own[name] if name in self._own else getattr(self.face, name)

@@ -2,9 +2,9 @@
 
 from .bound import Block, Bound, M, Styled, View, dispose, set_class, undimmed
 from .layout import Folds, Page, Tabs, When, column, row
+from .notices import folded_notices
 from .raster import NOTHING, png, stamp_discs
 from .scripted import Scripted, script
 from .sensor import Sensor
-from .status import StatusBar
 from .table import Clickable, Table
 from .writing import Readout, facts, hint, plain, text, written

@@ -17,7 +17,8 @@ from ...models._live import Engine, ref
 from ...models._model import Model
 from .._chart import Chart
 from .._controls import Button
-from .._kit import Block, StatusBar, column, dispose, hint, plain, row, set_class, text
+from .._kit import Block, column, dispose, hint, plain, row, set_class, text
+from .._status import StatusBar
 from .code_box import CodeBox
 from .download import Downloader
 

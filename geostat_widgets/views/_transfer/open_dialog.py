@@ -7,7 +7,8 @@ from typing import Any
 from ...core._messages import counted
 from ...models._opening import Draft, Files, Opening
 from .._controls import Button, Dropdown
-from .._kit import StatusBar, View, column, plain, row, set_class, text
+from .._kit import View, column, plain, row, set_class, text
+from .._status import StatusBar
 from .choices import Choices
 from .examples import EXAMPLES
 from .paste_box import PasteBox
