@@ -1,10 +1,12 @@
-"""The two ways of telling a user about their input: an error, or a notice."""
+"""The three ways of telling a user about their input: an error, a warning or a notice."""
 
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any, Self
 
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 
@@ -24,6 +26,31 @@ def notify(text: str) -> None:
         warnings.warn(text, DataNotice, stacklevel=3)
     elif text not in notices:
         notices.append(text)
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A warning's button: it changes a model's ``settings``, or the options for ``reading``."""
+
+    label: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    reading: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Caution(str):
+    """The text of a warning. It travels with the notices."""
+
+    remedy: Remedy | None
+
+    def __new__(cls, text: str, remedy: Remedy | None = None) -> Self:
+        caution = super().__new__(cls, text)
+        caution.remedy = remedy
+        return caution
+
+
+def warn(text: str, remedy: Remedy | None = None) -> None:
+    """Say that a result may mislead, why, and what to do."""
+    notify(Caution(text, remedy))
 
 
 @contextmanager
