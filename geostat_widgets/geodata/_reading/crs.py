@@ -8,12 +8,15 @@ from typing import Any
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from ...core._messages import DataError
+from ...core._messages import DataError, warn
 
 _CODE = re.compile(
     r"(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
     r"(?:(EPSG|ESRI|OGC|IGNF)[:/ ]*(?:[\d.]*[:/])?)?(\w{1,20})",
     re.IGNORECASE | re.ASCII,
+)
+_COMPOUND = re.compile(
+    r"urn:ogc:def:crs(?:,crs:(?:EPSG|ESRI|OGC|IGNF):[\d.]*:\w{1,20}){2}", re.ASCII
 )
 _PLAIN_NAME = re.compile(r"(?!.*proj)[A-Za-z][\w ()-]{2,60}(?: / [\w ()-]{2,60})?", re.I | re.A)
 _NAMES_A_FILE = re.compile(
@@ -23,6 +26,10 @@ _HARMLESS_SETTING = re.compile(
     r"\+(?:nadgrids=@null|(?:proj|a|b|R|rf|k|k_0|lat_\w+|lon_\w+|[xy]_0|zone|units|ellps|datum|"
     r"towgs84|type)=[\w.,-]+)(?=[\s\"])"
 )
+
+
+class UnsafeCrs(DataError):
+    """A stranger's CRS that names a file or an address."""
 
 
 def parse_crs(given: Any, *, trusted: bool = True) -> CRS:
@@ -36,6 +43,8 @@ def parse_crs(given: Any, *, trusted: bool = True) -> CRS:
             code = _CODE.fullmatch(text)
             if code and (code[1] or code[2].isdecimal()):
                 return CRS.from_authority((code[1] or "EPSG").upper(), code[2])
+            if _COMPOUND.fullmatch(text) or re.fullmatch(r"EPSG:\d+\+(?:EPSG:)?\d+", text):
+                return CRS.from_user_input(text)
             if trusted or _PLAIN_NAME.fullmatch(text):
                 return _by_name(text) if _PLAIN_NAME.fullmatch(text) else CRS.from_user_input(text)
     except CRSError:
@@ -76,8 +85,36 @@ def embedded_crs(definition: str | dict[str, Any], *, trusted: bool) -> CRS:
         # The remarks of an official definition can hold such words, and its code says it all.
         if code := re.search(r'ID\["EPSG",(\d+)\](?:,REMARK\["[^"]*"\])?\]$', text):
             return parse_crs(code[1], trusted=False)
-        raise DataError("The file's CRS refers to other files. Save it with an EPSG code instead.")
+        raise UnsafeCrs("The file's CRS refers to other files. Save it with an EPSG code instead.")
     try:
         return CRS.from_wkt(text) if isinstance(definition, str) else CRS.from_json(text)
     except CRSError:
         raise DataError("The file's CRS cannot be read. Save it with an EPSG code.") from None
+
+
+def stored_crs(definition: Any, *, trusted: bool) -> CRS | DataError:
+    """Give the CRS that a file states, or what is wrong with it: ``crs=`` may yet replace it."""
+    try:
+        crs = embedded_crs(
+            definition if isinstance(definition, dict) else str(definition), trusted=trusted
+        )
+    except UnsafeCrs as error:
+        return error
+    except DataError:
+        return unreadable_crs(definition)
+    return CRS.from_epsg(4326) if crs == "OGC:CRS84" else crs
+
+
+def unreadable_crs(definition: Any) -> DataError:
+    shown = " ".join(str(definition)[:200].split())[:50]
+    return DataError(f"The file's CRS ({shown!r}) cannot be read")
+
+
+def go_without_crs(fault: DataError) -> None:
+    """Tell of a stored CRS that is of no use, when no other is given."""
+    if isinstance(fault, UnsafeCrs):
+        raise UnsafeCrs(*fault.args)
+    warn(
+        f"{fault}, so the data have none, and distances are in the file's own units. If you know "
+        "it, give the projected CRS with crs=."
+    )

@@ -59,6 +59,8 @@ class Parsed:
     units: Mapping[Any, str] = field(default_factory=dict)
     layers: tuple[str, ...] = ()
     layer: str | None = None
+    crs_fault: DataError | None = None
+    """Why the CRS that the file states was left out."""
 
 
 @contextmanager
@@ -106,6 +108,13 @@ def choose_layer(layers: Sequence[str], wanted: str | int | None, noun: str = "l
     raise DataError(f"There is no {noun} {wanted!r}. Choose from: {first_few(layers, 30)}.")
 
 
+def choose_best(
+    layers: Sequence[str], best: Sequence[str], wanted: str | int | None, noun: str = "layer"
+) -> str:
+    """Pick as `choose_layer` does. Numbers count ``layers``, but the default heads ``best``."""
+    return choose_layer(best if wanted is None and best else layers, wanted, noun)
+
+
 def as_file(source: Any) -> File:
     """Take in a path, bytes, a file object or an upload, within the size limit."""
     if isinstance(source, str | os.PathLike):
@@ -144,6 +153,8 @@ def _drain(stream: Any) -> Any:
 
 def _from_path(path: Path) -> File:
     try:
+        if path.is_dir() and suffix_of(path.name) == ".gdb":
+            raise DataError(f"{path} is an Esri geodatabase. Export the layer as a GeoPackage.")
         if path.is_dir():
             raise DataError(f"{path} is a folder. Name a file in it.")
         if suffix_of(path.name) not in SHAPEFILE_PARTS:
