@@ -32,12 +32,14 @@ _ERAS |= {"s": 1925, "h": 1988, "r": 2018}
 _ERA = re.compile(rf"^({'|'.join(_ERAS)}) ?(\d\d?|元)(?=[年./-])")
 _CLOCK = re.compile(
     r"[t ,]*(?<![\d:])(\d\d?)[:時](\d\d)?分?(?::?(\d\d(?:[.,]\d+)?)秒?)? ?(?:([ap])\.?m\.?)? ?"
-    r"(?:z|utc|gmt|([+-])(\d\d):?(\d\d)?)?$"
+    r"(z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?$"
 )
 _FILLER = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|\(.\)|(?<=\d)(?:st|nd|rd|th)|\b(?:of|de)\b|[年月日]度?"
 )
 _SEASON = re.compile(r"(\d{4}) ?[-–/] ?(\d\d|\d{4})")
+_OFFSET = r"(Z|[+-]\d\d(?::?\d\d)?)"
+_STORED = rf"\d{{4}}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?{_OFFSET}?)?"
 _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 
 
@@ -46,8 +48,9 @@ class AmbiguousDates(AmbiguousError):
 
 
 def parse_dates(series: pd.Series, day_first: bool | None = None) -> pd.Series:
-    """Read a column as dates. A year or a month stands for its first day; offsets become UTC.
+    """Read a column as dates. A year or a month stands for its first day.
 
+    A time keeps its local date and hour, whatever its offset from UTC.
     Cells that are no dates become NaT, with a notice. Where no cell shows whether the day or the
     month comes first, `AmbiguousDates` asks for ``day_first``.
 
@@ -87,8 +90,43 @@ def parse_dates(series: pd.Series, day_first: bool | None = None) -> pd.Series:
         )
     if any(re.fullmatch(r"\d{5}(?:\.\d+)?", text) for text in texts):
         notify(f"Numbers in {series.name!r} were read as Excel dates, in days since 1900.")
+    clocks = (_CLOCK.search(text) for text, date in zip(texts, dates, strict=True) if date)
+    _report_offsets(series.name, {clock[5] for clock in clocks if clock and clock[5]})
     values = np.array([*dates, None], dtype="datetime64[us]")[codes]
     return pd.Series(values, index=series.index, name=series.name)
+
+
+def stored_times(column: pd.Series) -> pd.Series:
+    """Give a column that is all ISO 8601 as times, and any other as it is.
+
+    One offset from UTC stays with the column. With several, each time is as its own clock showed.
+
+    >>> stored_times(pd.Series(["2020-01-01T00:00+01:00", None])).dt.day.tolist()
+    [1.0, nan]
+    """
+    cells = column.dropna()
+    if cells.empty or not all(isinstance(c, str) and re.fullmatch(_STORED, c) for c in cells):
+        return column
+    timed = rf"(?<=:\d\d)(\.\d+)?{_OFFSET}$"
+    offsets = cells.str.extract(timed)[1]
+    mixed = offsets.nunique(dropna=False) > 1
+    local = column.str.replace(timed, r"\1", regex=True) if mixed else column
+    times = pd.to_datetime(local, format="ISO8601", errors="coerce")
+    if times.count() < len(cells):
+        return column
+    _report_offsets(column.name, set(offsets.dropna()))
+    return times
+
+
+def _report_offsets(name: Any, offsets: set[str]) -> None:
+    digits = {
+        re.sub(r"[a-zA-Z]+", "+", offset).replace(":", "").ljust(5, "0") for offset in offsets
+    }
+    if len(digits) > 1:
+        notify(
+            f"The times in {name!r} have {len(digits)} offsets from UTC "
+            f"({first_few(sorted(digits))}). Each keeps its local date and hour."
+        )
 
 
 def looks_dated(series: pd.Series) -> bool:
@@ -160,8 +198,7 @@ def _time_of_day(time: re.Match[str] | None) -> datetime.timedelta:
     minutes, seconds = int(time[2] or 0), float((time[3] or "0").replace(",", "."))
     if hours > 24 or minutes > 59 or seconds > 60:
         raise ValueError(time[0])
-    offset = (int(time[6] or 0) * 60 + int(time[7] or 0)) * (-1 if time[5] == "-" else 1)
-    return datetime.timedelta(hours=hours, minutes=minutes - offset, seconds=seconds)
+    return datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds)
 
 
 def _calendar(text: str, day_first: bool) -> tuple[int, int, int]:
