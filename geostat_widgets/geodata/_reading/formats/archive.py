@@ -4,17 +4,30 @@ import gzip
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from ....core._messages import DataError
 from .. import limits
-from ..source import SAVED_MANIFEST, SHAPEFILE_PARTS, File, Parsed, choose_layer, suffix_of
+from ..source import SAVED_MANIFEST, SHAPEFILE_PARTS, File, choose_layer, suffix_of
+from . import foreign
 
 _GZIP = b"\x1f\x8b"
 # In the order of preference: a text file beside a shapefile is most often its read-me.
-_SUFFIXES = ".shp .gpkg .geojson .parquet .geoparquet .xlsx .csv .tsv .json .dat .gslib .eas .txt"
+_SUFFIXES = (
+    ".shp .gpkg .geojson .parquet .geoparquet .xlsx .csv .tsv .json .dat .gslib .eas .topojson "
+    ".geojsonl .geojsons .ndjson .jsonl .xls .xlsm .xlsb .ods .kml .kmz .dbf .txt"
+)
+_LAYERED = (".gpkg", ".xlsx", ".xls", ".xlsm", ".xlsb", ".ods", ".topojson", ".kml", ".kmz")
+
+
+class Member(NamedTuple):
+    """One file out of several, with the names that ``layer`` chooses among, if it does."""
+
+    file: File
+    among: tuple[str, ...] = ()
 
 
 def recognises(file: File) -> bool:
@@ -40,18 +53,29 @@ def unzipped(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
         return stream.read(member.file_size + 1)
 
 
-def parse(file: File) -> Parsed:
+def names_in(file: File) -> list[str]:
+    """List a zip's members, without the litter of macOS. Any other file has none."""
+    if not file.content.startswith(b"PK\x03\x04"):
+        return []
+    return without_litter(zipfile.ZipFile(io.BytesIO(file.content)).namelist())
+
+
+def unpack(file: File) -> Member:
     if file.content.startswith(_GZIP):
         content = gzip.GzipFile(fileobj=io.BytesIO(file.content)).read(
             limits.MOST_UNZIPPED_BYTES + 1
         )
         limits.check_unzipped(len(content))
-        return _parse_member(replace(file, content=content, path=None))
+        return Member(replace(file, content=content, path=None))
     with open_zip(file.content) as archive:
-        members = {_name(member): member for member in archive.infolist() if not member.is_dir()}
+        members = members_of(archive)
         if SAVED_MANIFEST in members:
             raise DataError(f"{file.name} is a saved analysis, not a table. Open it with gw.load.")
-        return parse_one_of(members, lambda name: unzipped(archive, members[name]), file)
+        return choose_member(members, lambda name: unzipped(archive, members[name]), file)
+
+
+def members_of(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    return {_name(member): member for member in archive.infolist() if not member.is_dir()}
 
 
 def _name(member: zipfile.ZipInfo) -> str:
@@ -64,29 +88,33 @@ def _name(member: zipfile.ZipInfo) -> str:
     return member.filename
 
 
-def parse_one_of(names: Iterable[str], fetch: Callable[[str], bytes], whole: File) -> Parsed:
-    """Read one of several files. Where only one has data, ``layer`` names a layer within it."""
-    names = [n for n in names if not PurePosixPath(n).name.startswith(".") and "__MACOSX" not in n]
+def without_litter(names: Iterable[str]) -> list[str]:
+    return [n for n in names if not PurePosixPath(n).name.startswith(".") and "__MACOSX" not in n]
+
+
+def data_files(names: Sequence[str]) -> list[str]:
+    """List the files that could be read, the likeliest first."""
+    shapes = {n[:-4].lower() for n in names if suffix_of(n) in (".shp", ".shx")}
+    names = [n for n in names if suffix_of(n) != ".dbf" or n[:-4].lower() not in shapes]
     found = [n for suffix in _SUFFIXES.split() for n in names if suffix_of(n) == suffix]
-    found = [n for n in found if not re.search(r"read_?me|licen[sc]e", n, re.IGNORECASE)] or found
-    if not found and any(suffix_of(name) in SHAPEFILE_PARTS for name in names):
+    return [n for n in found if not re.search(r"read_?me|licen[sc]e", n, re.IGNORECASE)] or found
+
+
+def choose_member(names: Iterable[str], fetch: Callable[[str], bytes], whole: File) -> Member:
+    """Take one of several files. Where only one has data, ``layer`` names a layer within it."""
+    names = without_litter(names)
+    found = data_files(names)
+    if not found and any(suffix_of(name) == ".shx" for name in names):
         raise DataError("The shapefile lacks its .shp part. Bring all of its files together.")
+    if not found:
+        foreign.check_members(names, fetch)
     own_name = len(found) == 1 and whole.layer in (found[0], PurePosixPath(found[0]).stem)
-    outer = len(found) != 1 or (own_name and suffix_of(found[0]) not in (".gpkg", ".xlsx"))
+    outer = len(found) != 1 or (own_name and suffix_of(found[0]) not in _LAYERED)
     chosen = choose_layer(found, whole.layer if outer else None, "file")
     parts = {}
-    if suffix_of(chosen) == ".shp":
+    if suffix_of(chosen) in SHAPEFILE_PARTS:
         akin = (name for name in names if name[:-4].lower() == chosen[:-4].lower())
         parts = {suffix_of(n): fetch(n) for n in akin if suffix_of(n) in SHAPEFILE_PARTS}
-    content = parts[".shp"] if parts else fetch(chosen)
-    layer = None if outer else whole.layer
-    parsed = _parse_member(File(chosen, content, None, parts, layer, whole.encoding))
-    return replace(parsed, layers=tuple(found), layer=chosen) if outer else parsed
-
-
-def _parse_member(file: File) -> Parsed:
-    from . import parse, xlsx
-
-    if recognises(file) and not xlsx.recognises(file):
-        raise DataError("The archive holds another archive. Unpack it first.")
-    return parse(file)
+    content = parts[suffix_of(chosen)] if parts else fetch(chosen)
+    file = File(chosen, content, None, parts, None if outer else whole.layer, whole.encoding)
+    return Member(file, tuple(found) if outer else ())

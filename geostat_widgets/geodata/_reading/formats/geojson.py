@@ -1,79 +1,85 @@
-"""GeoJSON, read without GDAL, which would follow a linked CRS."""
+"""GeoJSON in any wrapping: a collection, features or geometries in a row, or plain records."""
 
-import json
 import re
 from typing import Any
 
-import geopandas as gpd
-import numpy as np
-import pandas as pd
-import shapely
-from shapely.geometry import shape
+from pyproj import CRS
 
 from ....core._messages import DataError
 from .. import limits
-from ..crs import parse_crs
-from ..decoding import decode
+from ..crs import UnsafeCrs, stored_crs, unreadable_crs
 from ..source import File, Parsed
-from .delimited import opening
+from . import ogr
+from .features import Json, is_geometry, shapes_of, table_of
 
-_COMMENTS = r"\s*(?://[^\n]*\n\s*)*"
-
-
-def recognises(file: File) -> bool:
-    return bool(re.match(rf"{_COMMENTS}(?:\x1e?\{{|\[\s*\{{)", opening(file)))
+_OWN_MEMBERS = {"type", "geometry", "coordinates", "geometries", "properties", "bbox", "crs"}
 
 
-def parse(file: File) -> Parsed:
-    document = _load(re.sub(f"^{_COMMENTS}", "", decode(file.content, file.encoding), count=1))
-    features = document if isinstance(document, list) else document.get("features", [document])
+def parse(document: Any, file: File) -> Parsed:
+    wholes = document if isinstance(document, list) else [document]
+    features = [each for whole in wholes for each in _features(whole)]
     limits.check_shape(len(features))
     if not features:
         raise DataError(f"{file.name} has no features. Choose another file.")
-    features = [{"geometry": f} if "coordinates" in f or "geometries" in f else f for f in features]
-    if not any("geometry" in feature for feature in features):
-        if isinstance(document, list):
-            return Parsed(_table(features))
-        raise DataError(f"{file.name} is JSON, but not GeoJSON. Export it as GeoJSON or CSV.")
-    table = _table([feature.get("properties") or {} for feature in features])
-    if "id" not in table and any("id" in feature for feature in features):
-        table.insert(0, "id", [feature.get("id") for feature in features])
-    crs = _crs(document.get("crs") if isinstance(document, dict) else None)
-    shapes = _shapes([feature.get("geometry") for feature in features])
-    table = table.rename(columns={"geometry": "geometry_text"})
-    return Parsed(gpd.GeoDataFrame(table, geometry=shapes, crs=crs))
+    geometries = _geometries(features)
+    if geometries is None:
+        if features == [document] and document.get("type") != "Feature":
+            raise DataError(f"{file.name} is JSON, but not GeoJSON. Export it as GeoJSON or CSV.")
+        return Parsed(table_of([_values(each) if _is_feature(each) else each for each in features]))
+    ids = [feature.get("id") for feature in features]
+    table = table_of([_values(feature) for feature in features], ids)
+    # PostGIS states the CRS in each geometry.
+    holders = (each for group in (wholes, features, geometries) for each in group[:1000])
+    member = next((h["crs"] for h in holders if _states_crs(h)), None)
+    crs = stated_crs(member, file) if member else CRS.from_epsg(4326)
+    return ogr.placed(table, shapes_of(geometries), crs)
 
 
-def _load(text: str) -> Any:
-    try:
-        return json.loads(text, strict=False)
-    except json.JSONDecodeError as error:
-        if error.msg == "Extra data" or text.startswith("\x1e"):
-            return [json.loads(line.strip()) for line in text.split("\n") if line.strip()]
-        raise DataError(
-            f"The JSON is broken at line {error.lineno:,}, column {error.colno:,} ({error.msg}). "
-            "Export it again."
-        ) from None
+def _features(whole: Any) -> list[Json]:
+    is_collection = isinstance(whole, dict) and isinstance(whole.get("features"), list)
+    return [each or {} for each in (whole["features"] if is_collection else [whole])]
 
 
-def _table(records: list[dict[str, Any]]) -> pd.DataFrame:
-    limits.check_shape(len(records), len({name for record in records for name in record}))
-    return pd.DataFrame(records, index=pd.RangeIndex(len(records)))
+def _is_feature(record: Json) -> bool:
+    return record.get("type") == "Feature" or isinstance(record.get("properties"), dict)
 
 
-def _crs(member: Any) -> Any:
-    if not member:
-        return 4326
-    properties = member.get("properties", {}) if isinstance(member, dict) else {"name": member}
-    name = properties.get("name", properties.get("code"))
+def _states_crs(holder: Any) -> bool:
+    if not isinstance(holder, dict) or not holder.get("crs"):
+        return False
+    return isinstance(holder["crs"], dict) or "features" in holder or _is_feature(holder)
+
+
+def _geometries(features: list[Json]) -> list[Any] | None:
+    """Find each record's geometry. Open-data portals keep it under a name of their own."""
+    found = [each if is_geometry(each) else each.get("geometry") for each in features]
+    if any(isinstance(each, dict) for each in found):
+        return found
+    for feature in features[:100]:
+        for name, value in feature.items():
+            if is_geometry(value):
+                return [each.pop(name, None) for each in features]
+    return None
+
+
+def _values(feature: Json) -> Json:
+    properties = feature.get("properties")
+    if isinstance(properties, dict):
+        return properties
+    own = _OWN_MEMBERS if _is_feature(feature) or is_geometry(feature) else {"geometry"}
+    return {name: value for name, value in feature.items() if name not in own}
+
+
+def stated_crs(member: Any, file: File) -> CRS | DataError:
+    """Read the "crs" member of GeoJSON before 2016. A link is never followed."""
+    facts = member.get("properties") or member if isinstance(member, dict) else {"name": member}
+    name = next((facts[key] for key in ("name", "code", "urn") if facts.get(key)), None)
+    link = str(facts.get("href") or facts.get("url") or "")
+    if name is None and (code := re.search(r"/epsg/(?:0/)?(\d+)", link, re.IGNORECASE)):
+        name = code[1]
+    if name is None and link and file.path is None:
+        return UnsafeCrs("The GeoJSON links to its CRS. Export it with an EPSG code instead.")
     if name is None:
-        raise DataError("The GeoJSON links to its CRS. Export it with an EPSG code instead.")
-    return 4326 if str(name).endswith("CRS84") else parse_crs(str(name), trusted=False)
-
-
-def _shapes(geometries: list[Any]) -> np.ndarray:
-    if all(g and g.get("type") == "Point" and len(g["coordinates"]) == 2 for g in geometries):
-        return shapely.points(np.array([g["coordinates"] for g in geometries], dtype=np.float64))
-    shapes = np.empty(len(geometries), dtype=object)
-    shapes[:] = [shape(geometry) if geometry else None for geometry in geometries]
-    return shapes
+        return unreadable_crs(link or member)
+    name = "EPSG:4326" if str(name).endswith(("CRS84", "CRS:84")) else name
+    return stored_crs(name, trusted=file.path is not None)

@@ -1,29 +1,70 @@
-"""Shapefiles. GDAL sees only the geometry and the table, under fixed names in an empty folder."""
+"""Shapefiles, and their .dbf tables alone.
+
+Given a folder, GDAL picks the driver by the names of the files in it, which are ours.
+"""
 
 import re
 import struct
 import tempfile
 from pathlib import Path
 
-import geopandas as gpd
+from pyproj import CRS
 
-from ....core._messages import DataError, notify
+from ....core._messages import DataError, notify, warn
 from .. import limits
-from ..crs import embedded_crs
-from ..decoding import guess_encoding, known_encoding
+from ..crs import stored_crs, unreadable_crs
+from ..decoding import marked_encoding
 from ..source import SHAPEFILE_PARTS, File, Parsed, suffix_of
+from . import dbase, ogr
 
 _MAGIC = b"\0\0\x27\x0a\0\0\0\0"
-_LANGUAGE_DRIVERS = {0x13: "cp932", 0x7B: "cp932", 0x4D: "cp936", 0xC8: "cp1250", 0xC9: "cp1251"}
+_ARCINFO = re.compile(r"Projection\s[\w\s.,+*/()-]+", re.IGNORECASE | re.ASCII)
 
 
 def recognises(file: File) -> bool:
-    return file.content.startswith(_MAGIC) or suffix_of(file.name) in SHAPEFILE_PARTS
+    if file.content.startswith(_MAGIC) or dbase.is_table(file.content):
+        return True
+    return suffix_of(file.name) in SHAPEFILE_PARTS
 
 
 def parse(file: File) -> Parsed:
-    parts = {suffix_of(file.name): file.content, **file.parts}
-    lacking = [suffix for suffix in (".shp", ".shx") if suffix not in parts]
+    parts = _parts(file)
+    prj = parts.get(".prj", b"")
+    definition = prj.decode(marked_encoding(prj) or "utf-8", "replace").strip("\ufeff\0 \t\r\n")
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix in parts.keys() & {".shp", ".shx", ".dbf"}:
+            Path(folder, "data" + suffix).write_bytes(parts[suffix])
+        # ArcInfo's lines of keywords can name no file, and only GDAL knows them.
+        if _ARCINFO.fullmatch(definition):
+            Path(folder, "data.prj").write_text(definition, encoding="ascii")
+        table, shapes, known = ogr.read(folder, layer="data", encoding=dbase.AS_BYTES)
+    if ".dbf" in parts:
+        table = dbase.decoded(table, parts[".dbf"], parts.get(".cpg", b""), file.encoding)
+    elif len(table):
+        notify("The shapefile has no .dbf file, so its shapes come without values.")
+    if shapes is None:
+        return Parsed(table)
+    count = (len(parts[".shx"]) - 100) // 8
+    if ".dbf" in parts and count != int.from_bytes(parts[".dbf"][4:8], "little"):
+        warn(
+            f"The shapefile's parts differ in length; {len(table):,} rows could be read, and "
+            "their values may belong to other shapes. Export it again."
+        )
+    elif len(table) != count:
+        notify(f"Rows that the shapefile marks as deleted were left out: {count - len(table):,}.")
+    return ogr.placed(table, shapes, _crs(definition, known, trusted=file.path is not None))
+
+
+def _parts(file: File) -> dict[str, bytes]:
+    """Give the files to read: a whole shapefile, or a table alone."""
+    suffix = ".dbf" if dbase.is_table(file.content) else suffix_of(file.name)
+    parts = {suffix if suffix in SHAPEFILE_PARTS else ".shp": file.content, **file.parts}
+    lacking = [part for part in (".shp", ".shx") if part not in parts]
+    if lacking and suffix == ".dbf":
+        if not dbase.is_table(parts[".dbf"]):
+            raise DataError(f"{file.name} is not a dBASE table, despite its name. Export it again.")
+        dbase.check_table(parts[".dbf"], whole=True)
+        return {part: parts[part] for part in parts.keys() & {".dbf", ".cpg"}}
     if lacking:
         raise DataError(
             f"The shapefile lacks its {' and '.join(lacking)}. Bring its .shp, .shx, .dbf and .prj "
@@ -31,47 +72,23 @@ def parse(file: File) -> Parsed:
         )
     if not parts[".shp"].startswith(_MAGIC) or not parts[".shx"].startswith(_MAGIC):
         raise DataError(f"{file.name} is not a shapefile, despite its name. Export it again.")
-    _check_index(parts[".shx"])
-    if ".dbf" not in parts:
-        notify("The shapefile has no .dbf file, so its shapes come without values.")
-    with tempfile.TemporaryDirectory() as folder:
-        for suffix in parts.keys() & {".shp", ".shx", ".dbf"}:
-            Path(folder, "data" + suffix).write_bytes(parts[suffix])
-        encoding = known_encoding(file.encoding) if file.encoding else _encoding(parts)
-        layer = _read(folder, encoding)
-    if len(layer) != (len(parts[".shx"]) - 100) // 8:
-        notify(f"The shapefile's parts differ in length; {len(layer):,} rows could be read.")
-    definition = parts.get(".prj", b"").decode("utf-8-sig", "replace").strip()
-    if definition:
-        crs = embedded_crs(definition, trusted=file.path is not None)
-        layer = layer.set_crs(crs.to_epsg(min_confidence=90) or crs)
-    return Parsed(layer)
-
-
-def _read(folder: str, encoding: str) -> gpd.GeoDataFrame:
-    """Pin the driver: given the folder, GDAL picks one by our file names, not by their content."""
-    import pyogrio
-
-    if pyogrio.read_info(folder, layer="data", encoding=encoding)["driver"] != "ESRI Shapefile":
-        raise DataError("The files are not a shapefile, despite their names. Export it again.")
-    return pyogrio.read_dataframe(folder, layer="data", encoding=encoding)
-
-
-def _check_index(index: bytes) -> None:
-    limits.check_shape((len(index) - 100) // 8)
+    index = parts[".shx"][100:]
+    limits.check_shape(len(index) // 8)
     # Entries can all point at one large shape, so their lengths count, not the file's.
-    limits.check_unzipped(2 * sum(size for _, size in struct.iter_unpack(">II", index[100:])))
+    entries = struct.iter_unpack(">II", index[: len(index) // 8 * 8])
+    limits.check_unzipped(2 * sum(size for _, size in entries))
+    if ".dbf" in parts:
+        dbase.check_table(parts[".dbf"], whole=False)
+    return parts
 
 
-def _encoding(parts: dict[str, bytes]) -> str:
-    stated = parts.get(".cpg", b"").decode("ascii", "ignore").strip()
-    stated = re.sub(r"^8859-?", "iso8859-", stated)
-    try:
-        return known_encoding(re.sub(r"^(?:ANSI |OEM )?(?=\d+$)", "cp", stated))
-    except DataError:
-        table = parts.get(".dbf", bytes(32))
-    if table[29] in _LANGUAGE_DRIVERS:
-        return _LANGUAGE_DRIVERS[table[29]]
-    start = int.from_bytes(table[8:10], "little")
-    names = [table[at : at + 11].split(b"\0")[0] for at in range(32, start - 1, 32)]
-    return guess_encoding(b" ".join([*names, table[start:]]))
+def _crs(definition: str, known: str | None, *, trusted: bool) -> CRS | DataError | None:
+    if not definition:
+        return None
+    crs = stored_crs(known or definition, trusted=trusted)
+    if isinstance(crs, DataError):
+        return crs
+    if known and crs.is_engineering:
+        return unreadable_crs(definition)
+    code = crs.to_epsg(min_confidence=90)
+    return CRS.from_epsg(code) if code else crs
