@@ -16,7 +16,7 @@ from ...core._messages import DataError, collecting_notices, first_few, notify
 from .._origin import stamp
 from . import limits, locating
 from .columns import axis_of, coordinate_pairs, find_column, unit_in, value_columns
-from .crs import crs_text, parse_crs
+from .crs import crs_text, go_without_crs, parse_crs
 from .numeric import Scan, convert_numbers
 from .source import File, Parsed, Upload, as_file
 from .suspects import find_sentinels, settle_censored, settle_sentinels
@@ -67,6 +67,7 @@ class RawTable:
     """A GeoDataFrame from memory, whose geometry is taken as it is."""
     origin: dict[str, Any] | None = None
     """The file's name and the options that it was opened with, if it has a name."""
+    crs_fault: DataError | None = None
 
     @cached_property
     def proposal(self) -> Proposal:
@@ -108,6 +109,8 @@ class RawTable:
         with recording(attrs, self.notices):
             frame = self._settled(attrs, censored, sentinels)
             crs = None if crs is None or crs == "" else parse_crs(crs, trusted=self.trusted)
+            if crs is None and self.crs_fault:
+                go_without_crs(self.crs_fault)
             geometry, x, y = self._chosen_columns(x, y)
             own = getattr(frame[geometry].values, "crs", None) if geometry is not None else None
             if crs and own and not crs.equals(own, ignore_axis_order=True):
@@ -231,6 +234,7 @@ def open_source(
         frame=frame,
         layers=parsed.layers,
         layer=parsed.layer,
+        crs_fault=parsed.crs_fault,
         units=units | dict(parsed.units),
         censored=censored,
         sentinels={key: marks for key, marks in find_sentinels(frame).items() if key not in kept},
@@ -261,7 +265,7 @@ def _parse(source: Any, layer: str | int | None, encoding: str | None) -> tuple[
             contents = {upload.name: bytes(upload.content) for upload in source}
             whole = File("", b"", layer=layer, encoding=encoding)
             name = next((n for n in contents if n.lower().endswith(".shp")), source[0].name)
-            return name, formats.archive.parse_one_of(contents, contents.__getitem__, whole)
+            return name, formats.parse_one_of(contents, contents.__getitem__, whole)
         source = source[0]
     file = as_file(source)
     return file.name, formats.parse(replace(file, layer=layer, encoding=file.encoding or encoding))
