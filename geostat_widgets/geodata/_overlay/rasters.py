@@ -1,6 +1,7 @@
 """Rasters: reading one band, and averaging it over the cells of a mesh."""
 
 import os
+import re
 import warnings
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,11 +14,9 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from ...core._arrays import FloatArray, as_count
-from ...core._messages import DataError, counted, notify
+from ...core._messages import DataError, counted, notify, warn
 from .._mesh import Mesh
-from .._reading import limits
-from .._reading.crs import embedded_crs
-from .._reading.source import Upload, as_file, is_sealed
+from .._reading import Upload, as_file, embedded_crs, is_sealed, limits
 from .._surface import Surface
 
 # Other drivers, VRT above all, can name further files and addresses to read.
@@ -25,6 +24,8 @@ _SIGNATURES = {
     **dict.fromkeys([b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"], "GTiff"),
     **dict.fromkeys([b"ncol", b"NCOL", b"Ncol", b"NCol"], "AAIGrid"),
 }
+_CRS_KEYS = {"crs_wkt", "spatial_ref", "grid_mapping_name"}
+_KILOMETRES = ("km", "kilometer", "kilometers", "kilometre", "kilometres")
 
 
 class Raster(NamedTuple):
@@ -181,6 +182,11 @@ def _from_dataset(dataset: Any, band: int) -> tuple[Any, ...]:
 
 
 def _from_array(array: Any) -> tuple[Any, ...]:
+    if hasattr(array, "data_vars"):
+        # A Dataset, unlike one of its variables, still holds the variable that describes the CRS.
+        array = array.set_coords([n for n, v in array.items() if _CRS_KEYS & v.attrs.keys()])
+        grids = [each for each in array.data_vars.values() if each.ndim > 1]
+        array = grids[0] if len(grids) == 1 else array
     array = array.squeeze()
     for x, y in (("x", "y"), ("lon", "lat"), ("longitude", "latitude")):
         if set(array.dims) == {x, y} <= set(array.coords) and hasattr(array, "dtype"):
@@ -195,9 +201,37 @@ def _from_array(array: Any) -> tuple[Any, ...]:
     for axis, step in zip(axes, steps, strict=True):
         if not np.abs(np.diff(axis) - step).max() < 0.01 * abs(step):
             raise DataError("The array's coordinates are not evenly spaced. Resample it first.")
-    mapping = array.coords["spatial_ref"].attrs if "spatial_ref" in array.coords else {}
-    crs = mapping.get("crs_wkt") or array.attrs.get("crs") or (None if x == "x" else 4326)
+    crs = _array_crs(array, in_degrees=x != "x")
     values = np.array(array.transpose(y, x), dtype=np.float64)
     values[np.isinf(values) | (values == array.attrs.get("_FillValue", np.nan))] = np.nan
     transform = (dx, 0.0, float(axes[0][0]) - dx / 2, 0.0, dy, float(axes[1][0]) - dy / 2)
-    return values, transform, crs and CRS.from_user_input(crs).to_wkt()
+    # CF lets a projected grid count in kilometres.
+    if crs and crs.is_projected and array[x].attrs.get("units") in _KILOMETRES:
+        scale = 1000 / crs.axis_info[0].unit_conversion_factor
+        return values, tuple(scale * term for term in transform), crs.to_wkt()
+    return values, transform, crs and crs.to_wkt()
+
+
+def _array_crs(array: Any, *, in_degrees: bool) -> CRS | None:
+    """Follow CF's ``grid_mapping`` to the coordinate that describes the CRS."""
+    link = str(array.attrs.get("grid_mapping") or array.encoding.get("grid_mapping") or "")
+    # Its long form lists several, as in "crs: x y wgs84: lat lon".
+    groups = re.findall(r"(\S+):((?:\s+[^\s:]+(?=\s|$))*)", link)
+    named = [name for name, axes in groups if set(axes.split()) >= set(array.dims)] or [link]
+    # Arithmetic drops the attributes, but keeps the coordinate.
+    likely = [name for name, each in array.coords.items() if _CRS_KEYS & each.attrs.keys()]
+    name = next((name for name in (*named, *likely) if name in likely), None)
+    try:
+        if name is not None:
+            return CRS.from_cf(dict(array.coords[name].attrs))
+        if array.attrs.get("crs"):
+            return CRS.from_user_input(array.attrs["crs"])
+    except (CRSError, KeyError, ValueError):
+        warn("The array's CRS cannot be read, so it is taken to be that of the other data.")
+        return None
+    if link and not in_degrees:
+        warn(
+            f"The array's CRS is in the variable {named[0]!r}, which it does not carry, so it is "
+            'taken to be that of the other data. Open the file with decode_coords="all".'
+        )
+    return CRS.from_epsg(4326) if in_degrees else None

@@ -12,8 +12,7 @@ import shapely
 from scipy import sparse
 
 from ...core._messages import notify
-from .._reading import limits
-from .._reading.crs import crs_text
+from .._reading import crs_text, limits
 from .scalars import SCALARS, zone_name
 
 PLAIN_KINDS = "biufcmM"

@@ -11,9 +11,7 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from .._reading import limits
-from .._reading.crs import embedded_crs
-from .._reading.wkb import check_nesting
+from .._reading import check_nesting, embedded_crs, limits
 from .packer import PLAIN_KINDS
 from .scalars import SCALARS, zone_named
 

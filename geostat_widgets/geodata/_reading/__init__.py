@@ -5,14 +5,17 @@ from typing import Any
 
 import geopandas as gpd
 
+from . import limits
 from .columns import find_column, value_columns
-from .crs import parse_crs
+from .crs import crs_text, embedded_crs, parse_crs
 from .dates import AmbiguousDates, parse_dates
+from .decoding import marked_encoding
 from .joining import join
 from .limits import MOST_BYTES
 from .raw import Proposal, RawTable, open_source
-from .source import AmbiguousError, Upload
+from .source import AmbiguousError, Upload, as_file, check_may_open, is_sealed
 from .suspects import CENSORED_CHOICES, SENTINEL_CHOICES
+from .wkb import check_nesting
 
 __all__ = [
     "CENSORED_CHOICES",
@@ -23,8 +26,16 @@ __all__ = [
     "Proposal",
     "RawTable",
     "Upload",
+    "as_file",
+    "check_may_open",
+    "check_nesting",
+    "crs_text",
+    "embedded_crs",
     "find_column",
+    "is_sealed",
     "join",
+    "limits",
+    "marked_encoding",
     "open_source",
     "parse_crs",
     "parse_dates",

@@ -42,6 +42,7 @@ _SIGNATURES = (
     (rb"\x93NUMPY", "a NumPy array", _TABLE),
     (rb"ARROW1\0|FEA1\0", "an Arrow (Feather) file", "Save it as Parquet."),
     (rb"\x09[\0\x02\x04][\x04\x06]\0", "a sheet of Excel 4 or older", _TABLE),
+    (rb"VERSION@\d+\.\d;", "a file of ArcGIS weights (SWM)", "Save the weights as GAL or GWT."),
     (rb"%PDF-", "a PDF document", _TABLE),
     (rb"\{\\rtf", "a text document (RTF)", _TABLE),
     (rb"7z\xbc\xaf", "a 7z archive", _UNPACK),

@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -46,14 +47,23 @@ class _Sheet:
         return 2 + (numeric > 1) if self.visible else 1
 
 
-def recognises(file: File) -> bool:
+def _suffix(file: File) -> str | None:
+    """Give the suffix that the content should have, by which calamine picks its reader."""
     if file.content.startswith(_COMPOUND_FILE):
-        return True
+        return ".xls"
     names = {name.replace("\\", "/") for name in archive.names_in(file)}
+    for suffix, part in ((".xlsx", "workbook.xml"), (".xlsb", "workbook.bin")):
+        if f"xl/{part}" in names or {part, "[Content_Types].xml"} <= names:
+            return suffix
     if {"mimetype", "content.xml"} <= names:
         with archive.open_zip(file.content) as zipped:
-            return archive.unzipped(zipped, zipped.getinfo("mimetype")).startswith(_SPREADSHEET)
-    return bool(names & {"xl/workbook.xml", "xl/workbook.bin"})
+            if archive.unzipped(zipped, zipped.getinfo("mimetype")).startswith(_SPREADSHEET):
+                return ".ods"
+    return None
+
+
+def recognises(file: File) -> bool:
+    return _suffix(file) is not None
 
 
 def parse(file: File) -> Parsed:
@@ -81,17 +91,20 @@ def _sheets(file: File, size: int) -> list[_Sheet]:
         raise ImportError("Reading a workbook needs python-calamine. Install it.")
     worker = Path(__file__).with_name("workbook_worker.py")
     allowance = (2**30 + 30 * size, limits.MOST_UNZIPPED_BYTES)
-    try:
-        done = subprocess.run(
-            [sys.executable, "-P", str(worker), *map(str, allowance)],
-            input=file.content,
-            capture_output=True,
-            env=os.environ | {"PYTHONPATH": str(Path(library.origin).parents[1])},
-            timeout=60 + size / 2**20,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-    except subprocess.TimeoutExpired:
-        raise _refusal(file, "") from None
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"data{_suffix(file)}")
+        path.write_bytes(file.content)
+        try:
+            done = subprocess.run(
+                [sys.executable, "-P", str(worker), str(path), *map(str, allowance)],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                env=os.environ | {"PYTHONPATH": str(Path(library.origin).parents[1])},
+                timeout=60 + size / 2**20,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except subprocess.TimeoutExpired:
+            raise _refusal(file, "") from None
     if done.returncode:
         raise _refusal(file, done.stderr[-2000:].decode("ascii", "replace"))
     sheets: list[_Sheet] = []

@@ -1,14 +1,13 @@
 """Reads a workbook with calamine, as a program of its own.
 
 A damaged or hostile file can make calamine ask for more memory than there is, which ends its
-process. So this imports nothing of the package. It takes the file on its standard input and the
-bytes of memory that it may use as an argument, and prints JSON, one value a line: for each sheet
-an object, and then its rows.
+process. So this imports nothing of the package. Its arguments are the file's path and the most
+bytes of memory and of text. It prints JSON, one value a line: for each sheet an object, and then
+its rows.
 """
 
 import contextlib
 import datetime
-import io
 import json
 import sys
 
@@ -19,7 +18,7 @@ def _as_text(cell: object) -> str:
     return str(cell)
 
 
-def main(most_memory: int, most_text: int) -> None:
+def main(path: str, most_memory: int, most_text: int) -> None:
     import python_calamine as calamine
 
     if sys.platform != "win32":
@@ -30,7 +29,7 @@ def main(most_memory: int, most_text: int) -> None:
             resource.setrlimit(resource.RLIMIT_AS, (most_memory, most_memory))
     encode = json.JSONEncoder(default=_as_text, separators=(",", ":")).encode
     try:
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+        book = calamine.CalamineWorkbook.from_path(path)
     except calamine.CalamineError as error:
         print(encode({"error": f"{type(error).__name__} {error}"}))
         return
@@ -56,4 +55,4 @@ def main(most_memory: int, most_text: int) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(sys.argv[1], *map(int, sys.argv[2:]))

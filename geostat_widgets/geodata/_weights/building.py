@@ -1,8 +1,5 @@
-"""Who neighbours whom, as (n, n) sparse weights in the order of the rows, with no diagonal."""
+"""Weights from shapes and distances, and their styles."""
 
-from collections.abc import Iterable
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -13,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..core._arrays import (
+from ...core._arrays import (
     BoolArray,
     FloatArray,
     IntArray,
@@ -22,12 +19,11 @@ from ..core._arrays import (
     as_points,
     as_positive,
 )
-from ..core._autocorrelation.conditional import row_standardized
-from ..core._autocorrelation.inputs import as_matrix
-from ..core._messages import DataError, counted, first_few, notify, number
-from ..core._rates import Labels, name_rows
-from ..core._variogram.pairs import EDGE_SLACK
-from ._reading.source import check_may_open
+from ...core._autocorrelation.conditional import row_standardized
+from ...core._autocorrelation.inputs import as_matrix
+from ...core._messages import DataError, counted, notify, number
+from ...core._rates import Labels, name_rows
+from ...core._variogram.pairs import EDGE_SLACK
 
 STYLES = ("row", "binary", "raw")
 MOST_LINKS = 5_000_000
@@ -62,7 +58,7 @@ def contiguity(
         notify(f"Identical polygons count as neighbours, in {name_rows(rows[twins], labels)}.")
     i, j = _graph_pairs(Graph.build_contiguity(gpd.GeoSeries(areas), rook=rook, strict=False))
     if by_vertex:
-        return _matrix(rows[i], rows[j], len(every))
+        return link_matrix(rows[i], rows[j], len(every))
 
     # libpysal matches vertices, or else demands a flawless coverage. The rest is measured.
     bounds = shapely.bounds(areas)
@@ -81,7 +77,7 @@ def contiguity(
             f"Hairline gaps were bridged between {counted(int(apart.sum()), 'pair')} of "
             f"neighbours, in {name_rows(rows[np.union1d(a[apart], b[apart])], labels)}."
         )
-    return _matrix(rows[np.concatenate([i, a, b])], rows[np.concatenate([j, b, a])], len(every))
+    return link_matrix(rows[np.concatenate([i, a, b])], rows[np.concatenate([j, b, a])], len(every))
 
 
 def nearest(xy: ArrayLike, k: int = 8, *, labels: Labels = None) -> sparse.csr_array:
@@ -91,7 +87,7 @@ def nearest(xy: ArrayLike, k: int = 8, *, labels: Labels = None) -> sparse.csr_a
     points = as_points(xy)
     if as_count(k, "k") >= len(points):
         raise DataError(f"k must be less than the number of rows, {len(points):,}, not {k:,}.")
-    _check_links(k * len(points), "Use fewer neighbours.")
+    check_links(k * len(points), "Use fewer neighbours.")
     crowded = np.flatnonzero(KDTree(points).query(points, [k + 2])[0][:, 0] == 0)
     if len(crowded):
         notify(
@@ -126,7 +122,7 @@ def distance_band(xy: ArrayLike, band: float | None = None) -> sparse.csr_array:
     band = default_band(points) if band is None else as_positive(band, "band")
     tree = KDTree(points)
     links = _count_links(tree, band)
-    _check_links(links, f"Use a distance shorter than {number(band)}, or k nearest.")
+    check_links(links, f"Use a distance shorter than {number(band)}, or k nearest.")
     # libpysal drops a third coordinate, and is too slow for a slider when links are many.
     if points.shape[1] == 2 and 0 < links <= 100_000:
         from libpysal.graph import Graph
@@ -135,7 +131,7 @@ def distance_band(xy: ArrayLike, band: float | None = None) -> sparse.csr_array:
     else:
         pairs = tree.query_pairs(band * EDGE_SLACK, output_type="ndarray")
         i, j = np.vstack([pairs, pairs[:, ::-1]]).T
-    return _matrix(i, j, len(points))
+    return link_matrix(i, j, len(points))
 
 
 def can_link_all(count: int) -> bool:
@@ -170,32 +166,7 @@ def inverse_distance(
         )
     if len(distance) and power * np.abs(np.log10(distance)).max() > 100:
         raise DataError(f"A power of {number(power)} makes the weights unusable. Lower it.")
-    return _matrix(i, j, len(points), distance**-power)
-
-
-def given_weights(
-    source: Any, table: pd.DataFrame, id_column: str | None = None
-) -> sparse.csr_array:
-    """Align a libpysal Graph or W, or a GAL file's path or bytes, with the rows of ``table``.
-
-    Ids are those of ``id_column``, else of the column that a GAL file names, else of the index.
-    Failing these, a column that holds exactly the ids is used, or row numbers, with a notice.
-    A scipy.sparse matrix has no ids, and is taken in the order of the rows.
-    """
-    if sparse.issparse(source):
-        return as_matrix(source, len(table))
-    named = None
-    if isinstance(source, str | PathLike | bytes | bytearray | memoryview):
-        named, ids, links = _read_gal(source)
-    else:
-        ids, links = _read_libpysal(source)
-    if id_column is None and named in table.columns:
-        id_column = named
-    rows = _align(ids, table, id_column)
-    if len(ids) > len(rows):
-        spare = np.delete(np.arange(len(ids)), rows)
-        notify(f"The weights have {name_rows(spare, ids)} that the data lack. They were left out.")
-    return as_matrix(links[rows][:, rows], len(table))
+    return link_matrix(i, j, len(points), distance**-power)
 
 
 def restrict(
@@ -227,7 +198,9 @@ def neighbors_of(weights: sparse.csr_array, row: int) -> tuple[IntArray, FloatAr
     return weights.indices[links].astype(np.int64), weights.data[links].copy()
 
 
-def _matrix(i: ArrayLike, j: ArrayLike, n: int, data: ArrayLike | None = None) -> sparse.csr_array:
+def link_matrix(
+    i: ArrayLike, j: ArrayLike, n: int, data: ArrayLike | None = None
+) -> sparse.csr_array:
     ends = np.asarray(i, np.int64), np.asarray(j, np.int64)
     return sparse.csr_array((np.ones(len(ends[0])) if data is None else data, ends), shape=(n, n))
 
@@ -249,103 +222,6 @@ def _count_links(tree: KDTree, band: float) -> int:
     return int(tree.count_neighbors(tree, band * EDGE_SLACK)) - tree.n
 
 
-def _check_links(links: int, remedy: str) -> None:
+def check_links(links: int, remedy: str) -> None:
     if links > MOST_LINKS:
         raise DataError(f"That makes {links:,} links, over the limit of {MOST_LINKS:,}. {remedy}")
-
-
-def _read_libpysal(source: Any) -> tuple[list[object], sparse.csr_array]:
-    from libpysal.graph import Graph
-    from libpysal.weights import W
-
-    if isinstance(source, W):
-        return list(source.id_order), sparse.csr_array(source.sparse)
-    if not isinstance(source, Graph):
-        raise DataError(
-            f"Weights must be a libpysal Graph or W, or a GAL file, not {type(source).__name__}."
-        )
-    ids, links = source.unique_ids, source.adjacency
-    i, j = (ids.get_indexer(links.index.get_level_values(end)) for end in (0, 1))
-    return list(ids), _matrix(i, j, len(ids), links.to_numpy(np.float64))
-
-
-def _read_gal(source: Any) -> tuple[str | None, list[object], sparse.csr_array]:
-    """Parse a GAL file. libpysal's reader takes only paths, and does not say what is wrong."""
-    if isinstance(source, str | PathLike):
-        check_may_open()
-    try:
-        raw = Path(source).read_bytes() if isinstance(source, str | PathLike) else bytes(source)
-    except OSError as error:
-        raise DataError(f"The GAL file cannot be read ({error}). Check its path.") from None
-    first, *lines = raw.decode("utf-8-sig", "replace").strip().splitlines() or [""]
-    header, words = first.split(), " ".join(lines).split()
-    neighbours: dict[object, list[str]] = {}
-    at = 0
-    while at + 1 < len(words) and words[at + 1].isdecimal() and words[at] not in neighbours:
-        stop = at + 2 + int(words[at + 1])
-        neighbours[words[at]], at = words[at + 2 : stop], stop
-    if not neighbours or at != len(words) or str(len(neighbours)) != header[len(header) > 1]:
-        raise DataError(
-            f"This is not a whole GAL file: it breaks off after {counted(len(neighbours), 'area')}."
-            " It needs the number of areas, then once for each its id, count and neighbours."
-        )
-    place = {name: row for row, name in enumerate(neighbours)}
-    unknown = sorted({name for names in neighbours.values() for name in names} - set(place))
-    if unknown:
-        raise DataError(f"The GAL file has no entry for neighbours {first_few(unknown)}. Add them.")
-    i = np.repeat(np.arange(len(place)), [len(names) for names in neighbours.values()])
-    links = _matrix(i, [place[name] for names in neighbours.values() for name in names], len(place))
-    return header[-1] if len(header) > 3 else None, list(place), styled(links, "binary")
-
-
-def _align(ids: list[object], table: pd.DataFrame, id_column: str | None) -> IntArray:
-    """Give the place among ``ids`` of each row."""
-    if id_column is not None and id_column not in table.columns:
-        raise DataError(
-            f"There is no column {id_column!r}. Choose from {first_few(table.columns)}."
-        )
-    own = pd.Index(table.index if id_column is None else table[id_column])
-    where = "the index" if id_column is None else f"column {id_column!r}"
-    rows = _find(ids, own)
-    # Counting from 0 and from 1 can match a part of the ids, each off by one.
-    doubtful = id_column is None and own.name is None and len(ids) > len(own)
-    doubtful = doubtful and pd.api.types.is_integer_dtype(own) and _counts_from_one(ids)
-    if (rows >= 0).all() and own.is_unique and not doubtful:
-        return rows
-    if id_column is None and len(ids) == len(table):
-        columns = table.select_dtypes(exclude="geometry").items()
-        found = {name: _find(ids, column) for name, column in columns}
-        fits = {name: at for name, at in found.items() if len(np.unique(at[at >= 0])) == len(ids)}
-        if len({at.tobytes() for at in fits.values()}) == 1:
-            name = next(iter(fits))
-            notify(f"The ids of the weights were matched with column {name!r}.")
-            return fits[name]
-        for start in () if fits else (0, 1):
-            numbered = _find(ids, range(start, start + len(ids)))
-            if (numbered >= 0).all():
-                notify(f"The ids of the weights were taken as row numbers, counted from {start}.")
-                return numbered
-    problem = f"It is not sure that {where} holds the ids"
-    if not own.is_unique:
-        problem = f"Ids repeat in {where} ({first_few(own[own.duplicated()].unique())})"
-    elif (rows < 0).any():
-        problem = f"The weights lack {name_rows(np.flatnonzero(rows < 0), own)} of {where}"
-    raise DataError(f"{problem}. Name the column that holds the weights' ids ({first_few(ids)}).")
-
-
-def _counts_from_one(ids: list[object]) -> bool:
-    return bool((_find(ids, range(1, len(ids) + 1)) >= 0).all())
-
-
-def _find(ids: list[object], wanted: Iterable[object]) -> IntArray:
-    """Look ids up as text, or else as whole numbers, so that "01001", 1001 and 1001.0 agree."""
-    exact = {str(name): row for row, name in enumerate(ids)}
-    loose = {_bare(name): row for name, row in exact.items()}
-    loose = loose if len(loose) == len(exact) else {}
-    texts = map(str, wanted)
-    return np.array([exact.get(text, loose.get(_bare(text), -1)) for text in texts], np.int64)
-
-
-def _bare(text: str) -> str:
-    whole = text.strip().removesuffix(".0")
-    return (whole.lstrip("0") or "0") if whole.isdecimal() else text.strip()
