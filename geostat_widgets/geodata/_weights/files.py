@@ -39,17 +39,14 @@ def read_weights(source: Any) -> Listed:
     first, *lines = text.strip().splitlines() or [""]
     header = first.split()
     count = header[len(header) > 1] if header else ""
-    # A GAL file goes on with an id and a count, a GWT file with two ids and a weight.
-    is_gwt = len(next(filter(str.strip, lines), "").split()) == 3
-    named = header[-1].strip('"') if len(header) > 3 else None
-    if is_gwt and any(len(line.split()) not in (0, 3) for line in lines[:20]):
-        # A GAL file can also hold each area on one line.
-        is_gwt = not all(_is_one_area(line.split()) for line in lines[:20] if line.strip())
-    return (_gwt if is_gwt else _gal)(count, lines)._replace(id_column=named)
-
-
-def _is_one_area(words: list[str]) -> bool:
-    return len(words) > 1 and words[1] == str(len(words) - 2)
+    try:
+        listed = _gal(count, lines)
+    except DataError:
+        # After its header a GAL file has an id and a count, a GWT file two ids and a weight.
+        if len(next(filter(str.strip, lines), "").split()) != 3:
+            raise
+        listed = _gwt(count, lines)
+    return listed._replace(id_column=header[-1].strip('"') if len(header) > 3 else None)
 
 
 def _gal(count: str, lines: list[str]) -> Listed:

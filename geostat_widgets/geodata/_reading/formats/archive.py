@@ -20,6 +20,7 @@ _SUFFIXES = (
     ".shp .gpkg .geojson .parquet .geoparquet .xlsx .csv .tsv .json .dat .gslib .eas .topojson "
     ".geojsonl .geojsons .ndjson .jsonl .xls .xlsm .xlsb .ods .kml .kmz .dbf .txt"
 )
+_NOTES = re.compile(r"read_?me|licen[sc]e|\.vat\.dbf$", re.IGNORECASE)
 _LAYERED = (".gpkg", ".xlsx", ".xls", ".xlsm", ".xlsb", ".ods", ".topojson", ".kml", ".kmz")
 
 
@@ -97,16 +98,16 @@ def data_files(names: Sequence[str]) -> list[str]:
     shapes = {n[:-4].lower() for n in names if suffix_of(n) in (".shp", ".shx")}
     names = [n for n in names if suffix_of(n) != ".dbf" or n[:-4].lower() not in shapes]
     found = [n for suffix in _SUFFIXES.split() for n in names if suffix_of(n) == suffix]
-    return [n for n in found if not re.search(r"read_?me|licen[sc]e", n, re.IGNORECASE)] or found
+    return [n for n in found if not _NOTES.search(n)] or found
 
 
 def choose_member(names: Iterable[str], fetch: Callable[[str], bytes], whole: File) -> Member:
     """Take one of several files. Where only one has data, ``layer`` names a layer within it."""
     names = without_litter(names)
     found = data_files(names)
-    if not found and any(suffix_of(name) == ".shx" for name in names):
-        raise DataError("The shapefile lacks its .shp part. Bring all of its files together.")
-    if not found:
+    if all(_NOTES.search(name) and suffix_of(name) in (".txt", ".dbf") for name in found):
+        if any(suffix_of(name) == ".shx" for name in names):
+            raise DataError("The shapefile lacks its .shp part. Bring all of its files together.")
         foreign.check_members(names, fetch)
     own_name = len(found) == 1 and whole.layer in (found[0], PurePosixPath(found[0]).stem)
     outer = len(found) != 1 or (own_name and suffix_of(found[0]) not in _LAYERED)

@@ -48,15 +48,18 @@ _MARKS = {
 _BY_MARK = {mark: page for page, marks in _MARKS.items() for mark in bytes.fromhex(marks)}
 # Windows writes letters that the plain standards lack.
 _WIDER = {"gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949", "big5": "cp950"}
-_NUMBERED = {"65001": "utf-8", "20932": "euc_jp", "51932": "euc_jp", "51949": "cp949"}
-_NUMBERED |= {"20866": "koi8_r", "21866": "koi8_u", "54936": "gb18030", "10000": "mac_roman"}
+_ALIASES = {"65001": "utf-8", "20932": "euc_jp", "51932": "euc_jp", "51949": "cp949"}
+_ALIASES |= {"windows31j": "cp932", "big5": "big5", "koi8r": "koi8_r", "koi8u": "koi8_u"}
+_ALIASES |= {"20866": "koi8_r", "21866": "koi8_u", "54936": "gb18030", "10000": "mac_roman"}
 
 
 def is_table(content: bytes) -> bool:
-    if len(content) < 65 or content[0] not in _VERSIONS or content[2] > 12 or content[3] > 31:
+    if len(content) < 65 or content[0] not in _VERSIONS or b"\0" not in content[:32]:
         return False
     start, width = struct.unpack_from("<HH", content, 8)
-    return start > 64 and width > 1 and content[43:44] in b"CNFDLMIBYT@+O"
+    # Fields are described in 32 bytes each, up to a carriage return.
+    ends = b"\r" in content[64:start:32] or start % 32 == 1
+    return start > 64 and width > 1 and ends and content[43:44] in b"CNFDLMIBYTV@+O"
 
 
 def check_table(content: bytes, *, whole: bool) -> None:
@@ -134,8 +137,8 @@ def _stated(cpg: bytes) -> str | None:
     name = cpg[:100].decode("ascii", "ignore").strip().partition("\n")[0].strip()
     name = re.sub(r"(?i)^(?:ANSI|OEM|windows|CP|MS|IBM)[ _-]?(?=\d+$)", "", name)
     name = re.sub(r"(?i)^(?:(?:ISO[ _-]?)?8859[_-]?|2859(?=\d$))", "iso8859-", name)
-    name = _NUMBERED.get(name, f"cp{name}" if name.isdecimal() else name)
+    plain = re.sub(r"[\W_]", "", name.lower())
     try:
-        return known_encoding({"windows-31j": "cp932", "euc": "euc_jp"}.get(name.lower(), name))
+        return known_encoding(_ALIASES.get(plain, f"cp{name}" if name.isdecimal() else name))
     except DataError:
         return None

@@ -1,19 +1,35 @@
 """Esri JSON, as ArcGIS services and the Features To JSON tool write it."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from pyproj import CRS
 
-from ....core._messages import DataError, counted, first_few, warn
+from ....core._messages import DataError, first_few
 from .. import limits
 from ..crs import stored_crs
-from ..source import File, Parsed
+from ..source import File, Parsed, choose_layer
 from . import ogr
-from .features import Json, built, positions, table_of
+from .features import Json, built, check_whole, positions, table_of
+
+
+def _feature_sets(document: Json) -> dict[str, Json]:
+    """Give the layers of a feature collection, as web maps keep them."""
+    layers = document.get("layers")
+    sets = {}
+    for k, layer in enumerate(layers if isinstance(layers, list) else (), start=1):
+        if isinstance(layer, dict) and layer.get("featureSet", {}).get("features"):
+            about = layer.get("layerDefinition", {})
+            sets[str(about.get("name") or k)] = {"fields": about.get("fields")} | layer[
+                "featureSet"
+            ]
+    return sets
 
 
 def describes(document: Json) -> bool:
+    if _feature_sets(document):
+        return True
     features = document.get("features")
     if not isinstance(features, list):
         return isinstance(document.get("error"), dict) and "code" in document["error"]
@@ -26,6 +42,9 @@ def describes(document: Json) -> bool:
 
 
 def parse(document: Json, file: File) -> Parsed:
+    if sets := _feature_sets(document):
+        layer = choose_layer(list(sets), file.layer)
+        return replace(parse(sets[layer], file), layers=tuple(sets), layer=layer)
     if "features" not in document:
         said = str(document["error"].get("message"))[:80]
         raise DataError(f"{file.name} holds a server's error ({said!r}). Download it again.")
@@ -37,11 +56,7 @@ def parse(document: Json, file: File) -> Parsed:
         is_date = field.get("type") == "esriFieldTypeDate" and name in table
         if is_date and table[name].dtype.kind in "if":
             table[name] = pd.to_datetime(table[name], unit="ms", utc=True)
-    if document.get("exceededTransferLimit"):
-        warn(
-            f"The server sent only the first {counted(len(features), 'feature')}, so the map has "
-            "gaps. Download the whole layer."
-        )
+    check_whole(document, len(features))
     geometries = [feature.get("geometry") or {} for feature in features]
     if not any(geometries):
         return Parsed(table)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ....core._messages import counted, notify
+from ....core._messages import counted, notify, warn
 from .. import limits
 from ..dates import stored_times
 from ..numeric import rows_named
@@ -40,6 +40,17 @@ def table_of(records: list[Json], ids: list[Any] | None = None) -> pd.DataFrame:
     if ids and "id" not in table and any(each is not None for each in ids):
         table.insert(0, "id", ids)
     return table
+
+
+def check_whole(document: Json, count: int) -> None:
+    """Warn of a server's answer that is one page of several. ArcGIS and WFS each say so."""
+    properties, matched = document.get("properties"), document.get("numberMatched")
+    facts = document | (properties if isinstance(properties, dict) else {})
+    if facts.get("exceededTransferLimit") or (isinstance(matched, int) and matched > count):
+        warn(
+            f"The server sent only the first {counted(count, 'feature')}, so the map has gaps. "
+            "Download the whole layer."
+        )
 
 
 def shapes_of(geometries: list[Any]) -> np.ndarray:

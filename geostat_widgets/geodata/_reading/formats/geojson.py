@@ -10,7 +10,7 @@ from .. import limits
 from ..crs import UnsafeCrs, stored_crs, unreadable_crs
 from ..source import File, Parsed
 from . import ogr
-from .features import Json, is_geometry, shapes_of, table_of
+from .features import Json, check_whole, is_geometry, shapes_of, table_of
 
 _OWN_MEMBERS = {"type", "geometry", "coordinates", "geometries", "properties", "bbox", "crs"}
 
@@ -19,8 +19,12 @@ def parse(document: Any, file: File) -> Parsed:
     wholes = document if isinstance(document, list) else [document]
     features = [each for whole in wholes for each in _features(whole)]
     limits.check_shape(len(features))
+    if not all(isinstance(feature, dict) for feature in features):
+        raise DataError(f"{file.name} is JSON, but not of records. Export it as GeoJSON or CSV.")
     if not features:
         raise DataError(f"{file.name} has no features. Choose another file.")
+    if isinstance(document, dict):
+        check_whole(document, len(features))
     geometries = _geometries(features)
     if geometries is None:
         if features == [document] and document.get("type") != "Feature":
@@ -36,7 +40,9 @@ def parse(document: Any, file: File) -> Parsed:
 
 
 def _features(whole: Any) -> list[Json]:
-    is_collection = isinstance(whole, dict) and isinstance(whole.get("features"), list)
+    members = whole.get("features") if isinstance(whole, dict) else None
+    # A record of its own can list "features" too.
+    is_collection = isinstance(members, list) and not any(isinstance(m, str) for m in members[:1])
     return [each or {} for each in (whole["features"] if is_collection else [whole])]
 
 

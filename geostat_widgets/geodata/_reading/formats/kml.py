@@ -15,7 +15,7 @@ from pyproj import CRS
 from ....core._messages import DataError, counted, first_few, notify
 from .. import limits
 from ..decoding import decode
-from ..source import File, Parsed, choose_layer, suffix_of
+from ..source import File, Parsed, choose_best, suffix_of
 from . import archive, ogr, placemarks
 from .delimited import opening
 from .features import shapes_of
@@ -30,7 +30,7 @@ def recognises(file: File) -> bool:
     if names := archive.names_in(file):
         kinds = {suffix_of(name) for name in archive.data_files(names)}
         return kinds - {".txt"} == {".kml"}
-    text = opening(file)
+    text = opening(file, 2**15)
     root = r"<(?:\w+:)?kml[\s>]|^\s*(?:<\?[^>]*>\s*)?<(?:Document|Folder|Placemark)[\s>]"
     return text.lstrip().startswith("<") and bool(re.search(root, text))
 
@@ -58,12 +58,13 @@ def parse(file: File) -> Parsed:
         notify(f"Only placemarks are read from KML. Left out: {left_out}.")
     if len(folders) > 1:
         folders[EVERY_FOLDER] = [mark for marks in folders.values() for mark in marks]
-    layer = choose_layer(list(folders), file.layer)
+    layers = list(folders)
+    layer = choose_best(layers, [layers[0], *layers[1:][-1:], *layers[1:-1]], file.layer)
     table = placemarks.table(folders[layer], types)
     if layer == EVERY_FOLDER and "folder" not in table:
         table["folder"] = [name for name, marks in folders.items() if name != layer for _ in marks]
     shapes = shapes_of([placemarks.geometry(mark) for mark in folders[layer]])
-    return ogr.placed(table, shapes, CRS.from_epsg(4326), layers=tuple(folders), layer=layer)
+    return ogr.placed(table, shapes, CRS.from_epsg(4326), layers=tuple(layers), layer=layer)
 
 
 def _documents(file: File) -> Iterator[tuple[str, bytes]]:

@@ -54,7 +54,7 @@ def _layer(table: Any, geo: dict[str, Any], *, trusted: bool) -> Parsed:
             boxes += column.get("covering", {}).get("bbox", {}).get("xmin", [])[:1]
     fields = []
     for k, field in enumerate(table.schema):
-        if isinstance(field.type, pa.BaseExtensionType) and field.name in systems:
+        if getattr(field.type, "extension_name", "").startswith(("geoarrow.", "ogc.")):
             cells = pa.chunked_array([chunk.storage for chunk in table[k].chunks])
             table = table.set_column(k, field.name, cells)
         fields.append(table.field(k).remove_metadata())
@@ -62,7 +62,7 @@ def _layer(table: Any, geo: dict[str, Any], *, trusted: bool) -> Parsed:
             kind = f"geoarrow.{geo['columns'][field.name]['encoding'].lower()}"
             fields[-1] = fields[-1].with_metadata({"ARROW:extension:name": kind})
     table = pa.Table.from_arrays(table.columns, schema=pa.schema(fields, table.schema.metadata))
-    table = table.drop_columns([name for name in boxes if name in table.column_names])
+    table = table.drop_columns([name for name in table.column_names if name in boxes])
     main = geo["primary_column"] if geo["primary_column"] in systems else next(iter(systems))
     layer = gpd.GeoDataFrame.from_arrow(table, geometry=main)
     for name, crs in systems.items():

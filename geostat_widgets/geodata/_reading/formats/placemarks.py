@@ -56,7 +56,7 @@ def _described(description: str) -> Json:
     """ArcGIS writes the values only as a table of two columns, in the text of the balloon."""
     plain = re.sub(r"(?i)</?(?:b|i|strong|font|span|a)\b[^<>]*>", "", description)
     pairs = ([html.unescape(cell).strip() for cell in pair] for pair in _PAIR.findall(plain))
-    return {k.rstrip(":"): None if v in ("", "<Null>") else v for k, v in pairs if k}
+    return {k.rstrip(":"): None if v.lower() in ("", "<null>") else v for k, v in pairs if k}
 
 
 def _typed(column: pd.Series, declared: str) -> pd.Series:
