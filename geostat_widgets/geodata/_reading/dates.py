@@ -39,7 +39,7 @@ _FILLER = re.compile(
 )
 _SEASON = re.compile(r"(\d{4}) ?[-–/] ?(\d\d|\d{4})")
 _OFFSET = r"(Z|[+-]\d\d(?::?\d\d)?)"
-_STORED = rf"\d{{4}}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?{_OFFSET}?)?"
+_STORED = re.compile(rf"\d{{4}}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?{_OFFSET}?)?")
 _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 
 
@@ -104,17 +104,20 @@ def stored_times(column: pd.Series) -> pd.Series:
     >>> stored_times(pd.Series(["2020-01-01T00:00+01:00", None])).dt.day.tolist()
     [1.0, nan]
     """
-    cells = column.dropna()
-    if cells.empty or not all(isinstance(c, str) and re.fullmatch(_STORED, c) for c in cells):
+    cells, offsets = column.dropna(), set()
+    for cell in cells.to_numpy(dtype=object):
+        if not (found := isinstance(cell, str) and _STORED.fullmatch(cell)):
+            return column
+        offsets.add(found[1] or "")
+    if cells.empty:
         return column
-    timed = rf"(?<=:\d\d)(\.\d+)?{_OFFSET}$"
-    offsets = cells.str.extract(timed)[1]
-    mixed = offsets.nunique(dropna=False) > 1
-    local = column.str.replace(timed, r"\1", regex=True) if mixed else column
+    local = column
+    if len(offsets) > 1:
+        local = column.str.replace(rf"(:\d\d(?:\.\d+)?){_OFFSET}$", r"\1", regex=True)
     times = pd.to_datetime(local, format="ISO8601", errors="coerce")
     if times.count() < len(cells):
         return column
-    _report_offsets(column.name, set(offsets.dropna()))
+    _report_offsets(column.name, offsets - {""})
     return times
 
 

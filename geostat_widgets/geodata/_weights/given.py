@@ -77,7 +77,7 @@ def _with_islands(
     if id_column is None and table.index.name is None:
         keys += [column for _, column in table.select_dtypes(exclude="geometry").items()]
         keys.append(range(1, len(table) + 1))
-    islands = {}
+    islands: dict[bytes, list[object]] = {}
     for key in keys:
         places = _find(ids, key)
         lacking = pd.Index(key)[places < 0]

@@ -99,6 +99,13 @@ def test_a_view_is_read_by_path(edited):
     assert gw.read(path)["z"].tolist() == [3, 5]
 
 
+def test_the_edits_of_a_gis_that_has_the_file_open_are_read(edited):
+    path, _ = edited("PRAGMA journal_mode = WAL")
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript("UPDATE areas SET z = z + 1")
+        assert gw.read(path)["z"].tolist() == [2.5, 3.5]
+
+
 def test_a_default_counts_for_every_row(edited, monkeypatch):
     _, content = edited(f"ALTER TABLE areas ADD note TEXT DEFAULT '{'a' * 1000}'")
     monkeypatch.setattr(limits, "MOST_UNZIPPED_BYTES", 1500)

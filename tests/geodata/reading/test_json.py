@@ -184,7 +184,9 @@ def test_esri_json_is_read_as_gdal_reads_it(tmp_path, geometry):
     assert (found.crs, found.attrs["notices"]) == (expected.crs, ())
 
 
-@pytest.mark.parametrize(("wkid", "code"), [(102100, "EPSG:3857"), (102003, "ESRI:102003")])
+@pytest.mark.parametrize(
+    ("wkid", "code"), [(102100, "EPSG:3857"), (3857.0, "EPSG:3857"), (102003, "ESRI:102003")]
+)
 def test_esri_numbers_name_a_crs(wkid, code):
     document = feature_set({"x": 1e6, "y": 1e6}, spatialReference={"wkid": wkid})
     assert read(document).crs == read({"layers": [{"featureSet": document}]}).crs == code

@@ -83,6 +83,11 @@ def test_a_workbook_is_known_by_its_content(tmp_path, zip_of, suffix):
         gw.read(content[: len(content) // 3])
 
 
+def test_accents_are_composed():
+    found = gw.read(workbook("xlsx", {"a": [["name", "x", "y"], ["A\u030asa", 1, 2]]}))
+    assert found["name"].tolist() == ["\xc5sa"]
+
+
 def test_errors_and_padded_codes_are_as_the_sheet_shows_them(ods_of):
     book = openpyxl.Workbook()
     for row in ([], [None, "x", "y", "code", "z"], [None, 1, 2, 7, "#DIV/0!"], [None, 3, 4, 12, 5]):

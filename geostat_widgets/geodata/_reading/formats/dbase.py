@@ -72,7 +72,10 @@ def check_table(content: bytes, *, whole: bool) -> None:
 def decoded(table: pd.DataFrame, dbf: bytes, cpg: bytes, encoding: str | None) -> pd.DataFrame:
     """Give the names and the cells of a table that was read `AS_BYTES` as their real text."""
     texts = {k: table.iloc[:, k] for k, kind in enumerate(table.dtypes) if kind.kind == "O"}
-    cells = [*table.columns, *(cell for column in texts.values() for cell in column.unique())]
+    cells = [
+        *table.columns,
+        *(cell for column in texts.values() for cell in column.unique().tolist()),
+    ]
     raw = {c: c.encode(AS_BYTES) for c in cells if isinstance(c, str) and not c.isascii()}
     page = known_encoding(encoding) if encoding else _code_page(list(raw.values()), dbf, cpg)
     page = _WIDER.get(page, page)
@@ -96,8 +99,11 @@ def decoded(table: pd.DataFrame, dbf: bytes, cpg: bytes, encoding: str | None) -
 
 
 def _decode(content: bytes, page: str) -> str:
-    # A field's width can cut its last letter in two, which this decoder holds back.
-    return codecs.getincrementaldecoder(page)("replace").decode(content)
+    try:
+        return content.decode(page)
+    except UnicodeDecodeError:
+        # A field's width can cut its last letter in two, which this decoder holds back.
+        return codecs.getincrementaldecoder(page)("replace").decode(content)
 
 
 def _fits(texts: list[bytes], page: str) -> bool:

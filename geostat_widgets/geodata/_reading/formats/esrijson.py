@@ -86,7 +86,8 @@ def _bare(geometry: Any, *, only_m: bool = False) -> Json | None:
 
 
 def _crs(reference: Json, file: File) -> CRS | DataError | None:
-    codes = filter(None, (reference.get("latestWkid"), reference.get("wkid")))
+    numbers = filter(None, (reference.get("latestWkid"), reference.get("wkid")))
+    codes = [str(number).removesuffix(".0") for number in numbers]
     stated = [f"{authority}:{code}" for code in codes for authority in ("EPSG", "ESRI")]
     stated += filter(None, (reference.get("wkt2"), reference.get("wkt")))
     crs = None

@@ -6,6 +6,8 @@ page of a service, and a prefix on the file's name pins its driver.
 
 import json
 import tempfile
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -103,6 +105,9 @@ def positions(nested: Any) -> Any:
             return [float(each) for each in nested[: 2 if None in nested[2:3] else 3]]
         except (TypeError, ValueError, OverflowError):
             return [None, None]
+    with suppress(TypeError):
+        if set(map(len, nested)) == {2} and set(map(type, chain(*nested))) <= {int, float}:
+            return nested
     return [positions(each) for each in nested]
 
 
@@ -111,4 +116,7 @@ def _count(nested: Any) -> int:
         return _count(nested.get("coordinates")) + sum(map(_count, nested.get("geometries", ())))
     if not nested:
         return 0
-    return sum(map(_count, nested)) if isinstance(nested[0], list) else 1
+    if not isinstance(nested[0], list):
+        return 1
+    is_line = bool(nested[0]) and not isinstance(nested[0][0], list)
+    return len(nested) if is_line else sum(map(_count, nested))

@@ -19,6 +19,9 @@ from ..wkb import check_nesting, has_arcs
 from . import ogr
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+_POINT_BYTES = 45
+_ARC_GROWTH = 45
+"""GDAL takes a vertex every 4 degrees, so two vertices of an arc become up to 90."""
 _CATALOGUE = ("gpkg_contents", "gpkg_spatial_ref_sys")
 _BLANK = """
     PRAGMA copy.application_id = 1196444487;
@@ -171,12 +174,15 @@ def _kind(declared: str, stored: str) -> str:
 
 
 def _check_shapes(rows: Any) -> None:
-    curved = []
+    curved, size = [], 0
     for row, (blob,) in enumerate(rows):
-        if isinstance(blob, bytes) and len(blob) > 8:
+        if isinstance(blob, bytes) and len(blob) > _POINT_BYTES:
             bare = blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
             check_nesting([bare])
-            curved += [row] * has_arcs(bare)
+            if has_arcs(bare):
+                curved.append(row)
+                size += _ARC_GROWTH * len(bare)
+    limits.check_unzipped(size)
     if curved:
         notify(
             f"The arcs of {counted(len(curved), 'shape')} became short straight segments: "

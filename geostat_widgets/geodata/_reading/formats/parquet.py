@@ -68,7 +68,7 @@ def _layer(table: Any, geo: dict[str, Any], *, trusted: bool) -> Parsed:
     for name, crs in systems.items():
         if isinstance(crs, CRS):
             layer[name] = layer[name].set_crs(crs)
-    fault = systems[main] if isinstance(systems[main], DataError) else None
+    fault = stated if isinstance(stated := systems[main], DataError) else None
     return Parsed(_with_floats(layer), crs_fault=fault)
 
 

@@ -75,7 +75,8 @@ class _Topology:
     def _moved(self, places: np.ndarray) -> np.ndarray:
         return places * self._scale + self._shift
 
-    def _arc(self, index: int) -> np.ndarray:
+    def _arc(self, number: Any) -> np.ndarray:
+        index = int(number)
         return self._arcs[index] if index >= 0 else self._arcs[~index][::-1]
 
     def _joined(self, nested: list[Any]) -> list[Any]:

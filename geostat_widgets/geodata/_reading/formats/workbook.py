@@ -14,6 +14,7 @@ from typing import Any
 
 from ....core._messages import DataError
 from .. import limits
+from ..decoding import decode
 from ..header import Row
 from ..layout import HEAD_ROWS, table_from_rows
 from ..source import File, Parsed, choose_best
@@ -154,6 +155,9 @@ def _rows(sheet: _Sheet, shown: Shown) -> Iterator[Row]:
 
 
 def _text(cell: Any) -> str:
+    if isinstance(cell, str) and not cell.isascii():
+        # As in a text file, accents are composed, so that names match in a join.
+        return decode(cell.encode("utf-8", "replace"), "utf-8")
     if not isinstance(cell, float):
         return str(cell)
     if cell.is_integer() and abs(cell) < 1e18:
