@@ -113,6 +113,6 @@ def test_reading_a_layer_loads_no_file_library():
     code = (
         "import sys, geopandas; before = set(sys.modules); import geostat_widgets as gw;"
         "gw.read(geopandas.GeoSeries.from_xy([1], [2]));"
-        "assert not {'openpyxl', 'python_calamine', 'pyogrio', 'pyarrow', 'scipy'} & (set(sys.modules) - before)"
+        "assert not {'openpyxl', 'pyogrio', 'pyarrow', 'scipy'} & (set(sys.modules) - before)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -37,7 +37,7 @@ def workbook(suffix, sheets=SHEETS):
     else:
         with pd.ExcelWriter(content, engine="odf" if suffix == "ods" else "openpyxl") as writer:
             for name, rows in sheets.items():
-                table = pd.DataFrame(rows, dtype=object)
+                table = pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object)
                 table.to_excel(writer, sheet_name=name, header=False, index=False)
     return content.getvalue()
 
