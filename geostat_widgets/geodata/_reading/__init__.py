@@ -9,6 +9,7 @@ from .columns import find_column, folded, is_code, is_label, value_columns
 from .crs import crs_text, embedded_crs, parse_crs
 from .dates import AmbiguousDates, looks_dated, parse_dates
 from .formats import open_zip, unzipped
+from .decoding import marked_encoding
 from .joining import join, propose_keys
 from .limits import (
     MOST_BYTES,
