@@ -9,25 +9,32 @@ from .columns import find_column, value_columns
 from .crs import parse_crs
 from .dates import AmbiguousDates, parse_dates
 from .joining import join
+from .keys import propose_keys
 from .limits import MOST_BYTES
+from .locating import SWAPPED
 from .raw import Proposal, RawTable, open_source
+from .repeats import REPEATED_CHOICES, RepeatedKeys
 from .source import AmbiguousError, Upload
 from .suspects import CENSORED_CHOICES, SENTINEL_CHOICES
 
 __all__ = [
     "CENSORED_CHOICES",
     "MOST_BYTES",
+    "REPEATED_CHOICES",
     "SENTINEL_CHOICES",
+    "SWAPPED",
     "AmbiguousDates",
     "AmbiguousError",
     "Proposal",
     "RawTable",
+    "RepeatedKeys",
     "Upload",
     "find_column",
     "join",
     "open_source",
     "parse_crs",
     "parse_dates",
+    "propose_keys",
     "read",
     "value_columns",
 ]

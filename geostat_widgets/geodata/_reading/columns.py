@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable
+from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
@@ -11,14 +12,29 @@ import pandas as pd
 from ...core._messages import DataError, first_few
 
 _AXES = {
-    "longitude": "longitude|lon|long|lng|経度|東経|经度|경도|längengrad|länge|laenge|longitud",
-    "latitude": "latitude|lat|緯度|北緯|纬度|위도|breitengrad|breite|latitud",
+    "longitude": "longitude|lon|long|lng|経度|東経|经度|經度|경도|längengrad|länge|laenge|longitud|"
+    "longitudine|lengtegraad|долгота",
+    "latitude": "latitude|lat|緯度|北緯|纬度|위도|breitengrad|breite|latitud|latitudine|"
+    "breedtegraad|широта",
     "x": "x|easting|east|eastings|rechtswert|ostwert",
     "y": "y|northing|north|northings|hochwert|nordwert",
 }
 _FILLER = (
     "coord|coords|coordinate|coordinates|koordinate|location|loc|pos|position|point|utm|decimal|"
-    "dd|dms|deg|degree|degrees|wgs|wgs84|gps|m|km|ft|centroid|座標|度|10進"
+    "dd|dms|deg|degree|degrees|wgs|wgs84|gps|m|km|ft|centroid|座標|度|10進|collar|dec|geo|intpt|"
+    "in|meters?|metres?|feet|nad27|nad83|coordenada|coordonnée"
+)
+_WORD = r"(?:(?<![a-z]){}(?![a-z]))"
+_GRID = "utm|mga|amg|bng|gda|itm|nztm|grid|coord|koord|lv95|lv03|sweref|etrs"
+_GRID_EAST = r"(?:(?<=utm)|(?<![a-z]))e(?![a-z])"
+# Two names that differ in one of these ways alone are a pair, such as RECLONG and RECLAT.
+_TWINS = (
+    ("longitude|long|lon|lng", "latitude|lat"),
+    ("easting|east", "northing|north"),
+    (_WORD.format("este"), _WORD.format("norte")),
+    (_WORD.format("x"), _WORD.format("y")),
+    (r"^x(?=c$|pt|p$|cent|mid|cor|koo|world|proj|site|lamb|[a-z]{0,3}\d)", "^y"),
+    (_GRID_EAST, r"(?:(?<=utm)|(?<![a-z]))n(?![a-z])"),
 )
 _BRACKETED = re.compile(r"\s?[(\[（［]([^()\[\]（）［］]*)[)\]）］]\s*$")
 _CODE = re.compile(
@@ -55,7 +71,11 @@ def is_code(name: object) -> bool:
 
 def axis_of(name: object) -> tuple[str, int] | None:
     """Tell which axis a name stands for, and how loosely: 0 is the plain word."""
-    text = folded(without_unit(name))
+    return _axis_in(folded(without_unit(name))[:200])
+
+
+@lru_cache(4096)
+def _axis_in(text: str) -> tuple[str, int] | None:
     for axis, words in _AXES.items():
         if re.fullmatch(words, text):
             return axis, 0
@@ -69,6 +89,8 @@ def axis_of(name: object) -> tuple[str, int] | None:
     for axis, word in (("longitude", "経度"), ("latitude", "緯度")):
         if word in text:
             return axis, 2
+    if part := re.fullmatch(r"(lat|long?)(?:d|g|gr|grad)", text):
+        return "latitude" if part[1] == "lat" else "longitude", 2
     return None
 
 
@@ -77,15 +99,55 @@ def is_degrees(name: object) -> bool:
     return found is not None and found[0] in ("longitude", "latitude")
 
 
+def are_degrees(x: object, y: object) -> bool:
+    return (is_degrees(x) and is_degrees(y)) or bool(_twin_pairs([x, y], _TWINS[:1]))
+
+
 def coordinate_pairs(names: Iterable[Hashable]) -> list[tuple[Hashable, Hashable]]:
-    """List the pairs of columns that could be x and y, the likeliest first."""
-    axes = [(name, found) for name in names if (found := axis_of(name))]
+    """List the pairs of columns that could be x and y, the likeliest first.
+
+    >>> coordinate_pairs(["X", "UTM_E", "UTM_N", "x", "y"])
+    [('x', 'y'), ('UTM_E', 'UTM_N')]
+    """
+    names = list(names)
+    axes = {name: found for name in names if (found := axis_of(name))}
+    twins = _twin_pairs(names, _TWINS)
     ranked = []
     for first, second in (("longitude", "latitude"), ("x", "y")):
-        xs = sorted((a for a in axes if a[1][0] == first), key=lambda a: a[1][1])
-        ys = sorted((a for a in axes if a[1][0] == second), key=lambda a: a[1][1])
-        ranked += [(max(x[1][1], y[1][1]), x[0], y[0]) for x, y in zip(xs, ys, strict=False)]
-    return [(x, y) for _, x, y in sorted(ranked, key=lambda pair: pair[0] > 1)]
+        xs, ys = (
+            sorted((name for name in axes if axes[name][0] == axis), key=lambda n: axes[n][1])[:20]
+            for axis in (first, second)
+        )
+        # R puts row numbers named X before x and y, so like goes with like.
+        for y in ys:
+            if xs:
+                x = min(xs, key=lambda x: _unlike(x, y, axes, twins))
+                xs.remove(x)
+                ranked.append((max(axes[x][1], axes[y][1]), x, y))
+    pairs = [(x, y) for _, x, y in sorted(ranked, key=lambda pair: pair[0] > 1)]
+    taken = {name for pair in pairs for name in pair}
+    return pairs + [pair for pair in twins if taken.isdisjoint(pair)]
+
+
+def _unlike(
+    x: Hashable, y: Hashable, axes: dict[Hashable, tuple[str, int]], twins: list[tuple[Any, Any]]
+) -> tuple[bool, bool, int, bool]:
+    loose = axes[x][1] > 1 >= axes[y][1]
+    return loose, (x, y) not in twins, axes[x][1], str(x).islower() != str(y).islower()
+
+
+def _twin_pairs(names: Iterable[Any], twins: Iterable[tuple[str, str]]) -> list[tuple[Any, Any]]:
+    texts = [(name, _bare(name)) for name in names]
+    pairs = []
+    for first, second in twins:
+        ys = {re.sub(second, "*", text, count=1): name for name, text in reversed(texts)}
+        for x, text in texts:
+            rest = re.sub(first, "*", text, count=1)
+            # A lone E or N is a compass point only beside the name of a grid.
+            fits = first != _GRID_EAST or re.search(_GRID, rest)
+            if rest != text and rest in ys and fits:
+                pairs.append((x, ys[rest]))
+    return list(dict.fromkeys(pairs))
 
 
 def find_column(frame: pd.DataFrame, wanted: Any) -> Hashable:

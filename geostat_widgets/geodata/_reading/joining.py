@@ -1,20 +1,24 @@
 """Joining a table to polygons by a key."""
 
-import re
-import unicodedata
-from collections.abc import Sequence
+import warnings
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...core._messages import DataError, counted, first_few, notify
+from ...core._messages import DataError, counted, first_few, notify, warn
 from .._origin import origin_of, stamp
-from .columns import find_column, folded
-from .raw import open_source, recording
+from . import limits, repeats
+from .columns import find_column
+from .findings import rows_named
+from .keys import match_keys, propose_keys, spelled
+from .raw import RawTable, open_source, recording
 
-_MOST_COMPARED = 10_000
+__all__ = ["join", "propose_keys"]
+_MISLEADING_SHARE = 0.2
 
 
 def join(
@@ -28,13 +32,20 @@ def join(
     decimal: str | None = None,
     censored: str = "missing",
     sentinels: str | Sequence[float] = "missing",
+    time: Any = None,
+    where: Mapping[Any, Any] | None = None,
+    repeated: str | None = None,
 ) -> gpd.GeoDataFrame:
     """Add a table's columns to the polygons that have the same key.
 
     Both are anything that `read` takes; the table needs no coordinates. ``key`` is a column of
     the polygons, and of the table too unless ``table_key`` is given. Every polygon is kept, in
     order, and the unmatched rows of both sides are reported. Polygons that share a key all get
-    its row. The keywords are those of `read`, and apply to the table.
+    its row. The first five keywords are those of `read`, and apply to the table.
+
+    The others suit a table with several rows for a key. ``where`` keeps one level, such as
+    ``{"sex": "F"}``. ``time`` names the column of periods, and gives a row for each polygon and
+    period. ``repeated`` combines what is still repeated: "sum", "mean" or "first".
 
     >>> from geostat_widgets import datasets
     >>> counties = datasets.nc_sids()
@@ -42,63 +53,129 @@ def join(
     >>> join(counties, rates, "NAME", "county")["rank"].tolist()[:2]
     [99, 98]
     """
+    if repeated not in (None, *repeats.REPEATED_CHOICES):
+        choices = first_few(repeats.REPEATED_CHOICES)
+        raise DataError(f"repeated={repeated!r} is unknown. Use {choices}.")
+    if not isinstance(where, Mapping | None):
+        raise DataError("where= takes columns and their values, such as {'sex': 'F'}.")
     areas = open_source(polygons).build()
-    raw = open_source(table, layer=layer, encoding=encoding, decimal=decimal)
-    rows = raw.table(censored=censored, sentinels=sentinels)
-    origins = {"polygons": origin_of(areas), "table": origin_of(rows)}
+    raw = table
+    if not isinstance(raw, RawTable):
+        raw = open_source(table, layer=layer, encoding=encoding, decimal=decimal)
     key = find_column(areas, key)
-    table_key = find_column(rows, key if table_key is None else table_key)
+    if raw.packed and table_key == 1:
+        table_key = key if key in raw.packed else raw.packed[-1]
+    table_key = find_column(raw.frame, key if table_key is None else table_key)
+    where = {find_column(raw.frame, name): level for name, level in (where or {}).items()}
+    keys = [table_key, *where]
+    with suppress(DataError):
+        keys += [] if time is None else [find_column(raw.frame, time)]
+    read = raw.with_keys(*keys).table(censored=censored, sentinels=sentinels)
+    origins = {"polygons": origin_of(areas), "table": origin_of(read)}
     attrs = dict(areas.attrs)
-    told = (*attrs.get("notices", ()), *rows.attrs.get("notices", ()))
+    told = (*attrs.get("notices", ()), *read.attrs.get("notices", ()))
     attrs["notices"] = tuple(dict.fromkeys(told))
     with recording(attrs):
-        positions = _match(areas[key], rows[table_key])
-        shapes = [name for name, kind in rows.dtypes.items() if kind.name == "geometry"]
-        added = pd.DataFrame(rows).drop(columns=[table_key, *shapes]).reset_index(drop=True)
-        names = {name: _free_name(name, areas, added) for name in added}
-        renamed = [f"{old!r} as {new!r}" for old, new in names.items() if old != new]
-        if renamed:
-            notify(f"The polygons have columns of the same name, so added {first_few(renamed)}.")
-        shapes_last = areas.columns[-1] == areas.geometry.name
-        for name, column in added.reindex(positions).items():
-            areas.insert(areas.shape[1] - shapes_last, names[name], column.array)
-    units = {names[n]: unit for n, unit in rows.attrs.get("units", {}).items() if n in names}
-    attrs["units"] = attrs.get("units", {}) | units
-    kept = [names[name] for name in rows.attrs.get("sentinels_kept", ()) if name in names]
-    if kept:
-        attrs["sentinels_kept"] = (*attrs.get("sentinels_kept", ()), *kept)
-    areas.attrs = {name: fact for name, fact in attrs.items() if name not in ("origin", "dataset")}
+        shapes = [name for name, kind in read.dtypes.items() if kind.name == "geometry"]
+        rows = pd.DataFrame(read).drop(columns=shapes)
+        rows.attrs = {}
+        rows = repeats.picked(rows, where) if where else rows
+        if time is not None:
+            rows, time = repeats.lengthened(rows, time)
+        added, copies = _lined_up(areas[key], rows, table_key, time, where, repeated)
+        if time is not None:
+            areas = areas.iloc[np.repeat(np.arange(len(areas)), copies)].reset_index(drop=True)
+        names = _insert(areas, added)
+    areas.attrs = _joined_attrs(attrs, read.attrs, names)
+    if time is not None:
+        areas.attrs["time"] = names[time]
     if all(origins.values()):
-        stamp(areas, kind="join", **origins, key=key, table_key=table_key)
+        given = {"time": time, "where": where or None, "repeated": repeated}
+        options = {name: choice for name, choice in given.items() if choice is not None}
+        extra = {"options": options} if options else {}
+        stamp(areas, kind="join", **origins, key=key, table_key=table_key, **extra)
     return areas
 
 
-def propose_keys(
-    areas: pd.DataFrame, rows: pd.DataFrame, key: Any = None, table_key: Any = None
-) -> tuple[Any, Any]:
-    """Find the two columns that share most codes, keeping any that is given. None if none do."""
-    best, most = (key, table_key), 0.0
-    theirs = _candidates(rows, table_key)
-    for name, (codes, counts_rows) in _candidates(areas, key).items():
-        for other, (other_codes, other_counts_rows) in theirs.items():
-            share = len(codes & other_codes) / min(len(areas), len(rows), _MOST_COMPARED)
-            # Any two tables share their row numbers.
-            score = share * (0.3 if counts_rows or other_counts_rows else 1)
-            score *= 1.1 if folded(name) == folded(other) else 1
-            if share >= 0.2 and score > most:
-                best, most = (name, other), score
-    return best
+def _lined_up(
+    area_keys: pd.Series,
+    rows: pd.DataFrame,
+    key: Hashable,
+    time: Hashable | None,
+    where: Mapping[Any, Any],
+    repeated: str | None,
+) -> tuple[pd.DataFrame, int]:
+    """Give the table's row for each polygon and period, and the number of periods."""
+    if time == key:
+        raise DataError(f"{key!r} cannot be both the key and the time. Choose another column.")
+    wanted, slots = _match(area_keys, rows[key])
+    matched = np.isin(slots, wanted[wanted >= 0])
+    periods: Any = [None]
+    if time is not None:
+        period, periods = pd.factorize(rows[time][matched], sort=rows[time].dtype.kind != "O")
+        if not len(periods):
+            raise DataError(f"The column {time!r} holds no periods. Choose another column.")
+        limits.check_shape(len(wanted) * len(periods), rows.shape[1])
+        slots[matched] = np.where(period < 0, -1, slots[matched] * len(periods) + period)
+        if (undated := matched & (slots < 0)).any():
+            lost = counted(int(undated.sum()), "table row")
+            notify(f"Left out {lost} with no {time!r}: {rows_named(rows.index, undated)}.")
+        matched &= ~undated
+        # An unmatched polygon's slots stay negative.
+        wanted = (wanted[:, None] * len(periods) + np.arange(len(periods))).ravel()
+    rows, slots = rows[matched].reset_index(drop=True), slots[matched]
+    if len(pd.unique(slots)) < len(slots):
+        if repeated is None:
+            raise repeats.refusal(rows, slots, key, time, where)
+        fixed = [name for name in (key, time, *where) if name is not None]
+        rows, slots = repeats.combined(rows, slots, repeated, fixed), pd.unique(slots)
+    added = rows.drop(columns=[key]).set_axis(slots).reindex(wanted)
+    if time is not None:
+        added[time] = periods.take(np.tile(np.arange(len(periods)), len(area_keys))).array
+        if gaps := int(((wanted >= 0) & ~np.isin(wanted, slots)).sum()):
+            empty = counted(gaps, "row has", "rows have")
+            notify(f"The table lacks some periods of some polygons, so {empty} missing values.")
+    return added, len(periods)
 
 
-def _candidates(table: pd.DataFrame, given: Any) -> dict[Any, tuple[set[str], bool]]:
-    """Give each possible key's codes, and whether they merely count the rows."""
-    found = {}
-    for name in table.columns[:50] if given is None else [given]:
-        cells = table[name].iloc[:_MOST_COMPARED].dropna()
-        if cells.dtype.name != "geometry" and not (cells.dtype.kind == "f" and (cells % 1).any()):
-            counts_rows = cells.dtype.kind in "iuf" and bool((cells.diff().iloc[1:] == 1).all())
-            found[name] = {_loose(_exact(cell)) for cell in cells}, counts_rows
-    return found
+def _match(area_keys: pd.Series, table_keys: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """Number the table's distinct keys, and give that number, or -1, to each polygon and row."""
+    left, right = spelled(area_keys), spelled(table_keys)
+    (group, ours), (slots, theirs) = pd.factorize(left), pd.factorize(right)
+    found = match_keys(pd.Series(ours, dtype=object), pd.Series(theirs, dtype=object))
+    wanted = np.r_[found, -1][group]
+    shared = left[left.duplicated(keep=False) & (wanted >= 0)]
+    if len(shared):
+        warn(
+            f"{counted(len(shared), 'polygon')} have duplicate keys in {area_keys.name!r} "
+            f"({first_few(shared.unique())}), and each got the whole row. That suits rates; for "
+            "counts, dissolve the polygons by the key first."
+        )
+    bare, spare = left[wanted < 0], right[~np.isin(slots, found[found >= 0])]
+    if len(bare):
+        polygons = counted(len(bare), "polygon has", "polygons have")
+        text = f"Unmatched: {polygons} no row in the table: {first_few(bare.fillna('(blank)'))}."
+        if min(len(bare), spare.nunique()) > max(_MISLEADING_SHARE * len(left), 1):
+            warn(f"{text} The two may spell their keys differently, or date from different years.")
+        else:
+            notify(text)
+    if len(spare):
+        lost = counted(len(spare), "table row has", "table rows have")
+        notify(f"Unmatched: {lost} no polygon: {first_few(spare.fillna('(blank)').unique())}.")
+    return wanted, slots
+
+
+def _insert(areas: gpd.GeoDataFrame, added: pd.DataFrame) -> dict[Any, Any]:
+    """Put the columns before the shapes, and give the name that each got."""
+    names = {name: _free_name(name, areas, added) for name in added}
+    renamed = [f"{old!r} as {new!r}" for old, new in names.items() if old != new]
+    if renamed:
+        notify(f"The polygons have columns of the same name, so added {first_few(renamed)}.")
+    shapes_last = areas.columns[-1] == areas.geometry.name
+    with warnings.catch_warnings(action="ignore", category=pd.errors.PerformanceWarning):
+        for name, column in added.items():
+            areas.insert(areas.shape[1] - shapes_last, names[name], column.array)
+    return names
 
 
 def _free_name(name: Any, areas: pd.DataFrame, added: pd.DataFrame) -> Any:
@@ -108,68 +185,14 @@ def _free_name(name: Any, areas: pd.DataFrame, added: pd.DataFrame) -> Any:
     return label
 
 
-def _exact(key: Any) -> str:
-    return str(int(key) if isinstance(key, float) and key.is_integer() else key).strip()
-
-
-def _loose(key: str) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", key).casefold().split())
-    digits = re.fullmatch(r"(\d+)(?:\.0+)?", text)
-    return (digits[1].lstrip("0") or "0") if digits else text
-
-
-def _match(area_keys: pd.Series, table_keys: pd.Series) -> np.ndarray:
-    """Give each polygon's row in the table, or -1."""
-    left, right = (
-        pd.Series([None if pd.isna(key) else _exact(key) or None for key in keys], dtype=object)
-        for keys in (area_keys, table_keys)
-    )
-    repeated = right[right.duplicated() & right.notna()].unique()
-    if len(repeated):
-        raise DataError(
-            f"The table has duplicate keys in {table_keys.name!r}: {first_few(repeated)}. "
-            "Keep one row for each, or choose another key."
-        )
-    every = left
-    group, distinct = pd.factorize(left, use_na_sentinel=False)
-    left = pd.Series(distinct, dtype=object)
-    positions = _positions(left, right)
-    spare = ~np.isin(np.arange(len(right)), positions)
-    loosely = _positions(
-        left.where(positions < 0).map(_loose, na_action="ignore"),
-        right.where(spare).map(_loose, na_action="ignore"),
-    )
-    if (loosely >= 0).any():
-        pairs = (f"{left[k]} = {right[loosely[k]]}" for k in np.flatnonzero(loosely >= 0))
-        notify(
-            f"{counted(int((loosely >= 0).sum()), 'key')} matched only when leading zeros, case "
-            f"and character width are ignored: {first_few(pairs, 3)}."
-        )
-    left, positions = every, np.maximum(positions, loosely)[group]
-    if (positions < 0).all():
-        raise DataError(
-            f"No key matches: the polygons have {first_few(left, 3)} and the table has "
-            f"{first_few(right, 3)}. Choose columns that hold the same codes."
-        )
-    shared = left[left.duplicated(keep=False) & (positions >= 0)]
-    if len(shared):
-        notify(
-            f"{counted(len(shared), 'polygon')} have duplicate keys in {area_keys.name!r} "
-            f"({first_few(shared.unique())}), and each got the whole row. That suits rates; for "
-            "counts, dissolve the polygons by the key first."
-        )
-    for keys, nouns, outcome in (
-        (left[positions < 0], ("polygon has", "polygons have"), "no row in the table"),
-        (right.drop(positions[positions >= 0]), ("table row has", "table rows have"), "no polygon"),
-    ):
-        if len(keys):
-            shown = first_few(keys.fillna("(blank)"))
-            notify(f"Unmatched: {counted(len(keys), *nouns)} {outcome}: {shown}.")
-    return positions
-
-
-def _positions(left: pd.Series, right: pd.Series) -> np.ndarray:
-    """Match the keys that occur once on each side."""
-    left, right = (keys.where(~keys.duplicated(keep=False)) for keys in (left, right))
-    rows = {key: row for row, key in right.dropna().items()}
-    return np.array([rows.get(key, -1) for key in left], dtype=np.int64)
+def _joined_attrs(
+    attrs: dict[Any, Any], theirs: Mapping[Any, Any], names: dict[Any, Any]
+) -> dict[Any, Any]:
+    attrs = {name: fact for name, fact in attrs.items() if name not in ("origin", "dataset")}
+    for fact in ("units", "labels"):
+        brought = {names[n]: text for n, text in theirs.get(fact, {}).items() if n in names}
+        if brought or fact == "units":
+            attrs[fact] = attrs.get(fact, {}) | brought
+    if kept := [names[name] for name in theirs.get("sentinels_kept", ()) if name in names]:
+        attrs["sentinels_kept"] = (*attrs.get("sentinels_kept", ()), *kept)
+    return attrs

@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,8 @@ import pandas as pd
 from ...core._messages import DataError, counted, first_few, notify
 from ...core._work import checkpoint
 from . import limits
-from .header import NOTE, Row, filled, find_header, numeric_columns, report_skipped, tally
+from .header import Header, find_header
+from .rows import NOTE, Row, filled, is_rule, numeric_columns, report_skipped, tally
 from .source import Parsed
 from .spelling import Kind, kind_of, plain
 
@@ -23,28 +26,64 @@ _SUMMARY = re.compile(
 )
 
 
-def table_from_rows(rows: Iterable[Row], delimiter: str | None, names: Row | None = None) -> Parsed:
+@dataclass(frozen=True)
+class TextTable(Parsed):
+    labels: Mapping[Any, str] = field(default_factory=dict)
+    """What a second row of the header says of each column."""
+    packed: tuple[str, ...] = ()
+
+
+BulkReader = Callable[[int, int, list[int]], dict[int, pd.Series] | None]
+"""Gives the columns, if it can, from the first row of data, the width and the numeric columns."""
+
+
+def table_from_rows(
+    rows: Iterable[Row],
+    delimiter: str | None,
+    names: Row | None = None,
+    *,
+    quoted: bool = False,
+    bulk: BulkReader | None = None,
+) -> Parsed:
     """Give the table as text. ``delimiter`` is None for a sheet, whose cells cannot shift."""
     rest = iter(rows)
     head = list(islice(rest, HEAD_ROWS))
     while head and not any(map(filled, head)):
-        head = list(islice(rest, HEAD_ROWS))
+        head, bulk = list(islice(rest, HEAD_ROWS)), None
     limits.check_shape(1, max(map(len, head), default=0))
     numeric = numeric_columns([row for row in head if filled(row)])
-    units: Row = []
-    start = 0
-    if names is None:
-        names, units, start = find_header(head, numeric, delimiter)
-    columns = _columns(_body(chain(head[start:], rest), names, numeric, delimiter, start), names)
+    header = find_header(head, numeric, delimiter, quoted) if names is None else Header(names)
+    names, start = header.names, header.start
+    columns = (bulk and bulk(start, len(names), numeric)) or _columns(
+        _body(chain(head[start:], rest), names, numeric, delimiter, start), names
+    )
     used = [k for k, cells in columns.items() if names[k] or (cells != "").any()]
-    labels = _distinct([names[k] or f"column {k + 1}" for k in used])
-    frame = pd.DataFrame({label: columns[k] for label, k in zip(labels, used, strict=True)})
+    distinct = _distinct([names[k] or f"column {k + 1}" for k in used])
+    places = dict(zip(distinct, used, strict=True))
+    frame = pd.DataFrame({name: columns[k] for name, k in places.items()})
     frame = _without_filler(frame, [names[k] for k in used])
     if frame.empty:
         raise DataError("The file has no rows of data. Check that it is the right file or sheet.")
-    named = zip(labels, used, strict=True)
-    found = {label: units[k] for label, k in named if k < len(units) and units[k]}
-    return Parsed(frame, False, delimiter, found)
+    units, labels = (
+        {name: row[k] for name, k in places.items() if k < len(row) and row[k]}
+        for row in (header.units, header.labels)
+    )
+    frame, packed = _unpacked(frame)
+    return TextTable(frame, False, delimiter, units, labels=labels, packed=packed)
+
+
+def _unpacked(frame: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """Split a first column such as Eurostat's ``unit,geo\\time``, which packs several keys."""
+    first = frame.columns[0]
+    found = re.fullmatch(r"(\w+(?:,\w+){0,20})\\\w+", first)
+    names = found[1].split(",") if found else []
+    clashes = len({*names, *frame.columns}) < len(names) + frame.shape[1]
+    if not names or clashes or (frame[first].str.count(",") != len(names) - 1).any():
+        return frame, ()
+    limits.check_shape(len(frame), frame.shape[1] + len(names) - 1)
+    keys = frame[first].str.split(",", expand=True).set_axis(names, axis=1)
+    notify(f"The column {first} was read as {first_few(map(repr, names), 20)}.")
+    return pd.concat([keys, frame.iloc[:, 1:]], axis=1), tuple(names)
 
 
 def _body(
@@ -95,7 +134,14 @@ def _is_remark(row: Row, numeric: list[int]) -> bool:
     numbers, words = tally(row, numeric)
     marked = row[0].startswith(("# ", "//")) or row[0] == "#"
     lone = len(row) == 1 and kind_of(row[0]) == Kind.TEXT
-    return marked or lone or (row[0].startswith("#") and bool(words) and not numbers)
+    return (
+        marked or lone or is_rule(row) or (row[0].startswith("#") and bool(words) and not numbers)
+    )
+
+
+def may_be_footer(last: Row, numeric: list[int]) -> bool:
+    """Tell whether a table's last row could be no data, whatever stands above it."""
+    return _footer_start([[], last], len(last), numeric) < 2 or not filled(last)
 
 
 def _footer_start(rows: list[Row], width: int, numeric: list[int]) -> int:
@@ -110,6 +156,7 @@ def _footer_start(rows: list[Row], width: int, numeric: list[int]) -> int:
         prose = len(cells) == 1 < width and (apart or len(rows[k]) < width or first.count(" ") > 1)
         if not (
             _SUMMARY.fullmatch(first.rstrip(":"))
+            or is_rule(rows[k])
             or (NOTE.search(first) and (words > 0 or (sparse and numbers < 2)))
             or (words > numbers and (sparse or apart or not numbers))
             or (prose and kind_of(first) <= Kind.TEXT)
@@ -128,15 +175,20 @@ def _columns(batches: Iterable[list[Row]], names: Row) -> dict[int, pd.Series]:
         for piece, cells in zip(pieces, zip(*batch, strict=True), strict=True):
             piece.append(pc.utf8_trim_whitespace(pa.array(cells, pa.large_string())))
     return {
-        k: pd.Series(pd.arrays.ArrowStringArray(pa.chunked_array(piece, pa.large_string())))
-        for k, piece in enumerate(pieces)
+        k: text_column(pa.chunked_array(piece, pa.large_string())) for k, piece in enumerate(pieces)
     }
+
+
+def text_column(cells: Any) -> pd.Series:
+    return pd.Series(pd.arrays.ArrowStringArray(cells))
 
 
 def _without_filler(frame: pd.DataFrame, names: Row) -> pd.DataFrame:
     """Drop blank rows, and the repeated headers of files that were pasted together."""
     blank, header = np.ones((2, len(frame)), dtype=bool)
     for name, (_, cells) in zip(names, frame.items(), strict=True):
+        if not (blank.any() or header.any()):
+            break
         blank &= (cells == "").to_numpy(dtype=bool)
         header &= (cells == name).to_numpy(dtype=bool)
     if (header & ~blank).any():
@@ -155,8 +207,11 @@ def _distinct(names: Row) -> Row:
         while seen[name] > 1 and label in taken:
             label = f"{name}_{seen[name]}"
             seen[name] += label in taken
-        if label != name:
-            notify(f"Another column is also named {name!r}, and was renamed {label!r}.")
         taken.add(label)
         result.append(label)
+    renamed = [f"{old!r} as {new!r}" for old, new in zip(names, result, strict=True) if old != new]
+    if renamed:
+        notify(
+            f"Renamed {counted(len(renamed), 'column')} whose name was taken: {first_few(renamed)}."
+        )
     return result

@@ -1,7 +1,7 @@
 """Giving a table's rows their places: from two columns, a WKT column, or its own geometry."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,16 +12,20 @@ import shapely
 from pyproj import CRS
 
 from ...core._arrays import FloatArray
-from ...core._messages import DataError, counted, notify
-from .columns import axis_of, folded, is_degrees, unit_in
+from ...core._messages import DataError, Remedy, counted, notify, warn
+from .columns import are_degrees, axis_of, folded, is_degrees, unit_in
 from .crs import parse_crs
-from .numeric import as_text, matching, rows_named, scan
+from .findings import rows_named
+from .misplaced import AS_DEGREES, check_unit, looks_like_degrees
+from .scanning import as_text, matching, scan
+from .sexagesimal import Parts, combine
 from .spelling import Kind, read_angle
 from .suspects import as_floats
 from .swaps import off_earth, why_swapped
 from .wkb import check_nesting
 
 SWAPPED = "Longitude and latitude were swapped, and have been put right"
+_SWAP = Remedy("Swap x and y", reading={"swap": True})
 _WKT = re.compile(
     r"\s*(?:SRID=(\d+);)?\s*(?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)"
     r"\s*Z?M?\s*(?:\(|EMPTY)",
@@ -45,6 +49,26 @@ class Places:
         if shapes is not None:
             shapes = shapely.transform(shapes, lambda xy: xy[:, ::-1])
         return Places(self.y, self.x, self.crs, shapes, self.rows)
+
+    def without(self, rows: np.ndarray) -> "Places":
+        """Take the place from the rows where a mask holds."""
+        if self.shapes is not None:
+            return of_shapes(np.where(rows, np.array(None), self.shapes), self.crs)
+        return Places(np.where(rows, np.nan, self.x), np.where(rows, np.nan, self.y), self.crs)
+
+    def points(self) -> tuple[FloatArray, FloatArray]:
+        """Give x and y for each row; NaN where the row is no single point."""
+        if self.shapes is None or self.rows is None:
+            return self.x, self.y
+        xy = np.full((2, len(self.shapes)), np.nan)
+        single = (np.bincount(self.rows, minlength=len(self.shapes)) == 1)[self.rows]
+        xy[:, self.rows[single]] = self.x[single], self.y[single]
+        return xy[0], xy[1]
+
+
+def of_shapes(shapes: np.ndarray, crs: CRS | None) -> Places:
+    corners, rows = shapely.get_coordinates(shapes, return_index=True)
+    return Places(corners[:, 0], corners[:, 1], crs, shapes, rows)
 
 
 def geometry_column(frame: pd.DataFrame) -> Hashable | None:
@@ -81,8 +105,7 @@ def from_geometry(column: pd.Series, crs: CRS | None) -> Places:
     else:
         series = gpd.GeoSeries(column)
         shapes, crs = np.asarray(series.values), crs or series.crs
-    corners, rows = shapely.get_coordinates(shapes, return_index=True)
-    return Places(corners[:, 0], corners[:, 1], crs, shapes, rows)
+    return of_shapes(shapes, crs)
 
 
 def _from_hex(cell: str) -> bytes | None:
@@ -93,7 +116,13 @@ def _from_hex(cell: str) -> bytes | None:
 
 
 def from_columns(
-    frame: pd.DataFrame, x: Hashable, y: Hashable, crs: CRS | None, decimal: str
+    frame: pd.DataFrame,
+    x: Hashable,
+    y: Hashable,
+    crs: CRS | None,
+    decimal: str,
+    parts: Sequence[Parts] = (),
+    swap: bool | None = None,
 ) -> Places:
     """Read two columns as coordinates. Those that hold text are replaced by their numbers."""
     if x == y:
@@ -104,19 +133,22 @@ def from_columns(
             raise DataError(f"The column {name!r} holds no coordinates. Choose another column.")
         if frame[name].dtype.kind not in "iuf":
             frame[name] = values
+    if parts:
+        xs, ys = combine(frame, parts, (xs, ys))
     xs, ys = _signed(x, xs, "w|west|西経"), _signed(y, ys, "s|south|南緯")
     if x_letters & {"n", "s"} and y_letters & {"e", "w"}:
         notify(f"{x!r} holds N or S and {y!r} holds E or W, so the two were swapped.")
         xs, ys = ys, xs
-    if crs is None and (x_letters or y_letters or (is_degrees(x) and is_degrees(y))):
+    if crs is None and (x_letters or y_letters or are_degrees(x, y)):
         crs = CRS.from_epsg(4326)
     names = [(axis_of(name) or ("",))[0] for name in (x, y)]
-    if names == ["latitude", "longitude"]:
-        notify(f"x is {x!r} and y is {y!r}: longitude and latitude may be swapped.")
-    elif crs and folded(x)[:1] == "x" and _calls_northing_x(crs):
-        notify(
+    if names == ["latitude", "longitude"] and not swap:
+        warn(f"x is {x!r} and y is {y!r}: longitude and latitude may be swapped.", _SWAP)
+    elif crs and folded(x)[:1] == "x" and _calls_northing_x(crs) and swap is None:
+        warn(
             f"In {crs.name}, surveyors call the northing X. {x!r} was taken as the easting; "
-            "if it is the northing, swap x and y."
+            "if it is the northing, swap x and y.",
+            _SWAP,
         )
     return Places(xs, ys, crs)
 
@@ -153,8 +185,11 @@ def _coordinates(column: pd.Series, decimal: str) -> tuple[FloatArray, set[str]]
     return values, {*filter(None, letters), *("°" * bool(matching(cells, ".*[°º度].*").any()))}
 
 
-def checked(places: Places, index: pd.Index, swap: bool | None) -> Any:
-    """Give the geometry array. ``swap=None`` swaps only what is impossible as it stands."""
+def checked(places: Places, index: pd.Index, swap: bool | None, unplaced: np.ndarray) -> Any:
+    """Give the geometry array. ``swap=None`` swaps only what is impossible as it stands.
+
+    The ``unplaced`` rows are known to have no place, and need no further word.
+    """
     if swap:
         places = places.swapped()
     x, y, crs = places.x, places.y, places.crs
@@ -164,7 +199,7 @@ def checked(places: Places, index: pd.Index, swap: bool | None) -> Any:
     if off.any():
         if reason and swap is None and off.sum() == known.sum():
             notify(f"{SWAPPED}: {reason}.")
-            return checked(places, index, True)
+            return checked(places, index, True, unplaced)
         rows = off
         if places.rows is not None:
             rows = np.bincount(places.rows[off], minlength=len(index)) > 0
@@ -177,28 +212,24 @@ def checked(places: Places, index: pd.Index, swap: bool | None) -> Any:
         )
     if reason and swap is None:
         axes = "Longitude and latitude" if crs and crs.is_geographic else "x and y"
-        notify(f"{axes} may be swapped: {reason}. If so, pass swap=True.")
+        warn(f"{axes} may be swapped: {reason}. If so, pass swap=True.", _SWAP)
     if crs is None and looks_like_degrees(x[known], y[known]):
-        notify(
+        warn(
             "The coordinates have no CRS and are taken as planar, but they look like degrees. "
-            "If they are longitude and latitude, pass crs=4326."
+            "If they are longitude and latitude, pass crs=4326.",
+            AS_DEGREES,
         )
+    check_unit(x, y, crs)
     shapes = places.shapes
     if shapes is None:
-        shapes = np.full(len(index), None, dtype=object)
-        shapes[known] = shapely.points(x[known], y[known])
-    lost = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+        shapes, lost = shapely.points(x, y), ~known
+        shapes[lost] = None
+    else:
+        lost = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    lost &= ~unplaced
     if lost.any():
         notify(
             f"{counted(int(lost.sum()), 'row has', 'rows have')} no readable coordinates, and so "
             f"no place on the map: {rows_named(index, lost)}."
         )
-    return gpd.array.from_shapely(shapes, crs=crs)
-
-
-def looks_like_degrees(x: FloatArray, y: FloatArray) -> bool:
-    """Tell places on the globe from a small local grid, which starts near zero or is whole."""
-    if not len(x) or (off_earth(x, y).any() and off_earth(y, x).any()):
-        return False
-    near_origin = all(-1 <= v.min() <= 0.2 * np.ptp(v) for v in (x, y))
-    return not near_origin and bool((x % 1).any() and (y % 1).any())
+    return gpd.array.GeometryArray(shapes, crs=crs)

@@ -1,6 +1,6 @@
 """From columns of text to columns of numbers."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,105 +8,102 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import FloatArray
-from ...core._messages import counted, first_few, notify
+from ...core._messages import notify
 from ...core._work import checkpoint
+from .codes import holds_lettered_codes
 from .columns import axis_of, is_code, is_degrees, is_label
+from .findings import Finding, columns_named, rows_named
+from .scanning import Scan, all_match, as_text, matching, scan, with_bottom_code, with_flags
 from .source import AmbiguousError, Parsed
-from .spelling import BLANKS, UNSURE, Kind, Separator, plain, read_number
+from .spelling import BLANKS, Kind, Separator, plain, read_flagged
 
-_TEXT = "string[pyarrow]"
+_CENSORED = (Kind.UNDETECTED, Kind.BELOW, Kind.ABOVE)
 
 
 @dataclass(frozen=True)
-class Scan:
-    """Every cell of a column, read as `read_number` does."""
+class Written:
+    """A column of numbers as its source has it, kept where some cells are more than a number."""
 
-    kinds: np.ndarray
-    values: FloatArray
-    separators: np.ndarray
-    unit: str = ""
+    cells: pd.Series
+    found: Scan
+    trailing_minus: np.ndarray
 
     @property
-    def decimal_marks(self) -> set[str]:
-        marks = {".": Separator.POINT, ",": Separator.COMMA}
-        return {mark for mark, sure in marks.items() if (self.separators == sure).any()}
-
-    def with_decimal(self, mark: str) -> FloatArray:
-        grouping = Separator.UNSURE_COMMA if mark == "." else Separator.UNSURE_POINT
-        values, grouped = self.values.copy(), self.separators == grouping
-        values[grouped] = np.round(values[grouped] * 1000)
-        return values
+    def is_plain(self) -> bool:
+        flagged = self.found.flagged is not None and self.found.flagged.any()
+        plain = self.found.of_kind(Kind.BLANK, Kind.NUMBER).all()
+        return bool(plain and not flagged and not self.trailing_minus.any())
 
 
-def as_text(column: pd.Series) -> pd.Series:
-    return column.astype(_TEXT).fillna("").str.strip()
+@dataclass(frozen=True)
+class Converted:
+    frame: pd.DataFrame
+    censored: dict[Hashable, Scan]
+    written: dict[Hashable, Written]
+    units: dict[Hashable, str]
+    decimal: str
 
 
-def matching(cells: pd.Series, pattern: str) -> np.ndarray:
-    return cells.str.fullmatch(f"(?:{pattern})").to_numpy(dtype=bool)
-
-
-def scan(cells: pd.Series) -> Scan:
-    """Read the common spellings in bulk, and each distinct other one once."""
-    simple = matching(cells, r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]{1,2})?")
-    kinds = np.full(len(cells), Kind.NUMBER, dtype=np.int8)
-    values, separators = np.empty(len(cells)), np.zeros(len(cells), dtype=np.int8)
-    bulk = cells[simple]
-    point, comma = (bulk.str.contains(mark, regex=False).to_numpy(dtype=bool) for mark in ".,")
-    marks = point * Separator.POINT + comma * Separator.COMMA
-    separators[simple] = marks + 2 * matching(bulk, UNSURE) if marks.any() else 0
-    bulk = bulk.str.replace(",", ".", regex=False) if comma.any() else bulk
-    values[simple] = bulk.astype("float64[pyarrow]").to_numpy(dtype=np.float64)
-    if simple.all():
-        return Scan(kinds, values, separators)
-    codes, spellings = pd.factorize(cells[~simple])
-    *readings, units = zip(*map(read_number, spellings.tolist()), strict=True)
-    targets: list[np.ndarray] = [kinds, values, separators]
-    for target, reading in zip(targets, readings, strict=True):
-        target[~simple] = np.array(reading)[codes]
-    return Scan(kinds, values, separators, max(units))
-
-
-def rows_named(index: pd.Index, mask: np.ndarray) -> str:
-    """Name the first rows where a mask holds, by their index labels."""
-    labels = index[np.flatnonzero(mask)[:6]]
-    return f"{'row' if len(labels) == 1 else 'rows'} {first_few(labels)}"
-
-
-def convert_numbers(
-    parsed: Parsed, decimal: str | None, *, in_memory: bool
-) -> tuple[pd.DataFrame, dict[Hashable, Scan], dict[Hashable, str], str]:
-    """Give the typed table, its censored cells, the units in cells, and the decimal mark."""
+def convert_numbers(parsed: Parsed, decimal: str | None, *, in_memory: bool) -> Converted:
+    """Give the typed table. `report_cells` tells of the cells that were more than a number."""
     frame = parsed.frame.copy(deep=False)
-    texts, scans = {}, {}
-    for name, column in frame.items():
+    columns: dict[Hashable, Written] = {}
+    for k, (name, column) in enumerate(frame.items()):
         checkpoint()
         if _holds_text(column) and (not parsed.typed or _may_be_numbers(column)):
-            cells = texts[name] = as_text(column)
-            if parsed.typed or _may_be_numbers(cells):
-                found = scan(cells)
-                if _is_numbers(name, cells, found, parsed.typed, in_memory):
-                    scans[name] = found
-            if not parsed.typed and name not in scans:
-                frame[name] = _tidy_text(cells)
-    in_file = set().union(*(found.decimal_marks for found in scans.values()))
-    censored, units = {}, {}
-    for name, found in scans.items():
+            cells = as_text(column)
+            if numbers := _as_numbers(name, cells, k == 0, parsed.typed, in_memory):
+                columns[name] = numbers
+            elif not parsed.typed:
+                frame[name] = tidy_text(cells)
+    in_file = set().union(*(column.found.decimal_marks for column in columns.values()))
+    censored, written, units = {}, {}, {}
+    guessed, unsettled = Finding(frame.index), {}
+    for name, numbers in columns.items():
+        found = numbers.found
         try:
-            mark = decimal or _decimal_mark(name, texts[name], found, in_file, parsed.delimiter)
+            mark = decimal or _decimal_mark(name, numbers, in_file, parsed.delimiter, guessed)
         except AmbiguousError as error:
             if not parsed.typed:
                 raise
-            notify(f"{error} The column is left as text.")
+            unsettled[name] = error
             continue
         values = found.with_decimal(mark)
-        if np.isin(found.kinds, (Kind.UNDETECTED, Kind.BELOW, Kind.ABOVE)).any():
+        if found.of_kind(*_CENSORED).any():
             censored[name] = Scan(found.kinds, values, found.separators)
-        frame[name] = _narrowed(np.where(found.kinds == Kind.NUMBER, values, np.nan), found)
-        _report(name, texts[name], found, parsed.typed)
+        frame[name] = _narrowed(name, np.where(found.of_kind(Kind.NUMBER), values, np.nan), found)
+        if not numbers.is_plain:
+            written[name] = numbers
         if found.unit:
             units[name] = found.unit
-    return frame, censored, units, decimal or ("," if in_file == {","} else ".")
+    if guessed:
+        notify(
+            f"In {columns_named(guessed.counts)}, {guessed.examples(1).removesuffix(', …')} "
+            f"({guessed.rows}). If that is wrong, set decimal=."
+        )
+    if unsettled:
+        left = "The column is" if len(unsettled) == 1 else f"{columns_named(unsettled)} are"
+        notify(f"{next(iter(unsettled.values()))} {left} left as text.")
+    if parsed.typed and (names := [name for name in columns if name not in unsettled]):
+        notify(f"The text in {columns_named(names)} was read as numbers.")
+    mark = decimal or ("," if in_file == {","} else ".")
+    return Converted(frame, censored, written, units, mark)
+
+
+def _as_numbers(
+    name: Hashable, cells: pd.Series, is_first: bool, typed: bool, own: bool
+) -> Written | None:
+    if not (typed or _may_be_numbers(cells)):
+        return None
+    found = scan(cells)
+    if holds_lettered_codes(name, cells, found, is_first):
+        return None
+    # After a coordinate, a letter is a point of the compass.
+    if not (axis_of(name) or is_code(name)):
+        found = with_flags(cells, found)
+    found, trailing_minus = with_bottom_code(cells, found)
+    is_numbers = _is_numbers(name, cells, found, typed, own)
+    return Written(cells, found, trailing_minus) if is_numbers else None
 
 
 def _holds_text(column: pd.Series) -> bool:
@@ -119,7 +116,7 @@ def _may_be_numbers(column: pd.Series) -> bool:
     sample = column.iloc[:: len(column) // 100 + 1].dropna().tolist()
     if not all(isinstance(cell, str | int | float) for cell in sample):
         return False
-    kinds = [read_number(str(cell))[0] for cell in sample]
+    kinds = [read_flagged(str(cell))[0] for cell in sample]
     return kinds.count(Kind.TEXT) <= sum(kind > Kind.TEXT for kind in kinds)
 
 
@@ -127,14 +124,17 @@ def _is_numbers(name: Hashable, cells: pd.Series, found: Scan, typed: bool, own:
     counts = np.bincount(found.kinds, minlength=len(Kind))
     numbers, strays = counts[Kind.NUMBER :].sum(), counts[Kind.TEXT]
     if not numbers:
-        return not typed and counts[Kind.BLANK] == len(cells)
+        return not typed and not strays and all_match(cells[found.kinds > 0], r":.*|\.{2,3}")
+    # Classes such as "under 18" and "65+" are no measurements.
+    if not counts[Kind.NUMBER] and (strays or matching(cells, r".*\d.*[+a-z]|[A-Za-z].*\d").any()):
+        return False
     if strays and (own or is_label(name) or axis_of(name) or strays * 2 > numbers):
         return False
     if is_code(name) and (typed or found.separators.any()) and numbers == counts[Kind.NUMBER]:
         return False
     if found.separators.any() or counts[Kind.UNDETECTED] or numbers > counts[Kind.NUMBER]:
         return True
-    written = cells[found.kinds == Kind.NUMBER]
+    written = cells if numbers == len(cells) else cells[found.of_kind(Kind.NUMBER)]
     if matching(written, "'?[0０][0-9０-９]+|[0-9]{16,}").any():
         return False
     # Digits that a typed source stores as text are codes, unless something shows otherwise.
@@ -144,8 +144,9 @@ def _is_numbers(name: Hashable, cells: pd.Series, found: Scan, typed: bool, own:
 
 
 def _decimal_mark(
-    name: Hashable, cells: pd.Series, found: Scan, in_file: set[str], delimiter: str | None
+    name: Hashable, column: Written, in_file: set[str], delimiter: str | None, guessed: Finding
 ) -> str:
+    cells, found = column.cells, column.found
     unsure = found.separators >= Separator.UNSURE_POINT
     if not unsure.any():
         return "."
@@ -156,15 +157,18 @@ def _decimal_mark(
         return "," if has_comma else "."
     if len(in_file) == 1:
         return min(in_file)
+    # Among whole numbers in the thousands, the top code 250,000+ is no fraction.
+    numbers = found.of_kind(Kind.NUMBER)
+    only_in_limits = has_comma and numbers.any() and not found.separators[numbers].any()
+    if only_in_limits and np.median(found.values[numbers]) >= 500:
+        return "."
     if not has_comma and delimiter != ";" and "," not in in_file:
         return "."
     example = cells[unsure].iloc[0]
     if has_comma and not in_file and delimiter in (",", ";"):
         mark = "," if delimiter == ";" else "."
-        notify(
-            f"In {name!r}, {example} was read as {found.with_decimal(mark)[unsure][0]:g} "
-            f"({rows_named(cells.index, unsure)}). If that is wrong, set decimal=."
-        )
+        reading = f"{example} was read as {found.with_decimal(mark)[unsure][0]:g}"
+        guessed.add(name, unsure, [reading])
         return mark
     raise AmbiguousError(
         f"In {name!r}, {example} could have a decimal mark or a thousands separator "
@@ -174,34 +178,47 @@ def _decimal_mark(
     )
 
 
-def _narrowed(values: FloatArray, found: Scan) -> np.ndarray:
-    if found.decimal_marks or not (np.abs(values) < 2**53).all() or (values % 1).any():
+def _narrowed(name: Hashable, values: FloatArray, found: Scan) -> np.ndarray:
+    if found.decimal_marks or not (np.abs(values) < 2**53).all():
         return values
-    return values.astype(np.int64)
+    whole = values.astype(np.int64)
+    # Half a degree west is written as -0 degrees and 30 minutes.
+    keeps_sign = is_degrees(name) and np.signbit(values[whole == 0]).any()
+    return values if keeps_sign or (whole != values).any() else whole
 
 
-def _tidy_text(cells: pd.Series) -> Any:
+def tidy_text(cells: pd.Series) -> Any:
     """Blank the missing cells. Among two-letter codes, NA is Namibia."""
-    if matching(cells, "(?i:true|false)").all():
+    if all_match(cells, "(?i:true|false)"):
         return matching(cells, "(?i:true)")
-    cells = cells.str.replace(r"""^="(.*)"$|^'([0-9]+)$""", r"\1\2", regex=True)
-    wide = matching(cells, "[０-９]+")
-    if wide.any():
-        cells = cells.mask(wide, cells[wide].map(plain))
+    if matching(cells, "[='０-９].*").any():
+        cells = cells.str.replace(r"""^="(.*)"$|^'([0-9]+)$""", r"\1\2", regex=True)
+        wide = matching(cells, "[０-９]+")
+        cells = cells.mask(wide, cells[wide].map(plain)) if wide.any() else cells
     missing = cells.str.lower().isin(BLANKS - {"none", "na", "nan"}) | (cells == "NaN")
-    if not matching(cells, "[A-Z]{2}|").all():
+    if not all_match(cells, "[A-Z]{2}|"):
         missing |= cells == "NA"
-    return pd.Series(cells.mask(missing).to_numpy(dtype=object, na_value=np.nan), cells.index)
+    cells = cells.mask(missing) if missing.any() else cells
+    usual = pd.Series([""]).dtype
+    if isinstance(usual, pd.StringDtype):
+        return cells.astype(usual)
+    return pd.Series(cells.to_numpy(dtype=object, na_value=np.nan), cells.index)
 
 
-def _report(name: Hashable, cells: pd.Series, found: Scan, typed: bool) -> None:
-    if typed:
-        notify(f"The text in {name!r} was read as numbers.")
-    for kind, what in ((Kind.MARK, "a missing mark"), (Kind.TEXT, "text among numbers")):
-        mask = found.kinds == kind
-        if mask.any():
-            notify(
-                f"{name!r} has {what} ({first_few(cells[mask].unique(), 3)}) in "
-                f"{counted(int(mask.sum()), 'cell')}, read as missing: "
-                f"{rows_named(cells.index, mask)}."
-            )
+def report_cells(written: Mapping[Hashable, Written], index: pd.Index) -> None:
+    outcomes = (
+        ("a missing mark", "read as missing"),
+        ("text among numbers", "read as missing"),
+        ("a flag beside the number", "read without the flag"),
+        ("a minus after the number", "read as negative"),
+    )
+    findings = [Finding(index) for _ in outcomes]
+    for name, column in written.items():
+        found = column.found
+        masks = (found.of_kind(Kind.MARK), found.of_kind(Kind.TEXT), found.flagged)
+        for finding, mask in zip(findings, (*masks, column.trailing_minus), strict=True):
+            if mask is not None:
+                finding.add(name, mask, column.cells[mask].unique()[:4])
+    for finding, (what, outcome) in zip(findings, outcomes, strict=True):
+        if finding:
+            notify(f"{finding.holding(what)}, {outcome}: {finding.rows}.")

@@ -1,7 +1,7 @@
 """A source opened once, from which tables and layers are built with any choices."""
 
 import os
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,10 +14,13 @@ from pyproj import CRS
 
 from ...core._messages import DataError, collecting_notices, first_few, notify
 from .._origin import stamp
-from . import limits, locating
-from .columns import axis_of, coordinate_pairs, find_column, unit_in, value_columns
+from . import limits, locating, misplaced
+from .columns import unit_in, value_columns
 from .crs import crs_text, parse_crs
-from .numeric import Scan, convert_numbers
+from .layout import TextTable
+from .numeric import Written, convert_numbers, report_cells, tidy_text
+from .placing import choose_placing, default_placing
+from .scanning import Scan
 from .source import File, Parsed, Upload, as_file
 from .suspects import find_sentinels, settle_censored, settle_sentinels
 from .swaps import why_swapped
@@ -34,6 +37,8 @@ class Proposal:
     crs: CRS | None = None
     swap: str | None = None
     """Why x and y look swapped, if they do."""
+    zeros: int = 0
+    """The rows at (0, 0) that have no place unless sentinels are kept."""
 
 
 @contextmanager
@@ -67,20 +72,41 @@ class RawTable:
     """A GeoDataFrame from memory, whose geometry is taken as it is."""
     origin: dict[str, Any] | None = None
     """The file's name and the options that it was opened with, if it has a name."""
+    written: Mapping[Hashable, Written] = field(default_factory=dict, repr=False)
+    labels: Mapping[Hashable, str] = field(default_factory=dict)
+    packed: tuple[str, ...] = ()
+    """The columns that the file's first column was split into."""
 
     @cached_property
     def proposal(self) -> Proposal:
-        geometry, x, y = self._default_columns()
-        frame = self.frame.copy(deep=False)
-        frame.attrs = {"coordinates": (x, y)}
-        offer = Proposal(x, y, geometry, next(iter(value_columns(frame)), None))
         with collecting_notices():
+            placing = default_placing(self.frame, self.units, self.decimal, None)
+            frame = self.frame.copy(deep=False)
+            frame.attrs = {"coordinates": placing.columns}
+            shapes = placing.mesh if placing.geometry is None else placing.geometry
+            offer = Proposal(placing.x, placing.y, shapes, next(iter(value_columns(frame)), None))
             try:
                 settle_sentinels(frame, self.sentinels, "missing")
-                places = self._places(frame, geometry, x, y, None)
+                places = placing.places(frame, None, self.decimal, None)
             except DataError:
                 return offer
-        return replace(offer, crs=places.crs, swap=why_swapped(places.x, places.y, places.crs))
+        zeros = misplaced.stray_zeros(*places.points(), places.crs)
+        places = places.without(zeros) if zeros.any() else places
+        swap = why_swapped(places.x, places.y, places.crs)
+        return replace(offer, crs=places.crs, swap=swap, zeros=int(zeros.sum()))
+
+    def with_keys(self, *names: Hashable) -> "RawTable":
+        """Give the source with these columns as they are written: a key loses no cell."""
+        frame = self.frame.copy(deep=False)
+        for name in self.written.keys() & names:
+            frame[name] = tidy_text(self.written[name].cells)
+        return replace(
+            self,
+            frame=frame,
+            written={name: cells for name, cells in self.written.items() if name not in names},
+            censored={name: cells for name, cells in self.censored.items() if name not in names},
+            sentinels={name: marks for name, marks in self.sentinels.items() if name not in names},
+        )
 
     def table(
         self, *, censored: str = "missing", sentinels: str | Sequence[float] = "missing"
@@ -108,16 +134,22 @@ class RawTable:
         with recording(attrs, self.notices):
             frame = self._settled(attrs, censored, sentinels)
             crs = None if crs is None or crs == "" else parse_crs(crs, trusted=self.trusted)
-            geometry, x, y = self._chosen_columns(x, y)
+            placing = choose_placing(frame, self.units, self.decimal, crs, x, y)
+            geometry, x, y = placing.geometry, placing.x, placing.y
             own = getattr(frame[geometry].values, "crs", None) if geometry is not None else None
             if crs and own and not crs.equals(own, ignore_axis_order=True):
                 notify(f"The data's CRS, {own.name}, was replaced by {crs.name}; nothing moved.")
             if self.is_own_layer and _is_active(frame, geometry) and not swap:
                 layer = frame if crs is None else frame.set_crs(crs, allow_override=True)
+                _check_own(layer, attrs, sentinels)
             else:
-                places = self._places(frame, geometry, x, y, crs)
-                layer = _with_shapes(frame, geometry, locating.checked(places, frame.index, swap))
-                attrs["coordinates"] = () if geometry is not None else (y, x) if swap else (x, y)
+                places = placing.places(frame, crs, self.decimal, swap)
+                zeros = _settle_zeros(places, frame.index, attrs, sentinels)
+                places = places.without(zeros) if zeros.any() else places
+                shapes = locating.checked(places, frame.index, swap, zeros)
+                layer = _with_shapes(frame, geometry, shapes)
+                used = placing.columns
+                attrs["coordinates"] = (y, x, *used[2:]) if swap and x is not None else used
         layer.attrs = attrs
         columns = {"x": x, "y": y} if chosen else {}
         self._stamp(layer, "read", censored, sentinels, **columns, crs=crs_text(crs), swap=swap)
@@ -138,46 +170,45 @@ class RawTable:
             attrs.setdefault("notices", ())
         if self.units or not self.is_own_layer:
             attrs["units"] = self.units | attrs.get("units", {})
+        if self.labels:
+            attrs["labels"] = dict(self.labels)
         return attrs
 
     def _settled(self, attrs: dict[Any, Any], censored: str, sentinels: Any) -> Any:
         frame = self.frame.copy()
+        report_cells(self.written, frame.index)
         settle_censored(frame, self.censored, censored)
         kept = settle_sentinels(frame, self.sentinels, sentinels)
         if kept:
             attrs["sentinels_kept"] = (*attrs.get("sentinels_kept", ()), *kept)
         return frame
 
-    def _default_columns(self) -> tuple[Any, Any, Any]:
-        geometry = locating.geometry_column(self.frame)
-        pairs = [] if geometry is not None else coordinate_pairs(self.frame.columns)
-        filled = [pair for pair in pairs if self.frame[list(pair)].notna().any().all()]
-        x, y = next(iter(filled + pairs), (None, None))
-        return geometry, x, y
 
-    def _chosen_columns(self, x: Any, y: Any) -> tuple[Any, Any, Any]:
-        if x is not None and y is not None:
-            return None, find_column(self.frame, x), find_column(self.frame, y)
-        geometry, usual_x, usual_y = self._default_columns()
-        if x is None and y is None:
-            if usual_x is not None and any(
-                (axis_of(n) or "  ")[1] == 2 for n in (usual_x, usual_y)
-            ):
-                notify(f"The columns {usual_x!r} and {usual_y!r} were taken as x and y.")
-            return geometry, usual_x, usual_y
-        if usual_x is None:
-            raise DataError("Only one coordinate column is named. Give both x and y.")
-        return self._chosen_columns(usual_x if x is None else x, usual_y if y is None else y)
+def _settle_zeros(
+    places: locating.Places, index: pd.Index, attrs: dict[Any, Any], sentinels: Any
+) -> np.ndarray:
+    """Give the rows that lose their place at (0, 0), which is a sentinel of the geometry."""
+    zeros = misplaced.stray_zeros(*places.points(), places.crs)
+    kept = attrs.get("sentinels_kept", ())
+    if not zeros.any() or "geometry" in kept:
+        return np.zeros_like(zeros)
+    keep = isinstance(sentinels, str) and sentinels == "keep"
+    misplaced.report_zeros(index, zeros, keep)
+    if keep:
+        attrs["sentinels_kept"] = (*kept, "geometry")
+    return zeros & (not keep)
 
-    def _places(self, frame: Any, geometry: Any, x: Any, y: Any, crs: Any) -> locating.Places:
-        if geometry is not None:
-            return locating.from_geometry(frame[geometry], crs)
-        if x is None:
-            raise DataError(
-                f"No coordinate columns were found among: {first_few(frame.columns, 20)}. Choose "
-                "them with x= and y=, by name or number, or join the table to polygons."
-            )
-        return locating.from_columns(frame, x, y, crs, self.decimal)
+
+def _check_own(layer: gpd.GeoDataFrame, attrs: dict[Any, Any], sentinels: Any) -> None:
+    """Give a layer from memory the checks that hold whatever made it."""
+    if layer.crs is None:
+        return
+    places = locating.of_shapes(np.asarray(layer.geometry.values), layer.crs)
+    zeros = _settle_zeros(places, layer.index, attrs, sentinels)
+    if zeros.any():
+        places = places.without(zeros)
+        layer[layer.geometry.name] = gpd.array.from_shapely(places.shapes, crs=layer.crs)
+    misplaced.check_unit(places.x, places.y, layer.crs)
 
 
 def _is_active(layer: gpd.GeoDataFrame, column: Hashable | None) -> bool:
@@ -220,7 +251,8 @@ def open_source(
         if columns.has_duplicates:
             twice = first_few(columns[columns.duplicated()])
             raise DataError(f"Several columns have the same name: {twice}. Rename them.")
-        frame, censored, units, mark = convert_numbers(parsed, decimal, in_memory=in_memory)
+        converted = convert_numbers(parsed, decimal, in_memory=in_memory)
+    frame, units = converted.frame, converted.units
     is_own_layer = isinstance(source, gpd.GeoDataFrame)
     if not is_own_layer:
         numeric = (name for name, kind in frame.dtypes.items() if kind.kind in "iuf")
@@ -232,13 +264,16 @@ def open_source(
         layers=parsed.layers,
         layer=parsed.layer,
         units=units | dict(parsed.units),
-        censored=censored,
+        censored=converted.censored,
         sentinels={key: marks for key, marks in find_sentinels(frame).items() if key not in kept},
         notices=tuple(notices),
-        decimal=mark,
+        decimal=converted.decimal,
         trusted=not isinstance(source, Upload | list | tuple),
         is_own_layer=is_own_layer,
         origin=_origin(source, name, parsed, layer=layer, encoding=encoding, decimal=decimal),
+        written=converted.written,
+        labels=parsed.labels if isinstance(parsed, TextTable) else {},
+        packed=parsed.packed if isinstance(parsed, TextTable) else (),
     )
 
 

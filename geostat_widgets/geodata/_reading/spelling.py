@@ -32,7 +32,9 @@ UNSURE = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 BLANKS = frozenset(["", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "#n/a", "\\n"])
 _MARK = re.compile(
     r"[-.*x×?/_・]+|missing|nil|no ?data|k\.a\.|#(?:value!|div/0!|ref!|num!|name\?|null!|nv)"
-    r"|[+-]?inf(?:inity)?|欠測|欠損|秘匿|不明|なし"
+    r"|[+-]?inf(?:inity)?|欠測|欠損|秘匿|不明|なし|: ?[a-z]{0,3}|\([a-z]{1,2}\)|\[[a-z]{1,3}\]"
+    r"|suppressed|withheld|unreliable|confidential|not (?:available|applicable|reported)"
+    r"|n\.p\.|[†‡]"
 )
 _UNDETECTED = re.compile(
     r"n\.?d\.?|bdl|<? ?(?:lod|loq|dl|mdl)|not detected"
@@ -40,9 +42,19 @@ _UNDETECTED = re.compile(
 )
 _DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—―ー", "-") | dict.fromkeys("\u200b\u200e\u200f", ""))
 _NUMBER = re.compile(
-    r"(?P<bound><=?|>=?|[≤≥≦≧])? ?(?P<sign>[-+△▲])? ?(?P<currency>[$€£¥])? ?(?P<late_sign>-)?"
+    r"(?P<bound><=?|>=?|[≤≥≦≧]|(?:less|fewer|more|greater) than|under|over|below|above)? ?"
+    r"(?P<sign>[-+△▲])? ?(?P<currency>[$€£¥])? ?(?P<late_sign>-)?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'’ ]*[0-9])?\.?)(?:(?:e|d(?=[+-]))(?P<power>[+-]?[0-9]{1,3}))?"
-    r"(?P<minus>-)? ?(?P<unit>[%‰$€£円])?(?P<word>未満|以下|以上)?"
+    r"(?P<minus>-)? ?(?P<unit>[%‰$€£円])? ?"
+    r"(?P<word>未満|以下|以上|\+|(?:or|and) (?:more|over|above|less|fewer|under|below))?"
+)
+_BELOW = re.compile("[<≤≦]|未満|以下|less|fewer|under|below")
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+# Case matters. Eurostat's flags come in alphabetical order, which sets them apart from units.
+_FLAGGED = re.compile(
+    rf"(.*?[\d%])(?: ?(?:[*†‡§#]{{1,3}}|[{_RAISED}]+\)?|\([A-Za-z]{{1,2}}\)|\[[A-Za-z]{{1,3}}\])"
+    r"| [)\]]| (?=.)b?c?d?e?f?n?p?r?s?u?z?| ?(?P<undetected>UJ?)| [A-FHJPQR]|[eprEJ])"
+    r"|(\S*[.,]\d+)[a-fA-FPR)\]]|[Ee] ?(\d*\.\d+)"
 )
 _GROUPED = r"[1-9]\d{0,2}(?:%s\d{2,3})*%s\d{3}"
 _WITH_POINT = re.compile(rf"(?:\d*|{_GROUPED % (('[, ’' + chr(39) + ']',) * 2)})(?:\.\d*)?")
@@ -70,7 +82,9 @@ def read_number(cell: str) -> tuple[Kind, float, Separator, str]:
     >>> [read_number(cell)[1] for cell in ("1.234,5", "１２", "<0.5", "▲3", "1 200")]
     [1234.5, 12.0, 0.5, -3.0, 1200.0]
     """
-    text = plain(cell) if len(cell) < 60 else "text"
+    # Folding the width would turn a footnote's raised digit into one more digit.
+    is_short = len(cell) < 60 and (cell.isascii() or set(cell).isdisjoint(_RAISED))
+    text = plain(cell) if is_short else "text"
     bracketed = text.startswith("(") and text.endswith(")")
     found = _NUMBER.fullmatch(text[1:-1] if bracketed else text)
     digits = _read_digits(found["digits"], bool(found["power"])) if found else None
@@ -80,9 +94,27 @@ def read_number(cell: str) -> tuple[Kind, float, Separator, str]:
     if bracketed or found["sign"] not in (None, "+") or found["late_sign"] or found["minus"]:
         value = -value
     bound = found["bound"] or found["word"]
-    below = bound in ("<", "<=", "≤", "≦", "未満", "以下")
-    kind = Kind.NUMBER if bound is None else Kind.BELOW if below else Kind.ABOVE
+    kind = Kind.NUMBER if bound is None else Kind.BELOW if _BELOW.search(bound) else Kind.ABOVE
     return kind, value, digits[1], found["unit"] or found["currency"] or ""
+
+
+def read_flagged(cell: str) -> tuple[Kind, float, Separator, str]:
+    """Read as `read_number` does, and also a number with a flag. A laboratory's U means "below".
+
+    >>> [read_flagged(cell)[1] for cell in ("6.3 e", "12*", "7.0 (p)", "5 km", "12A")]
+    [6.3, 12.0, 7.0, nan, nan]
+    """
+    reading = read_number(cell)
+    if reading[0] != Kind.TEXT or len(cell) >= 60:
+        return reading
+    found = _FLAGGED.fullmatch(" ".join(cell.split()))
+    if found is None:
+        return reading
+    bare = read_number(found[1] or found[3] or found[4])
+    kind = bare[0]
+    if kind == Kind.NUMBER and found["undetected"]:
+        return Kind.BELOW, *bare[1:]
+    return bare if kind >= Kind.NUMBER else reading
 
 
 def _kind_of_word(text: str) -> Kind:
@@ -130,6 +162,8 @@ def read_angle(cell: str) -> tuple[float, str]:
 
 
 def kind_of(cell: str) -> Kind:
-    """Give a cell's kind, counting an angle as a number."""
-    kind = read_number(cell)[0]
-    return Kind.NUMBER if kind == Kind.TEXT and not math.isnan(read_angle(cell)[0]) else kind
+    """Give a cell's kind, counting an angle as a number, but not a range such as 5-9."""
+    kind = read_flagged(cell)[0]
+    if kind != Kind.TEXT or re.fullmatch(r"\s*\d+ ?- ?\d+\s*", cell):
+        return kind
+    return kind if math.isnan(read_angle(cell)[0]) else Kind.NUMBER

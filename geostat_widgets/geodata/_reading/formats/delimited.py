@@ -4,17 +4,24 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
+
+import pandas as pd
 
 from ....core._messages import DataError
 from .. import limits
 from ..decoding import decode, marked_encoding, unfenced
-from ..header import Row
 from ..layout import HEAD_ROWS, table_from_rows
+from ..rows import Row
 from ..source import File, Parsed
-from ..spelling import Kind, read_number
+from ..spelling import Kind, read_flagged
+from .bulk import split_in_bulk
+from .fixed_width import fixed_rows
 
 _END = "\x03"
+BULK_FROM = 50_000
+"""The characters from which splitting in bulk pays."""
 
 
 def opening(file: File, size: int = 4096) -> str:
@@ -32,14 +39,30 @@ def recognises(file: File) -> bool:
 
 def parse(file: File) -> Parsed:
     text = decode(file.content, file.encoding)
-    limits.check_shape(text.count("\n") - HEAD_ROWS if '"' not in text else 0)
+    lines = text.count("\n")
+    limits.check_shape(lines - HEAD_ROWS if '"' not in text else 0)
     # The limit is the whole process's, so it is only ever raised. WKT cells can be long.
     csv.field_size_limit(max(csv.field_size_limit(), limits.MOST_BYTES))
     declared = re.match(r'"?sep=([,;\t|])"?[,;\t]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() :]
     delimiter = declared[1] if declared else _delimiter(text)
-    return table_from_rows(_whole_rows(text, delimiter), delimiter)
+    if delimiter == " " and (rows := fixed_rows(text)):
+        return table_from_rows(rows, "\t")
+    quoted = all(line[0] == '"' for line in islice(lines_of(text), 1, 20) if line.strip())
+    is_long = delimiter != " " and len(text) >= BULK_FROM
+    bulk = partial(_in_bulk, text, lines + 1, delimiter) if is_long else None
+    return table_from_rows(_whole_rows(text, delimiter), delimiter, quoted=quoted, bulk=bulk)
+
+
+def _in_bulk(
+    text: str, lines: int, delimiter: str, start: int, width: int, numeric: list[int]
+) -> dict[int, pd.Series] | None:
+    # A quoted name can span lines, so the reader says how many the header took.
+    reader = csv.reader(lines_of(text), delimiter=delimiter, skipinitialspace=True)
+    list(islice(reader, start))
+    above = len("".join(islice(lines_of(text), reader.line_num)).encode())
+    return split_in_bulk(memoryview(text.encode())[above:], lines, delimiter, width, numeric)
 
 
 def lines_of(text: str) -> Iterator[str]:
@@ -78,7 +101,7 @@ def _delimiter(text: str) -> str:
         widths = Counter(map(len, rows)).most_common(1)
         rows = [row for row in rows if len(row) == widths[0][0]]
         counts = [
-            sum(read_number(cell)[0] > Kind.TEXT for cell in row[:50])
+            sum(read_flagged(cell)[0] > Kind.TEXT for cell in row[:50])
             for row in rows[:1] + rows[1:][-20:]
         ]
         alike[delimiter], numbers[delimiter] = len(rows), sum(counts)
@@ -89,6 +112,9 @@ def _delimiter(text: str) -> str:
     best = fit[0] if fit else max(marks, key=numbers.__getitem__)
     if not alike[best]:
         return " " if alike[" "] > len(lines) / 3 else ","
+    # Lined-up columns can hold a comma in every name, and then have no two rows alike.
+    if not numbers[best] and numbers[" "] and all("  " in line for line in lines[-5:-1]):
+        return " "
     spaced = alike[" "] > alike[best] and numbers[" "] >= numbers[best]
     if spaced and (not headed[best] or not numbers[best]) and numbers[" "]:
         return " "
