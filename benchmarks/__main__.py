@@ -23,6 +23,7 @@ TITLES = {
     "scan": "Scans and power",
     "areal": "Areal interpolation",
     "pattern": "Point patterns",
+    "reading": "Reading",
     "live": "Live updates",
     "startup": "First picture",
     "scale": "Scale",

@@ -17,6 +17,7 @@ import shapely
 from . import _datasets
 
 Origin = Mapping[str, Any]
+_LONG = 100_000
 
 
 def dataset_names() -> tuple[str, ...]:
@@ -59,11 +60,25 @@ def digest(table: pd.DataFrame) -> str:
             shapes, crs = np.asarray(column.values), column.values.crs
             total.update(ascii(crs and crs.to_wkt()).encode())
             parts += [shapely.get_num_coordinates(shapes), shapely.get_coordinates(shapes)]
+        elif len(column) >= _LONG and isinstance(column.dtype, pd.StringDtype):
+            parts += _text_bytes(column)
         else:
             parts.append(_hashes(column))
         while parts:
             total.update(parts.pop().tobytes())
     return total.hexdigest()[:32]
+
+
+def _text_bytes(column: pd.Series) -> list[np.ndarray]:
+    """Give the cells' lengths and letters, which is ten times as fast as hashing each cell."""
+    import pyarrow as pa
+
+    cells = pa.array(column.fillna("").array).cast(pa.large_string())
+    text = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    _, ends, letters = text.buffers()
+    ends = np.frombuffer(ends, np.int64, len(text) + 1, 8 * text.offset)
+    letters = np.frombuffer(letters or b"", np.uint8)[ends[0] : ends[-1]]
+    return [column.isna().to_numpy(), np.diff(ends), letters]
 
 
 def _hashes(cells: pd.Series | pd.Index) -> np.ndarray:

@@ -128,7 +128,15 @@ def decode(content: bytes, encoding: str | None) -> str:
             ) from None
         notify(f"Stray bytes in the UTF-8 text were read as Windows-1252, first in line {line:,}.")
         text = content.decode(used, "geostat_widgets.western")
-    text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
+    # Looking for one character is many times as fast as a replacement that finds none.
+    for unseen in "\ufeff\0":
+        text = text.replace(unseen, "") if unseen in text else text
+    text = text.rstrip("\x1a")
     if not text.isascii():
         text = _COMBINING.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
-    return unfenced(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    if "\r" in text:
+        lines = text.replace("\r\n", "\n")
+        if "\r" in lines:
+            lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = lines
+    return unfenced(text)

@@ -65,5 +65,5 @@ class Finding:
         """Say which columns have such cells, each with its own examples."""
         if len(self._counts) == 1:
             return f"{self.holders} {what} ({self.examples()}) in {self.count()}"
-        each = (f"{name!r} ({first_few(cells, 3)})" for name, cells in self._examples.items())
-        return f"{len(self._counts):,} columns have {what} in {self.count()} [{first_few(each)}]"
+        each = (f"{name!r} ({first_few(cells, 2)})" for name, cells in self._examples.items())
+        return f"{len(self._counts):,} columns have {what} in {self.count()} [{first_few(each, 3)}]"

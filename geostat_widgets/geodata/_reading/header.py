@@ -7,7 +7,18 @@ from itertools import accumulate, pairwise
 
 from ...core._messages import DataError, first_few, notify
 from .columns import axis_of, coordinate_pairs, is_label
-from .rows import NOTE, Row, filled, is_rule, is_types, is_units, is_years, report_skipped, tally
+from .rows import (
+    NOTE,
+    Row,
+    filled,
+    is_comment,
+    is_rule,
+    is_types,
+    is_units,
+    is_years,
+    report_skipped,
+    tally,
+)
 from .spelling import Kind, kind_of, plain
 
 __all__ = ["Header", "Row", "find_header"]
@@ -27,11 +38,13 @@ def find_header(head: list[Row], numeric: list[int], delimiter: str | None, quot
     kept = [k for k, row in enumerate(head) if filled(row)]
     if not kept:
         raise DataError("The file is empty. Choose another file.")
-    sizes = sorted(len(filled(head[k])) for k in kept[len(kept) // 3 :])
+    table = [k for k in kept if not is_comment(head[k])] or kept
+    sizes = sorted(len(filled(head[k])) for k in table[len(table) // 3 :])
     usual = sizes[len(sizes) * 2 // 3]
     wide = [k for k in kept if len(filled(head[k])) >= max(usual * 0.6, min(usual, 2))]
     wide = [k for k in wide if not is_rule(head[k])] or wide
-    width = Counter(len(head[k]) for k in wide[len(wide) // 3 :]).most_common(1)[0][0]
+    table = [k for k in wide if not is_comment(head[k])] or wide
+    width = Counter(len(head[k]) for k in table[len(table) // 3 :]).most_common(1)[0][0]
     at = _header_row(head, wide, numeric, width)
     if at is None:
         report_skipped(head[: wide[0]], "above the table")
@@ -72,8 +85,10 @@ def _header_row(head: list[Row], wide: list[int], numeric: list[int], width: int
             data = k
             break
         above.append(k)
-    above = wide[:1] if data is None else above
-    located = [k for k in wide[:60] if (data is None or k <= data) and _names_axes(head[k])]
+    if data is None:
+        above = [k for k in wide if not is_comment(head[k])][:1] or wide[:1]
+    near = wide[:60] if data is None else [k for k in wide if k <= data][-60:]
+    located = [k for k in near if _names_axes(head[k])]
     named = [k for k in above if k == above[0] or not (is_units(head[k]) or is_types(head[k]))]
     if not named and not located:
         return None

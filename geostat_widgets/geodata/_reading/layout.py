@@ -14,12 +14,13 @@ from ...core._messages import DataError, counted, first_few, notify
 from ...core._work import checkpoint
 from . import limits
 from .header import Header, find_header
-from .rows import NOTE, Row, filled, is_rule, numeric_columns, report_skipped, tally
+from .rows import NOTE, Row, filled, is_comment, is_rule, numeric_columns, report_skipped, tally
 from .source import Parsed
 from .spelling import Kind, kind_of, plain
 
 HEAD_ROWS = 200
 _FOOT_ROWS = 50
+_MOST_REMARKS = 3000
 _BATCH_CELLS = 100_000
 _SUMMARY = re.compile(
     r"(?:grand |sub)?totals?|sum|summe|gesamt|mean|average|合計|総計|小計|総数|計|平均値?"
@@ -50,6 +51,12 @@ def table_from_rows(
     head = list(islice(rest, HEAD_ROWS))
     while head and not any(map(filled, head)):
         head, bulk = list(islice(rest, HEAD_ROWS)), None
+    # Some agencies open a file with hundreds of remarks.
+    while (lacking := HEAD_ROWS - len(head) + sum(map(is_comment, head))) > HEAD_ROWS // 2:
+        more = list(islice(rest, lacking))
+        head += more
+        if not more or len(head) > _MOST_REMARKS:
+            break
     limits.check_shape(1, max(map(len, head), default=0))
     numeric = numeric_columns([row for row in head if filled(row)])
     header = find_header(head, numeric, delimiter, quoted) if names is None else Header(names)
@@ -154,11 +161,13 @@ def _footer_start(rows: list[Row], width: int, numeric: list[int]) -> int:
         apart = k > 0 and not filled(rows[k - 1])
         sparse = len(cells) == 1 or len(cells) <= width / 2 or len(rows[k]) != width
         prose = len(cells) == 1 < width and (apart or len(rows[k]) < width or first.count(" ") > 1)
+        # One word in place of a number does not make a full row a footer.
+        wordy = words > 1 or any(cell.count(" ") > 2 for cell in cells)
         if not (
             _SUMMARY.fullmatch(first.rstrip(":"))
             or is_rule(rows[k])
             or (NOTE.search(first) and (words > 0 or (sparse and numbers < 2)))
-            or (words > numbers and (sparse or apart or not numbers))
+            or (words > numbers and (sparse or apart or (not numbers and wordy)))
             or (prose and kind_of(first) <= Kind.TEXT)
         ):
             break

@@ -57,7 +57,10 @@ def stray_zeros(x: FloatArray, y: FloatArray, crs: CRS | None) -> np.ndarray:
     if geographic:
         # A lattice over the globe has a node there, and more along both axes.
         surveyed = (x % 1).any() and not ((x == 0).any() and (y == 0).any())
-        return zeros & (gap > _OPEN_SEA and (surveyed or gap > extent))
+        if gap > _OPEN_SEA and (surveyed or gap > extent):
+            return zeros
+        # A buoy is there too, but it has no more rows than other places do.
+        return zeros & (zeros.sum() > 5 * len(x) / len(pd.unique(x + 1j * y)))
     return zeros & (gap > extent * (1 if crs or looks_like_degrees(x, y) else 3))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,18 @@ from ...core._work import checkpoint
 from .codes import holds_lettered_codes
 from .columns import axis_of, is_code, is_degrees, is_label
 from .findings import Finding, columns_named, rows_named
+from .layout import TextTable
 from .scanning import Scan, all_match, as_text, matching, scan, with_bottom_code, with_flags
 from .source import AmbiguousError, Parsed
 from .spelling import BLANKS, Kind, Separator, plain, read_flagged
 
+_MOST_EXCUSES = 2
+_POWERS = 10.0 ** np.arange(17)
+_BLANK_TEXTS = ["NaN"] + [
+    "".join(letters)
+    for word in sorted(BLANKS - {"none", "na", "nan"})
+    for letters in product(*({letter, letter.upper()} for letter in word))
+]
 _CENSORED = (Kind.UNDETECTED, Kind.BELOW, Kind.ABOVE)
 
 
@@ -51,7 +60,7 @@ def convert_numbers(parsed: Parsed, decimal: str | None, *, in_memory: bool) -> 
     for k, (name, column) in enumerate(frame.items()):
         checkpoint()
         if _holds_text(column) and (not parsed.typed or _may_be_numbers(column)):
-            cells = as_text(column)
+            cells = column if isinstance(parsed, TextTable) else as_text(column)
             if numbers := _as_numbers(name, cells, k == 0, parsed.typed, in_memory):
                 columns[name] = numbers
             elif not parsed.typed:
@@ -71,7 +80,9 @@ def convert_numbers(parsed: Parsed, decimal: str | None, *, in_memory: bool) -> 
         values = found.with_decimal(mark)
         if found.of_kind(*_CENSORED).any():
             censored[name] = Scan(found.kinds, values, found.separators)
-        frame[name] = _narrowed(name, np.where(found.of_kind(Kind.NUMBER), values, np.nan), found)
+            values = values.copy()
+        values[~found.of_kind(Kind.NUMBER)] = np.nan
+        frame[name] = _narrowed(name, values, found)
         if not numbers.is_plain:
             written[name] = numbers
         if found.unit:
@@ -117,25 +128,41 @@ def _may_be_numbers(column: pd.Series) -> bool:
     if not all(isinstance(cell, str | int | float) for cell in sample):
         return False
     kinds = [read_flagged(str(cell))[0] for cell in sample]
-    return kinds.count(Kind.TEXT) <= sum(kind > Kind.TEXT for kind in kinds)
+    words = [cell for cell, kind in zip(sample, kinds, strict=True) if kind == Kind.TEXT]
+    numbers = sum(kind > Kind.TEXT for kind in kinds)
+    return len(words) <= numbers or (numbers > 0 and len(set(words)) <= _MOST_EXCUSES)
+
+
+def _is_excused(cells: pd.Series, found: Scan) -> bool:
+    """Tell measurements among which a word or two, such as "dry", says why there is none."""
+    words = cells[found.of_kind(Kind.TEXT)].drop_duplicates()
+    measured = np.unique(found.values[found.separators > 0])
+    return len(words) <= _MOST_EXCUSES < len(measured) and all_match(words, r"\D+")
 
 
 def _is_numbers(name: Hashable, cells: pd.Series, found: Scan, typed: bool, own: bool) -> bool:
-    counts = np.bincount(found.kinds, minlength=len(Kind))
+    counts = np.array([np.count_nonzero(found.of_kind(kind)) for kind in Kind])
     numbers, strays = counts[Kind.NUMBER :].sum(), counts[Kind.TEXT]
     if not numbers:
         return not typed and not strays and all_match(cells[found.kinds > 0], r":.*|\.{2,3}")
     # Classes such as "under 18" and "65+" are no measurements.
     if not counts[Kind.NUMBER] and (strays or matching(cells, r".*\d.*[+a-z]|[A-Za-z].*\d").any()):
         return False
-    if strays and (own or is_label(name) or axis_of(name) or strays * 2 > numbers):
+    if strays and (own or is_label(name) or axis_of(name)):
+        return False
+    if strays * 2 > numbers and not _is_excused(cells, found):
         return False
     if is_code(name) and (typed or found.separators.any()) and numbers == counts[Kind.NUMBER]:
         return False
     if found.separators.any() or counts[Kind.UNDETECTED] or numbers > counts[Kind.NUMBER]:
         return True
     written = cells if numbers == len(cells) else cells[found.of_kind(Kind.NUMBER)]
-    if matching(written, "'?[0０][0-9０-９]+|[0-9]{16,}").any():
+    # Only a cell that is longer than its value needs can be padded.
+    size = np.abs(found.values[found.of_kind(Kind.NUMBER)])
+    long = (size < _POWERS.take(written.str.len().to_numpy(np.int64) - 1, mode="clip")) | (
+        size >= 1e15
+    )
+    if matching(written[long], "'?[0０][0-9０-９]+|[0-9]{16,}").any():
         return False
     # Digits that a typed source stores as text are codes, unless something shows otherwise.
     if typed and not counts[Kind.MARK]:
@@ -147,7 +174,7 @@ def _decimal_mark(
     name: Hashable, column: Written, in_file: set[str], delimiter: str | None, guessed: Finding
 ) -> str:
     cells, found = column.cells, column.found
-    unsure = found.separators >= Separator.UNSURE_POINT
+    unsure = found.separators >= np.int8(Separator.UNSURE_POINT)
     if not unsure.any():
         return "."
     has_comma = bool((found.separators == Separator.UNSURE_COMMA).any())
@@ -195,9 +222,7 @@ def tidy_text(cells: pd.Series) -> Any:
         cells = cells.str.replace(r"""^="(.*)"$|^'([0-9]+)$""", r"\1\2", regex=True)
         wide = matching(cells, "[０-９]+")
         cells = cells.mask(wide, cells[wide].map(plain)) if wide.any() else cells
-    missing = cells.str.lower().isin(BLANKS - {"none", "na", "nan"}) | (cells == "NaN")
-    if not all_match(cells, "[A-Z]{2}|"):
-        missing |= cells == "NA"
+    missing = cells.isin(_BLANK_TEXTS if all_match(cells, "[A-Z]{2}|") else [*_BLANK_TEXTS, "NA"])
     cells = cells.mask(missing) if missing.any() else cells
     usual = pd.Series([""]).dtype
     if isinstance(usual, pd.StringDtype):

@@ -31,7 +31,12 @@ def filled(row: Row) -> list[str]:
     return [cell for cell in row if cell.strip()]
 
 
+def is_comment(row: Row) -> bool:
+    return bool(row) and (row[0] == "#" or row[0].startswith(("# ", "#\t", "##", "//")))
+
+
 def numeric_columns(rows: list[Row]) -> list[int]:
+    rows = [row for row in rows if not is_comment(row)] or rows
     votes: Counter[int] = Counter()
     widths = Counter(map(len, rows))
     for row in rows[len(rows) // 3 :][-40:]:

@@ -95,14 +95,27 @@ def _scan_digits(cells: pd.Series, values: FloatArray, separators: np.ndarray) -
             numbers = (text if plain.all() else text.filter(plain)).cast(pa.float64()).to_numpy()
         except pa.ArrowInvalid:
             continue
-        point = pc.find_substring(text, ".").to_numpy()[plain]
-        marks = (point >= 0).astype(np.int8)
-        three = np.flatnonzero((sizes[plain] - point == 4) & (point > 0))
-        digits = point[three] - np.signbit(numbers[three])
-        unsure = (digits >= 1) & (digits <= 3) & (np.abs(numbers[three]) >= 10.0 ** (digits - 1))
-        marks[three[unsure]] = Separator.UNSURE_POINT
-        done[rows], values[rows][plain], separators[rows][plain] = plain, numbers, marks
+        rest = slice(None) if plain.all() else plain
+        points = np.count_nonzero(letters == ord("."))
+        if points == 0 or (points == len(text) and plain.all()):
+            marks = np.full(len(numbers), points > 0, dtype=np.int8)
+        else:
+            marks = (pc.find_substring(text, ".").to_numpy()[rest] >= 0).astype(np.int8)
+        if points:
+            marks[_may_be_grouped(letters, (ends - ends[0])[1:][rest], sizes[rest])] = (
+                Separator.UNSURE_POINT
+            )
+        done[rows], values[rows][rest], separators[rows][rest] = plain, numbers, marks
     return done
+
+
+def _may_be_grouped(letters: np.ndarray, ends: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Find the numbers such as 1.234 and -123.456, whose point could separate thousands."""
+    three = np.flatnonzero((sizes >= 5) & (sizes <= 8))
+    three = three[letters[ends[three] - 4] == ord(".")]
+    starts = ends[three] - sizes[three]
+    negative = letters[starts] == ord("-")
+    return three[(sizes[three] - negative <= 7) & (letters[starts + negative] > ord("0"))]
 
 
 def _scan_simple(cells: pd.Series) -> tuple[FloatArray, np.ndarray]:

@@ -71,6 +71,8 @@ def find_parts(
     if set(axes) != set(_AXIS_WORDS):
         return ()
     found = [_fractions(frame, units, name, axis) for name, axis in zip((x, y), axes, strict=True)]
+    if any(parts.minutes is None for parts in found):
+        found = [Parts(parts.axis, parts.degrees) for parts in found]
     sides = [_hemisphere(frame, parts) for parts in found]
     # One column of N and S may be a slope's aspect. It counts if named so, or if E and W match it.
     both = all(side is not None for side, _ in sides)

@@ -34,7 +34,7 @@ _MARK = re.compile(
     r"[-.*x×?/_・]+|missing|nil|no ?data|k\.a\.|#(?:value!|div/0!|ref!|num!|name\?|null!|nv)"
     r"|[+-]?inf(?:inity)?|欠測|欠損|秘匿|不明|なし|: ?[a-z]{0,3}|\([a-z]{1,2}\)|\[[a-z]{1,3}\]"
     r"|suppressed|withheld|unreliable|confidential|not (?:available|applicable|reported)"
-    r"|n\.p\.|[†‡]"
+    r"|n\.?[mps]\.|n/[mrs]|not (?:measured|sampled|analy[sz]ed)|[†‡]"
 )
 _UNDETECTED = re.compile(
     r"n\.?d\.?|bdl|<? ?(?:lod|loq|dl|mdl)|not detected"

@@ -20,6 +20,7 @@ from .bulk import split_in_bulk
 from .fixed_width import fixed_rows
 
 _END = "\x03"
+_SAMPLE_LINES = 3000
 BULK_FROM = 50_000
 """The characters from which splitting in bulk pays."""
 
@@ -51,18 +52,26 @@ def parse(file: File) -> Parsed:
         return table_from_rows(rows, "\t")
     quoted = all(line[0] == '"' for line in islice(lines_of(text), 1, 20) if line.strip())
     is_long = delimiter != " " and len(text) >= BULK_FROM
-    bulk = partial(_in_bulk, text, lines + 1, delimiter) if is_long else None
+    bulk = partial(_in_bulk, text, file.content, lines + 1, delimiter) if is_long else None
     return table_from_rows(_whole_rows(text, delimiter), delimiter, quoted=quoted, bulk=bulk)
 
 
 def _in_bulk(
-    text: str, lines: int, delimiter: str, start: int, width: int, numeric: list[int]
+    text: str,
+    content: bytes,
+    lines: int,
+    delimiter: str,
+    start: int,
+    width: int,
+    numeric: list[int],
 ) -> dict[int, pd.Series] | None:
     # A quoted name can span lines, so the reader says how many the header took.
     reader = csv.reader(lines_of(text), delimiter=delimiter, skipinitialspace=True)
     list(islice(reader, start))
     above = len("".join(islice(lines_of(text), reader.line_num)).encode())
-    return split_in_bulk(memoryview(text.encode())[above:], lines, delimiter, width, numeric)
+    is_as_read = len(text) == len(content) and text.isascii() and b"\r" not in content
+    content = content if is_as_read and content.isascii() else text.encode()
+    return split_in_bulk(content, above, lines, delimiter, width, numeric)
 
 
 def lines_of(text: str) -> Iterator[str]:
@@ -93,8 +102,8 @@ def _whole_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 def _delimiter(text: str) -> str:
     """Take the separator that splits most lines alike, and into numbers."""
-    lines = list(islice((line[:50_000] for line in lines_of(text) if line.strip()), HEAD_ROWS))
-    lines = [line for line in lines if not line.startswith("#")] or lines
+    lines = list(islice((line[:50_000] for line in lines_of(text) if line.strip()), _SAMPLE_LINES))
+    lines = ([line for line in lines if not line.startswith("#")] or lines)[:HEAD_ROWS]
     alike, numbers, headed = {}, {}, {}
     for delimiter in "\t;|, ":
         rows = [row for row in _split(lines, delimiter) if len(row) > 1]
@@ -113,7 +122,7 @@ def _delimiter(text: str) -> str:
     if not alike[best]:
         return " " if alike[" "] > len(lines) / 3 else ","
     # Lined-up columns can hold a comma in every name, and then have no two rows alike.
-    if not numbers[best] and numbers[" "] and all("  " in line for line in lines[-5:-1]):
+    if not numbers[best] and numbers[" "] and 2 * sum("  " in line for line in lines) > len(lines):
         return " "
     spaced = alike[" "] > alike[best] and numbers[" "] >= numbers[best]
     if spaced and (not headed[best] or not numbers[best]) and numbers[" "]:

@@ -15,6 +15,7 @@ from ..spelling import Kind, kind_of
 
 _MOST_WIDTH = 5000
 _BATCH_LETTERS = 2**20
+_QUOTED = re.compile(r'(?:^|\s)"[^"]*"(?:\s|$)')
 Span = tuple[int, int]
 
 
@@ -34,19 +35,19 @@ class _Lines:
 
 def fixed_rows(text: str) -> Iterator[Row] | None:
     """Give the rows, or None if splitting at spaces does as well, or if nothing lines up."""
-    if "  " not in text or re.search(r'(?:^| )"[^"\n]*"(?: |$)', text[: 2**16], re.MULTILINE):
-        return None
-    lines = _find_table(text.split("\n"))
+    lines = _find_table(text.split("\n")) if "  " in text else None
     if lines is None:
         return None
     body = lines.body
+    sample = body[:: len(body) // HEAD_ROWS + 1]
+    if any(_QUOTED.search(line) for line in body[:3]):
+        return None
     title = "" if lines.header is None else re.sub("^#", " ", lines.all[lines.header])
     names = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", title)
     sizes = {len(line.split()) for line in body}
     if sizes == {len(names)} or (len(sizes) == 1 and not title):
         return None
-    if "\t" not in text and max(map(len, body)) <= _MOST_WIDTH:
-        sample = body[:: len(body) // HEAD_ROWS + 1]
+    if max(map(len, body)) <= _MOST_WIDTH:
         spans = _spans(_inked(body))
         if title and (headed := _under_names(title, spans, sample)):
             return _cut(lines, headed, [title[a:b].strip() for a, b in headed])
@@ -144,7 +145,8 @@ def _under_names(title: str, data: list[Span], sample: list[str]) -> list[Span] 
             k += 1
             continue
         # A word of a long name, in the header or in a cell, belongs to its nearer neighbour.
-        k -= left <= right
+        is_tied = left == right and k > 0 and not _is_words(spans[k - 1], sample)
+        k -= left <= right and not is_tied
         if not named and not _is_words(spans[k], sample):
             return None
         spans[k : k + 2] = [(spans[k][0], spans[k + 1][1])]
