@@ -89,6 +89,8 @@ def _axis_in(text: str) -> tuple[str, int] | None:
     for axis, word in (("longitude", "経度"), ("latitude", "緯度")):
         if word in text:
             return axis, 2
+    if glued := re.match(r"([xy])(?:location|coord|collar|position)", text):
+        return glued[1], 2
     if part := re.fullmatch(r"(lat|long?)(?:d|g|gr|grad)", text):
         return "latitude" if part[1] == "lat" else "longitude", 2
     return None

@@ -103,7 +103,9 @@ def _is_data(row: Row, numeric: list[int], is_headed: bool) -> bool:
     if is_types(row):
         return False
     numbers, words = tally(row, numeric)
-    if NOTE.search(plain(filled(row)[0])):
+    # A station can be called #1 or Notec.
+    is_full = is_headed and numbers > words and not is_comment(row)
+    if NOTE.search(plain(filled(row)[0])) and not is_full:
         return False
     if not is_headed:
         return numbers > words
@@ -134,7 +136,7 @@ def _spans(upper: Row, lower: Row) -> bool:
 
 
 def _stacked(upper: Row, lower: Row) -> Row:
-    spread = accumulate(upper, lambda left, cell: cell or left)
+    spread: Row = list(accumulate(upper, lambda left, cell: cell or left))
     return [
         f"{over} {under}".strip() if under else own
         for own, over, under in zip(upper, spread, lower, strict=True)

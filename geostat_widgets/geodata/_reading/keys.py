@@ -30,8 +30,8 @@ def _exact(key: Any) -> str:
 
 def _loose(key: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", key).casefold().split())
-    digits = re.fullmatch(r"(\d+)(?:\.0+)?", text)
-    return (digits[1].lstrip("0") or "0") if digits else text
+    digits = re.fullmatch(r"(\d+|\d{1,3}(?:,\d{3})+)(?:\.0+)?", text)
+    return (digits[1].replace(",", "").lstrip("0") or "0") if digits else text
 
 
 def _without_census_prefix(key: str) -> str:

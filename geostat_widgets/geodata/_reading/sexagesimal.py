@@ -26,6 +26,7 @@ _PARTS = {
 }
 _DEGREES = r"degrees?|degs?|grados?|graus?|grad|度|도|(?<![a-z])(?:dd?|gr?)(?![a-z])"
 _SIGNS = {"'": " min ", "′": " min ", "’": " min ", '"': " sec ", "″": " sec ", "”": " sec "}
+_SUFFIX = r" ?(?:[°º'′’\"″”度分秒]+|(?i:deg|min|sec)[a-z.]*)$"
 _HEMISPHERE = re.compile(r"hem\w*|dir\w*|[ns] ?[ns]|[ew] ?[ew]|h|c|ref|card\w*|sign|ind\w*")
 _LETTERS = {
     "longitude": {"e": 1, "east": 1, "東経": 1, "東": 1, "w": -1, "west": -1, "西経": -1, "西": -1},
@@ -129,7 +130,7 @@ def _is_sixtieths(values: FloatArray) -> bool:
 def _numbers(column: pd.Series) -> FloatArray:
     if column.dtype.kind in "iuf":
         return column.to_numpy(dtype=np.float64, na_value=np.nan)
-    found = scan(as_text(column).str.rstrip("°º'′’\"″”"))
+    found = scan(as_text(column).str.replace(_SUFFIX, "", regex=True))
     return np.where(found.of_kind(Kind.NUMBER), found.values, np.nan)
 
 

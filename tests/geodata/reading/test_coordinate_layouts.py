@@ -198,3 +198,15 @@ def test_degrees_labelled_as_metres_get_a_warning_whose_remedy_ends_it():
         assert remedies(gw.read(source, crs=4326)) == []
     assert remedies(read("x,y\n139.7,35.6\n139.8,35.7\n", crs=32654)) == [{"crs": 4326}]
     assert remedies(read("x,y\n0.5,0.5\n30.5,20.5\n", crs=32654)) == []
+
+
+def test_parts_of_an_angle_can_carry_their_units():
+    frame = read("lat_d,lat_m,lon_d,lon_m\n35°,12.0 min,139°,6′\n")
+    np.testing.assert_allclose(frame.get_coordinates(), [(139.1, 35.2)])
+
+
+def test_a_heap_at_zero_has_no_place_in_a_network_over_the_globe():
+    stations = [(0, 51.5), (-23.5, 0), (1.5, 2.5), (139.5, 35.5)]
+    for count, unplaced in ((1, 0), (9, 9)):
+        table = pd.DataFrame(stations + [(0, 0)] * count, columns=["lon", "lat"])
+        assert gw.read(table).geometry.isna().sum() == unplaced

@@ -149,3 +149,9 @@ def test_years_under_a_header_are_data_unless_they_complete_it():
 def test_an_odd_first_row_is_no_header(first):
     frame = table(f"zone,cases\n{first}\n7101,9\n7102,2\n7103,7\n7104,1\n")
     assert (list(frame.columns), len(frame)) == (["zone", "cases"], 5)
+
+
+@pytest.mark.parametrize("name", ["#1", "Notec", "*Elm", "End"])
+def test_a_first_row_whose_name_is_like_a_note_is_data(name):
+    frame = table(f"site,rate,share\n{name},5.1,5.4\nOak,6.3,6.1\nAsh,4.8,7\n")
+    assert frame["site"].tolist() == [name, "Oak", "Ash"]

@@ -122,7 +122,8 @@ def _delimiter(text: str) -> str:
     if not alike[best]:
         return " " if alike[" "] > len(lines) / 3 else ","
     # Lined-up columns can hold a comma in every name, and then have no two rows alike.
-    if not numbers[best] and numbers[" "] and 2 * sum("  " in line for line in lines) > len(lines):
+    lined_up = sum(bool(re.search(r"  -?\d", line)) for line in lines)
+    if not numbers[best] and lined_up > len(lines) / 3:
         return " "
     spaced = alike[" "] > alike[best] and numbers[" "] >= numbers[best]
     if spaced and (not headed[best] or not numbers[best]) and numbers[" "]:

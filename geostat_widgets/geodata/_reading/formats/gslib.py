@@ -25,7 +25,7 @@ def _names(lines: list[str]) -> tuple[list[str], int] | None:
         if not count or not 0 < int(count[1]) < len(filled) - at - 1:
             continue
         *named, start = filled[at + 1 : at + 2 + int(count[1])]
-        names = [lines[k].strip() for k in named]
+        names = [lines[k].replace("\xa0", " ").strip() for k in named]
         worded = all(read_number(name.split()[0])[0] != Kind.NUMBER for name in names)
         if worded and any(read_number(cell)[0] > Kind.TEXT for cell in _cells(lines[start])):
             return names, start
