@@ -60,7 +60,7 @@ def read(
     what the coordinates are in; nothing is projected. ``encoding`` and ``decimal`` settle an
     ambiguous file. Values such as "<0.5" become "missing", "limit", "half" or "zero", by
     ``censored``. Marks such as -9999 become "missing", or with ``sentinels="keep"`` stay; a list
-    names the marks. ``swap`` exchanges x and y.
+    names the marks. A stray (0, 0) is such a mark too. ``swap`` exchanges x and y.
 
     Whatever is guessed or repaired is a notice, also kept in ``attrs["notices"]``, beside
     ``attrs["units"]``, ``attrs["coordinates"]`` and ``attrs["origin"]``.

@@ -42,6 +42,9 @@ def find_header(head: list[Row], numeric: list[int], delimiter: str | None, quot
     sizes = sorted(len(filled(head[k])) for k in table[len(table) // 3 :])
     usual = sizes[len(sizes) * 2 // 3]
     wide = [k for k in kept if len(filled(head[k])) >= max(usual * 0.6, min(usual, 2))]
+    # R and pandas leave the name over the row names blank, which here is half of the header.
+    if usual == 2 and wide and wide[0] and head[wide[0] - 1][:1] == [""]:
+        wide[:0] = [wide[0] - 1] * (len(head[wide[0] - 1]) == 2 and wide[0] - 1 in kept)
     wide = [k for k in wide if not is_rule(head[k])] or wide
     table = [k for k in wide if not is_comment(head[k])] or wide
     width = Counter(len(head[k]) for k in table[len(table) // 3 :]).most_common(1)[0][0]

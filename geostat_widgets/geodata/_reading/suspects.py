@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...core._arrays import FloatArray
 from ...core._messages import DataError, Remedy, first_few, notify, warn
-from .columns import is_label
+from .columns import is_degrees, is_label
 from .findings import Finding
 from .scanning import Scan
 from .spelling import Kind
@@ -45,6 +45,13 @@ def find_sentinels(frame: pd.DataFrame) -> dict[Hashable, tuple[float, ...]]:
             marks = _sentinels_in(as_floats(column), column.dtype.itemsize == 4)
             # Among codes, 9999 is one more code.
             marks = tuple(mark for mark in marks if mark < 0 or not is_label(name))
+            if (
+                marks
+                and is_degrees(name)
+                and (column.between(-110, -90) & ~column.isin(marks)).any()
+            ):
+                # On the Great Plains, -99 is a longitude.
+                marks = tuple(mark for mark in marks if abs(mark) > 180)
             if marks:
                 found[name] = marks
     return found
@@ -110,13 +117,13 @@ def settle_censored(frame: pd.DataFrame, censored: dict[Hashable, Scan], choice:
         if kind != Kind.UNDETECTED:
             what += f" (such as {finding.examples(2)})"
         text = f"{finding.holders} {finding.count('value')} {what}, {outcome}: {finding.rows}."
-        choose = f"Choose with censored=: {first_few(CENSORED_CHOICES)}."
+        choose = f" Choose with censored=: {first_few(CENSORED_CHOICES)}."
         many = any(n >= _MISLEADING_SHARE * known[name] for name, n in finding.counts.items())
         if many and choice == "missing":
             side = "low" if kind == Kind.ABOVE else "high"
-            warn(f"{text} Without them the results are too {side}. {choose}", _REMEDIES[kind])
+            warn(f"{text} Without them the results are too {side}.{choose}", _REMEDIES[kind])
         else:
-            notify(f"{text} {choose}")
+            notify(text + choose)
 
 
 def settle_sentinels(

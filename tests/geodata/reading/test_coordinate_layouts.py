@@ -210,3 +210,8 @@ def test_a_heap_at_zero_has_no_place_in_a_network_over_the_globe():
     for count, unplaced in ((1, 0), (9, 9)):
         table = pd.DataFrame(stations + [(0, 0)] * count, columns=["lon", "lat"])
         assert gw.read(table).geometry.isna().sum() == unplaced
+
+
+def test_99_degrees_west_is_no_sentinel_beside_98():
+    frame = read("lat_d,lat_m,lon_d,lon_m\n41,0,-99,30\n41,30,-98,15\n")
+    assert frame.geometry.x.tolist() == [-99.5, -98.25]

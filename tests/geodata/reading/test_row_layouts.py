@@ -155,3 +155,11 @@ def test_an_odd_first_row_is_no_header(first):
 def test_a_first_row_whose_name_is_like_a_note_is_data(name):
     frame = table(f"site,rate,share\n{name},5.1,5.4\nOak,6.3,6.1\nAsh,4.8,7\n")
     assert frame["site"].tolist() == [name, "Oak", "Ash"]
+
+
+def test_one_name_beside_a_blank_over_the_row_names():
+    assert table('"","cases"\n"a",5\n"b",6\n')["cases"].tolist() == [5, 6]
+
+
+def test_row_names_as_r_prints_them():
+    assert list(table("    x  y\n1  10 20\n12 11 21\n").columns) == ["row", "x", "y"]

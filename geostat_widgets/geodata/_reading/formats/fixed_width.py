@@ -10,7 +10,7 @@ import numpy as np
 
 from ....core._work import checkpoint
 from ..layout import HEAD_ROWS
-from ..rows import Row, is_rule, is_types, is_units
+from ..rows import Row, filled, is_rule, is_types, is_units
 from ..spelling import Kind, kind_of
 
 _MOST_WIDTH = 5000
@@ -50,7 +50,8 @@ def fixed_rows(text: str) -> Iterator[Row] | None:
     if max(map(len, body)) <= _MOST_WIDTH:
         spans = _spans(_inked(body))
         if title and (headed := _under_names(title, spans, sample)):
-            return _cut(lines, headed, [title[a:b].strip() for a, b in headed])
+            # Row names have none above them, which leaves the header one name short.
+            return _cut(lines, headed, filled([title[a:b].strip() for a, b in headed]))
         spans = _without_word_gaps(spans, sample, len(names))
         if len(spans) > 1 and not _holds_two_numbers(spans, sample):
             if len(spans) == len(names):
