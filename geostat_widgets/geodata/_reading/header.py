@@ -21,8 +21,6 @@ from .rows import (
 )
 from .spelling import Kind, kind_of, plain
 
-__all__ = ["Header", "Row", "find_header"]
-
 
 @dataclass
 class Header:

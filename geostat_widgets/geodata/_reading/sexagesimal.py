@@ -97,7 +97,8 @@ def _fractions(
     frame: pd.DataFrame, units: Mapping[Any, str], degrees: Hashable, axis: str
 ) -> Parts:
     values = _numbers(frame[degrees])
-    if not np.isfinite(values).any() or (values[np.isfinite(values)] % 1).any():
+    known = values[np.isfinite(values)]
+    if not len(known) or (known != np.trunc(known)).any():
         return Parts(axis, degrees)
     names = list(frame.columns)
     stem = set(re.sub(_DEGREES, " ", _rest(degrees, axis)).split())

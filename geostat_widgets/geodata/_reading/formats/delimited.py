@@ -102,7 +102,8 @@ def _whole_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 def _delimiter(text: str) -> str:
     """Take the separator that splits most lines alike, and into numbers."""
-    lines = list(islice((line[:50_000] for line in lines_of(text) if line.strip()), _SAMPLE_LINES))
+    count = _SAMPLE_LINES if text.startswith("#") else HEAD_ROWS
+    lines = list(islice((line[:50_000] for line in lines_of(text) if line.strip()), count))
     lines = ([line for line in lines if not line.startswith("#")] or lines)[:HEAD_ROWS]
     alike, numbers, headed = {}, {}, {}
     for delimiter in "\t;|, ":
