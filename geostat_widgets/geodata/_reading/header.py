@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from ...core._messages import DataError, first_few, notify
 from .columns import axis_of, coordinate_pairs, is_label
@@ -137,11 +137,11 @@ def _spans(upper: Row, lower: Row) -> bool:
 
 
 def _stacked(upper: Row, lower: Row) -> Row:
-    spread: Row = list(accumulate(upper, lambda left, cell: cell or left))
-    return [
-        f"{over} {under}".strip() if under else own
-        for own, over, under in zip(upper, spread, lower, strict=True)
-    ]
+    names, over = [], ""
+    for own, under in zip(upper, lower, strict=True):
+        over = own or over
+        names.append(f"{over} {under}".strip() if under else own)
+    return names
 
 
 def _has_row_names(names: Row, body: list[Row], is_usual: bool) -> bool:

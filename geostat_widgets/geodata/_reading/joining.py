@@ -128,7 +128,7 @@ def _lined_up(
         if repeated is None:
             raise repeats.refusal(rows, slots, key, time, where)
         fixed = [name for name in (key, time, *where) if name is not None]
-        rows, slots = repeats.combined(rows, slots, repeated, fixed), pd.unique(slots)
+        rows, slots = repeats.combined(rows, slots, repeated, fixed, where), pd.unique(slots)
     added = rows.drop(columns=[key]).set_axis(slots).reindex(wanted)
     if time is not None:
         added[time] = periods.take(np.tile(np.arange(len(periods)), len(area_keys))).array

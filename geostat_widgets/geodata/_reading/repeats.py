@@ -136,7 +136,9 @@ def _is_time(column: pd.Series) -> bool:
     return bool(_TIME.search(folded(column.name))) or looks_dated(column)
 
 
-def combined(rows: pd.DataFrame, slots: np.ndarray, how: str, fixed: Sequence[Any]) -> pd.DataFrame:
+def combined(
+    rows: pd.DataFrame, slots: np.ndarray, how: str, fixed: Sequence[Any], where: Mapping[Any, Any]
+) -> pd.DataFrame:
     """Give one row for each slot, in the order of their first rows."""
     firsts = ~pd.Series(slots).duplicated().to_numpy()
     result = rows[firsts].copy()
@@ -169,7 +171,7 @@ def combined(rows: pd.DataFrame, slots: np.ndarray, how: str, fixed: Sequence[An
             warn(
                 f"{name!r} has the level {found[0]}, which looks like the total of the others, so "
                 "they count twice. Pick that level alone.",
-                Remedy(f"Only {name} {found[0]}", reading={"where": {name: found[0]}}),
+                Remedy(f"Only {name} {found[0]}", reading={"where": {**where, name: found[0]}}),
             )
             break
     doubts = {
