@@ -10,7 +10,9 @@ from .crs import crs_text, embedded_crs, parse_crs
 from .dates import AmbiguousDates, looks_dated, parse_dates
 from .formats import open_zip, unzipped
 from .decoding import marked_encoding
-from .joining import join, propose_keys
+from .joining import join
+from .keys import propose_keys
+from .repeats import REPEATED_CHOICES, RepeatedKeys
 from .limits import (
     MOST_BYTES,
     MOST_CELLS,
@@ -55,7 +57,7 @@ def read(
     what the coordinates are in; nothing is projected. ``encoding`` and ``decimal`` settle an
     ambiguous file. Values such as "<0.5" become "missing", "limit", "half" or "zero", by
     ``censored``. Marks such as -9999 become "missing", or with ``sentinels="keep"`` stay; a list
-    names the marks. ``swap`` exchanges x and y.
+    names the marks. A stray (0, 0) is such a mark too. ``swap`` exchanges x and y.
 
     Whatever is guessed or repaired is a notice, also kept in ``attrs["notices"]``, beside
     ``attrs["units"]``, ``attrs["coordinates"]`` and ``attrs["origin"]``.
