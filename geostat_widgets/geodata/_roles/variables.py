@@ -1,0 +1,153 @@
+"""Which variable to show first, what kind of number it is, and which analysis suits the table."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from ...core._arrays import FloatArray
+from .counts import guess_cases, guess_population, guess_rate, guess_weights
+from .guess import Guess, Verdict, first_of, none_of, own_choice
+from .judging import Column
+from .table import Roles
+
+_NEVER_FIRST = ("class", "size", "constant", "date", "identifier")
+_LAST_RESORT = 3
+
+
+def _ranked(roles: Roles) -> list[tuple[int, Column]]:
+    columns = [c for c in roles.having() if c.sample.numeric and c.sample.size]
+    has_other = any(c.says("measured") and not c.says("plain", "setting") for c in columns)
+
+    def rank(column: Column) -> int:
+        if column.name == roles.chosen.get("value"):
+            return -1
+        if column.role == "class" and not column.named:
+            return _LAST_RESORT
+        role = "constant" if column.sample.distinct == 1 < column.sample.size else column.role
+        if role in _NEVER_FIRST:
+            return _LAST_RESORT + 1 + _NEVER_FIRST.index(role)
+        # An altitude or a depth mostly says where something else was measured.
+        aside = column.says("setting") or (has_other and column.says("z"))
+        if aside or role in ("expected", "bearing"):
+            return 2
+        return 0 if column.says("value") else 1
+
+    ranks = [(rank(column), column) for column in columns]
+    kept = [pair for pair in ranks if pair[0] < 0 or pair[1].role != "coordinate"]
+    return sorted(kept, key=lambda pair: pair[0])
+
+
+def numeric_columns(roles: Roles) -> list[Hashable]:
+    """List the numbers that are not coordinates: the best variable first, identifiers last."""
+    return [column.name for _, column in _ranked(roles)]
+
+
+def guess_value(roles: Roles) -> Guess:
+    """Choose the variable. It is never an identifier, a code, a date, a size or a constant."""
+    if chosen := own_choice(roles, "value"):
+        return chosen
+    ranked = _ranked(roles)
+    fit = [column for rank, column in ranked if rank <= _LAST_RESORT]
+    if not fit:
+        rest = [column for _, column in ranked]
+        has_code = any(column.named for column in roles.having("identifier"))
+        for column in [] if has_code else rest:
+            sample = column.sample
+            guessed = not column.named and sample.high - sample.low + 1 != sample.size
+            if guessed and column.role in ("identifier", "date"):
+                what = "dates" if column.role == "date" else "a numbering"
+                reason = f"{column.name} looks like {what}, so it is not taken as the variable."
+                return none_of([column], reason, True)
+        return none_of(rest, "No column holds a measurement.")
+    first, sample = fit[0], fit[0].sample
+    if first.role == "class":
+        return first_of(fit, f"has only {sample.distinct} values, which may be classes.", True)
+    leads = first.name == roles.table.columns[0] and len(fit) > 1 and not first.named
+    if leads and sample.countable and sample.unique and sample.size > 9:
+        return first_of(fit, "has another whole number in each row, so it may be a code.", True)
+    return first_of(fit, "is the first column that measures or counts something.")
+
+
+def _numbers(roles: Roles, name: Hashable) -> FloatArray:
+    """Give all of a column's numbers: one odd row is enough to break a bound."""
+    cells = roles.table.iloc[:, list(roles.table.columns).index(name)]
+    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
+    return numbers[np.isfinite(numbers)]
+
+
+def guess_kind(roles: Roles, name: Hashable) -> Verdict:
+    """Tell a "count", which is shared out among zones, from a "rate", which is averaged."""
+    column, numbers = roles[name], _numbers(roles, name)
+    whole = bool((numbers >= 0).all() and (numbers == np.rint(numbers)).all())
+
+    def verdict(answer: str, why: str, doubtful: bool = False) -> Verdict:
+        other = "rate" if answer == "count" else "count"
+        reason = f"{name} {why}, so it is taken as a {answer}, not a {other}."
+        return Verdict(answer, reason, doubtful, (other,))
+
+    if column.named and column.role in ("count", "population", "expected", "size"):
+        if (numbers >= 0).all():
+            unsure = not whole and column.role == "count" and name != roles.chosen.get("cases")
+            return verdict(
+                "count", "is named like an amount" + " but has fractions" * unsure, unsure
+            )
+    elif whole and column.says("percent", "share", "rate", "average"):
+        return verdict("rate", "is named like a share or an average")
+    elif whole and column.named and not column.says("plain"):
+        if column.says("money") and column.says("count"):
+            return verdict("count", "is named like a total")
+        return verdict("rate", "is not named like something counted")
+    if not whole:
+        return verdict("rate", "has fractions or negatives")
+    # Zones differ in size, so their counts do too.
+    if len(numbers) > 9 and numbers.max() < 3 * numbers.min() < 3 * numbers.max():
+        return verdict("count", "varies little, as an average would, but holds whole numbers", True)
+    return verdict("count", "holds whole numbers")
+
+
+def implied_bounds(roles: Roles, name: Hashable) -> tuple[float | None, float | None]:
+    """Give the least and the most that a variable can be, with None where nothing limits it."""
+    column, numbers = roles[name], _numbers(roles, name)
+    is_signed = column.says("signed") or column.role in ("coordinate", "date", "bearing")
+    if is_signed or not len(numbers) or numbers.min() < 0:
+        return None, None
+    is_part = column.says("percent", "share")
+    # A percentage below 1 may be a grade of ore, where the unit is given.
+    if np.isin(numbers, (0, 1)).all() or (is_part and numbers.max() <= 1 and not column.says("%")):
+        return 0.0, 1.0
+    if is_part and numbers.max() <= 100:
+        return 0.0, 100.0
+    # A few positive numbers with no telling name may be so by chance.
+    is_amount = len(numbers) > 19 or (column.named and not column.says("plain"))
+    return (0.0, None) if is_amount else (None, None)
+
+
+def guess_analysis(roles: Roles) -> Verdict:
+    """Tell what the rows are: regions with "counts", "areas", "samples" or "events"."""
+    rate, value = guess_rate(roles), guess_value(roles)
+    plain = "areas" if roles.areas else "samples"
+    asked = roles.chosen.get("value") is not None
+    if rate and not (asked and value.column not in rate):
+        return Verdict("counts", f"{rate[0]} can be compared with {rate[1]}.", others=(plain,))
+    if roles.areas:
+        return Verdict("areas", "The rows are polygons.", others=("counts",) * bool(rate))
+    if value.column is None:
+        return Verdict("events", value.reason, value.doubtful, ("samples",) * bool(value.others))
+    cases = guess_cases(roles).column
+    if not asked and cases is not None and not roles[cases].named:
+        people = guess_population(roles, cases)
+        if people.column is not None and not people.doubtful:
+            reason = f"{cases} is taken as a count among {people.column}, but may be a measurement."
+            return Verdict("counts", reason, True, ("samples",))
+    weights = guess_weights(roles).column
+    measures = [
+        column
+        for rank, column in _ranked(roles)
+        if rank < _LAST_RESORT and not column.says("age")
+        if not (column.name == weights and column.role == "count")
+    ]
+    if measures or (asked and value.column != weights):
+        others = ("counts", "events") if rate else ("events",)
+        return Verdict("samples", f"{value.column} is measured at each place.", others=others)
+    return Verdict("events", "The columns only count or describe events.", others=("samples",))
