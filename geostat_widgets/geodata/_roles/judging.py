@@ -100,7 +100,7 @@ def _text(hints: frozenset[str], sample: Sample) -> Finding:
 
 def _label(hints: frozenset[str], sample: Sample) -> Finding | None:
     """Find the numbers whose name says that they measure nothing."""
-    if "code" in hints or ("id" in hints and (sample.whole or not hints & {*_RATES, *_MEASURES})):
+    if hints & {"code", "id"} and (sample.whole or not hints & {*_RATES, *_MEASURES}):
         is_class = "class" in hints and sample.distinct <= sample.size / 2
         return "class" if is_class else "identifier", True
     amount = hints & {"population", "expected", "count", *_RATES}
