@@ -15,6 +15,10 @@ def some_rows(length: int, most: int) -> IntArray:
     return np.unique((np.arange(most) * _GOLDEN % 1 * length).astype(np.int64))
 
 
+def _correlation(first: FloatArray, second: FloatArray) -> float:
+    return float(np.asarray(np.corrcoef(first, second))[0, 1])
+
+
 class Sample:
     """``aligned`` has a number or NaN for each sampled row; ``numbers`` and ``texts`` no gaps."""
 
@@ -73,7 +77,7 @@ class Sample:
 
     def follows(self, other: "Sample") -> bool:
         pair = self.beside(other)
-        return bool(pair.size > 8 and np.ptp(pair, axis=1).all() and np.corrcoef(pair)[0, 1] > 0.5)
+        return bool(pair.size > 8 and np.ptp(pair, axis=1).all() and _correlation(*pair) > 0.5)
 
     def within(self, low: float, high: float) -> bool:
         return low <= self.low and self.high <= high

@@ -14,7 +14,7 @@ _FEWEST_ROWS = 6
 def named_coordinates(names: list[Hashable]) -> set[Hashable]:
     """Find the names of axes. A lone ``y`` is a variable, and so is ``sales_north``."""
     axes = {name: found for name in names if (found := axis_of(name))}
-    found_axes = set()
+    found_axes: set[Hashable] = set()
     for pair, loosest in (({"longitude", "latitude"}, 2), ({"x", "y"}, 1)):
         near = {n: axis for n, (axis, loose) in axes.items() if axis in pair and loose <= loosest}
         if set(near.values()) == pair:

@@ -16,6 +16,14 @@ _AREA_UNIT = "(?:(?:sq ?)?(?:k?m|mi|ft|miles?)(?: 2)?|ha|acres?|hectares?|qkm)"
 
 # A hint is a run of alternatives, each of which must match whole words. Numbers are words of their
 # own, accents are gone, and `\w*` allows for run-together words and for ten-letter truncations.
+# Those that name no role:
+#   code, id, numbering, serial   ever weaker signs of an identifier
+#   aside                         a date, but not that of the observation
+#   signed                        may be negative, whatever the data show
+#   value, plain                  the variable itself; a name that says nothing of what it holds
+#   setting                       tells where or how well something else was measured
+#   trials, everyone              a count that cases are part of; the whole of a population
+#   e                             the bare letter for expected cases
 _WORDS = {
     "code": r"""\w*fips\w*|geoid\w*|(?:zip|zcta|plz|\w*code)(?: \d+)?$|^code|codes|codigo|codgeo|
         ^cod (?!m|cr)\w+|(?:state|county|place|cousub|tract|blkgrp|block)(?:fp|ns|ce)|^(?:tract|key|
@@ -37,7 +45,8 @@ _WORDS = {
     "size": rf"""^(?:(?:shape|st|geom|land|water|total|tot|gis|census) ?)*(?:st ?)?(?:area|are|
         perimet\w*|perim|\w*flache|\w*flaeche|umfang|superfici\w*|surface|menseki)(?: ?(?:in |land |
         total )?{_AREA_UNIT})?(?: \d+)?$|^shape (?:st ?)?(?:le|ar)\w*(?: \d+)?$|^a(?:land|
-        water)\w*(?: \w+)?$|^(?:sq ?(?:km|mi|miles)|km 2|qkm|hectares?|acres)$""",
+        water)\w*(?: \w+)?$|^(?:sq ?(?:km|mi|miles)|km 2|qkm|hectares?|acres)$|
+        ^area [a-z]{{1,2}}$""",
     "length": rf"^(?:leng|length|len|lange|longueur)(?: {_AREA_UNIT})?$",
     "class": r"""(?:\w*class\w*|\w*type|typ|category|cat|group|zone|region|facies|land ?use|lulc|
         land ?cover|lith\w*|status|flag|sex|gender|race|^soil|cluster|\w*klasse|
@@ -67,10 +76,11 @@ _WORDS = {
     "z": r"^z$",
     "cases": r"""cases?|deaths?|sids?|obs|observed|ob|events?|incid\w*|\w*falle|\w*faelle|casos|cas|
         deces|muertes|defunciones|fallecidos|tote|gestorbene|beobachtet\w*|patients|admissions|
-        killed|fatalities|crimes?|accidents|homicides?|observes|observados|^[oy]$""",
+        killed|fatalities|crimes?|accidents|homicides?|observes|observados|^[oy]$|
+        infected|infections|positives?|(?:no?|num) (?:inf|pos)""",
     "sure cases": r"cases|deaths|faelle|falle|casos|deces",
     "case": r"^case$",
-    "trials": r"^(?:n|total|trials|tested|examined)$",
+    "trials": r"^(?:n|total|trials)$|tested|exam|examined",
     "count": r"""counts?|cnt|^(?:n|no|num|number|nb|nombre|numero) \w+|^n$|anzahl|total|tot|sum|
         households?|haushalte|menages|hogares|viviendas|setai|dwellings|units|votes|jobs|men|women|
         males?|females?""",

@@ -120,6 +120,7 @@ def test_a_doubtful_variable_comes_with_its_reason_and_the_others(
         ({"cases": 0 * CASES, "people": 1000}, "cases", {"population": "people"}),
         ({"cases": CASES, "people": PEOPLE, "expected": 7.5}, "cases", {"expected": "expected"}),
         ({"y": CASES, "n": PEOPLE}, "y", {"population": "n"}),
+        ({"NO_EXAM": PEOPLE, "NO_INF": CASES}, "NO_INF", {"population": "NO_EXAM"}),
         ({"AREA_KM2": PERCENT, "median_income": PEOPLE, "pct_old": PERCENT}, None, {}),
         ({"AREA_KM2": PERCENT, "population": PEOPLE}, None, {"population": "population"}),
     ],

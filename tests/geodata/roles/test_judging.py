@@ -31,7 +31,8 @@ def role_of(table, name):
         (
             "size",
             REAL,
-            "AREA_KM2,ALAND10,AWATER,Shape_Leng,Shape__Area,面積,Fläche,superficie,Area (ha)",
+            "AREA_KM2,AREA_PL,ALAND10,AWATER,Shape_Leng,Shape__Area,"
+            "面積,Fläche,superficie,Area (ha)",
         ),
         (
             "population",
