@@ -10,7 +10,7 @@ from typing import Any
 from .. import datasets
 from ..core._messages import DataError, collecting_notices
 from ..geodata._reading import read
-from ..models._saving import is_saved
+from ..models._keeping import is_saved
 from ._catalogue import Start
 from ._options import READING
 from ._refusal import Refusal

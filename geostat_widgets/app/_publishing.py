@@ -9,7 +9,8 @@ from typing import Any
 
 from ..core._messages import first_few
 from ..geodata._export import write_atomically
-from ..models._saving import SUFFIX, load
+from ..models._keeping import SUFFIX
+from ..models._model import load
 from ._checking import on_terminal
 from ._notebook import NOTEBOOK, notebook, voila_settings
 from ._refusal import Refusal

@@ -3,4 +3,4 @@
 from .catalogue import public_type, settings_of
 from .code import SAVED_NAME, differing, to_python
 from .exporting import export, offered_formats, present
-from .saving import is_saved, reopen, save, saved_bytes
+from .saving import SUFFIX, is_saved, reopen, save, saved_bytes
