@@ -1,6 +1,7 @@
 """A table under analysis: its columns as numbers or labels, and what its rows are called."""
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
@@ -13,6 +14,7 @@ from ..core._variogram import EmpiricalVariogram, Variogram
 from ._frame import Frame
 from ._origin import source_name
 from ._reading import BLANKS
+from ._roles import Roles
 
 _MISSING = "(missing)"
 _NO_NAMES = frozenset([_MISSING, *BLANKS, *map(str.upper, BLANKS)])
@@ -26,6 +28,10 @@ class Dataset:
         self.as_read, self.data, self.frame = as_read, data, Frame.of(data)
         self.name = source_name(as_read)
         """What to name things after that are made of the data; it may be empty."""
+
+    @cached_property
+    def roles(self) -> Roles:
+        return Roles(self.data)
 
     def unit(self, column: Any) -> str:
         return str(self.data.attrs.get("units", {}).get(column, ""))

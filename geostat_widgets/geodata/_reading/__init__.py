@@ -5,14 +5,22 @@ from typing import Any
 
 import geopandas as gpd
 
-from .columns import find_column, folded, is_code, is_label, value_columns
+from .columns import (
+    axis_of,
+    find_column,
+    folded,
+    is_code,
+    is_label,
+    unit_in,
+    value_columns,
+    without_unit,
+)
 from .crs import crs_text, embedded_crs, parse_crs
 from .dates import AmbiguousDates, looks_dated, parse_dates
-from .formats import open_zip, unzipped
 from .decoding import marked_encoding
+from .formats import open_zip, unzipped
 from .joining import join
 from .keys import propose_keys
-from .repeats import REPEATED_CHOICES, RepeatedKeys
 from .limits import (
     MOST_BYTES,
     MOST_CELLS,
@@ -23,6 +31,7 @@ from .limits import (
 )
 from .locating import SWAPPED
 from .raw import Proposal, RawTable, open_source, recording
+from .repeats import REPEATED_CHOICES, RepeatedKeys
 from .source import (
     SAVED_MANIFEST,
     AmbiguousError,

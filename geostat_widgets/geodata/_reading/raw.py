@@ -14,10 +14,9 @@ from pyproj import CRS
 
 from ...core._messages import DataError, collecting_notices, first_few, notify
 from .._origin import stamp
-from .crs import go_without_crs
 from . import limits, locating, misplaced
 from .columns import unit_in, value_columns
-from .crs import crs_text, parse_crs
+from .crs import crs_text, go_without_crs, parse_crs
 from .layout import TextTable
 from .numeric import Written, convert_numbers, report_cells, tidy_text
 from .placing import choose_placing, default_placing

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from .._reading.dates import looks_dated
+from .._reading import looks_dated
 from .sample import Sample
 
 Role = Literal[

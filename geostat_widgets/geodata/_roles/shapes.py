@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
-from .._reading.columns import axis_of
+from .._reading import axis_of
 
 _FEWEST_ROWS = 6
 

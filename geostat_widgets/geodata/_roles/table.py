@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._reading.columns import unit_in
+from .._reading import unit_in
 from .judging import Column, Role, judge
 from .sample import Sample, some_rows
 from .shapes import named_coordinates, repeated_places, repeated_sizes

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from .._reading.columns import folded, without_unit
+from .._reading import folded, without_unit
 
 _THING = (
     "(?:station|stn|site|sample|hole|well|plot|point|profile|record|rec|row|line|tract|block|"

@@ -1,8 +1,6 @@
 """Who neighbours whom, as (n, n) sparse weights in the order of the rows, with no diagonal."""
 
 from .building import (
-    MOST_LINKS,
-    STYLES,
     can_link_all,
     contiguity,
     default_band,
@@ -15,19 +13,3 @@ from .building import (
 )
 from .files import WEIGHTS_SUFFIXES
 from .given import given_weights
-
-__all__ = [
-    "MOST_LINKS",
-    "STYLES",
-    "WEIGHTS_SUFFIXES",
-    "can_link_all",
-    "contiguity",
-    "default_band",
-    "distance_band",
-    "given_weights",
-    "inverse_distance",
-    "nearest",
-    "neighbors_of",
-    "restrict",
-    "styled",
-]

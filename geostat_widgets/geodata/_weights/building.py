@@ -19,11 +19,10 @@ from ...core._arrays import (
     as_points,
     as_positive,
 )
-from ...core._autocorrelation.conditional import row_standardized
-from ...core._autocorrelation.inputs import as_matrix
+from ...core._autocorrelation import as_matrix, row_standardized
 from ...core._messages import DataError, counted, notify, number
 from ...core._rates import Labels, name_rows
-from ...core._variogram.pairs import EDGE_SLACK
+from ...core._variogram import EDGE_SLACK
 
 STYLES = ("row", "binary", "raw")
 MOST_LINKS = 5_000_000

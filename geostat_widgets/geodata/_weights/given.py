@@ -11,7 +11,7 @@ import shapely
 from scipy import sparse
 
 from ...core._arrays import IntArray
-from ...core._autocorrelation.inputs import as_matrix
+from ...core._autocorrelation import as_matrix
 from ...core._messages import DataError, Remedy, counted, first_few, notify, warn
 from ...core._rates import name_rows
 from .._reading import Upload

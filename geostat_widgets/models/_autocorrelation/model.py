@@ -19,7 +19,7 @@ class AutocorrelationModel(Model):
     """Tests of whether neighbouring polygons or points are alike, overall and one by one.
 
     ``data`` is anything that `read` takes, and any setting can be given as a keyword. ``weights``
-    may be a libpysal Graph or W, or a GAL file, with its ids in the index or in ``id_column``.
+    may be a libpysal Graph or W, or a GAL or GWT file, whose ids are in the index or ``id_column``.
 
     >>> import geostat_widgets as gw
     >>> model = AutocorrelationModel(gw.datasets.nc_sids(), "SID74", denominator="BIR74")

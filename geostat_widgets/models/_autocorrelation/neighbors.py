@@ -27,10 +27,12 @@ class Weights(Setting[str | sparse.csr_array | None]):
     choices = KINDS
 
     def validate(self, model: Any, value: Any) -> Any:
-        if not isinstance(value, str) or value.lower().endswith(".gal"):
+        if not isinstance(value, str) or value.lower().endswith(build.WEIGHTS_SUFFIXES):
             return build.given_weights(value, model.data)
         if value not in KINDS:
-            raise self.refuse(value, f"{first_few(KINDS)}, a libpysal Graph or W, or a GAL file")
+            raise self.refuse(
+                value, f"{first_few(KINDS)}, a libpysal Graph or W, or a GAL or GWT file"
+            )
         return value
 
     def set(self, model: Any, value: Any) -> None:
@@ -72,7 +74,7 @@ class Weighting(Part):
             self.band = None
 
     def use_weights(self, source: Any, *, id_column: Any = None) -> None:
-        """Take a libpysal Graph or W, or a GAL file, whose ids are those of ``id_column``."""
+        """Take a libpysal Graph or W, or a GAL or GWT file, whose ids are in ``id_column``."""
         column: Any = None if id_column is None else find_column(self.data, id_column)
         with collecting_notices() as notices:
             matrix = build.given_weights(source, self.data, column)

@@ -20,7 +20,9 @@ USUAL_REGIONS = 15
 class Adjacency(Setting[sparse.csr_array | None]):
     def validate(self, model: Any, value: Any) -> sparse.csr_array:
         is_dense = isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "biuf"
-        return given_weights(sparse.csr_array(value) if is_dense else value, model.data)
+        return given_weights(
+            sparse.csr_array(value) if is_dense else value, model.data, links_only=True
+        )
 
 
 class Windowing(Part):
@@ -31,7 +33,9 @@ class Windowing(Part):
         None,
         help="Whether neighbours must share a corner point, as in R's spdep, or need only touch.",
     )
-    adjacency = Adjacency(help="Your own neighbours: a matrix, a libpysal Graph or a GAL file.")
+    adjacency = Adjacency(
+        help="Your own neighbours: a matrix, a libpysal Graph or a GAL or GWT file."
+    )
     max_regions = Whole(None, least=1, help="K, the most regions that a cluster may have.")
     max_share = Number(
         None,

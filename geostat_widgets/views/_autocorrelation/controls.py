@@ -84,7 +84,7 @@ def _band(model: AutocorrelationModel) -> Slider:
 
 
 class OwnWeightControls(View[AutocorrelationModel]):
-    """A GAL file of the user's own, and the column that holds its ids."""
+    """A GAL or GWT file of the user's own, and the column that holds its ids."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
         super().__init__(model, classes="gw-row")
@@ -98,13 +98,15 @@ class OwnWeightControls(View[AutocorrelationModel]):
             change=lambda column: setattr(self, "_id_column", column),
             tooltip="The column that holds the ids of the file. Choose it before the file.",
         )
-        upload = LayerUpload(lambda: model.weights, "GAL file…", change=self._received)
-        upload.uploader.help = "Take the neighbours from a GAL file, as GeoDa and spdep write them."
+        upload = LayerUpload(lambda: model.weights, "GAL, GWT…", change=self._received)
+        upload.uploader.help = (
+            "Take the neighbours from a GAL or GWT file, as GeoDa and spdep write them."
+        )
         self._lay_out(ids, upload)
 
     def _received(self, file: Upload | tuple[Upload, ...]) -> None:
         if isinstance(file, tuple):
-            raise DataError("The weights are one GAL file. Choose just that.")
+            raise DataError("The weights are one GAL or GWT file. Choose just that.")
         self.model.use_weights(file.content, id_column=self._id_column)
 
 

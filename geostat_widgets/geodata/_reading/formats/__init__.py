@@ -21,7 +21,6 @@ from . import (
     shapefile,
     workbook,
 )
-
 from .archive import open_zip, unzipped
 
 # The first two can be zips themselves.
