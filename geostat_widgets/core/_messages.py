@@ -29,14 +29,21 @@ def notify(text: str) -> None:
 
 
 @dataclass(frozen=True)
+class Rereading:
+    """Gives a table with a remedy applied. It holds only for the table that has this ``digest``."""
+
+    read: Callable[[], Any]
+    digest: str
+
+
+@dataclass(frozen=True)
 class Remedy:
     """A warning's button: it changes a model's ``settings``, or the options for ``reading``."""
 
     label: str
     settings: Mapping[str, Any] = field(default_factory=dict)
     reading: Mapping[str, Any] = field(default_factory=dict)
-    read_again: Callable[[], Any] | None = None
-    """Gives the data with ``reading`` applied. Only whoever read them knows how."""
+    rereading: Rereading | None = None
 
 
 class Caution(str):

@@ -8,6 +8,7 @@ from typing import Any
 import ipywidgets
 
 from ..core._messages import Caution
+from ..geodata._origin import digest
 from ..models._live import Engine
 from ..models._model import Model
 from ..models._opening import on_screen
@@ -101,6 +102,8 @@ class PanelStatus(StatusBar):
         self.children = tuple(child for child in self.children if child is not self.warnings)
 
     def _action_for(self, warning: Caution) -> Callable[[], object] | None:
-        if warning.remedy is not None and (read_again := warning.remedy.read_again):
-            return lambda: self._open_data(read_again())
+        again = warning.remedy and warning.remedy.rereading
+        # Data that were edited since, or the warning of a further layer, must not be replaced.
+        if again and again.digest == digest(self._dataset.as_read):
+            return lambda: self._open_data(again.read())
         return super()._action_for(warning)

@@ -31,6 +31,7 @@ from .limits import (
 )
 from .locating import SWAPPED
 from .raw import Proposal, RawTable, open_source, recording
+from .remedies import offer_rereading
 from .repeats import REPEATED_CHOICES, RepeatedKeys
 from .source import (
     SAVED_MANIFEST,

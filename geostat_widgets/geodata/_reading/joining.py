@@ -14,10 +14,10 @@ from .._origin import origin_of, stamp
 from . import limits, repeats
 from .columns import find_column
 from .findings import rows_named
-from .keys import match_keys, propose_keys, spelled
+from .keys import match_keys, spelled
 from .raw import RawTable, open_source, recording
+from .remedies import offer_rereading
 
-__all__ = ["join", "propose_keys"]
 _MISLEADING_SHARE = 0.2
 
 
@@ -70,6 +70,7 @@ def join(
     keys = [table_key, *where]
     with suppress(DataError):
         keys += [] if time is None else [find_column(raw.frame, time)]
+    of_polygons = areas.attrs.get("notices", ())
     read = raw.with_keys(*keys).table(censored=censored, sentinels=sentinels)
     origins = {"polygons": origin_of(areas), "table": origin_of(read)}
     attrs = dict(areas.attrs)
@@ -89,12 +90,21 @@ def join(
     areas.attrs = _joined_attrs(attrs, read.attrs, names)
     if time is not None:
         areas.attrs["time"] = names[time]
+    given = {"time": time, "where": where or None, "repeated": repeated}
     if all(origins.values()):
-        given = {"time": time, "where": where or None, "repeated": repeated}
         options = {name: choice for name, choice in given.items() if choice is not None}
         extra = {"options": options} if options else {}
         stamp(areas, kind="join", **origins, key=key, table_key=table_key, **extra)
-    return areas
+
+    def again(warning: Any) -> gpd.GeoDataFrame:
+        options, own = {**given, "censored": censored, "sentinels": sentinels}, warning.remedy
+        if own.rereading is None:
+            return join(polygons, raw, key, table_key, **options | own.reading)
+        mended = own.rereading.read()
+        left, right = (mended, raw) if warning in of_polygons else (polygons, mended)
+        return join(left, right, key, table_key, **options)
+
+    return offer_rereading(areas, again)
 
 
 def _lined_up(

@@ -20,6 +20,7 @@ from .crs import crs_text, go_without_crs, parse_crs
 from .layout import TextTable
 from .numeric import Written, convert_numbers, report_cells, tidy_text
 from .placing import choose_placing, default_placing
+from .remedies import offer_rereading
 from .scanning import Scan
 from .source import File, Parsed, Upload, as_file
 from .suspects import find_sentinels, settle_censored, settle_sentinels
@@ -156,7 +157,12 @@ class RawTable:
         layer.attrs = attrs
         columns = {"x": x, "y": y} if chosen else {}
         self._stamp(layer, "read", censored, sentinels, **columns, crs=crs_text(crs), swap=swap)
-        return layer
+        options = {**columns, "crs": crs, "swap": swap, "censored": censored}
+
+        def again(warning: Any) -> gpd.GeoDataFrame:
+            return self.build(**{**options, "sentinels": sentinels, **warning.remedy.reading})
+
+        return offer_rereading(layer, again, anew=False)
 
     def _stamp(self, frame: Any, kind: str, censored: str, sentinels: Any, **options: Any) -> None:
         if self.origin is not None:

@@ -24,6 +24,7 @@ _WIDTH = 88
 _MOST_WRITTEN = 1000
 """The cells, coordinates or array items that are still written out in the code."""
 _OPTIONS = ("x", "y", "crs", "layer", "encoding", "decimal", "censored", "sentinels", "swap")
+_OF_JOIN = ("time", "where", "repeated")
 _IMPORTS = {
     "gpd": "import geopandas as gpd",
     "np": "import numpy as np",
@@ -46,6 +47,8 @@ def to_python(model: HasTraits) -> str:
     units = dataset.data.attrs.get("units")
     if units and "gpd" in writer.needs:
         data += f'\ndata.attrs["units"] = {writer.code_or(units, "{}")}'
+    if roles := dataset.as_read.attrs.get("roles"):
+        data += f'\ndata.attrs["roles"] = {writer.code_or(roles, "{}")}'
     settings = [
         f"{name}={writer.code_or(value, f'saved.{name}')}"
         for name, value in needed_settings(model).items()
@@ -166,6 +169,8 @@ class _Writer:
         table = origin["table"]
         source, *options = self._file(table) if table["kind"] == "table" else [self._fetched(table)]
         keys = [self.code(origin["key"]), self.code(origin["table_key"])]
+        given = origin.get("options", {})
+        options += [f"{name}={self.code(given[name])}" for name in _OF_JOIN if name in given]
         return _call("gw.join", [self._fetched(origin["polygons"]), source, *keys, *options])
 
     def _file(self, origin: Origin) -> list[str]:

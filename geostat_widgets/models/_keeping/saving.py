@@ -15,7 +15,7 @@ import geopandas as gpd
 import pandas as pd
 from traitlets import HasTraits
 
-from ...core._messages import DataError, first_few
+from ...core._messages import DataError, collecting_notices, first_few
 from ...geodata._export import write_atomically
 from ...geodata._packing import Packer, Unpacker
 from ...geodata._reading import (
@@ -27,6 +27,7 @@ from ...geodata._reading import (
     check_size,
     check_unzipped,
     open_zip,
+    read,
     sealed,
     unzipped,
 )
@@ -79,9 +80,18 @@ def reopen(source: Any) -> Any:
     file = as_file(source)
     saved = _read(file.name, file.content, trusted=file.path is not None)
     with _reporting_damage(file.name), sealed():
-        model = saved.kind(saved.data, **saved.settings)
+        settings = {name: _as_saved(value) for name, value in saved.settings.items()}
+        model = saved.kind(_as_saved(saved.data), **settings)
     Engine.of(model).note(saved.notices)
     return model
+
+
+def _as_saved(value: Any) -> Any:
+    """Keep what a later reader would take for a mark of no data: the analysis was made with it."""
+    if not isinstance(value, gpd.GeoDataFrame):
+        return value
+    with collecting_notices():
+        return read(value, sentinels="keep")
 
 
 def is_saved(source: str | os.PathLike[str] | bytes | Upload) -> bool:

@@ -2,5 +2,6 @@
 
 from .drafting import Draft
 from .files import ENCODINGS, PASTED, Files
+from .meaning import NO_COLUMN
 from .model import Opening
 from .wording import on_screen

@@ -2,29 +2,33 @@
 
 from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
-from ...core._messages import DataError
+from ...core._messages import DataError, Remedy
 from ...geodata._frame import Frame
 from ...geodata._reading import (
     CENSORED_CHOICES,
+    REPEATED_CHOICES,
     SENTINEL_CHOICES,
     SWAPPED,
     AmbiguousError,
     RawTable,
+    RepeatedKeys,
     crs_text,
     join,
+    offer_rereading,
     propose_keys,
-    value_columns,
 )
+from ...geodata._roles import Guess, Roles, guess_rate
 from .._live import Among, Engine, Part, Setting, derived
 from .._model import Model
 from .._settings import Choice, Switch
 from .files import Files, Source
+from .meaning import Meaning, guesses
 from .wording import for_visitor, on_screen
 
 
@@ -38,11 +42,18 @@ class Draft:
     data: gpd.GeoDataFrame | None = None
     frame: Frame | None = None
     saved: Model | None = None
-    values: tuple[Hashable, ...] = ()
+    roles: Roles | None = None
+    guesses: dict[str, Guess] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     error: str = ""
     asked: str = ""
     """The setting that would settle the error."""
+    ways: tuple[Remedy, ...] = ()
+    """What could be done about a key that the table has several rows for."""
+
+    @property
+    def value(self) -> Hashable | None:
+        return self.guesses["value"].column if self.guesses else None
 
     @property
     def table(self) -> pd.DataFrame | None:
@@ -70,6 +81,7 @@ class Draft:
 
 class Drafting(Part):
     files: Files
+    meaning: Meaning
 
     censored = Choice(
         CENSORED_CHOICES, "missing", help="What values beyond a detection limit become."
@@ -82,13 +94,17 @@ class Drafting(Part):
         help="What the coordinates are in: a code such as 4326 for longitude and latitude, or a "
         "name such as WGS 84 / UTM zone 54N. Press Enter to apply it."
     )
-    value = Setting[Any](help="The variable to look at first.")
     key = Setting[Any](help="The column of the polygons that holds their codes or names.")
     table_key = Setting[Any](help="The column of the table that holds the same codes or names.")
+    time = Setting[Any](help="The table's column of periods. A polygon gets a row for each.")
+    where = Setting[Any](help="The levels to keep of the table, such as one sex.")
+    repeated = Choice(REPEATED_CHOICES, None, help="What to do with several rows for one polygon.")
 
     def follow(self, changed: Among) -> None:
         if changed(Files.layer, Files.encoding, Files.polygons, Files.polygon_layer):
-            self.x = self.y = self.value = self.key = self.table_key = None
+            self._forget_columns()
+        if changed(Drafting.key, Drafting.table_key):
+            self.time = self.where = self.repeated = None
         if changed(Files.polygons, Files.polygon_layer) and not changed(Files.source):
             self.crs = self.swap = None
 
@@ -107,8 +123,13 @@ class Drafting(Part):
     def _take(self, source: Source | None) -> None:
         self.files.source = source
         self.files.layer = self.files.encoding = self.files.decimal = None
-        self.x = self.y = self.value = self.key = self.table_key = None
         self.censored = self.sentinels = None
+        self._forget_columns()
+
+    def _forget_columns(self) -> None:
+        self.x = self.y = self.key = self.table_key = None
+        self.time = self.where = self.repeated = None
+        self.meaning.forget()
 
     @derived
     def _keys(self) -> tuple[Any, Any]:
@@ -118,26 +139,29 @@ class Drafting(Part):
 
     @derived
     def _built(self) -> gpd.GeoDataFrame:
+        raw, areas = self.files.raw, self.files.areas
         cells: dict[str, Any] = {"censored": self.censored, "sentinels": self.sentinels}
-        places = {"crs": self.crs, "swap": self.swap}
+        places: dict[str, Any] = {"crs": self.crs, "swap": self.swap}
         with for_visitor():
-            if self.files.areas is None:
-                data = self.files.raw.build(x=self.x, y=self.y, **places, **cells)
-            elif None in self._keys:
+            if areas is None:
+                return raw.build(x=self.x, y=self.y, **places, **cells)
+            key, table_key = self._keys
+            if key is None or table_key is None:
                 raise DataError("No two columns hold the same codes. Choose the keys to match.")
-            else:
-                data = join(
-                    self.files.areas.build(**places), self.files.raw.table(**cells), *self._keys
-                )
-        if "notices" in data.attrs:
-            data.attrs["notices"] = tuple(map(on_screen, data.attrs["notices"]))
-        if self.files.is_pasted:
-            # There is no file that code could read again.
-            data.attrs.pop("origin", None)
-        return data
+            rows: dict[str, Any] = {
+                "time": self.time,
+                "where": self.where,
+                "repeated": self.repeated,
+            }
+            return join(areas.build(**places), raw, key, table_key, **cells, **rows)
+
+    @derived
+    def _data(self) -> gpd.GeoDataFrame:
+        return _presented(self.meaning.applied_to(self._built), self.files.is_pasted)
 
     @derived
     def draft(self) -> Draft | None:
+        """All that is known of the data with the present choices, or why there are none."""
         if self.files.source is None:
             return None
         known: dict[str, Any] = {}
@@ -150,22 +174,40 @@ class Drafting(Part):
             known["raw"] = self.files.raw
             _ = self.files.raw.proposal
             known["keys"] = self._keys
-            known["data"] = data = self._built
+            known["data"] = data = self._data
             known["notices"] = tuple(data.attrs.get("notices", ()))
-            known["values"] = tuple(self._values(data))
+            known["roles"] = roles = Roles(data)
+            own = () if self.files.areas is None else self.files.areas.frame.columns
+            known["guesses"] = guesses(roles, own)
+            if isinstance(self.files.source, str) and self.meaning.value is None:
+                known["guesses"]["value"] = Guess(None, "An example opens on its usual variable.")
             with for_visitor():
                 return Draft(**known, frame=Frame.of(data))
         except DataError as error:
             asked = error.keyword if isinstance(error, AmbiguousError) else ""
-            return Draft(**known, error=str(error), asked=asked)
+            ways = error.remedies if isinstance(error, RepeatedKeys) else ()
+            return Draft(**known, error=str(error), asked=asked, ways=ways)
 
-    def _values(self, data: gpd.GeoDataFrame) -> list[Hashable]:
-        """List the variables, with those that a join brought first."""
-        own = () if self.files.areas is None else self.files.areas.frame.columns
-        return sorted(value_columns(data), key=lambda name: name in own)
+    def opens_on(self, draft: Draft) -> Hashable | None:
+        """Give the variable to open on, where the data alone would not lead to it."""
+        if self.meaning.value is not None or draft.areas is None or draft.roles is None:
+            return None if self.meaning.value is None else draft.value
+        rate = guess_rate(draft.roles)
+        return None if rate and rate[0] not in draft.areas.frame.columns else draft.value
 
-    def value_in(self, draft: Draft) -> Hashable | None:
-        """Give the chosen variable or the likeliest. An example opens on its usual one."""
-        if self.value in draft.values:
-            return self.value
-        return None if isinstance(self.files.source, str) else next(iter(draft.values), None)
+
+def _presented(data: gpd.GeoDataFrame, is_pasted: bool) -> gpd.GeoDataFrame:
+    """Word the notices for a visitor, and keep that and their roles when a remedy reads again."""
+    data, roles = data.copy(deep=False), data.attrs.get("roles")
+    data.attrs = {**data.attrs, "notices": tuple(map(on_screen, data.attrs.get("notices", ())))}
+    if is_pasted:
+        # There is no file that code could read again.
+        data.attrs.pop("origin", None)
+
+    def again(warning: Any) -> gpd.GeoDataFrame:
+        with for_visitor():
+            mended = warning.remedy.rereading.read()
+        mended.attrs |= {"roles": roles} if roles else {}
+        return _presented(mended, is_pasted)
+
+    return offer_rereading(data, again)

@@ -7,6 +7,7 @@ from .._live import offered
 from .._model import Dataless
 from .drafting import Drafting
 from .files import Files
+from .meaning import Meaning
 
 
 class Opening(Dataless):
@@ -24,10 +25,18 @@ class Opening(Dataless):
     y = Drafting.y
     swap = Drafting.swap
     crs = Drafting.crs
-    value = Drafting.value
     key = Drafting.key
     table_key = Drafting.table_key
+    time = Drafting.time
+    where = Drafting.where
+    repeated = Drafting.repeated
+    value = Meaning.value
+    cases = Meaning.cases
+    population = Meaning.population
+    expected = Meaning.expected
+    name = Meaning.name
+    date = Meaning.date
     draft = Drafting.draft
     start = offered(Drafting.start)
     join_table = offered(Drafting.join_table)
-    value_in = offered(Drafting.value_in)
+    opens_on = offered(Drafting.opens_on)

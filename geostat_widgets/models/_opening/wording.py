@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...core._messages import DataError, collecting_notices
+from ...core._messages import Caution, DataError, collecting_notices
 from ...geodata._reading import sealed
 
 _ON_SCREEN = {
@@ -18,6 +18,9 @@ _ON_SCREEN = {
     r"pass crs=4326": "type 4326 as the CRS",
     r"give the projected CRS with crs=": "type their CRS",
     r"Choose them with x= and y=, by name or number": "Choose x and y",
+    r"(?:Keep a row for each period|Pick one level|Add them up) with \w+=.*": (
+        "Choose what to do with the repeated rows."
+    ),
     r"Open it with gw\.load": "Open it with Open…, on its own",
 }
 
@@ -28,9 +31,10 @@ def on_screen(text: str) -> str:
     >>> on_screen("If so, pass swap=True.")
     'If so, tick Swap.'
     """
+    reworded = str(text)
     for pattern, words in _ON_SCREEN.items():
-        text = re.sub(pattern, words, text)
-    return text
+        reworded = re.sub(pattern, words, reworded)
+    return Caution(reworded, text.remedy) if isinstance(text, Caution) else reworded
 
 
 @contextmanager

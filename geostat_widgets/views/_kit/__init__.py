@@ -2,7 +2,7 @@
 
 from .bound import Block, Bound, M, Styled, View, dispose, set_class, undimmed
 from .layout import Folds, Page, Tabs, When, column, row
-from .notices import folded_notices
+from .notices import folded_notices, notice_lines
 from .raster import NOTHING, png, stamp_discs
 from .scripted import Scripted, script
 from .sensor import Sensor

@@ -1,10 +1,8 @@
 """The controls that say how a file is read. Each appears only where it has a say."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import ipywidgets
-import pandas as pd
 
 from ...core._messages import first_few
 from ...geodata._reading import Proposal
@@ -12,10 +10,11 @@ from ...models._live import Engine, Setting, ref
 from ...models._opening import ENCODINGS, Draft, Files, Opening
 from .._controls import Button, Checkbox, Dropdown, Options, Pick
 from .._kit import Block, hint, plain, row, set_class
+from .column_roles import numbered
 from .examples import AREA_EXAMPLES
 from .upload import Uploader
 
-_UNICODE_FORMATS = (".xlsx", ".gpkg", "parquet")
+_UNICODE_FORMATS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gpkg", "parquet")
 _CENSORED = {"missing": "missing", "the limit": "limit", "half the limit": "half", "zero": "zero"}
 
 
@@ -29,7 +28,6 @@ class Choices(Block):
             (lambda: opening.layer, "Sheet or layer", ()),
             (lambda: opening.x, "x", ()),
             (lambda: opening.y, "y", ()),
-            (lambda: opening.value, "Variable", ()),
             (lambda: opening.encoding, "Encoding", encodings),
             (lambda: opening.decimal, "Decimal mark", decimals),
             (lambda: opening.censored, "Values like <0.5 become", _CENSORED),
@@ -65,12 +63,15 @@ class Choices(Block):
         self._unjoin = Button(
             opening, "Undo join", "Drop the polygons.", lambda: opening.update(polygons=None)
         )
-        layer, x, y, value, encoding, decimal, censored, marks, *join = self._lists.values()
+        self._repeats = Dropdown(
+            lambda: opening.repeated, "Repeated rows", (), shows=None, change=self._settle_repeats
+        )
+        layer, x, y, encoding, decimal, censored, marks, *join = self._lists.values()
         joining = self._add_table, self._add_polygons, self._example_areas
         self.children = (
-            row(layer, x, y, self._swap, self._crs_box, value),
+            row(layer, x, y, self._swap, self._crs_box),
             row(censored, marks, decimal, encoding, *joining),
-            row(*join, self._unjoin),
+            row(*join, self._repeats, self._unjoin),
         )
 
     def show(self, draft: Draft) -> None:
@@ -85,9 +86,6 @@ class Choices(Block):
         if raw is None and opening.layer is not None:
             # A sheet that cannot be read must not take away the way to the others.
             self._offer(Opening.layer, True, opening.layer)
-        usual = {} if uploaded else {"its usual one": None}
-        variables = draft.values and usual | _numbered(draft.data, draft.values)
-        self._offer(Opening.value, draft.values, opening.value_in(draft), variables)
         is_text = uploaded and not draft.is_layer and (raw or draft.asked or opening.decimal)
         self._offer(Opening.decimal, is_text, opening.decimal)
         always_unicode = raw is not None and raw.name.lower().endswith(_UNICODE_FORMATS)
@@ -101,14 +99,15 @@ class Choices(Block):
             areas and areas.layer,
             areas and areas.layers,
         )
-        self._offer(Opening.key, areas and raw, draft.keys[0], areas and _numbered(areas.frame))
-        self._offer(Opening.table_key, areas and raw, draft.keys[1], raw and _numbered(raw.frame))
+        self._offer(Opening.key, areas and raw, draft.keys[0], areas and numbered(areas.frame))
+        self._offer(Opening.table_key, areas and raw, draft.keys[1], raw and numbered(raw.frame))
         joinable = raw is not None and not joining and not draft.is_polygons and not draft.is_layer
         self._reveal(self._add_table, draft.is_polygons and not joining)
         self._reveal(self._add_polygons, joinable or (joining and areas is None))
         self._example_areas.show(None)
         self._reveal(self._example_areas, joinable and draft.data is None)
         self._reveal(self._unjoin, joining)
+        self._show_repeats(draft)
         for name, control in self._lists.items():
             set_class(control, "gw-asked", name == draft.asked)
         for line in self.children:
@@ -123,7 +122,7 @@ class Choices(Block):
             (Opening.y, opening.y, proposed.y),
         ):
             self._offer(
-                axis, has_columns, usual if own is None else own, raw and _numbered(raw.frame)
+                axis, has_columns, usual if own is None else own, raw and numbered(raw.frame)
             )
         placed = draft.areas or raw
         own = not isinstance(opening.polygons or opening.source, str)
@@ -148,10 +147,27 @@ class Choices(Block):
     def _show_cells(self, draft: Draft) -> None:
         raw = draft.raw
         self._offer(Opening.censored, raw and raw.censored, self._opening.censored)
-        marks = sorted({mark for some in raw.sentinels.values() for mark in some}) if raw else []
-        label = f"{first_few((f'{mark:.10g}' for mark in marks), 2)} is read as"
+        found = sorted({mark for some in raw.sentinels.values() for mark in some}) if raw else []
+        marks = [f"{mark:.10g}" for mark in found] + ["(0, 0)"] * bool(raw and raw.proposal.zeros)
+        label = f"{first_few(marks, 2)} is read as"
         self._lists[Opening.sentinels.key].widget.description = label
         self._offer(Opening.sentinels, marks, self._opening.sentinels)
+
+    def _show_repeats(self, draft: Draft) -> None:
+        """List the ways on from a refusal, after what has been chosen already."""
+        opening = self._opening
+        made = [] if opening.time is None else [f"one row for each {opening.time}"]
+        made += [f"only {name} {level}" for name, level in (opening.where or {}).items()]
+        made += [] if opening.repeated is None else [opening.repeated]
+        undo = {"Start again": dict.fromkeys(["time", "where", "repeated"])} if made else {}
+        ways = {way.label: way.reading for way in draft.ways}
+        self._repeats.offer({", ".join(made) or "choose…": {}, **ways, **undo})
+        self._repeats.show({})
+        set_class(self._repeats, "gw-asked", bool(ways))
+        self._reveal(self._repeats, bool(ways or made))
+
+    def _settle_repeats(self, reading: dict[str, Any]) -> None:
+        self._opening.update(**reading)
 
     def _offer(
         self, setting: Setting[Any], wanted: object, value: Any, options: Any = None
@@ -174,13 +190,3 @@ def _quiet_uploader(label: str, tooltip: str, *handlers: Any) -> ipywidgets.Box:
     uploader = Uploader(label, tooltip, *handlers)
     uploader.note = ""
     return row(uploader)
-
-
-def _numbered(table: pd.DataFrame, names: Iterable[Any] | None = None) -> dict[str, Any]:
-    """Label columns by number and name, so that typing a number in the list jumps to it."""
-    wanted = None if names is None else set(names)
-    return {
-        f"{k} · {name}": name
-        for k, (name, kind) in enumerate(table.dtypes.items(), start=1)
-        if kind.name != "geometry" and (wanted is None or name in wanted)
-    }

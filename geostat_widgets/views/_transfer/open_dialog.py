@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from ...core._messages import counted
+from ...core._messages import Caution, counted
 from ...models._opening import Draft, Files, Opening
 from .._controls import Button, Dropdown
-from .._kit import View, column, plain, row, set_class, text
-from .._status import StatusBar
+from .._kit import View, column, notice_lines, plain, row, set_class, text
+from .._status import StatusBar, WarningList
 from .choices import Choices
+from .column_roles import ColumnRoles
 from .examples import EXAMPLES
 from .paste_box import PasteBox
 from .preview import Preview
@@ -18,8 +20,9 @@ from .upload import Uploader, uploads_allowed
 _WELCOME = (
     "<p><b>Drop a file here</b>, or use one of the three ways above.</p>"
     "<p>A table needs two columns of coordinates, or a code that matches a file of polygons.</p>"
-    "<p>CSV and other text tables · Excel (xlsx) · GSLIB · GeoJSON · GeoPackage · GeoParquet · "
-    "shapefile, zipped or all its files together · a saved analysis</p>"
+    "<p>CSV and other text tables · Excel and OpenDocument · dBASE · GSLIB · GeoPackage · "
+    "GeoParquet · GeoJSON, TopoJSON and Esri JSON · KML and KMZ · shapefile, zipped or all its "
+    "files together · a saved analysis</p>"
 )
 
 
@@ -57,25 +60,27 @@ class OpenDialog(View[Opening]):
         welcome = _WELCOME if uploads_allowed() else "Choose one of the examples."
         self._welcome, self._summary = text(welcome, "gw-welcome"), text(classes="gw-summary")
         self._choices, self._preview = Choices(opening), Preview()
-        self._said = text(classes="gw-said")
+        self._said, self._warnings = text(classes="gw-said"), WarningList(self._action_for)
+        self._roles = ColumnRoles(opening)
         self._open = Button(opening, "Open", "Analyse these data.", self._accept, primary=True)
         buttons = [self._open]
         if on_cancel is not None:
             buttons.append(Button(opening, "Cancel", "Leave all as it was.", self._cancel))
-        self._work = column(self._choices, self._preview, classes="gw-work")
+        self._work = column(self._choices, self._roles, self._preview, classes="gw-work")
         self._lay_out(
             row(text("<b>Open data</b>"), self.uploader, self.paste_box, self._examples),
             StatusBar(opening),
             self._summary,
+            self._warnings,
             self._said,
             self._work,
             self._welcome,
             row(*buttons, classes="gw-dialog-foot"),
         )
-        self._watch(lambda: (opening.draft, opening.value), self._show, self._dim)
+        self._watch(lambda: (opening.draft,), self._show, self._dim)
         self._scheduler.settle(1.0)
 
-    def _show(self, draft: Draft | None, _value: Any) -> None:
+    def _show(self, draft: Draft | None) -> None:
         self._draft, source = draft, self.model.source
         self._examples.show(source if isinstance(source, str) else None)
         if self._pasted and not Files.of(self.model).is_pasted:
@@ -90,8 +95,15 @@ class OpenDialog(View[Opening]):
         self._reveal(self._choices, draft is not None and draft.saved is None)
         if draft is not None and draft.saved is None:
             self._choices.show(draft)
-        self._preview.show(draft or Draft(), draft and self.model.value_in(draft))
+        draft = draft or Draft()
+        self._warnings.show(self.model, [n for n in draft.notices if isinstance(n, Caution)])
+        self._roles.show(draft)
+        self._preview.show(draft)
         self._dim(False)
+
+    def _action_for(self, warning: Caution) -> Callable[[], object] | None:
+        reading = warning.remedy and warning.remedy.reading
+        return partial(self.model.update, **reading) if reading else None
 
     def _dim(self, stale: bool) -> None:
         for part in (self._summary, self._said, self._preview, self._welcome):
@@ -108,7 +120,7 @@ class OpenDialog(View[Opening]):
             if draft.saved is not None:
                 self._on_open(draft.saved, None)
             else:
-                self._on_open(draft.data, self.model.value_in(draft))
+                self._on_open(draft.data, self.model.opens_on(draft))
         finally:
             self._open.widget.description = "Open"
         self._forget()
@@ -141,7 +153,4 @@ def _summary(draft: Draft) -> str:
 
 def _said(draft: Draft) -> str:
     error = f'<p class="gw-errors" role="alert">{plain(draft.error)}</p>' if draft.error else ""
-    # What may put the data in the wrong place comes before what was merely tidied.
-    notices = sorted(draft.notices, key=lambda notice: not re.search("Swap|CRS|^Unmatched", notice))
-    items = "".join(f"<li>{plain(notice)}</li>" for notice in notices)
-    return error + (f"<ul>{items}</ul>" if items else "")
+    return error + notice_lines(n for n in draft.notices if not isinstance(n, Caution))

@@ -9,6 +9,7 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...geodata._frame import Frame
+from ...geodata._roles import Roles
 from ...geodata._tables import numbers_in
 from ...models._opening import Draft
 from .._colors import BLUE, ColorScale
@@ -29,13 +30,13 @@ class Preview(Block):
         self._layer: PointLayer | PolygonLayer | None = None
         self.children: tuple[Any, ...] = (self._table, self._nowhere)
 
-    def show(self, draft: Draft, value: Hashable | None) -> None:
+    def show(self, draft: Draft) -> None:
         set_class(self, "gw-hidden", draft.table is None)
         if draft.table is not None:
-            self._show_table(draft.table)
+            self._show_table(draft.table, draft.roles)
         set_class(self._nowhere, "gw-hidden", draft.frame is not None)
         if draft.frame is not None:
-            self._show_map(draft, value)
+            self._show_map(draft, draft.value)
         if self._map is not None:
             set_class(self._map, "gw-hidden", draft.frame is None)
 
@@ -72,7 +73,7 @@ class Preview(Block):
         self._map.fit(extent)
         return self._map
 
-    def _show_table(self, table: pd.DataFrame) -> None:
+    def _show_table(self, table: pd.DataFrame, roles: Roles | None) -> None:
         shown = [k for k, kind in enumerate(table.dtypes) if kind.name != "geometry"][:_COLUMNS]
         top = pd.DataFrame(table).iloc[:_ROWS, shown]
         headings = [
@@ -82,6 +83,9 @@ class Preview(Block):
             [label, *map(_cell, cells)]
             for label, *cells in top.astype(object).itertuples(name=None)
         ]
+        if roles is not None:
+            rows.insert(0, ["Taken as", *(roles[name].role for name in top)])
+        set_class(self, "gw-with-roles", roles is not None)
         # Coordinates need their digits, to be checked against the file.
         self._table.show(
             [("Row", "The number that notices use."), *headings], rows, digits=7, padded=False

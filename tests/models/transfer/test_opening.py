@@ -9,7 +9,7 @@ import pytest
 import geostat_widgets as gw
 from geostat_widgets.geodata import _reading
 from geostat_widgets.geodata._reading import Upload
-from geostat_widgets.models._opening import Opening, on_screen
+from geostat_widgets.models._opening import NO_COLUMN, Opening, on_screen
 
 pytestmark = pytest.mark.filterwarnings("error::geostat_widgets.DataNotice")
 
@@ -21,7 +21,9 @@ def opened(content, name="a.csv"):
 
 
 def test_no_remedy_of_the_reader_asks_a_visitor_for_a_keyword():
-    keyword = re.compile(r"\b(?:x|y|crs|layer|encoding|decimal|censored|sentinels|swap)=(?!\{)")
+    keyword = re.compile(
+        r"\b(?:x|y|crs|layer|encoding|decimal|censored|sentinels|swap|time)=(?!\{)"
+    )
     left = []
     for file in Path(_reading.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
@@ -56,9 +58,9 @@ def test_another_sheet_gets_proposals_of_its_own():
     opening = opened(content.getvalue())
     assert "Choose x and y" in opening.draft.error
     opening.update(x=1, y="b")
-    assert opening.value_in(opening.draft) == "z"
+    assert opening.draft.value == "z"
     opening.layer = "two"
-    assert (opening.draft.crs_code, opening.value_in(opening.draft)) == ("EPSG:4326", "w")
+    assert (opening.draft.crs_code, opening.draft.value) == ("EPSG:4326", "w")
 
 
 def test_a_join_made_on_screen_is_made_again_by_its_code(rerun, assert_same):
@@ -67,7 +69,47 @@ def test_a_join_made_on_screen_is_made_again_by_its_code(rerun, assert_same):
     opening = opened(content := f"code;rate\n{rows}".encode(), "rates.csv")
     opening.update(polygons="nc_sids", decimal=",")
     draft = opening.draft
-    assert (draft.keys, opening.value_in(draft)) == (("FIPS", "code"), "rate")
+    assert (draft.keys, opening.opens_on(draft)) == (("FIPS", "code"), "rate")
     Path("rates.csv").write_bytes(content)
     model = gw.AreaModel(draft.data, "rate")
     assert_same(rerun(model).data, model.data)
+
+
+def long_table():
+    codes = gw.datasets.nc_sids()["FIPS"]
+    rows = [
+        f"{code},{year},{sex},{k + year % 10 + 100 * (sex == 'M')}\n"
+        for k, code in enumerate(codes)
+        for year in (2021, 2022)
+        for sex in "FM"
+    ]
+    return f"code,year,sex,deaths\n{''.join(rows)}".encode()
+
+
+def test_repeated_keys_are_refused_with_ways_on_that_the_code_repeats(rerun, assert_same):
+    opening = opened(content := long_table(), "long.csv")
+    opening.update(polygons="nc_sids", key="FIPS", table_key="code")
+    assert "=" not in opening.draft.error and "repeated rows" in opening.draft.error
+    for label in ("One row for each year", "Sum them"):
+        opening.update(**next(way.reading for way in opening.draft.ways if way.label == label))
+    data = opening.draft.data
+    assert (len(data), data["year"][:2].tolist()) == (200, [2021, 2022])
+    assert data["deaths"][:4].tolist() == [102, 104, 104, 106]
+    Path("long.csv").write_bytes(content)
+    model = gw.AreaModel(data, "deaths")
+    with pytest.warns(gw.DataNotice):
+        assert_same(rerun(model).data, model.data)
+
+
+def test_the_roles_that_a_visitor_chooses_go_with_the_data_and_into_the_code():
+    rows = "".join(f"{k},{k * k % 7},{k % 3},{k % 5},{900 + k * k}\n" for k in range(12))
+    opening = opened(f"x,y,cases,deaths,population\n{rows}".encode())
+    assert opening.draft.guesses["cases"].column == "cases"
+    opening.update(cases="deaths", population=NO_COLUMN)
+    draft = opening.draft
+    assert draft.data.attrs["roles"] == {"cases": "deaths", "population": None}
+    assert (draft.guesses["cases"].column, draft.guesses["population"].column) == ("deaths", None)
+    code = gw.KrigingModel(draft.data, "deaths").to_python()
+    assert 'data.attrs["roles"] = {"cases": "deaths", "population": None}' in code
+    opening.start(opening.source)
+    assert "roles" not in opening.draft.data.attrs
