@@ -14,9 +14,8 @@ from shapely import box
 
 import geostat_widgets as gw
 from geostat_widgets.models._live import Engine
-from geostat_widgets.views import _transfer
 from geostat_widgets.views._kit.bound import descendants
-from geostat_widgets.views._transfer.upload import Uploader
+from geostat_widgets.views._transfer.upload import Uploader, uploads_allowed
 
 AREA_PANELS = ("Areas", "Autocorrelation", "Scan", "Power", "Change zones")
 
@@ -191,7 +190,7 @@ def test_forbidden_uploads_are_refused_by_the_kernel_until_the_dashboard_closes(
             from_page(uploader, method="custom", content=offer)
             assert uploader._transfer is None
         assert "takes no uploads" in Engine.of(board._shown.model).scheduler.status.errors[0]
-    assert _transfer.uploads_allowed
+    assert uploads_allowed()
 
 
 @pytest.mark.parametrize(("hide", "message"), [("legend", "hide"), ("data", "needs data")])
@@ -199,7 +198,7 @@ def test_a_refused_dashboard_leaves_nothing_behind(hide, message):
     before = set(live_widgets)
     with pytest.raises(gw.DataError, match=message):
         gw.explore(hide=hide, uploads=False)
-    assert set(live_widgets) == before and _transfer.uploads_allowed
+    assert set(live_widgets) == before and uploads_allowed()
 
 
 def test_a_preset_gives_its_name_to_the_chooser_and_to_downloads():

@@ -37,8 +37,9 @@ def by_name(kind):
 def test_a_model_is_no_tower_and_each_of_its_parts_can_be_built_alone(kind):
     assert sum(base.__module__.startswith("geostat_widgets") for base in kind.__mro__) <= 3
     model = MAKERS[kind]()
-    engine, data = Engine.of(model), None if kind is Opening else model.data
-    for part in engine.parts:
+    data = None if kind is Opening else model.data
+    data = gw.datasets.meuse() if kind is SandboxModel else data
+    for part in Engine.of(model).parts:
         alone = type(part).alone(data)
         assert type(alone) is type(part) and Engine.of(alone).face is None
 
