@@ -55,7 +55,7 @@ def test_an_untidy_file_is_previewed_put_right_and_opened(dialog, tmp_path):
     table = {"経度": stations["lat"], "緯度": stations["lon"], "<b>濃度": stations["pm10"]}
     table["cd"] = ["<0.5", "1.5", "-9999"] * 23
     pd.DataFrame(table).to_csv(path := tmp_path / "観測.csv", index=False, encoding="cp932")
-    upload(dialog, "Choose a file…", path, until="If so, tick Swap")
+    upload(dialog, "Choose a file…", path, until="If so, swap them")
     assert "3 · <b>濃度" in dialog.text(".gw-table")
     expect(dialog.visible(".gw-map img.leaflet-image-layer")).to_have_count(1, **WAIT)
     assert dialog.fits()
@@ -73,6 +73,17 @@ def test_an_untidy_file_is_previewed_put_right_and_opened(dialog, tmp_path):
     assert dialog.ask(f"({model}.value, {model}.data.crs.to_epsg())") == ("cd", 4258)
     assert dialog.ask(f"{model}.data.geometry.x.tolist()") == stations["lon"].tolist()
     assert dialog.ask(f"{model}.data.cd.fillna(-1).tolist()[:3]") == [0.25, 1.5, -1]
+
+
+def test_a_warning_stands_beside_the_result_until_its_button_is_pressed(voila, tmp_path):
+    stations = gw.datasets.pm10()
+    table = {"x": stations["lon"], "y": stations["lat"], "pm10": stations["pm10"]}
+    pd.DataFrame(table).to_csv(path := tmp_path / "stations.csv", index=False)
+    with voila.show(f"board = gw.explore({str(path)!r}); board") as screen:
+        assert "look like degrees" in screen.text(".gw-side .gw-warnings") and screen.fits()
+        screen.press("Read as longitude and latitude")
+        assert screen.ask("board.model.data.crs.to_epsg()") == 4326
+        assert "look like degrees" not in screen.text()
 
 
 def test_pasted_cells_ask_for_their_decimal_mark(dialog):

@@ -175,10 +175,11 @@ def combined(
             )
             break
     doubts = {
-        "is the same in all rows of a key, as a population may be": alike,
-        "holds fractions, as a rate does": fractions,
-        "lacks some of its values": partial,
+        "one value in all rows of a key, as a population may have": alike,
+        "fractions, as a rate has": fractions,
+        "gaps": partial,
     }
-    if said := [f"{columns_named(names)} {why}" for why, names in doubts.items() if names]:
-        warn(f"Sums may mislead: {'; '.join(said)}. Pick one level, or combine the rows yourself.")
+    if said := [f"{why}, in {columns_named(names)}" for why, names in doubts.items() if names]:
+        advice = "Pick one level, or combine the rows yourself."
+        warn(f"Sums may mislead. The table has {'; '.join(said)}. {advice}")
     return result.drop(columns=dropped)

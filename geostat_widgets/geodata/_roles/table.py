@@ -46,7 +46,9 @@ class Roles:
         self.areas, self.points = bool(dimension == 2), bool(dimension == 0)
         self._columns: dict[Hashable, Column] = {}
         units = table.attrs.get("units") or {}
-        for name, cells in self.table.items():
+        # What a visitor joined to the polygons is what they came to look at.
+        joined = table.attrs.get("joined", ())
+        for name, cells in sorted(self.table.items(), key=lambda item: item[0] not in joined):
             if cells.dtype.name != "geometry" and name not in self._columns:
                 hints = hints_in(str(name), str(units.get(name) or unit_in(name) or ""))
                 sample = Sample(cells, rows)

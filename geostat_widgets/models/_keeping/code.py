@@ -47,8 +47,9 @@ def to_python(model: HasTraits) -> str:
     units = dataset.data.attrs.get("units")
     if units and "gpd" in writer.needs:
         data += f'\ndata.attrs["units"] = {writer.code_or(units, "{}")}'
-    if roles := dataset.as_read.attrs.get("roles"):
-        data += f'\ndata.attrs["roles"] = {writer.code_or(roles, "{}")}'
+    for name in ("roles", "joined"):
+        if about := dataset.as_read.attrs.get(name):
+            data += f'\ndata.attrs["{name}"] = {writer.code_or(about, "{}")}'
     settings = [
         f"{name}={writer.code_or(value, f'saved.{name}')}"
         for name, value in needed_settings(model).items()

@@ -157,7 +157,11 @@ class Drafting(Part):
 
     @derived
     def _data(self) -> gpd.GeoDataFrame:
-        return _presented(self.meaning.applied_to(self._built), self.files.is_pasted)
+        data, areas = self._built, self.files.areas
+        about: dict[str, Any] = {"roles": chosen} if (chosen := self.meaning.chosen) else {}
+        if areas is not None:
+            about["joined"] = tuple(n for n in data if n not in (*areas.frame, data.geometry.name))
+        return _presented(data, about, self.files.is_pasted)
 
     @derived
     def draft(self) -> Draft | None:
@@ -177,8 +181,7 @@ class Drafting(Part):
             known["data"] = data = self._data
             known["notices"] = tuple(data.attrs.get("notices", ()))
             known["roles"] = roles = Roles(data)
-            own = () if self.files.areas is None else self.files.areas.frame.columns
-            known["guesses"] = guesses(roles, own)
+            known["guesses"] = guesses(roles)
             if isinstance(self.files.source, str) and self.meaning.value is None:
                 known["guesses"]["value"] = Guess(None, "An example opens on its usual variable.")
             with for_visitor():
@@ -193,21 +196,19 @@ class Drafting(Part):
         if self.meaning.value is not None or draft.areas is None or draft.roles is None:
             return None if self.meaning.value is None else draft.value
         rate = guess_rate(draft.roles)
-        return None if rate and rate[0] not in draft.areas.frame.columns else draft.value
+        return None if rate and rate[0] not in draft.areas.frame else draft.value
 
 
-def _presented(data: gpd.GeoDataFrame, is_pasted: bool) -> gpd.GeoDataFrame:
-    """Word the notices for a visitor, and keep that and their roles when a remedy reads again."""
-    data, roles = data.copy(deep=False), data.attrs.get("roles")
-    data.attrs = {**data.attrs, "notices": tuple(map(on_screen, data.attrs.get("notices", ())))}
+def _presented(data: gpd.GeoDataFrame, about: dict[str, Any], is_pasted: bool) -> gpd.GeoDataFrame:
+    """Word the notices for a visitor and add ``about`` to the attrs, also after a remedy."""
+    data, notices = data.copy(deep=False), tuple(map(on_screen, data.attrs.get("notices", ())))
+    data.attrs = {**data.attrs, **about, "notices": notices}
     if is_pasted:
         # There is no file that code could read again.
         data.attrs.pop("origin", None)
 
     def again(warning: Any) -> gpd.GeoDataFrame:
         with for_visitor():
-            mended = warning.remedy.rereading.read()
-        mended.attrs |= {"roles": roles} if roles else {}
-        return _presented(mended, is_pasted)
+            return _presented(warning.remedy.rereading.read(), about, is_pasted)
 
     return offer_rereading(data, again)

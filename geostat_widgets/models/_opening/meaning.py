@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import geopandas as gpd
-
 from ...geodata._roles import (
     Guess,
     Roles,
@@ -13,7 +11,6 @@ from ...geodata._roles import (
     guess_population,
     guess_time,
     guess_value,
-    numeric_columns,
 )
 from .._live import Part, Setting
 
@@ -32,28 +29,21 @@ class Meaning(Part):
     def forget(self) -> None:
         self.value = self.cases = self.population = self.expected = self.name = self.date = None
 
-    def applied_to(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-        """Give the data with the choices in ``attrs["roles"]``, where every panel finds them."""
+    @property
+    def chosen(self) -> dict[str, Any]:
+        """The choices as ``attrs["roles"]`` holds them, where every panel finds them."""
         choices = {"value": self.value, "cases": self.cases, "population": self.population}
         choices |= {"expected": self.expected, "name": self.name, "time": self.date}
-        chosen = {
+        return {
             role: None if column == NO_COLUMN else column
             for role, column in choices.items()
             if column is not None
         }
-        if chosen:
-            data = data.copy(deep=False)
-            data.attrs = {**data.attrs, "roles": chosen}
-        return data
 
 
-def guesses(roles: Roles, own_columns: Any) -> dict[str, Guess]:
-    """Give the column for each setting. A variable that a join brought beats the polygons' own."""
+def guesses(roles: Roles) -> dict[str, Guess]:
+    """Give the column for each setting."""
     cases, value = guess_cases(roles), guess_value(roles)
-    fit = ("measurement", "count", "rate", "population")
-    brought = [n for n in numeric_columns(roles) if n not in own_columns and roles[n].role in fit]
-    if "value" not in roles.chosen and value.column in own_columns and brought:
-        value = Guess(brought[0], f"{brought[0]} came with the table.")
     found = {"value": value, "cases": cases, "name": guess_name(roles), "date": guess_time(roles)}
     baselines = {"population": guess_population, "expected": guess_expected}
     for role, guess in baselines.items():

@@ -14,8 +14,9 @@ _ON_SCREEN = {
     r'Name the decimal mark: decimal="\." or decimal=","': "Choose the Decimal mark",
     r" Choose with censored=: [a-z, ]+\.": "",
     r' \(sentinels="keep" keeps them\)': "",
+    r"If so, pass swap=True": "If so, swap them",
     r"pass swap=True": "tick Swap",
-    r"pass crs=4326": "type 4326 as the CRS",
+    r"pass crs=4326": "read them as such",
     r"give the projected CRS with crs=": "type their CRS",
     r"Choose them with x= and y=, by name or number": "Choose x and y",
     r"(?:Keep a row for each period|Pick one level|Add them up) with \w+=.*": (
@@ -29,7 +30,7 @@ def on_screen(text: str) -> str:
     """Reword a message of the reader for somebody who writes no code.
 
     >>> on_screen("If so, pass swap=True.")
-    'If so, tick Swap.'
+    'If so, swap them.'
     """
     reworded = str(text)
     for pattern, words in _ON_SCREEN.items():

@@ -95,6 +95,7 @@ def test_repeated_keys_are_refused_with_ways_on_that_the_code_repeats(rerun, ass
     data = opening.draft.data
     assert (len(data), data["year"][:2].tolist()) == (200, [2021, 2022])
     assert data["deaths"][:4].tolist() == [102, 104, 104, 106]
+    assert (opening.draft.guesses["cases"].column, opening.draft.value) == ("deaths", "deaths")
     Path("long.csv").write_bytes(content)
     model = gw.AreaModel(data, "deaths")
     with pytest.warns(gw.DataNotice):
