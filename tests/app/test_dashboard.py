@@ -15,6 +15,7 @@ from shapely import box
 import geostat_widgets as gw
 from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import descendants
+from geostat_widgets.views._transfer import ExportMenu
 from geostat_widgets.views._transfer.upload import Uploader, uploads_allowed
 
 AREA_PANELS = ("Areas", "Autocorrelation", "Scan", "Power", "Change zones")
@@ -205,6 +206,6 @@ def test_a_preset_gives_its_name_to_the_chooser_and_to_downloads():
     with closing(gw.explore(gw.datasets.boston_tracts())) as board:
         board.show("Change zones")
         board.panel._open(gw.ArealModel.from_preset("tokyo", zones=20, method="constant"))
-        menu = next(w for w in descendants(board.panel) if isinstance(w, _transfer.ExportMenu))
+        menu = next(w for w in descendants(board.panel) if isinstance(w, ExportMenu))
         assert board._chooser.value == "Tokyo example"
         assert menu._name("Result", ".csv") == "tokyo-example-result.csv"
