@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from geostat_widgets import DataError, join
-from geostat_widgets.geodata._reading.joining import propose_keys
+from geostat_widgets.geodata._reading import propose_keys
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 
