@@ -9,15 +9,31 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
-from ..core._messages import DataError
+from ..core._messages import Caution
 from ..geodata._origin import origin_of
-from ..geodata._reading import find_column, read, value_columns
+from ..geodata._reading import find_column, read
+from ..geodata._roles import (
+    Roles,
+    choices_in,
+    guess_analysis,
+    guess_cases,
+    guess_kind,
+    guess_rate,
+    guess_value,
+    numeric_columns,
+)
 from ..geodata._tables import numbers_in
 from ..models._keeping import is_saved, public_type
 from ..models._live import Engine
 from ..models._model import Model, load
 from ..panels._panel import FIRST_MODELS, Panel
 from ._examples import EXAMPLES, Example
+
+_NOTHING_TO_MAP = (
+    "No column of these areas holds a measurement, so the map shows only where they lie. "
+    "Join a table of values to them."
+)
+_FOR_POINTS = {"counts": "Scan", "samples": "Kriging", "events": "Point pattern"}
 
 
 @dataclass(frozen=True)
@@ -26,11 +42,34 @@ class Contents:
 
     areas: bool
     numbers: bool
+    regions: bool
+    """Polygons, or points that stand for regions with cases and a population."""
+    cases: bool
+    first: str
+    """The title of the panel that suits best."""
 
     @classmethod
-    def of(cls, data: gpd.GeoDataFrame) -> "Contents":
+    def of(cls, data: gpd.GeoDataFrame, value: Any = None) -> "Contents":
+        roles = Roles(data)
         areas = bool((shapely.get_dimensions(data.geometry.values) == 2).any())
-        return cls(areas, bool(value_columns(data)))
+        analysis, cases = guess_analysis(roles), guess_cases(roles).column
+        if areas:
+            has_variable = value is not None or guess_value(roles).column is not None
+            first = "Areas" if has_variable or guess_rate(roles) else "Change zones"
+        elif value is None:
+            first = _FOR_POINTS[analysis.answer]
+        else:
+            first = "Scan" if analysis.answer == "counts" and value == cases else "Kriging"
+        regions = areas or "counts" in (analysis.answer, *analysis.others)
+        numbers = value is not None or bool(numeric_columns(roles))
+        return cls(areas, numbers, regions, cases is not None or _counts(roles, value), first)
+
+
+def _counts(roles: Roles, value: Any) -> bool:
+    """Tell whether the variable that a user named could be the cases of a scan."""
+    if value is None or roles[value].role in ("population", "expected", "size"):
+        return False
+    return guess_kind(roles, value).answer == "count"
 
 
 @dataclass(frozen=True)
@@ -45,24 +84,28 @@ class Entry:
         return getattr(import_module(__name__.partition(".")[0]), f"{self.name}Panel")
 
     def first_model(self, data: gpd.GeoDataFrame, value: Any) -> Model:
+        if self.name == "Scan" and not _counts(Roles(data), value):
+            value = None
         return FIRST_MODELS[self.panel](data, value)
-
-
-def _valued_areas(contents: Contents) -> bool:
-    return contents.areas and contents.numbers
 
 
 PANELS = {
     "Kriging": Entry(
         "Kriging", "Map a variable between its samples.", lambda c: c.numbers and not c.areas
     ),
-    "Areas": Entry("Area", "Map areas by class, and find those that stand out.", _valued_areas),
+    "Areas": Entry(
+        "Area",
+        "Map areas by class, and find those that stand out.",
+        lambda c: c.areas and c.numbers,
+    ),
     "Autocorrelation": Entry(
         "Autocorrelation", "Test whether neighbours are alike, and where.", lambda c: c.numbers
     ),
-    "Scan": Entry("Scan", "Search for clusters of cases.", _valued_areas),
-    "Power": Entry("Power", "Plant a cluster, and see how well scans find it.", _valued_areas),
-    "Change zones": Entry("Areal", "Move values from these zones to others.", _valued_areas),
+    "Scan": Entry("Scan", "Search for clusters of cases.", lambda c: c.regions and c.cases),
+    "Power": Entry(
+        "Power", "Plant a cluster, and see how well scans find it.", lambda c: c.regions
+    ),
+    "Change zones": Entry("Areal", "Move values from these zones to others.", lambda c: c.areas),
     "Point pattern": Entry(
         "PointPattern", "See where events crowd, and around what.", lambda c: not c.areas
     ),
@@ -94,18 +137,19 @@ class Start:
         data = source.data if ready_made else read(source)
         if value is not None:
             numbers_in(data, value := find_column(data, value))
-        contents, example = Contents.of(data), _example_of(data, even_if_edited=preset)
+        contents, example = Contents.of(data, value), _example_of(data, even_if_edited=preset)
         suited = [title for title, entry in PANELS.items() if entry.suits(contents)]
         if ready_made:
             model, kind = source, public_type(source).__name__.removesuffix("Model")
             first = next(title for title, entry in PANELS.items() if entry.name == kind)
             if value is not None:
                 model.update(value=value)
-        elif suited:
-            first = example.panel if example is not None and value is None else suited[0]
-            model = PANELS[first].first_model(data, value)
         else:
-            raise DataError("These areas have no column of numbers. Join a table to them.")
+            as_bundled = example is not None and value is None and not choices_in(data)
+            first = example.panel if example and as_bundled else contents.first
+            model = PANELS[first].first_model(data, value)
+            if first == contents.first == "Change zones":
+                Engine.of(model).note([Caution(_NOTHING_TO_MAP)])
         titles = [title for title in PANELS if title in (first, *suited)]
         if ready_made and not preset:
             return cls(model, first, titles, data, value, "The analysis", False)

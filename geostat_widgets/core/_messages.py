@@ -63,6 +63,15 @@ def warn(text: str, remedy: Remedy | None = None) -> None:
     notify(Caution(text, remedy))
 
 
+def pass_on(layer: str, notices: Iterable[str]) -> None:
+    """Repeat another layer's notices under its name, each at its rank.
+
+    A remedy is left behind: it would act on the main data.
+    """
+    for text in notices:
+        (warn if isinstance(text, Caution) else notify)(f"{layer}: {text}")
+
+
 @contextmanager
 def collecting_notices() -> Iterator[list[str]]:
     """Gather the notices that this thread gives inside the block."""

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import FloatArray, IntArray
 from ._classes import as_reals
-from ._messages import DataError, counted, first_few, notify
+from ._messages import DataError, Remedy, counted, first_few, notify, warn
 
 Labels = Sequence[object] | None
 _IF_A_CODE = "If that is a code for a suppressed value, mark it as missing."
@@ -28,7 +28,7 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, *, labels: Labels = None
     if len(zero):
         notify(f"The denominator is 0 in {name_rows(zero, labels)}, so there is no ratio there.")
     if len(negative := np.flatnonzero(bottom < 0)):
-        notify(f"The denominator is negative in {name_rows(negative, labels)}. {_IF_A_CODE}")
+        warn(f"The denominator is negative in {name_rows(negative, labels)}. {_IF_A_CODE}")
     return top / np.where(bottom == 0, np.nan, bottom)
 
 
@@ -58,9 +58,10 @@ def empirical_bayes(
     spread = np.average((rate[known] - overall) ** 2, weights=people[known])
     true_spread = spread - overall / people[known].mean()
     if true_spread <= 0:
-        notify(
+        warn(
             "The rates differ no more than chance would make them, so smoothing gives every area "
-            "the overall rate. It needs counts of events, not shares or averages."
+            "the overall rate. It needs counts of events, not shares or averages.",
+            Remedy("Do not smooth", {"smoothing": False}),
         )
         return np.where(known, overall, np.nan)
     trust = true_spread * people / (true_spread * people + overall)

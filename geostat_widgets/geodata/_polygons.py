@@ -8,7 +8,7 @@ import shapely
 from shapely import GeometryType
 
 from ..core._arrays import BoolArray, IntArray
-from ..core._messages import DataError, counted, first_few, notify
+from ..core._messages import DataError, counted, first_few, notify, warn
 from ._reading import recording
 
 _POLYGONS = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
@@ -135,7 +135,7 @@ def _report_faces(
 ) -> None:
     held = np.bincount(face, minlength=len(faces))
     if (held > 1).any():
-        notify(
+        warn(
             f"{counted(int((held > 1).sum()), 'face holds', 'faces hold')} more than one label "
             f"({first_few(labels.index[label[held[face] > 1]])}), and each label gets the whole "
             "face. Look for a gap in the boundary between them."

@@ -57,7 +57,7 @@ class Model(HasTraits, metaclass=_Face):
         engine.exports = {title: result.cell(engine) for title, result in self._exports.items()}
         super().__init__()
         self._take(data)
-        self.update(**engine.with_defaults(settings))
+        engine.begin(settings)
 
     def _take(self, data: Any) -> None:
         Engine.of(self).take(data)

@@ -3,14 +3,18 @@
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 
 from .. import datasets, views
 from ..geodata._reading import read
+from ..geodata._roles import Roles, guess_ratio
+from ..geodata._tables import numbers_in
 from ..models._atlas import AreaModel
 from ..models._model import Model
 from ..views._atlas import ShadeControls
 from ..views._kit import Folds, M, Tabs, column
 from ..views._map import with_card
+from ._opening import on_any_variable
 from ._panel import Panel, Screen
 
 _EXAMPLES: dict[str, dict[str, Any]] = {
@@ -23,6 +27,12 @@ _EXAMPLES: dict[str, dict[str, Any]] = {
 }
 
 
+def _per(data: gpd.GeoDataFrame, cases: Any, population: Any) -> int:
+    """Choose the scale at which the overall rate is at least 1."""
+    seen, people = (np.nansum(numbers_in(data, name)) for name in (cases, population))
+    return next((per for per in (1, 100, 1000, 10_000) if per * seen >= people), 100_000)
+
+
 class VariablePanel(Panel[M]):
     """What the two panels of one variable share, so that they open on the same one."""
 
@@ -33,11 +43,17 @@ class VariablePanel(Panel[M]):
     @classmethod
     def _first_model(cls, data: Any, value: Any = None) -> Model:
         data = read(data)
-        preset = _EXAMPLES.get(data.attrs.get("dataset"), {})
+        roles, preset = Roles(data), _EXAMPLES.get(data.attrs.get("dataset"), {})
         columns = {preset[name] for name in ("value", "denominator") if name in preset}
-        if value is None and columns <= set(data.columns):
+        is_own = roles.chosen.keys() & {"value", "cases", "population", "expected"}
+        if value is None and not is_own and preset and columns <= set(data.columns):
             return cls._model_type(data, **preset)
-        return super()._first_model(data, value)
+        cases, baseline = guess_ratio(roles)
+        # The count at a centroid says little without its population.
+        if baseline is not None and (value is None or (roles.points and value == cases.column)):
+            is_people = roles[baseline].role == "population"
+            return cls._model_type(data, per=_per(data, cases.column, baseline) if is_people else 1)
+        return on_any_variable(lambda value: cls._model_type(data, value=value), roles, value)
 
 
 class AreaPanel(VariablePanel[AreaModel]):

@@ -6,11 +6,13 @@ import geopandas as gpd
 
 from .. import datasets, views
 from ..core._transforms import suggested_transform
-from ..geodata._reading import find_column, read, value_columns
+from ..geodata._reading import find_column, read
+from ..geodata._roles import Roles, guess_measurement
 from ..geodata._tables import numbers_in
 from ..models._kriging import KrigingModel
 from ..views._kit import Folds, Page, Tabs, When, column
 from ..views._map import with_card
+from ._opening import on_any_variable
 from ._panel import Panel, Screen
 
 _DAILY_PM10_LIMIT = 50
@@ -34,17 +36,24 @@ class KrigingPanel(Panel[KrigingModel]):
     @classmethod
     def _first_model(cls, data: Any, value: Any = None) -> KrigingModel:
         data = read(data)
-        name = data.attrs.get("dataset")
+        name, roles = data.attrs.get("dataset"), Roles(data)
+        value = roles.chosen.get("value") if value is None else value
         settings = {k: v for k, v in _EXAMPLES.get(name, {}).items() if v in data.columns}
         if name == "pm10_daily" and value in (None, "pm10"):
             settings["threshold"] = _DAILY_PM10_LIMIT
         if name == "meuse" and data.crs == "EPSG:28992":
             settings |= {"outline": datasets.meuse_area(), "grid": datasets.meuse_grid()}
-        value = value or settings.get("value") or next(iter(value_columns(data)), None)
-        if value is not None:
-            transform = suggested_transform(numbers_in(data, find_column(data, value)))
-            settings |= {"value": value, "transform": transform}
-        return KrigingModel(data, **settings)
+        if "time" in roles.chosen:
+            settings.pop("time", None)
+        usual = settings.pop("value", None)
+
+        def make(value: Any) -> KrigingModel:
+            column = guess_measurement(roles).column if value is None else find_column(data, value)
+            if column is not None:
+                settings["transform"] = suggested_transform(numbers_in(data, column))
+            return KrigingModel(data, value, **settings)
+
+        return on_any_variable(make, roles, usual if value is None else value)
 
     def _screen(self) -> Screen:
         model = self.model

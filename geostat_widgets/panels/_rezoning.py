@@ -9,6 +9,7 @@ from .. import views
 from ..geodata._origin import origin_of
 from ..geodata._overlay import is_raster
 from ..geodata._reading import read
+from ..geodata._roles import choices_in
 from ..models._rezoning import ArealModel, Example
 from ..views._kit import Folds, Page, Tabs, When, column, text
 from ..views._rezoning import FineTuning, MeshUpload, PresetControls, TaskControls
@@ -30,7 +31,11 @@ class ArealPanel(Panel[ArealModel]):
         if value is None and not is_raster(data):
             data = read(data)
             origin = origin_of(data) or {}
-            if origin.get("kind") == "dataset" and origin["name"] in _PRESETS:
+            if (
+                origin.get("kind") == "dataset"
+                and origin["name"] in _PRESETS
+                and not choices_in(data)
+            ):
                 return ArealModel.from_preset(_PRESETS[origin["name"]])
         return ArealModel(data, value)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import FloatArray
 from .._kriging import KrigingSystem
-from .._messages import DataError, counted, notify
+from .._messages import DataError, Remedy, counted, warn
 from .._variogram import (
     EDGE_SLACK,
     EmpiricalVariogram,
@@ -122,8 +122,9 @@ def iterate(problem: Problem, variogram: Variogram | None, max_rounds: int | Non
         trace.append(float(np.sqrt(np.mean((y - previous) ** 2))) / spread)
         if trace[-1] <= tolerance:
             return Solution(y, variogram, tuple(trace))
-    notify(
+    warn(
         f"The iterative method was stopped after {counted(rounds, 'round')}, while its values "
-        "were still creeping. The volume holds all the same; max_rounds allows more."
+        "were still creeping. The volume holds all the same; max_rounds allows more.",
+        Remedy("Use kriging", {"method": "kriging"}),
     )
     return Solution(y, variogram, tuple(trace), converged=False)

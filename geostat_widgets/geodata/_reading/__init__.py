@@ -5,16 +5,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from .columns import (
-    axis_of,
-    find_column,
-    folded,
-    is_code,
-    is_label,
-    unit_in,
-    value_columns,
-    without_unit,
-)
+from .columns import axis_of, find_column, folded, unit_in, without_unit
 from .crs import crs_text, embedded_crs, parse_crs
 from .dates import AmbiguousDates, looks_dated, parse_dates
 from .decoding import marked_encoding

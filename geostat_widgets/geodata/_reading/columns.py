@@ -1,4 +1,4 @@
-"""What a column's name says about it: a coordinate, a code, a unit, a value to analyse."""
+"""What a column's name says about it: a coordinate, a code, a unit."""
 
 import re
 import unicodedata
@@ -170,36 +170,6 @@ def find_column(frame: pd.DataFrame, wanted: Any) -> Hashable:
 
 def _bare(name: object) -> str:
     return folded(without_unit(name))
-
-
-def value_columns(frame: pd.DataFrame) -> list[Any]:
-    """List the numeric columns that are not coordinates: best guess first, id-like ones last.
-
-    >>> value_columns(pd.DataFrame({"id": [1, 2], "x": [0, 1], "y": [0, 1], "zinc": [9.5, 3]}))
-    ['zinc', 'id']
-    """
-    coordinates = {*frame.attrs.get("coordinates", ())}
-    for pair in coordinate_pairs(frame.columns):
-        if all((axis_of(name) or ("", 2))[1] < 2 for name in pair):
-            coordinates.update(pair)
-    ranks = {}
-    for name, column in frame.items():
-        if name not in coordinates and column.dtype.kind in "iuf" and column.notna().any():
-            ranks[name] = _rank(name, column.iloc[:5000].dropna())
-    return sorted(ranks, key=ranks.__getitem__)
-
-
-def _rank(name: object, values: pd.Series) -> int:
-    counts_rows = len(values) > 4 and bool((values.diff().iloc[1:] == 1).all())
-    if counts_rows or is_label(name):
-        return 4
-    if folded(without_unit(name)) in ("value", "values", "値", "測定値"):
-        return 0
-    distinct = values.nunique()
-    if distinct <= 1:
-        return 3
-    is_size = re.fullmatch(r"(shape )?(area|perimeter|leng|length)", folded(name))
-    return 2 if is_size or distinct <= min(5, len(values) // 4) else 1
 
 
 def is_label(name: object) -> bool:

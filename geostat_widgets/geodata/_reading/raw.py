@@ -15,7 +15,7 @@ from pyproj import CRS
 from ...core._messages import DataError, collecting_notices, first_few, notify
 from .._origin import stamp
 from . import limits, locating, misplaced
-from .columns import unit_in, value_columns
+from .columns import unit_in
 from .crs import crs_text, go_without_crs, parse_crs
 from .layout import TextTable
 from .numeric import Written, convert_numbers, report_cells, tidy_text
@@ -33,7 +33,6 @@ class Proposal:
     x: Hashable | None = None
     y: Hashable | None = None
     geometry: Hashable | None = None
-    value: Hashable | None = None
     crs: CRS | None = None
     swap: str | None = None
     """Why x and y look swapped, if they do."""
@@ -85,7 +84,7 @@ class RawTable:
             frame = self.frame.copy(deep=False)
             frame.attrs = {"coordinates": placing.columns}
             shapes = placing.mesh if placing.geometry is None else placing.geometry
-            offer = Proposal(placing.x, placing.y, shapes, next(iter(value_columns(frame)), None))
+            offer = Proposal(placing.x, placing.y, shapes)
             try:
                 settle_sentinels(frame, self.sentinels, "missing")
                 places = placing.places(frame, None, self.decimal, None)

@@ -26,8 +26,17 @@ from .labels import (
     guess_name,
     guess_time,
 )
-from .table import CHOICES, Roles
-from .variables import guess_analysis, guess_kind, guess_value, implied_bounds, numeric_columns
+from .table import CHOICES, Roles, choices_in
+from .variables import (
+    guess_analysis,
+    guess_kind,
+    guess_measurement,
+    guess_ratio,
+    guess_value,
+    implied_bounds,
+    no_variable,
+    numeric_columns,
+)
 
 __all__ = [
     "CHOICES",
@@ -37,6 +46,7 @@ __all__ = [
     "Roles",
     "Verdict",
     "amount_columns",
+    "choices_in",
     "date_columns",
     "group_columns",
     "guess_analysis",
@@ -47,12 +57,15 @@ __all__ = [
     "guess_group",
     "guess_kind",
     "guess_label",
+    "guess_measurement",
     "guess_name",
     "guess_population",
     "guess_rate",
+    "guess_ratio",
     "guess_time",
     "guess_value",
     "guess_weights",
     "implied_bounds",
+    "no_variable",
     "numeric_columns",
 ]

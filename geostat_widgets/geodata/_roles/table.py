@@ -32,7 +32,7 @@ class Roles:
     """A table as it was when it was judged. ``roles[name]`` is a `Column`."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self.chosen = _choices_in(table)
+        self.chosen = choices_in(table)
         self.repeated = set(table.columns[table.columns.duplicated()])
         # A bare frame, since pandas copies all the attrs into each column that is taken.
         self.table = pd.DataFrame(table)
@@ -104,8 +104,10 @@ class Roles:
         )
 
 
-def _choices_in(table: pd.DataFrame) -> dict[str, Hashable | None]:
+def choices_in(table: pd.DataFrame) -> dict[str, Hashable | None]:
+    """Give the user's choices. A join by period has chosen the time."""
     given = table.attrs.get("roles")
     known = [None, *(name for name, kind in table.dtypes.items() if kind.name != "geometry")]
-    entries = given.items() if isinstance(given, Mapping) else ()
+    entries = [("time", table.attrs["time"])] if "time" in table.attrs else []
+    entries += given.items() if isinstance(given, Mapping) else ()
     return {key: name for key, name in entries if key in CHOICES and name in known}

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import FloatArray
+from ...core._messages import DataError, first_few
 from .counts import guess_cases, guess_population, guess_rate, guess_weights
 from .guess import Guess, Verdict, first_of, none_of, own_choice
 from .judging import Column
@@ -67,6 +68,37 @@ def guess_value(roles: Roles) -> Guess:
     if leads and sample.countable and sample.unique and sample.size > 9:
         return first_of(fit, "has another whole number in each row, so it may be a code.", True)
     return first_of(fit, "is the first column that measures or counts something.")
+
+
+def guess_ratio(roles: Roles) -> tuple[Guess, Hashable | None]:
+    """Choose what to map in areas, and what to divide it by: a rate, if there is one."""
+    value, rate = guess_value(roles), guess_rate(roles)
+    if rate is None or roles.chosen.get("value") not in (None, rate[0]):
+        return value, None
+    return guess_cases(roles), rate[1]
+
+
+def guess_measurement(roles: Roles) -> Guess:
+    """Choose what to map between points. Cases and their baseline belong to whole regions."""
+    value, rate = guess_value(roles), guess_rate(roles)
+    if rate is None or "value" in roles.chosen:
+        return value
+    fit = [c for rank, c in _ranked(roles) if rank < _LAST_RESORT and c.name not in rate]
+    if measures := [column for column in fit if column.role in ("measurement", "rate")]:
+        return first_of(measures, "is the first column that measures something.")
+    reason = f"counts cases, so its map mostly shows {rate[1]}. A scan compares the two."
+    return first_of([roles[rate[0]], *fit], reason, True)
+
+
+def no_variable(roles: Roles, purpose: str) -> DataError:
+    """Say that no column is fit for a ``purpose``, and which could be chosen all the same."""
+    if columns := numeric_columns(roles):
+        return DataError(
+            f"No column looks like a measurement to {purpose}. To use one all the same, "
+            f"set value to one of: {first_few(columns, 30)}."
+        )
+    remedy = "Join a table of values to the geometry."
+    return DataError(f"No column holds numbers to {purpose}, apart from any coordinates. {remedy}")
 
 
 def _numbers(roles: Roles, name: Hashable) -> FloatArray:

@@ -20,7 +20,7 @@ from ...core._arrays import (
     as_positive,
 )
 from ...core._autocorrelation import as_matrix, row_standardized
-from ...core._messages import DataError, counted, notify, number
+from ...core._messages import DataError, Remedy, counted, notify, number, warn
 from ...core._rates import Labels, name_rows
 from ...core._variogram import EDGE_SLACK
 
@@ -89,9 +89,10 @@ def nearest(xy: ArrayLike, k: int = 8, *, labels: Labels = None) -> sparse.csr_a
     check_links(k * len(points), "Use fewer neighbours.")
     crowded = np.flatnonzero(KDTree(points).query(points, [k + 2])[0][:, 0] == 0)
     if len(crowded):
-        notify(
+        warn(
             f"More than {k + 1} points share a location in {name_rows(crowded, labels)}, so which "
-            "of them are nearest is arbitrary. A distance band treats them all alike."
+            "of them are nearest is arbitrary. A distance band treats them all alike.",
+            Remedy("Use a distance band", {"weights": "distance_band"}),
         )
     return as_matrix(KNN(points, k=k, silence_warnings=True).sparse, len(points))
 
@@ -108,9 +109,10 @@ def default_band(xy: ArrayLike) -> float:
     while band > gaps.min() and _count_links(tree, band) > _COMFORTABLE_LINKS:
         band *= 0.8
     if band < widest:
-        notify(
+        warn(
             f"The distance band is {number(band)}: the {number(widest)} that would give every "
-            "row a neighbour links too many pairs. With k nearest, no row is left out."
+            "row a neighbour links too many pairs. With k nearest, no row is left out.",
+            Remedy("Use k nearest", {"weights": "nearest"}),
         )
     return band
 

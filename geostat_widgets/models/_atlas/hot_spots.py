@@ -65,7 +65,9 @@ class WideBinning(Binning):
 
     @property
     def known(self) -> Known:
-        return self._everywhere if self.outside_neighbors else super().known
+        # The rows of other periods are the same areas again.
+        is_wide = self.outside_neighbors and self.areas.period is None
+        return self._everywhere if is_wide else super().known
 
 
 class HotSpots(Part):

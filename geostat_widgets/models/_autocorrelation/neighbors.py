@@ -106,6 +106,8 @@ class Weighting(Part):
 
     def _contiguity(self, rook: bool) -> sparse.csr_array:
         shapes = np.asarray(self.data.geometry.values)
+        if self.areas.period is not None:
+            shapes = np.where(self.areas.shown, shapes, np.array(None))
         return build.contiguity(shapes, rook=rook, labels=self.data.index)
 
     @derived

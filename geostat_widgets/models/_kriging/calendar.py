@@ -16,6 +16,9 @@ class Calendar(Part):
     day_first = Switch(None, help="Whether 01/02/2005 is the first of February.")
     period = Whole(0, help="The period on the map.")
 
+    def set_defaults(self, given: Among) -> None:
+        self.time = self.dataset.roles.chosen.get("time")
+
     def follow(self, changed: Among) -> None:
         if changed(Calendar.time):
             self.period = 0

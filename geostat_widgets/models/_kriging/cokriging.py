@@ -22,7 +22,8 @@ from ...core._variogram import (
     no_more_alike,
     pair_up,
 )
-from ...geodata._reading import find_column, value_columns
+from ...geodata._reading import find_column
+from ...geodata._roles import Roles, numeric_columns
 from ...geodata._tables import bins_with_curve, drop_gaps, numbers_in
 from .._live import Among, Part, Setting, derived
 from .._settings import Choice, Layer
@@ -65,7 +66,7 @@ class Cokriging(Part):
     def second_xy(self) -> FloatArray:
         if self.second_data is None:
             return self.sampling.xy
-        if not value_columns(self.second_data):
+        if not numeric_columns(Roles(self.second_data)):
             raise DataError("The second variable's table has no column of numbers. Choose another.")
         xy = self.frame.points(self.second_data)
         if self.second_data.crs == self.data.crs:

@@ -11,9 +11,10 @@ from ...core._locations import Locations
 from ...core._messages import DataError, counted, notify, number
 from ...core._transforms import TRANSFORMS, Transform, transformed
 from ...core._variogram import largest_distance, without_drift
-from ...geodata._reading import value_columns
+from ...geodata._roles import guess_measurement, no_variable
 from ...geodata._tables import drop_gaps, numbers_in
 from .._common import Exclusion
+from .._guessing import guessed
 from .._live import Among, Part, Setting, derived
 from .._settings import Choice, Column, Columns, Number
 from .calendar import Calendar
@@ -93,9 +94,9 @@ class Sampling(Part):
 
     def set_defaults(self, given: Among) -> None:
         if self.value is None:
-            if not (columns := value_columns(self.data)):
-                raise DataError("No column holds numbers to krige, apart from the coordinates.")
-            self.value = columns[0]
+            if (guess := guess_measurement(self.dataset.roles)).column is None:
+                raise no_variable(self.dataset.roles, "krige")
+            self.value = guessed(self, guess, Sampling.value)
 
     def follow(self, changed: Among) -> None:
         if changed(Sampling.value):

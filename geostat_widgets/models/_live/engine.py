@@ -75,6 +75,7 @@ class Engine:
         self.traits: dict[str, Any] = {} if face is None else face.traits()
         self.exports: dict[str, Cell] = {}
         self.notices: list[str] = []
+        self._doubts: dict[Caution, tuple[str, ...]] = {}
         """Those of reading the data, and of checking the settings."""
         self.scheduler = Scheduler(self, self._settings, self.notices)
         self._own: dict[str, Any] = {}
@@ -125,11 +126,25 @@ class Engine:
     def note(self, notices: Iterable[str]) -> None:
         self.notices += [text for text in dict.fromkeys(notices) if text not in self.notices]
 
+    def doubt(self, warning: Caution, *names: str) -> None:
+        """Warn of a guess until one of some settings is chosen."""
+        self.note([warning])
+        self._doubts[warning] = names
+
+    def _settle_doubts(self, chosen: set[str]) -> None:
+        settled = [text for text, names in self._doubts.items() if chosen.intersection(names)]
+        for warning in settled:
+            del self._doubts[warning]
+            self.notices.remove(warning)
+        if settled:
+            self.scheduler.complain(None)
+
     def remedy(self, warning: Caution) -> None:
         """Apply a warning's settings. A warning about the input, which follows none, goes too."""
         assert warning.remedy is not None
         self.face.update(**warning.remedy.settings)
         if warning in self.notices:
+            self._doubts.pop(warning, None)
             self.notices.remove(warning)
             self.scheduler.complain(None)
 
@@ -192,12 +207,16 @@ class Engine:
             yield
         (self if self.face is None else self.face).update(**assigned)
 
-    def with_defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Add the first settings that depend on the data."""
+    def begin(self, given: Mapping[str, Any]) -> None:
+        """Take the first settings, with the defaults that depend on the data."""
         with self._noting(given) as defaults:
             for part in self.parts:
                 part.set_defaults(Among(given))
-        return {**defaults, **given}
+        # To assign a guess is not to choose it.
+        doubts, self._doubts = self._doubts, {}
+        (self if self.face is None else self.face).update(**{**defaults, **given})
+        self._doubts = doubts
+        self._settle_doubts({name for name, value in given.items() if value is not None})
 
     def update(self, **settings: Any) -> None:
         with collecting_notices() as notices:
@@ -225,5 +244,6 @@ class Engine:
         finally:
             self._changed = None
             self.scheduler.wake(changed)
+        self._settle_doubts({*changed, *pinned})
         for part in self.parts:
             part.after_change(Among(changed))

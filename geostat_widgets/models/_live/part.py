@@ -145,7 +145,7 @@ class Part:
         engine = Engine([cls, *stand_ins])
         if data is not None:
             engine.take(data)
-        engine.update(**engine.with_defaults(settings))
+        engine.begin(settings)
         return engine.part(cls)
 
     @classmethod

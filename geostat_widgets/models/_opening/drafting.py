@@ -19,8 +19,8 @@ from ...geodata._reading import (
     crs_text,
     join,
     propose_keys,
-    value_columns,
 )
+from ...geodata._roles import Roles, numeric_columns
 from .._live import Among, Engine, Part, Setting, derived
 from .._model import Model
 from .._settings import Choice, Switch
@@ -162,7 +162,7 @@ class Drafting(Part):
     def _values(self, data: gpd.GeoDataFrame) -> list[Hashable]:
         """List the variables, with those that a join brought first."""
         own = () if self.files.areas is None else self.files.areas.frame.columns
-        return sorted(value_columns(data), key=lambda name: name in own)
+        return sorted(numeric_columns(Roles(data)), key=lambda name: name in own)
 
     def value_in(self, draft: Draft) -> Hashable | None:
         """Give the chosen variable or the likeliest. An example opens on its usual one."""

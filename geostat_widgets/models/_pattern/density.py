@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core._messages import DataError, notify
+from ...core._messages import DataError, Remedy, notify, warn
 from ...core._pattern import Ellipse, Smoother, default_bandwidth
 from ...core._variogram import NO_DIRECTIONS, round_step
 from ...geodata._gridded import contents
@@ -54,8 +54,8 @@ class Smoothing(Part):
     @derived
     def default_bandwidth(self) -> float:
         """The bandwidth by Scott's rule, which applies while `bandwidth` is None."""
+        events = self.recording.events
         try:
-            events = self.recording.events
             return rounded(default_bandwidth(events.xy, weights=events.weights), 3)
         except DataError:
             notify("All events lie at one location, so the default bandwidth follows the window.")
@@ -85,9 +85,11 @@ class Smoothing(Part):
         angle = self.angle if self.ratio < 1 else 0
         kernel = Ellipse.of_kernel(self.used_bandwidth, angle, self.ratio)
         if kernel.across < 0.499 * self.step:
-            notify(
+            wide_enough = rounded(0.55 * self.step * self.used_bandwidth / kernel.across, 3)
+            warn(
                 "The kernel is narrower than half a cell, so the map misses events between the "
-                "cells' centres. Choose smaller cells, or a wider kernel."
+                "cells' centres. Choose smaller cells, or a wider kernel.",
+                Remedy("Widen the kernel", {"bandwidth": wide_enough}),
             )
         size, unit = self.recording.area_unit
         density = self.smoother.density(kernel, self.edge_correction) * size

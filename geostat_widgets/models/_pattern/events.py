@@ -1,6 +1,5 @@
 """The events, their weights, and the window in which they could have been seen."""
 
-import re
 from copy import copy
 from dataclasses import dataclass
 
@@ -9,16 +8,15 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray, IntArray
-from ...core._messages import DataError, counted, first_few, notify, number
+from ...core._messages import DataError, counted, first_few, notify, number, pass_on, warn
 from ...core._pattern import Pattern, Window
 from ...geodata._polygons import repair_polygons
-from ...geodata._reading import folded, value_columns
+from ...geodata._roles import guess_weights
 from ...geodata._tables import drop_gaps, numbers_in
 from .._live import Among, Part, derived
 from .._settings import Choice, Column, Layer
 from .sources import Siting, points_of
 
-_COUNT = re.compile(r"n|counts?|cases|deaths|events|weights?|件数|人数|患者数|死亡数|死者数")
 _MOST_WIDENING = 1.2
 
 
@@ -39,10 +37,7 @@ class Recording(Part):
     )
 
     def set_defaults(self, given: Among) -> None:
-        # Only a column that says it counts: a price or a depth would give a map of something else.
-        counts = [name for name in value_columns(self.data) if _COUNT.fullmatch(folded(name))]
-        usable = [name for name in counts if self.data[name].min() >= 0 < self.data[name].max()]
-        self.weights = usable[0] if usable else None
+        self.weights = guess_weights(self.dataset.roles).column
 
     @property
     def noun(self) -> str:
@@ -67,15 +62,14 @@ class Recording(Part):
     def used_window(self) -> Window:
         """Moving a source leaves it alone, or a drag would change the density too."""
         if self.window is not None:
-            for text in self.window.attrs.get("notices", ()):
-                notify(f"Window: {text}")
+            pass_on("Window", self.window.attrs.get("notices", ()))
             return Window(self._joined(self.window))
         xy = np.vstack([self._xy, self.siting.given.xy])
         xy = xy[np.isfinite(xy).all(axis=1)]
         shape = _around(xy, self.cover)
         own = np.ptp(self._xy[np.isfinite(self._xy).all(axis=1)], axis=0).max()
         if 0 < own < np.ptp(xy, axis=0).max() / 5:
-            notify(
+            warn(
                 "Some sources lie far from all events, and stretch the window. Check their CRS, "
                 "or give a window."
             )

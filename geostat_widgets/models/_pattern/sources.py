@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
-from ...core._messages import DataError, counted, first_few, notify
+from ...core._messages import DataError, counted, first_few, notify, pass_on
 from ...geodata._frame import Frame
-from ...geodata._reading import is_label
+from ...geodata._roles import Roles, guess_label
+from ...geodata._tables import as_label
 from .._live import Among, Part, Setting, derived
 from .._settings import Layer, Numbers, Switch, Whole
 
@@ -59,19 +60,12 @@ class SourceEdits(Setting[tuple[tuple[Any, ...], ...]]):
 
 def _names_of(layer: gpd.GeoDataFrame) -> list[str]:
     """Name each row by a column of text, else by a column of numbers that identifies it."""
-    columns = [(name, column) for name, column in layer.items() if name != layer.geometry.name]
-    columns.sort(key=lambda pair: ("name" not in str(pair[0]).casefold(), not is_label(pair[0])))
-    plain = [f"Source {row + 1}" for row in range(len(layer))]
-    for _, column in columns:
-        if pd.api.types.infer_dtype(column) == "string" and column.nunique() > len(layer) / 2:
-            pairs = zip(column, plain, strict=True)
-            return [text if isinstance(text, str) else own for text, own in pairs]
-    row_numbers = list(range(1, len(layer) + 1))
-    for name, column in columns:
-        whole = column.dtype.kind in "iu"
-        if whole and (column.tolist() == row_numbers or (is_label(name) and column.is_unique)):
-            return [f"{name} {value}" for value in column]
-    return plain
+    roles, plain = Roles(layer), [f"Source {row + 1}" for row in range(len(layer))]
+    if (name := guess_label(roles).column) is None:
+        return plain
+    prefix = f"{name} " * roles[name].sample.numeric
+    pairs = zip(layer[name], plain, strict=True)
+    return [own if pd.isna(cell) else prefix + as_label(cell) for cell, own in pairs]
 
 
 def points_of(layer: gpd.GeoDataFrame, frame: Frame, what: str) -> FloatArray:
@@ -133,8 +127,7 @@ class Siting(Part):
     def given(self) -> Sources:
         if self.sources is None or not len(self.sources):
             return EMPTY_SOURCES
-        for text in self.sources.attrs.get("notices", ()):
-            notify(f"Sources: {text}")
+        pass_on("Sources", self.sources.attrs.get("notices", ()))
         xy = points_of(self.sources, self.frame, "source")
         return Sources(np.arange(len(xy)), xy, _names_of(self.sources), self.sources.index)
 

@@ -31,7 +31,8 @@ class Presets(Part):
             self.first,
             given(Planting.hotspots) and self.planting.hotspots is not None,
         )
-        if name is None and self.fit and not is_planted and not given(Exclusion.excluded):
+        is_own = given(Exclusion.excluded) or "population" in self.dataset.roles.chosen
+        if name is None and self.fit and not is_planted and not is_own:
             name = "A" if self.published == "A" else "C"
         if name is not None:
             self.apply(name)

@@ -12,14 +12,17 @@ from ...core._arrays import FloatArray, IntArray
 from ...core._messages import DataError, notify
 from ...core._scan import as_amounts, as_shares
 from ...geodata._frame import point_coordinates
-from ...geodata._naming import naming_columns
+from ...geodata._periods import in_last_period
 from ...geodata._polygons import repair_polygons
 from ...geodata._region_geometry import nearest_ground
+from ...geodata._roles import guess_baseline, guess_code, guess_label
 from ...geodata._tables import drop_gaps, numbers_in, row_names
 from .._common import Exclusion
+from .._guessing import guessed
 from .._live import Among, Part, derived
 from .._settings import Column
-from .columns import guess_baseline, guess_label
+
+NO_BASELINE = "With no population and no expected counts, every region expects the same."
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +51,22 @@ class Regions(Part):
     label = Column(help="The column that names the regions.")
 
     def accept(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        data = in_last_period(data)
         self.has_polygons = not data.geom_type.dropna().isin(["Point", "MultiPoint"]).all()
         return repair_polygons(data) if self.has_polygons else data
 
     def set_defaults(self, given: Among, cases: Hashable | None = None) -> None:
-        self.label, self.guesses = guess_label(self.data), {}
+        roles = self.dataset.roles
+        self.label = guess_label(roles).column
+        self.guesses: dict[str, Hashable] = {}
         if not given(Regions.population, Regions.expected):
-            self.guesses = guess_baseline(self.data, cases)
-            self.population, self.expected = map(self.guesses.get, ("population", "expected"))
+            role, guess = guess_baseline(roles, cases)
+            column = guessed(
+                self, guess, getattr(Regions, role), Regions.expected, Regions.population
+            )
+            setattr(self, role, column)
+            if column is not None and role not in roles.chosen:
+                self.guesses[role] = column
 
     def follow(self, changed: Among) -> None:
         if changed(Regions.population) and self.population is not None:
@@ -113,14 +124,17 @@ class Regions(Part):
         population = None if self.population is None else amounts(self.population)
         expected = population if self.expected is None else amounts(self.expected)
         if expected is None:
-            notify("With no population and no expected counts, every region expects the same.")
+            self._report_no_baseline()
             expected = np.ones(len(rows))
         positions = self.frame.positions(self.xy[rows])
         return Included(rows, labels, positions, expected, population, len(self.data))
 
+    def _report_no_baseline(self) -> None:
+        notify(NO_BASELINE)
+
     def per_region(self, columns: Mapping[str, Any]) -> gpd.GeoDataFrame:
         """Put results beside the names, codes and shapes, with the data's index."""
-        table, code = {"name": self.names, **columns}, naming_columns(self.data)["code_column"]
+        table, code = {"name": self.names, **columns}, guess_code(self.dataset.roles).column
         if code is not None and code not in table:
             table[code] = self.data[code].array
         return gpd.GeoDataFrame(table, self.data.index, geometry=self.data.geometry.values)

@@ -10,7 +10,8 @@ import numpy as np
 from ...core._arrays import FloatArray
 from ...core._messages import DataError, counted, first_few, notify, number
 from ...geodata._overlay import NOTABLE_SHARE, Shares, kind_of
-from ...geodata._reading import find_column, value_columns
+from ...geodata._reading import find_column
+from ...geodata._roles import Roles, numeric_columns
 from ...geodata._tables import numbers_in
 from .._live import Among, Part, Setting, derived
 from .._settings import Layer
@@ -50,7 +51,7 @@ class Layers:
 
     def offered(self) -> list[Hashable]:
         """List the columns of numbers."""
-        names = (name for table in self._tables for name in value_columns(table))
+        names = (name for table in self._tables for name in numeric_columns(Roles(table)))
         return [name for name in dict.fromkeys(names) if isinstance(name, str | int)]
 
     def find(self, name: Hashable) -> tuple[gpd.GeoDataFrame, Hashable]:
@@ -75,6 +76,9 @@ class Ancillary(Part):
         help="What the rate is a share of, or what the count follows. Without it, area stands in."
     )
     covariates = ColumnNames((), help="Columns that explain differences within a source zone.")
+
+    def set_defaults(self, given: Among) -> None:
+        self.population = self.dataset.roles.chosen.get("population")
 
     def follow(self, changed: Among) -> None:
         if changed(Zoning.target, Ancillary.finer):

@@ -12,12 +12,13 @@ from ...core._transforms import suggested_transform
 from ...geodata._gridded import contents
 from ...geodata._mesh import Mesh
 from ...geodata._overlay import Raster, default_cell_size, mesh_over
+from ...geodata._roles import Roles, guess_label
 from ...geodata._tables import numbers_in, row_names
 from .._live import Among, Part, derived
 from .._settings import Choice
 from .interpolation import Interpolation
 from .scoring import Scoring
-from .sources import Sources, name_column
+from .sources import Sources
 from .summary import Summary
 from .zones import Zoning
 
@@ -73,7 +74,7 @@ class Pictures(Part):
     @derived
     def _target_names(self) -> np.ndarray | list[str] | None:
         mesh, target = self.zoning.cut.mesh, self.zoning.target
-        return mesh.codes() if mesh else row_names(target, name_column(target))
+        return mesh.codes() if mesh else row_names(target, guess_label(Roles(target)).column)
 
     @derived
     def source(self) -> Picture:

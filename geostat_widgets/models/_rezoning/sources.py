@@ -1,20 +1,30 @@
 """The source zones: their shapes in the plane, and the variable that they carry."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
-from ...core._arrays import BoolArray, FloatArray, are_whole
-from ...core._messages import DataError, collecting_notices, counted, first_few, notify
+from ...core._arrays import BoolArray, FloatArray
+from ...core._messages import (
+    DataError,
+    Remedy,
+    collecting_notices,
+    counted,
+    first_few,
+    notify,
+    pass_on,
+    warn,
+)
 from ...geodata._overlay import NOTABLE_SHARE, kind_of, only, overlaps
+from ...geodata._periods import in_last_period
 from ...geodata._polygons import repair_polygons
-from ...geodata._reading import value_columns
+from ...geodata._roles import guess_kind, guess_label, guess_ratio, numeric_columns
 from ...geodata._tables import numbers_in, row_names
+from .._guessing import guessed
 from .._live import Among, Part, derived
 from .._settings import Choice, Column
 
@@ -33,16 +43,7 @@ def about(layer: str) -> Iterator[None]:
             yield
     except DataError as error:
         raise DataError(f"{layer}: {error}") from None
-    for text in notices:
-        notify(f"{layer}: {text}")
-
-
-def name_column(table: pd.DataFrame) -> Hashable:
-    """Choose the column of text that tells most of them apart, words before codes."""
-    texts = [cells for _, cells in table.items() if pd.api.types.is_string_dtype(cells)]
-    telling = [cells for cells in texts if cells.nunique() > len(table) / 2]
-    best = min(telling, key=lambda cells: cells.str.isdecimal().all(), default=None)
-    return None if best is None else best.name
+    pass_on(layer, notices)
 
 
 class Sources(Part):
@@ -52,10 +53,12 @@ class Sources(Part):
     )
 
     def accept(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        data = in_last_period(data)
         return repair_polygons(data) if kind_of(data) == "polygons" else data
 
     def set_defaults(self, given: Among) -> None:
-        self.value = next(iter(value_columns(self.data)), None)
+        if not given(Sources.value):
+            self.value = guessed(self, guess_ratio(self.dataset.roles)[0], Sources.value)
 
     def follow(self, changed: Among) -> None:
         if changed(Sources.value):
@@ -96,7 +99,7 @@ class Sources(Part):
 
     @derived
     def names(self) -> list[str]:
-        return row_names(self.data, name_column(self.data))
+        return row_names(self.data, guess_label(self.dataset.roles).column)
 
     @derived
     def geometry(self) -> str:
@@ -120,7 +123,9 @@ class Sources(Part):
     @derived
     def values(self) -> FloatArray:
         if self.value is None:
-            raise DataError("No variable is chosen. Set value to a column of numbers.")
+            columns = first_few(numeric_columns(self.dataset.roles), 30)
+            offer = f": {columns}" if columns else ""
+            raise DataError(f"No variable is chosen. Set value to a column of numbers{offer}.")
         values = numbers_in(self.data, self.value)
         return np.where(np.isfinite(values), values, np.nan)
 
@@ -142,11 +147,17 @@ class Sources(Part):
     def used_kind(self) -> str:
         if self.kind is not None:
             return self.kind
-        if are_whole(self.values) and not (self.values < 0).any():
-            notify(f"{self.value} holds whole numbers, so it is taken as a count, not a rate.")
-            return "count"
-        notify(f"{self.value} has fractions or negatives, so it is taken as a rate, not a count.")
-        return "rate"
+        _ = self.values
+        kind = guess_kind(self.dataset.roles, self.value)
+        if kind.doubtful:
+            other = kind.others[0]
+            warn(
+                f"{kind.reason} A count is shared out among zones, and a rate is averaged.",
+                Remedy(f"Take it as a {other}", {"kind": other}),
+            )
+        else:
+            notify(kind.reason)
+        return kind.answer
 
     def refuse(self, wrong: BoolArray, what: str, remedy: str) -> None:
         if wrong.any():

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core._arrays import FloatArray
-from ...core._messages import DataError
+from ...core._messages import DataError, Remedy, first_few, notify, warn
 from ...core._scan import MODELS, as_amounts, null_total, people_at_risk
 from ...geodata._reading import find_column
+from ...geodata._roles import amount_columns, guess_baseline, guess_cases
 from ...geodata._tables import numbers_in
+from .._guessing import guessed
 from .._live import Among, derived
-from .._regions import Regions, guess_cases
+from .._regions import NO_BASELINE, Regions
 from .._settings import Choice, Column
 
 
@@ -30,11 +32,31 @@ class Incidence(Regions):
     def set_defaults(self, given: Among, cases: Hashable | None = None) -> None:
         cases = None if self.cases is None else find_column(self.data, self.cases)
         taken = [find_column(self.data, name) for name in super().columns().values()]
-        if cases is None and (cases := guess_cases(self.data, taken)) is None:
-            raise DataError("No column holds counts of cases. Add one, with a row for each region.")
+        roles = self.dataset.roles
+        if cases is None:
+            cases = guessed(self, guess_cases(roles, taken), Incidence.cases)
+        if cases is None:
+            columns = first_few(amount_columns(roles), 30)
+            other = f" Or set cases to one of: {columns}." if columns else ""
+            raise DataError(
+                f"No column holds counts of cases. Add one, with a row for each region.{other}"
+            )
         super().set_defaults(given, cases)
         if self.cases is None:
-            self.cases = self.guesses["cases"] = cases
+            self.cases = cases
+            if "cases" not in roles.chosen:
+                self.guesses["cases"] = cases
+
+    def _report_no_baseline(self) -> None:
+        roles = self.dataset.roles
+        role, guess = guess_baseline(roles, self.cases)
+        text = f"{NO_BASELINE} A cluster may then be only a place where many people live."
+        if guess.column is not None:
+            warn(text, Remedy(f"Use {guess.column}", {role: guess.column}))
+        elif role in roles.chosen or guess.doubtful:
+            notify(text)
+        else:
+            warn(f"{text} Add a population, unless the regions are alike in size.")
 
     def follow(self, changed: Among) -> None:
         super().follow(changed)

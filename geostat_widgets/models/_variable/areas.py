@@ -1,6 +1,7 @@
 """The rows as areas: where they lie, what they are called, and which groups are shown."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
@@ -8,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
-from ...core._messages import DataError, first_few
-from ...geodata._naming import naming_columns
+from ...core._messages import DataError, Remedy, first_few, notify, warn
+from ...geodata._periods import last_period, period_column
+from ...geodata._roles import guess_code, guess_group, guess_name
 from ...geodata._tables import as_label, labels_in, row_names
 from .._live import Among, Part, Setting, derived
 from .._settings import Column
@@ -33,9 +35,32 @@ class Areas(Part):
     code_column = Column(help="The column of the areas' codes.")
 
     def set_defaults(self, given: Among) -> None:
-        guess = naming_columns(self.data)
-        self.name_column, self.code_column = guess["name_column"], guess["code_column"]
-        self.group_by = guess["group_by"]
+        roles = self.dataset.roles
+        self.name_column, self.code_column = guess_name(roles).column, guess_code(roles).column
+        if self.period is None:
+            self.group_by = guess_group(roles).column
+        elif not given(Areas.group_by) or self.group_by == self.period:
+            self.group_by, self.groups = self.period, (last_period(self.data[self.period]),)
+
+    @cached_property
+    def period(self) -> Hashable | None:
+        """The column of periods, if each area has a row for each."""
+        return period_column(self.data)
+
+    def check_one_period(self, rows: BoolArray) -> None:
+        """Say which period some rows are of, or warn that they are of several."""
+        if self.period is None:
+            return
+        column = self.data[self.period]
+        periods, last = column[rows].dropna().unique(), last_period(column)
+        if len(periods) == 1:
+            notify(f"One period is shown at a time: {self.period} {as_label(periods[0])}.")
+        elif len(periods):
+            warn(
+                f"{len(periods):,} periods lie on top of one another, so each area hides itself "
+                "and counts as its own neighbour. Show one period at a time.",
+                Remedy(f"Only {last}", {"group_by": self.period, "groups": (last,)}),
+            )
 
     def follow(self, changed: Among) -> None:
         if changed(Areas.group_by):
@@ -80,12 +105,19 @@ class Areas(Part):
         data, code, codes = self.data, self.code_column, None
         if code is not None:
             codes = list(np.where(data[code].notna(), labels_in(data, code), row_names(data, None)))
-        return np.array(row_names(data, self.name_column, codes), dtype=object)
+        if self.period is None:
+            return np.array(row_names(data, self.name_column, codes), dtype=object)
+        # A name that comes again in another period is no repeat.
+        names = np.empty(len(data), dtype=object)
+        for rows in data.groupby(labels_in(data, self.period)).indices.values():
+            own = None if codes is None else [codes[row] for row in rows]
+            names[rows] = row_names(data.iloc[rows], self.name_column, own)
+        return names
 
     def table(self, columns: Mapping[str, Any], rows: IntArray | None = None) -> gpd.GeoDataFrame:
         """Put columns with an entry for every row beside the code, name and geometry of some."""
         data = self.data
-        naming = dict.fromkeys([self.code_column, self.name_column])
+        naming = dict.fromkeys([self.code_column, self.name_column, self.period])
         table = pd.DataFrame(
             {name: data[name].array for name in naming if name is not None and name not in columns}
             | dict(columns),

@@ -4,13 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core._arrays import BoolArray, FloatArray, IntArray, are_whole
+from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._autocorrelation import as_variable
 from ...core._messages import DataError, notify, number
 from ...core._rates import empirical_bayes, name_rows, ratio
 from ...core._transforms import TRANSFORMS, transformed
-from ...geodata._naming import first_variable
+from ...geodata._roles import guess_kind, guess_ratio, no_variable, numeric_columns
 from ...geodata._tables import numbers_in
+from .._guessing import guessed
 from .._live import Among, Part, derived
 from .._settings import Choice, Column, Number, Switch
 from .areas import Areas
@@ -39,8 +40,10 @@ class Variable(Part):
 
     def set_defaults(self, given: Among) -> None:
         if self.value is None:
-            first = first_variable(self.data)
-            self.value, self.denominator = first["value"], first.get("denominator")
+            guess, self.denominator = guess_ratio(self.dataset.roles)
+            if guess.column is None:
+                raise no_variable(self.dataset.roles, "map")
+            self.value = guessed(self, guess, Variable.value)
 
     def follow(self, changed: Among) -> None:
         if changed(Variable.denominator):
@@ -52,11 +55,10 @@ class Variable(Part):
             self.denominator, self.smoothing, self.per = None, False, 1.0
 
     def _holds_counts(self) -> bool:
-        try:
-            other = self.value not in (None, self.denominator)
-            return other and are_whole(numbers_in(self.data, self.value))
-        except DataError:
+        roles = self.dataset.roles
+        if self.value in (None, self.denominator) or self.value not in numeric_columns(roles):
             return False
+        return roles[self.value].role != "size" and guess_kind(roles, self.value).answer == "count"
 
     @derived
     def title(self) -> str:
@@ -106,6 +108,7 @@ class Variable(Part):
 
     @derived
     def values(self) -> FloatArray:
+        self.areas.check_one_period(self.areas.shown)
         return self.values_in(self.areas.shown)
 
     @derived

@@ -7,7 +7,7 @@ import numpy as np
 from ...core._arrays import BoolArray, FloatArray
 from ...core._messages import counted
 from ...core._variogram import distance_step
-from ...geodata._reading import value_columns
+from ...geodata._roles import numeric_columns
 from ...models._atlas import AreaModel
 from ...models._variable import Areas, Binning, Selection, Variable, holds_polygons
 from .._controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, Slider, Toggles, columns_of
@@ -29,7 +29,7 @@ class RatioControls(View[Either]):
 
     def __init__(self, model: Either) -> None:
         super().__init__(model, classes="gw-row")
-        columns = value_columns(model.data)
+        columns = numeric_columns(self._dataset.roles)
         self._lay_out(
             Dropdown(lambda: model.value, "Variable", columns_of(columns)),
             Dropdown(lambda: model.denominator, "÷", columns_of(columns, "nothing")),

@@ -1,6 +1,7 @@
 """Choosing which groups of areas to show."""
 
-from ...geodata._naming import grouping_columns
+from ...geodata._roles import group_columns
+from ...models._variable import Areas
 from .._colors import key
 from .._controls import Dropdown, columns_of
 from .._kit import Clickable, View, plain, row
@@ -21,7 +22,7 @@ class GroupControls(View[Either]):
 
     def __init__(self, model: Either) -> None:
         super().__init__(model)
-        columns = columns_of(grouping_columns(model.data), "nothing")
+        columns = columns_of(group_columns(self._dataset.roles), "nothing")
         tooltip = "Show only this group, or add it to those shown."
         self._adder = Dropdown(
             lambda: model.groups, "Only", {}, shows=None, change=self._add, tooltip=tooltip
@@ -35,7 +36,8 @@ class GroupControls(View[Either]):
 
     def _show(self, names: tuple[str, ...], chosen: tuple[str, ...]) -> None:
         # Options are tuples, so that no group's name can be taken for one of the first two.
-        first = {"add another…": None, "all groups": ()} if chosen else {"all groups": None}
+        more = "add another…" if self._adds else "another…"
+        first = {more: None, "all groups": ()} if chosen else {"all groups": None}
         rest = {name + " " * (name in first): (name,) for name in names if name not in chosen}
         self._adder.offer(first | rest)
         self._adder.show(None)
@@ -44,9 +46,14 @@ class GroupControls(View[Either]):
             chip(k, f"{name} ×", "Take this group off.") for k, name in enumerate(chosen)
         )
 
+    @property
+    def _adds(self) -> bool:
+        """Periods take each other's place."""
+        return self.model.group_by != Areas.of(self.model).period
+
     def _add(self, group: tuple[str, ...] | None) -> None:
         if group is not None:
-            self.model.groups = (*self.model.groups, *group) if group else ()
+            self.model.groups = (*self.model.groups, *group) if group and self._adds else group
 
     def _remove(self, place: int) -> None:
         self.model.groups = [name for k, name in enumerate(self.model.groups) if k != place]

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ...core._variogram import FAMILIES, Variogram, distance_step, round_step
-from ...geodata._reading import value_columns
+from ...geodata._roles import numeric_columns
 from ...models._kriging import Fitting, KrigingModel, Tuning, Variography
 from ...models._live import ref
 from .._chart import FAMILY_TOOLTIPS, formula
@@ -19,7 +19,9 @@ class VariableControls(View[KrigingModel]):
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, classes="gw-row")
         self._lay_out(
-            Dropdown(lambda: model.value, "Variable", columns_of(value_columns(model.data))),
+            Dropdown(
+                lambda: model.value, "Variable", columns_of(numeric_columns(self._dataset.roles))
+            ),
             Dropdown(lambda: model.transform, "", TRANSFORM_LABELS),
         )
 

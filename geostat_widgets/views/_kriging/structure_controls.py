@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...core._variogram import Variogram
-from ...geodata._reading import value_columns
+from ...geodata._roles import Roles, numeric_columns
 from ...models._kriging import Cokriging, Fitting, KrigingModel, Sampling, Solving, Variography
 from .._controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, NumberBox, Slider, columns_of
 from .._kit import View, plain, row, undimmed
@@ -85,7 +85,9 @@ class TrendControls(View[KrigingModel]):
     def _show(self, trend: str, mean: float | None, drift: tuple, grid: Any, value: Any) -> None:
         self._kind.show("known" if mean is not None else trend)
         self._reveal(self._mean, mean is not None)
-        carried = [n for n in value_columns(self.model.data) if grid is None or n in grid.columns]
+        carried = [
+            n for n in numeric_columns(self._dataset.roles) if grid is None or n in grid.columns
+        ]
         options = {" + ".join(map(str, drift)) or "none": "", **({"none": None} if drift else {})}
         for name in carried:
             if name != value:
@@ -120,6 +122,8 @@ class CokrigingControls(View[KrigingModel]):
         self._watch(lambda: (model.second, model.second_data, model.value), self._show)
 
     def _show(self, second: Any, table: Any, value: Any) -> None:
-        own = [name for name in value_columns(self.model.data) if name != value]
-        self._second.offer(columns_of(own if table is None else value_columns(table), "none"))
+        own = [name for name in numeric_columns(self._dataset.roles) if name != value]
+        self._second.offer(
+            columns_of(own if table is None else numeric_columns(Roles(table)), "none")
+        )
         self._reveal(self._transform, second is not None)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from ipywidgets import IntSlider, ToggleButton
 
-from ...geodata._reading import looks_dated
+from ...geodata._roles import date_columns, guess_time
 from ...models._kriging import KrigingModel, Mapping
 from .._chart import Axis, Band, ChartView, Line, Mark, Rule
 from .._colors import SELECTED
@@ -22,8 +22,9 @@ class TimeControls(View[KrigingModel]):
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
-        data = model.data.drop(columns=model.data.geometry.name)
-        dated = [name for name, column in data.items() if looks_dated(column)]
+        roles = self._dataset.roles
+        likeliest = guess_time(roles).column
+        dated = sorted(date_columns(roles), key=lambda name: name != likeliest)
         orders = {"as is evident": None, "day first": True, "month first": False}
         often = Button(
             model,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core._messages import number
 from ...core._variogram import round_step
-from ...geodata._reading import value_columns
+from ...geodata._roles import numeric_columns
 from ...models._kriging import AreaAbove, KrigingModel, Mapping, Sampling
 from .._controls import Button, Checkbox, Dropdown, Slider, columns_of
 from .._kit import Readout, View, column, plain, row
@@ -34,7 +34,7 @@ class UncertaintyControls(View[KrigingModel]):
             shows=lambda: Mapping.of(model).used_threshold,
             change=self._limit,
         )
-        errors = columns_of(value_columns(model.data), "none")
+        errors = columns_of(numeric_columns(self._dataset.roles), "none")
         self._area, self._fade = column(), Checkbox(lambda: model.fade, "Fade uncertain cells")
         self._lay_out(
             row(

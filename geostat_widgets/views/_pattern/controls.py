@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ipywidgets import Box
 
 from ...core._messages import DataError, counted, number
-from ...geodata._reading import value_columns
+from ...geodata._roles import numeric_columns
 from ...models._live import ref
 from ...models._pattern import Events, PointPatternModel, Reach, Recording, Scale, Siting, Smoothing
 from .._controls import Button, Checkbox, Dropdown, NumberBox, Pick, Slider, Toggles, columns_of
@@ -19,7 +19,7 @@ class EventWeightControls(View[PointPatternModel]):
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model)
-        options = columns_of(value_columns(model.data), "one event a row")
+        options = columns_of(numeric_columns(self._dataset.roles), "one event a row")
         self._lay_out(Dropdown(lambda: model.weights, "Weights", options))
 
 

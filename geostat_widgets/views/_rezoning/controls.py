@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import partial
 
 from ...geodata._mesh import LEVELS_BY_TITLE
-from ...geodata._reading import value_columns
+from ...geodata._roles import numeric_columns
 from ...models._rezoning import Ancillary, ArealModel, Scoring, Sources, Zoning, layers_for
 from .._controls import Button, Checkbox, Dropdown, Slider, Toggles, columns_of
 from .._kit import Readout, View, When, dispose, row, text
@@ -37,7 +37,9 @@ class ArealVariableControls(View[ArealModel]):
         super().__init__(model, classes="gw-row")
         sources = Sources.of(model)
         self._lay_out(
-            Dropdown(lambda: model.value, "Variable", columns_of(value_columns(model.data))),
+            Dropdown(
+                lambda: model.value, "Variable", columns_of(numeric_columns(self._dataset.roles))
+            ),
             Dropdown(lambda: model.kind, "", ["rate", "count"], shows=lambda: sources.used_kind),
             Dropdown(lambda: model.transform, "", {"as is": "none", "log": "log"}),
         )

@@ -6,7 +6,7 @@ from ...core._arrays import are_whole
 from ...core._messages import counted, number
 from ...geodata._gridded import contents
 from ...geodata._overlay import STATISTICS
-from ...geodata._reading import value_columns
+from ...geodata._roles import numeric_columns
 from ...geodata._surface import Surface
 from ...models._rezoning import ArealModel, Summary
 from .._chart import Axis, Bars, ChartView
@@ -28,7 +28,10 @@ class StatisticControls(View[ArealModel]):
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, classes="gw-row")
-        subject, columns = Summary.of(model).subject, columns_of(value_columns(model.data))
+        subject, columns = (
+            Summary.of(model).subject,
+            columns_of(numeric_columns(self._dataset.roles)),
+        )
         bare = subject == "points" and not columns
         names = ("count", "distance") if bare else STATISTICS[subject]
         options, tooltips = {name.title(): name for name in names}, [_TOOLTIPS[n] for n in names]

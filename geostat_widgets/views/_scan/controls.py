@@ -2,8 +2,9 @@
 
 from ...core._messages import DataError
 from ...core._scan import RunTime
+from ...geodata._roles import amount_columns
 from ...models._model import Model
-from ...models._regions import USUAL_REGIONS, Regions, Windowing, amount_columns
+from ...models._regions import USUAL_REGIONS, Regions, Windowing
 from ...models._scan import ScanModel, Search
 from .._controls import Button, Dropdown, NumberBox, Slider, Toggles, columns_of
 from .._kit import View, row, text, undimmed
@@ -17,7 +18,10 @@ _FIRST_SHARE = 0.1
 
 
 def baseline_controls(model: Model) -> list[Dropdown]:
-    regions, columns = Regions.of(model), columns_of(amount_columns(model.data), "–")
+    regions, columns = (
+        Regions.of(model),
+        columns_of(amount_columns(Regions.of(model).dataset.roles), "–"),
+    )
     population = Dropdown(lambda: regions.population, "Population", columns)
     return [population, Dropdown(lambda: regions.expected, "Expected", columns)]
 
@@ -38,7 +42,9 @@ class CaseControls(View[ScanModel]):
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model, classes="gw-row gw-columns")
-        cases = Dropdown(lambda: model.cases, "Cases", columns_of(amount_columns(model.data)))
+        cases = Dropdown(
+            lambda: model.cases, "Cases", columns_of(amount_columns(self._dataset.roles))
+        )
         self._lay_out(cases, *baseline_controls(model))
 
 

@@ -9,7 +9,8 @@ import shapely
 import geostat_widgets as gw
 from geostat_widgets.core._messages import Caution
 from geostat_widgets.geodata._mesh import japanese_codes
-from geostat_widgets.geodata._reading import open_source, value_columns
+from geostat_widgets.geodata._reading import open_source
+from geostat_widgets.geodata._roles import Roles, numeric_columns
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 FILES = Path(__file__).parent / "layouts"
@@ -34,7 +35,7 @@ def test_degrees_and_minutes_in_columns_of_their_own(language):
     np.testing.assert_allclose(frame.get_coordinates().T, [lon, lat])
     assert frame.crs == 4326
     assert "put together" in said(frame)
-    assert value_columns(frame) == [frame.columns[5]]
+    assert numeric_columns(Roles(frame)) == [frame.columns[5]]
 
 
 @pytest.mark.parametrize(
@@ -56,7 +57,7 @@ def test_degrees_and_minutes_in_columns_of_their_own(language):
 def test_seconds_and_hemispheres(header):
     frame = read(f"{header}\n33,15,36,S,070,30,00,W\n0,30,0,N,0,45,18.0,E\n")
     np.testing.assert_allclose(frame.get_coordinates(), [(-70.5, -33.26), (0.755, 0.5)])
-    assert (frame.crs, value_columns(frame)) == (4326, [])
+    assert (frame.crs, numeric_columns(Roles(frame))) == (4326, [])
 
 
 def test_a_minus_holds_for_the_whole_angle_also_at_zero_degrees():
@@ -116,7 +117,7 @@ def test_names_that_are_no_coordinates(header):
 
 def test_longitude_and_latitude_give_the_crs_of_shapes_beside_them():
     frame = gw.read(FILES / "wkt_and_lonlat.csv")
-    assert (frame.crs, said(frame), value_columns(frame)) == (4326, "", ["depth"])
+    assert (frame.crs, said(frame), numeric_columns(Roles(frame))) == (4326, "", ["depth"])
     square = '"POLYGON ((5 50, 6 50, 6 51, 5 51, 5 50))"'
     assert read(f"lon,lat,wkt\n5.5,50.5,{square}\n").crs == 4326
     assert read(f"lon,lat,wkt\n25.5,40.5,{square}\n").crs is None

@@ -9,7 +9,8 @@ import pytest
 import shapely
 
 import geostat_widgets as gw
-from geostat_widgets.geodata._reading import Upload, open_source, value_columns
+from geostat_widgets.geodata._reading import Upload, open_source
+from geostat_widgets.geodata._roles import Roles, numeric_columns
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 
@@ -96,7 +97,7 @@ def test_a_source_is_opened_once_and_built_with_any_choices():
     text = b"id,lon,lat,cd,zn\n1,51.2,5.5,<0.4,-9999\n2,51.3,5.6,2.5,80\n3,51.4,5.7,1.5,95\n"
     raw = open_source(Upload("soil.csv", text))
     offer = raw.proposal
-    assert (offer.x, offer.y, offer.value, offer.crs.to_epsg()) == ("lon", "lat", "cd", 4326)
+    assert (offer.x, offer.y, offer.crs.to_epsg()) == ("lon", "lat", 4326)
     assert offer.swap
     assert (list(raw.censored), raw.sentinels) == (["cd"], {"zn": (-9999,)})
     chosen = raw.build(x="3", y="2", crs="4258", censored="half", sentinels="keep")
@@ -104,9 +105,9 @@ def test_a_source_is_opened_once_and_built_with_any_choices():
     assert np.isnan(raw.build()[["cd", "zn"]].iloc[0]).all()
 
 
-def test_value_columns_put_measurements_first():
+def test_numeric_columns_put_measurements_first():
     table = pd.DataFrame({"n": range(9), "x": 1.0, "y": 2.0, "flat": 1, "z": np.sqrt(range(9))})
-    assert value_columns(table) == ["z", "flat", "n"]
+    assert numeric_columns(Roles(table)) == ["z", "flat", "n"]
 
 
 def test_reading_a_layer_loads_no_file_library():

@@ -9,8 +9,8 @@ from scipy import sparse
 
 import geostat_widgets as gw
 from geostat_widgets.core._scan import RunTime
+from geostat_widgets.geodata._roles import Roles, guess_baseline, guess_cases
 from geostat_widgets.models._regions import Windowing
-from geostat_widgets.models._regions.columns import guess_baseline, guess_cases
 from geostat_widgets.models._scan import Reporting, Search, searching
 
 
@@ -122,8 +122,10 @@ def test_choosing_a_population_drops_the_expected_counts(squares):
     ],
 )
 def test_columns_are_guessed_by_name_or_by_content(columns, cases, baseline):
-    table = pd.DataFrame(columns)
-    assert (guess_cases(table), guess_baseline(table, cases)) == (cases, baseline)
+    roles = Roles(pd.DataFrame(columns))
+    role, guess = guess_baseline(roles, cases)
+    assert guess_cases(roles).column == cases
+    assert ({role: guess.column} if guess.column else {}) == baseline
 
 
 @pytest.mark.parametrize(
@@ -239,7 +241,7 @@ def test_views_wait_with_a_long_scan_until_it_is_started(squares, monkeypatch, w
 )
 def test_only_expected_cases_are_preferred_to_a_population(name, values, baseline):
     data = pd.DataFrame({"cases": [3, 7], name: values, "population": [900, 1400]})
-    assert list(guess_baseline(data, "cases")) == [baseline]
+    assert guess_baseline(Roles(data), "cases")[0] == baseline
 
 
 def test_regions_keep_their_codes():

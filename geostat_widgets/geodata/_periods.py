@@ -1,0 +1,42 @@
+"""Tables that have a row for each place and period."""
+
+from collections.abc import Hashable
+from contextlib import suppress
+
+import geopandas as gpd
+import pandas as pd
+
+from ..core._messages import DataError, notify
+from ._reading import parse_dates
+from ._roles import choices_in
+from ._tables import as_label, labels_in
+
+
+def period_column(data: gpd.GeoDataFrame) -> Hashable | None:
+    """Give the time that a join or the user has named, if places repeat over its periods."""
+    time = choices_in(data).get("time")
+    stacked = time is not None and data[time].nunique() > 1 and data.bounds.duplicated().any()
+    return time if stacked else None
+
+
+def last_period(column: pd.Series) -> str:
+    """Give the label of the latest period; of labels that are no dates, the last in the table."""
+    periods = column.dropna().drop_duplicates().reset_index(drop=True)
+    order = periods if periods.dtype.kind in "iufM" else periods.index.to_series()
+    if periods.dtype.kind not in "iufM":
+        with suppress(DataError):
+            dates = pd.Series(parse_dates(periods, None))
+            order = dates if dates.notna().all() else order
+    return as_label(periods.tolist()[order.argmax()])
+
+
+def in_last_period(data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Keep one row for each place, for an analysis that knows no time."""
+    if (time := period_column(data)) is None:
+        return data
+    last = last_period(data[time])
+    notify(
+        f"The data have {data[time].nunique():,} periods, and only the last is used: "
+        f"{time} {last}. For another, keep only its rows."
+    )
+    return data[(labels_in(data, time) == last) | data[time].isna()].copy()
