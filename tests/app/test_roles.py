@@ -103,12 +103,12 @@ def test_no_tab_is_a_dead_end_without_a_variable(shapes, title):
 
 def test_own_roles_win_in_every_panel():
     data = gw.datasets.nc_sids()
-    data.attrs["roles"] = {"cases": "SID79", "population": "NWBIR79", "name": "FIPS"}
+    data.attrs["roles"] = {"cases": "SID79", "population": "BIR74", "name": "FIPS"}
     start = Start.on(data)
-    assert (start.model.value, start.model.denominator) == ("SID79", "NWBIR79")
+    assert (start.model.value, start.model.denominator) == ("SID79", "BIR74")
     assert start.model.name_column == first_model(start, "Scan").label == "FIPS"
     for title in ("Scan", "Power", "Change zones"):
-        assert first_model(start, title).population == "NWBIR79"
+        assert first_model(start, title).population == "BIR74"
 
 
 def test_periods_are_analysed_one_at_a_time(tmp_path):

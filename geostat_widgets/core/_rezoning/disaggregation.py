@@ -19,7 +19,7 @@ from .._arrays import (
     as_points,
     as_values,
 )
-from .._messages import DataError, counted, first_few, notify, warn
+from .._messages import DataError, counted, first_few, notify
 from .._transforms import TRANSFORMS
 from .._variogram import Variogram
 from .._work import monitored_share
@@ -53,7 +53,7 @@ def _fitted(problem: Problem) -> Variogram:
     if variogram.nugget > _SUSPECT_NUGGET * np.var(
         problem.z - problem.pooled(problem.regression())
     ):
-        warn(
+        notify(
             "Neighbouring zones differ so much that the fit takes the atoms to be very noisy. "
             "Zone means cannot confirm that, so the standard errors may be far too large."
         )

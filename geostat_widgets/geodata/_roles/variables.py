@@ -120,7 +120,9 @@ def guess_kind(roles: Roles, name: Hashable) -> Verdict:
 
     if column.named and column.role in ("count", "population", "expected", "size"):
         if (numbers >= 0).all():
-            unsure = not whole and column.role == "count" and name != roles.chosen.get("cases")
+            # Cases that were shared out among regions have fractions.
+            cases = roles.chosen.get("cases"), (guess_rate(roles) or [None])[0]
+            unsure = not whole and column.role == "count" and name not in cases
             return verdict(
                 "count", "is named like an amount" + " but has fractions" * unsure, unsure
             )

@@ -66,7 +66,7 @@ class WideBinning(Binning):
     @property
     def known(self) -> Known:
         # The rows of other periods are the same areas again.
-        is_wide = self.outside_neighbors and self.areas.period is None
+        is_wide = self.outside_neighbors and self.variable.areas.period is None
         return self._everywhere if is_wide else super().known
 
 

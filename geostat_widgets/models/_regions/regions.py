@@ -134,7 +134,8 @@ class Regions(Part):
 
     def per_region(self, columns: Mapping[str, Any]) -> gpd.GeoDataFrame:
         """Put results beside the names, codes and shapes, with the data's index."""
-        table, code = {"name": self.names, **columns}, guess_code(self.dataset.roles).column
+        table: dict[Any, Any] = {"name": self.names, **columns}
+        code = guess_code(self.dataset.roles).column
         if code is not None and code not in table:
             table[code] = self.data[code].array
         return gpd.GeoDataFrame(table, self.data.index, geometry=self.data.geometry.values)
