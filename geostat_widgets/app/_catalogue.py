@@ -147,7 +147,7 @@ class Start:
         else:
             as_bundled = example is not None and value is None and not choices_in(data)
             first = example.panel if example and as_bundled else contents.first
-            model = PANELS[first].first_model(data, value)
+            first, model = _opened(first, data, value)
             if first == contents.first == "Change zones":
                 Engine.of(model).note([Caution(_NOTHING_TO_MAP)])
         titles = [title for title in PANELS if title in (first, *suited)]
@@ -156,6 +156,18 @@ class Start:
         own = "" if "dataset" in data.attrs else Engine.of(model).dataset.name
         name = example.title if example else own or "Your data"
         return cls(model, first, titles, data, value, name, example is not None)
+
+
+def _opened(title: str, data: gpd.GeoDataFrame, value: Any) -> tuple[str, Model]:
+    """Make a panel's first model. Points whose guessed variable is of no use can still be shown."""
+    try:
+        return title, PANELS[title].first_model(data, value)
+    except DataError as error:
+        if title != "Kriging" or value is not None or "value" in choices_in(data):
+            raise
+        model = PANELS["Point pattern"].first_model(data, None)
+        Engine.of(model).note([Caution(f"The points are shown as events, not kriged. {error}")])
+        return "Point pattern", model
 
 
 def _example_of(data: gpd.GeoDataFrame, *, even_if_edited: bool) -> Example | None:

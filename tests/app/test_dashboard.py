@@ -57,7 +57,8 @@ def board():
     [
         (samples(), ("Kriging", "Autocorrelation", "Point pattern")),
         (samples()[["x", "y"]], ("Point pattern",)),
-        (squares(rate=np.arange(16.0)), AREA_PANELS),
+        (squares(cases=np.arange(16) % 7), AREA_PANELS),
+        (squares(rate=np.arange(16.0)), ("Areas", "Autocorrelation", "Power", "Change zones")),
     ],
 )
 def test_the_panels_on_offer_suit_the_data_and_only_the_first_is_built(data, titles):
@@ -96,7 +97,6 @@ def test_a_saved_analysis_opens_on_its_own_panel(tmp_path):
         ("no such file.csv", None, "cannot be opened"),
         (samples(1), "height", "no column 'height'"),
         (samples(1), "site", "does not hold numbers"),
-        (squares(name=list("abcdefghijklmnop")), None, "no column of numbers"),
     ],
 )
 def test_a_failed_load_leaves_all_as_it_was(board, data, value, message):

@@ -101,6 +101,12 @@ def test_no_tab_is_a_dead_end_without_a_variable(shapes, title):
     assert "may mean nothing" in models["Autocorrelation"].warnings[0]
 
 
+def test_too_few_samples_open_as_events():
+    start = Start.on(points(zinc=LEVEL).iloc[[0, 7]])
+    assert start.title == "Point pattern"
+    assert "at least three samples" in start.model.warnings[0]
+
+
 def test_own_roles_win_in_every_panel():
     data = gw.datasets.nc_sids()
     data.attrs["roles"] = {"cases": "SID79", "population": "BIR74", "name": "FIPS"}

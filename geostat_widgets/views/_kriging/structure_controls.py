@@ -88,7 +88,8 @@ class TrendControls(View[KrigingModel]):
         carried = [
             n for n in numeric_columns(self._dataset.roles) if grid is None or n in grid.columns
         ]
-        options = {" + ".join(map(str, drift)) or "none": "", **({"none": None} if drift else {})}
+        options: dict[Any, Any] = {" + ".join(map(str, drift)) or "none": ""}
+        options |= {"none": None} if drift else {}
         for name in carried:
             if name != value:
                 options[f"{'without' if name in drift else 'add'} {name}" if drift else name] = name
