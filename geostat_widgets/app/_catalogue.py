@@ -9,7 +9,7 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
-from ..core._messages import Caution
+from ..core._messages import Caution, DataError
 from ..geodata._origin import origin_of
 from ..geodata._reading import find_column, read
 from ..geodata._roles import (
