@@ -263,7 +263,7 @@ def test_half_the_globe_keeps_its_total_and_all_of_it_is_refused():
     model = plain(boxes_in_degrees(30, 90, 60), "n", target=boxes_in_degrees(20, 90, 60))
     assert model.result["prediction"].sum() == pytest.approx(sum(range(24)), rel=1e-9)
     with pytest.raises(gw.DataError, match="all around the globe"):
-        gw.ArealModel(boxes_in_degrees(30, 180, 90))
+        gw.ArealModel(boxes_in_degrees(30, 180, 90), "n")
 
 
 def test_the_code_of_a_preset_needs_no_file():
