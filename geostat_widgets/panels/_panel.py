@@ -108,8 +108,9 @@ class Panel(View[M]):
         self._replace_model(model)
 
     def _open_data(self, data: gpd.GeoDataFrame) -> None:
-        value = getattr(self.model, "value", None)
-        self._open_model(self._first_model(data, value if value in data.columns else None))
+        model, value = self._first_model(data), getattr(self.model, "value", None)
+        is_other = value in data.columns and value != getattr(model, "value", None)
+        self._open_model(self._first_model(data, value) if is_other else model)
 
     def _go_back(self) -> None:
         self._replace_model(self._set_aside.pop())
