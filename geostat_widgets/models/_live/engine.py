@@ -75,8 +75,8 @@ class Engine:
         self.traits: dict[str, Any] = {} if face is None else face.traits()
         self.exports: dict[str, Cell] = {}
         self.notices: list[str] = []
-        self._doubts: dict[Caution, tuple[str, ...]] = {}
         """Those of reading the data, and of checking the settings."""
+        self._doubts: dict[Caution, tuple[str, ...]] = {}
         self.scheduler = Scheduler(self, self._settings, self.notices)
         self._own: dict[str, Any] = {}
         self._changed: set[str] | None = None
