@@ -30,7 +30,8 @@ def _ranked(roles: Roles) -> list[tuple[int, Column]]:
             return _LAST_RESORT + 1 + _NEVER_FIRST.index(role)
         # An altitude or a depth mostly says where something else was measured.
         aside = column.says("setting") or (has_other and column.says("z"))
-        if aside or role in ("expected", "bearing"):
+        # Nor do people at places form a surface.
+        if aside or role in ("expected", "bearing") or (role == "population" and roles.points):
             return 2
         return 0 if column.says("value") else 1
 
@@ -178,7 +179,7 @@ def guess_analysis(roles: Roles) -> Verdict:
     measures = [
         column
         for rank, column in _ranked(roles)
-        if rank < _LAST_RESORT and not column.says("age")
+        if rank < _LAST_RESORT and not column.says("age") and column.role != "population"
         if not (column.name == weights and column.role == "count")
     ]
     if measures or (asked and value.column != weights):

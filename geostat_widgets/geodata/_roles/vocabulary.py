@@ -11,7 +11,7 @@ _THING = (
     "county|state|district|ward|zone|area|region|cell|mesh|grid|poly|parcel|case|patient|event|"
     "serial|probe|messstelle|estacion|muestra|sitio|pozo|echantillon|sondage|puits)"
 )
-_NO_ID = r"(?:s|m|\w*(?:a|ac|flu|sol|val|qu|lip|rap|rb|ar|hum|cov|hybr|ph|[^e]o))id"
+_NO_ID = r"(?:s|m|\w*(?:(?<!st)a|ac|flu|sol|val|qu|lip|rap|rb|(?<!p)ar|hum|cov|hybr|ph|[^e]o))id"
 _AREA_UNIT = "(?:(?:sq ?)?(?:k?m|mi|ft|miles?)(?: 2)?|ha|acres?|hectares?|qkm)"
 
 # A hint is a run of alternatives, each of which must match whole words. Numbers are words of their
@@ -74,7 +74,7 @@ _WORDS = {
         uncertainty|accuracy|precision""",
     "age": r"^(?:age|alter|edad)$",
     "z": r"^z$",
-    "cases": r"""cases?|deaths?|sids?|obs|observed|ob|events?|incid\w*|\w*falle|\w*faelle|casos|cas|
+    "cases": r"""cases?|deaths?|sids?|obs|observed|ob|events?|incid\w*|\w*falle|\w*faelle|cas(?:os|i)?|
         deces|muertes|defunciones|fallecidos|tote|gestorbene|beobachtet\w*|patients|admissions|
         killed|fatalities|crimes?|accidents|homicides?|observes|observados|^[oy]$|
         infected|infections|positives?|(?:no?|num) (?:inf|pos)""",

@@ -267,3 +267,16 @@ def test_a_chosen_measurement_makes_centroids_samples(points):
     table = points({"cases": CASES, "people": PEOPLE, "radon": REAL})
     table.attrs["roles"] = {"value": "radon"}
     assert guess_analysis(Roles(table)).answer == "samples"
+
+
+def test_a_station_number_that_repeats_is_not_the_variable(points):
+    numbers = {"STAID": [240, 240, 241, 7, 7, 1660], "PARID": [32, 32, 40, 9, 9, 311]}
+    roles = Roles(points({**numbers, "plaid": [3, 8, 1, 6, 4, 9]}))
+    assert guess_value(roles).column == "plaid"
+
+
+def test_the_people_of_towns_are_not_kriged(points):
+    people = {"population": [1200, 88000, 430, 15600, 2900, 640]}
+    assert guess_analysis(Roles(points(people))).answer == "events"
+    roles = Roles(points({**people, "pct_poor": [9.5, 14.1, 7.7, 20.3, 11.0, 5.2]}))
+    assert (guess_analysis(roles).answer, guess_value(roles).column) == ("samples", "pct_poor")
