@@ -6,6 +6,7 @@ import geopandas as gpd
 
 from .. import datasets, views
 from ..geodata._reading import read
+from ..geodata._roles import Roles, guess_marker
 from ..models._pattern import PointPatternModel, Siting
 from ..views._kit import Folds, Page, Tabs
 from ._panel import Panel, Screen
@@ -45,19 +46,20 @@ class PointPatternPanel(Panel[PointPatternModel]):
         is_snow = data.attrs.get("dataset") == "snow_deaths" and data.crs is not None
         # The dashboard's variable may be a price or a depth, which counts no events.
         if not is_snow:
-            return PointPatternModel(data)
+            return PointPatternModel(data, case_column=guess_marker(Roles(data)).column)
         # Snow's question was about one pump. The other twelve would drown its signal.
         suspect = _BROAD_STREET_PUMP - 1
         return PointPatternModel(data, _named_pumps(), selected_source=suspect, selected_only=True)
 
     def _screen(self) -> Screen:
         model, siting = self.model, Siting.of(self.model)
+        self._folded = Folds(self._folds())
         tabs = Tabs(self._charts(siting.has_any))
         self._watch(
             lambda: (siting.has_any,), lambda some: tabs.offer(self._charts(some)), priority=0
         )
         return Screen(
-            header=[views.EventWeightControls(model)],
+            header=[views.EventWeightControls(model), views.RiskControls(model)],
             main=[views.PatternMap(model)],
             side=[
                 tabs,
@@ -65,24 +67,30 @@ class PointPatternPanel(Panel[PointPatternModel]):
                 views.SourceControls(model),
                 views.RadiusControls(model),
                 views.BandwidthControls(model),
-                Folds(self._folds()),
+                self._folded,
             ],
             footer=[views.PatternSummary(model)],
         )
 
+    def _unfold_people(self) -> None:
+        self._folded.buttons["People"].value = True
+
     def _charts(self, has_sources: bool) -> dict[str, Page]:
-        model = self.model
+        model, unfold = self.model, self._unfold_people
         pages: dict[str, Page] = {
             "Around sources": (
                 "Cross K and L: are there more events near the sources than by chance?",
-                lambda: views.CrossKChart(model),
+                lambda: views.CrossKChart(model, bring_people=unfold),
             ),
             "Nearest source": (
                 "Are events nearer to their nearest source than by chance?",
-                lambda: views.NearestSourceChart(model),
+                lambda: views.NearestSourceChart(model, bring_people=unfold),
             ),
         }
-        own = ("K and L: do the events cluster?", lambda: views.RipleyKChart(model))
+        own = (
+            "K and L: do the events cluster?",
+            lambda: views.RipleyKChart(model, bring_people=unfold),
+        )
         return {**(pages if has_sources else {}), "Among events": own}
 
     def _folds(self) -> dict[str, Page]:
@@ -91,6 +99,10 @@ class PointPatternPanel(Panel[PointPatternModel]):
             "Sources, window": (
                 "Bring your own sources, or the outline of the study area.",
                 lambda: views.PatternLayerControls(model),
+            ),
+            "People": (
+                "Controls or a population, so that the tests allow for where people live.",
+                lambda: views.PeopleControls(model),
             ),
             "Kernel": (
                 "Its shape, the edge, cells and colours.",

@@ -57,8 +57,10 @@ from ._pattern import NearestSourceChart as NearestSourceChart
 from ._pattern import PatternLayerControls as PatternLayerControls
 from ._pattern import PatternMap as PatternMap
 from ._pattern import PatternSummary as PatternSummary
+from ._pattern import PeopleControls as PeopleControls
 from ._pattern import RadiusControls as RadiusControls
 from ._pattern import RipleyKChart as RipleyKChart
+from ._pattern import RiskControls as RiskControls
 from ._pattern import SourceControls as SourceControls
 from ._pattern import SourceRanking as SourceRanking
 from ._pattern import WindControls as WindControls

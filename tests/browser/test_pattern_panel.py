@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 import geostat_widgets as gw
+from benchmarks import sizes_pattern as sizes
 
 SHOW = """
 from geostat_widgets.models._live import Engine
@@ -135,3 +136,39 @@ def test_a_visitor_adds_a_source_then_brings_sources_and_a_window(voila, tmp_pat
         screen.page.get_by_text("69 events").wait_for()
         screen.settle()
         assert screen.ask("model.bandwidth is model.radius is None")
+
+
+def test_a_visitor_is_told_that_people_cluster_and_brings_them(voila, tmp_path):
+    rng = np.random.default_rng(0)
+    layers = {
+        "cases": sizes.layer(sizes.exposed(rng, 120, 5, sizes.in_towns)),
+        "controls": sizes.layer(sizes.in_towns(rng, 400)),
+        "census": sizes.districts(20, sizes.in_towns),
+        "plant": sizes.layer(sizes.SOURCE),
+    }
+    paths = {name: tmp_path / f"{name}.gpkg" for name in layers}
+    for name, table in layers.items():
+        placed = table.affine_transform([100, 0, 0, 100, 180_000, 430_000])
+        table.set_geometry(placed, crs=28992).to_file(paths[name])
+    given = f"{str(paths['cases'])!r}, sources={str(paths['plant'])!r}"
+    with voila.show(SHOW.format(given)) as screen:
+        assert "People cluster too" in screen.text() and screen.fits()
+        screen.shot("/tmp/ev/1.png")
+        screen.press("Compare with people")
+        upload(screen, "Controls…", paths["controls"])
+        screen.shot("/tmp/ev/2.png")
+        for words in "shuffled labels", "Relative risk", "High (p = 0.005)", "400 controls":
+            assert words in screen.text()
+        assert "People cluster too" not in screen.text()
+        risk = density(screen)
+        screen.slide("Bandwidth", 0.6)
+        assert density(screen) != risk
+        screen.press("Density")
+        assert "Events per km²" in screen.text() and "High (p" not in screen.text()
+
+        screen.press("Remove")
+        upload(screen, "Population…", paths["census"])
+        screen.press("Among events")
+        screen.shot("/tmp/ev/3.png")
+        assert "More clustered than the population" in screen.text()
+        assert screen.ask(NO_ERRORS) and screen.fits()

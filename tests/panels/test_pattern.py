@@ -4,6 +4,7 @@ import shapely
 from ipywidgets.widgets.widget import _instances
 
 import geostat_widgets as gw
+from geostat_widgets.app._catalogue import Start
 from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import descendants
 from geostat_widgets.views._kit.layout import Folds, Tabs
@@ -47,3 +48,25 @@ def test_a_crowd_of_events_and_sources_gets_few_pins_and_always_one_for_the_sele
     assert last in view._pinned
     assert "3,000 of 4,000 drawn" in view._map._legend.value
     panel.close()
+
+
+def test_bare_data_with_marked_cases_open_on_their_risk():
+    xy = np.random.default_rng(0).random((60, 2))
+    panel = gw.PointPatternPanel(
+        gpd.GeoDataFrame(
+            {"group": ["case", "control", "control"] * 20}, geometry=shapely.points(xy)
+        )
+    )
+    open_everything(panel)
+    (view,) = parts(panel, gw.views.PatternMap)
+    assert "Relative risk" in view._map._legend.value and not panel.model.warnings
+    panel.model.case_column = None
+    assert "Relative risk" not in view._map._legend.value
+    panel.close()
+
+
+def test_the_dashboard_opens_cases_and_controls_as_a_pattern_though_they_have_measurements():
+    rng = np.random.default_rng(0)
+    columns = {"case": [1, 0, 0] * 20, "bmi": rng.normal(25, 3, 60)}
+    start = Start.on(gpd.GeoDataFrame(columns, geometry=shapely.points(rng.random((60, 2)))))
+    assert (start.title, start.model.case_column) == ("Point pattern", "case")

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .._arrays import FloatArray, as_choice
+from .._arrays import BoolArray, FloatArray, as_choice
 from .._messages import DataError
 from .._work import map_chunks, monitored, root_seed, spans, stream
 from .points import Pattern
@@ -45,12 +46,20 @@ class Chance:
         batches = map_chunks(_simulate, shared, chunks, executor=executor, threads=threads)
         return np.concatenate(list(batches))
 
+    @cached_property
+    def _free(self) -> tuple[BoolArray, Window]:
+        return self.window.left_to_chance(self.events.counting.xy)
+
     def draw(self, rng: np.random.Generator) -> tuple[Pattern, Pattern]:
         if self.randomize == "weights":
             return self.sources, Pattern(self.events.xy, rng.permutation(self.events.weights))
-        moving = (self.events if self.randomize == "events" else self.sources).counting
-        moved = Pattern(self.window.scatter(len(moving), rng), moving.weights)
-        return (self.sources, moved) if self.randomize == "events" else (moved, self.events)
+        if self.randomize == "sources":
+            sources = self.sources.counting
+            return Pattern(self.window.scatter(len(sources), rng), sources.weights), self.events
+        events, (free, room) = self.events.counting, self._free
+        xy = events.xy.copy()
+        xy[free] = room.scatter(int(free.sum()), rng)
+        return self.sources, Pattern(xy, events.weights)
 
 
 def _simulate(shared: tuple[Chance, int], numbers: slice) -> FloatArray:

@@ -35,23 +35,32 @@ class KFunction:
 
     def envelope(self, alpha: float = 0.05) -> tuple[FloatArray, FloatArray]:
         """Give the limits of K that chance passes in at most a share ``alpha``, at each radius."""
-        if not 0 < alpha < 1:
-            raise DataError(f"alpha must lie between 0 and 1, not {alpha!r}.")
-        rank = int((len(self.simulated) + 1) * alpha / 2 + 1e-9)
-        if rank < 1:
-            needed = int(np.ceil(2 / alpha - 1e-9)) - 1
-            raise DataError(f"This envelope needs more simulations. Run at least {needed}.")
-        ordered = np.sort(self.simulated, axis=0)
-        return ordered[rank - 1], ordered[-rank]
+        return limits_of(self.simulated, alpha)
+
+    @property
+    def gaps(self) -> FloatArray:
+        """How far L lies above the mean of all curves: the observed one, then the simulated."""
+        curves = np.sqrt(np.vstack([self.k, self.simulated]) / np.pi)
+        return curves - curves.mean(axis=0)
 
     @property
     def p_value(self) -> float:
         """The test over all radii at once, by L's largest gap from the mean curve; else NaN."""
         if not len(self.simulated):
             return np.nan
-        curves = np.sqrt(np.vstack([self.k, self.simulated]) / np.pi)
-        gaps = np.abs(curves - curves.mean(axis=0)).max(axis=1)
-        return tail_share(gaps[1:], gaps[0])
+        largest = np.abs(self.gaps).max(axis=1)
+        return tail_share(largest[1:], largest[0])
+
+
+def limits_of(simulated: FloatArray, alpha: float) -> tuple[FloatArray, FloatArray]:
+    if not 0 < alpha < 1:
+        raise DataError(f"alpha must lie between 0 and 1, not {alpha!r}.")
+    rank = int((len(simulated) + 1) * alpha / 2 + 1e-9)
+    if rank < 1:
+        needed = int(np.ceil(2 / alpha - 1e-9)) - 1
+        raise DataError(f"This envelope needs more simulations. Run at least {needed}.")
+    ordered = np.sort(simulated, axis=0)
+    return ordered[rank - 1], ordered[-rank]
 
 
 def cross_k(
@@ -113,6 +122,35 @@ def ripley_k(
 
 
 @dataclass(frozen=True, eq=False)
+class PairFinder:
+    """Sorts pairs into the rings that end at the rising ``edges``."""
+
+    window: Window
+    edges: FloatArray
+    corrected: bool
+
+    def find(
+        self, block: FloatArray, points: Pattern, own: IntArray | None = None
+    ) -> tuple[IntArray, IntArray, IntArray, FloatArray]:
+        """Give each pair's row of the block and of the points, its ring, and its share inside.
+
+        ``own`` are the block's rows among the points, which are not to pair with themselves.
+        """
+        near = points.around(block, self.edges[-1])
+        distances = cdist(block, points.xy[near])
+        close = distances <= self.edges[-1]
+        if own is not None:
+            close &= own[:, None] != near
+        pairs = np.flatnonzero(close)
+        centre = np.repeat(np.arange(len(block)), np.count_nonzero(close, axis=1))
+        distance, shares = distances.ravel()[pairs], np.ones(len(pairs))
+        if self.corrected:
+            shares = self.window.boundary.circle_shares(block, centre, distance)
+        ring = np.searchsorted(self.edges, distance)
+        return centre, near[pairs - centre * len(near)], ring, shares.clip(_LEAST_SHARE, 1)
+
+
+@dataclass(frozen=True, eq=False)
 class _Estimator:
     window: Window
     radii: FloatArray
@@ -126,7 +164,7 @@ class _Estimator:
         if not len(distances) or distances.min() < 0:
             raise DataError("radii must hold at least one distance, and none below 0.")
         corrected = as_choice(correction, "correction", CORRECTIONS) == "isotropic"
-        return cls(Window(window), distances, corrected)
+        return cls(Window.of(window), distances, corrected)
 
     def with_simulations(
         self, chance: Chance, simulations: int, seed: int | None, executor: Executor | None
@@ -142,24 +180,13 @@ class _Estimator:
         events = events.counting
         centres = events if self.one_pattern else sources
         edges = np.sort(self.radii)
+        finder = PairFinder(self.window, edges, self.corrected)
 
         def count(_: None, rows: IntArray) -> FloatArray:
-            block = centres.xy[rows]
-            near = events.around(block, edges[-1])
-            distances = cdist(block, events.xy[near])
-            close = distances <= edges[-1]
-            if self.one_pattern:
-                close &= rows[:, None] != near
-            pairs = np.flatnonzero(close)
-            centre = np.repeat(np.arange(len(rows)), np.count_nonzero(close, axis=1))
-            distance = distances.ravel()[pairs]
-            weight = (
-                centres.weights[rows][centre] * events.weights[near][pairs - centre * len(near)]
-            )
-            if self.corrected:
-                shares = self.window.boundary.circle_shares(block, centre, distance)
-                weight /= shares.clip(_LEAST_SHARE, 1)
-            return np.bincount(np.searchsorted(edges, distance), weight, len(edges)).astype(float)
+            own = rows if self.one_pattern else None
+            centre, partner, ring, shares = finder.find(centres.xy[rows], events, own)
+            weight = centres.weights[rows][centre] * events.weights[partner] / shares
+            return np.bincount(ring, weight, len(edges)).astype(float)
 
         blocks = compact_blocks(centres.xy, len(events) + len(self.window.boundary))
         sums = np.cumsum(

@@ -58,7 +58,7 @@ def nearest_source_test(
     (2.0, 0.001)
     """
     origins, cases = Pattern.of(sources, None, "sources"), Pattern.of(events, weights, "events")
-    area = Window(window)
+    area = Window.of(window)
     area.require(cases.xy, "events")
     chance = Chance(_mean_distance, origins, cases, area, randomize)
     if randomize == "sources":

@@ -37,6 +37,14 @@ class Window:
         is_edge = (ring[1:] == ring[:-1]) & np.diff(corners, axis=0).any(axis=1)
         self.boundary = Boundary(corners[:-1][is_edge], corners[1:][is_edge])
 
+    @staticmethod
+    def of(window: "shapely.Geometry | Window") -> "Window":
+        return window if isinstance(window, Window) else Window(window)
+
+    def left_to_chance(self, xy: FloatArray) -> tuple[BoolArray, "Window"]:
+        """Tell which events a simulation scatters, and over what."""
+        return np.ones(len(xy), dtype=bool), self
+
     def holds(self, xy: FloatArray) -> BoolArray:
         """Tell which points lie inside, or on the boundary as far as rounding can tell."""
         # GEOS builds a prepared geometry's index on first use, which two threads must not share.

@@ -63,6 +63,14 @@ class Raster(NamedTuple):
         placed = shapely.transform(outline, lambda at: at @ [[a, d], [b, e]] + [x, y])
         return gpd.GeoDataFrame(geometry=[placed], crs=self.crs)
 
+    def positive_pixels(self, name: str) -> gpd.GeoDataFrame:
+        """Give the centres of the pixels above 0, with their values in a column."""
+        rows, columns = np.nonzero(self.values > 0)
+        a, b, x, d, e, y = self.transform
+        xy = (np.column_stack([columns, rows]) + 0.5) @ [[a, d], [b, e]] + [x, y]
+        values = {name: self.values[rows, columns]}
+        return gpd.GeoDataFrame(values, geometry=shapely.points(xy), crs=self.crs)
+
     def mean_on(self, mesh: Mesh) -> FloatArray:
         """Average the pixels over each cell in use, by the area that they have in common."""
         means = self._warped(mesh)

@@ -26,6 +26,7 @@ from .labels import (
     guess_name,
     guess_time,
 )
+from .markers import case_label, control_labels, guess_marker, marker_columns
 from .table import CHOICES, Roles, choices_in
 from .variables import (
     guess_analysis,
@@ -46,7 +47,9 @@ __all__ = [
     "Roles",
     "Verdict",
     "amount_columns",
+    "case_label",
     "choices_in",
+    "control_labels",
     "date_columns",
     "group_columns",
     "guess_analysis",
@@ -57,6 +60,7 @@ __all__ = [
     "guess_group",
     "guess_kind",
     "guess_label",
+    "guess_marker",
     "guess_measurement",
     "guess_name",
     "guess_population",
@@ -66,6 +70,7 @@ __all__ = [
     "guess_value",
     "guess_weights",
     "implied_bounds",
+    "marker_columns",
     "no_variable",
     "numeric_columns",
 ]

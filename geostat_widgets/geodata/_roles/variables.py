@@ -10,6 +10,7 @@ from ...core._messages import DataError, first_few
 from .counts import guess_cases, guess_population, guess_rate, guess_weights
 from .guess import Guess, Verdict, first_of, none_of, own_choice
 from .judging import Column
+from .markers import guess_marker
 from .table import Roles
 
 _NEVER_FIRST = ("class", "size", "constant", "date", "identifier")
@@ -166,6 +167,8 @@ def guess_analysis(roles: Roles) -> Verdict:
         return Verdict("counts", f"{rate[0]} can be compared with {rate[1]}.", others=(plain,))
     if roles.areas:
         return Verdict("areas", "The rows are polygons.", others=("counts",) * bool(rate))
+    if not asked and (marker := guess_marker(roles)).column is not None:
+        return Verdict("events", marker.reason, others=("samples",))
     if value.column is None:
         return Verdict("events", value.reason, value.doubtful, ("samples",) * bool(value.others))
     cases = guess_cases(roles).column

@@ -5,7 +5,6 @@ import numpy as np
 from ...core._messages import DataError, Remedy, notify, warn
 from ...core._pattern import Ellipse, Smoother, default_bandwidth
 from ...core._variogram import NO_DIRECTIONS, round_step
-from ...geodata._gridded import contents
 from ...geodata._mesh import Mesh
 from ...geodata._surface import Surface
 from .._live import Part, derived
@@ -78,12 +77,16 @@ class Smoothing(Part):
         return Smoother(events, window.boundary, first, mesh.step[0], mesh.inside)
 
     @derived
-    def surface(self) -> Surface:
-        """The mesh's ``density``: events per km², or without a CRS per square unit."""
+    def kernel(self) -> Ellipse:
         if self.ratio != 1 and self.frame.chords:
             raise DataError(NO_DIRECTIONS)
         angle = self.angle if self.ratio < 1 else 0
-        kernel = Ellipse.of_kernel(self.used_bandwidth, angle, self.ratio)
+        return Ellipse.of_kernel(self.used_bandwidth, angle, self.ratio)
+
+    @derived
+    def surface(self) -> Surface:
+        """The mesh's ``density``: events per km², or without a CRS per square unit."""
+        kernel = self.kernel
         if kernel.across < 0.499 * self.step:
             wide_enough = rounded(0.55 * self.step * self.used_bandwidth / kernel.across, 3)
             warn(
@@ -95,9 +98,3 @@ class Smoothing(Part):
         density = self.smoother.density(kernel, self.edge_correction) * size
         title = f"{self.recording.heading} per {unit}"
         return Surface(self.mesh, {"density": density}, {"density": title})
-
-    @derived
-    def at_cursor(self) -> float | None:
-        if self.cursor is None or (cell := self.mesh.locate_points(np.array([self.cursor]))[0]) < 0:
-            return None
-        return float(contents(self.surface)[1]["density"][cell])

@@ -9,15 +9,15 @@ import shapely
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._messages import DataError, counted, first_few, notify, number, pass_on, warn
-from ...core._pattern import Pattern, Window
+from ...core._pattern import Pattern, StandIn, Window
 from ...geodata._polygons import repair_polygons
 from ...geodata._roles import guess_weights
 from ...geodata._tables import drop_gaps, numbers_in
 from .._live import Among, Part, derived
 from .._settings import Choice, Column, Layer
+from .people import People
 from .sources import Siting, points_of
 
-_MOST_WIDENING = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,7 @@ class Events(Pattern):
 
 class Recording(Part):
     siting: Siting
+    people: People
 
     weights = Column(help="The column that says how many events each row stands for.")
     window = Layer(help="The polygons of the area in which events could have been recorded.")
@@ -38,18 +39,26 @@ class Recording(Part):
 
     def set_defaults(self, given: Among) -> None:
         self.weights = guess_weights(self.dataset.roles).column
+        if self.weights == self.people.case_column:
+            self.weights = None
+
+    def follow(self, changed: Among) -> None:
+        if changed(People.case_column) and self.weights == self.people.case_column:
+            self.weights = None
 
     @property
     def noun(self) -> str:
         """What is counted."""
-        return "events" if self.weights is None else str(self.weights)
+        if self.weights is not None:
+            return str(self.weights)
+        return "events" if self.people.case_column is None else "cases"
 
     @property
     def heading(self) -> str:
         return self.noun[:1].upper() + self.noun[1:]
 
     @derived
-    def _xy(self) -> FloatArray:
+    def xy(self) -> FloatArray:
         if self.frame.chords:
             notify(
                 "Over so wide an area, buffers and distances to sources are chords, but the "
@@ -64,11 +73,11 @@ class Recording(Part):
         if self.window is not None:
             pass_on("Window", self.window.attrs.get("notices", ()))
             return Window(self._joined(self.window))
-        xy = np.vstack([self._xy, self.siting.given.xy])
-        xy = xy[np.isfinite(xy).all(axis=1)]
-        shape = _around(xy, self.cover)
-        own = np.ptp(self._xy[np.isfinite(self._xy).all(axis=1)], axis=0).max()
-        if 0 < own < np.ptp(xy, axis=0).max() / 5:
+        own = np.vstack([self.xy, self.people.extent])
+        own, sources = (xy[np.isfinite(xy).all(axis=1)] for xy in (own, self.siting.given.xy))
+        xy = np.vstack([own, sources])
+        window = StandIn(xy, self.cover)
+        if 0 < np.ptp(own, axis=0).max() < np.ptp(xy, axis=0).max() / 5:
             warn(
                 "Some sources lie far from all events, and stretch the window. Check their CRS, "
                 "or give a window."
@@ -76,9 +85,11 @@ class Recording(Part):
         kind = "convex hull of" if self.cover == "hull" else "box around"
         notify(
             f"No window is given, so a slightly widened {kind} all points stands in "
-            f"({self.area_text(shape.area)}). K and the tests depend on it."
+            f"({self.area_text(window.area)})."
+            + " K and the tests depend on it."
+            * (self.people.kind is None)
         )
-        return Window(shape)
+        return window
 
     def _joined(self, layer: gpd.GeoDataFrame) -> shapely.Geometry:
         try:
@@ -106,9 +117,9 @@ class Recording(Part):
 
     @derived
     def events(self) -> Events:
-        index, usable = self.data.index, np.isfinite(self._xy.sum(axis=1))
+        index, usable = self.data.index, np.isfinite(self.xy.sum(axis=1)) & self.people.marked[0]
         inside = usable.copy()
-        inside[usable] = self.used_window.holds(self._xy[usable])
+        inside[usable] = self.used_window.holds(self.xy[usable])
         if not inside.any():
             raise DataError("No event lies in the window. Check its CRS, or choose another window.")
         drop_gaps(usable, inside, index, "lying outside the window")
@@ -118,7 +129,7 @@ class Recording(Part):
             drop_gaps(usable, np.isfinite(weights), index, f"a missing or infinite {self.weights}")
             self._check_weights(np.where(usable, weights, np.nan))
         rows = np.flatnonzero(usable)
-        return Events(self._xy[rows], weights[rows], rows)
+        return Events(self.xy[rows], weights[rows], rows)
 
     def _check_weights(self, weights: FloatArray) -> None:
         if len(negative := np.flatnonzero(weights < 0)):
@@ -140,20 +151,3 @@ class Recording(Part):
     def area_unit(self) -> tuple[float, str]:
         """The size and name of the area that densities are given for."""
         return (1.0, "unit²") if self.frame.crs is None else (1e6, "km²")
-
-
-def _around(xy: FloatArray, cover: str) -> shapely.Geometry:
-    """Estimate the window from the points in it, which fall short of its edge."""
-    hull = shapely.convex_hull(shapely.linestrings(np.vstack([xy, xy[:1]])))
-    if not hull.length:
-        raise DataError("All points lie at one location, so they span no area. Give a window.")
-    shape = hull if cover == "hull" else hull.envelope
-    if shape.area < 1e-4 * hull.length**2:
-        notify("The points lie along one line, so the window is a strip around it.")
-        strip = hull.buffer(hull.length / 50, 4)
-        return strip if cover == "hull" else strip.envelope
-    # Ripley and Rasson's factor, from the share of the points that the outline rests on.
-    on_outline = len(shape.exterior.coords) - 1
-    factor = max(1 - on_outline / len(xy), _MOST_WIDENING**-2) ** -0.5
-    centre = shapely.get_coordinates(shape.centroid)
-    return shapely.transform(shape, lambda corners: centre + factor * (corners - centre))

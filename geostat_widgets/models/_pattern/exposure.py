@@ -10,11 +10,12 @@ from pyproj import Geod
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, notify
-from ...core._pattern import CORNERS, Buffer, Pattern, nearest_sources
+from ...core._pattern import CORNERS, Buffer, Pattern, Spots, nearest_sources
 from ...core._variogram import NO_DIRECTIONS
 from .._live import Part, derived
 from .._settings import Number, Switch
 from .association import Reach
+from .comparison import Comparison
 from .events import Recording
 from .sources import Siting
 
@@ -34,6 +35,7 @@ class Exposure(Part):
     recording: Recording
     siting: Siting
     reach: Reach
+    comparison: Comparison
 
     stretch = Number(
         1.0,
@@ -68,6 +70,16 @@ class Exposure(Part):
     @derived
     def _buffered(self) -> tuple[FloatArray, BoolArray]:
         return self._buffer.count(self.frame.positions(self.siting.some.xy), self._measured)
+
+    @derived
+    def _others(self) -> Pattern | None:
+        """The controls or the population, with their shares."""
+        if (at_risk := self.comparison.at_risk) is None:
+            return None
+        spots = self.comparison.spots or Spots(at_risk.xy, np.arange(len(at_risk.xy)))
+        others = at_risk.others(at_risk.place[None])[:, 0]
+        shares = others / others.sum() / np.bincount(spots.place)
+        return Pattern(self.frame.positions(spots.xy), shares[spots.place])
 
     def _rings(self, buffer: Buffer, centres: FloatArray) -> FloatArray:
         """Give the (centres, corners, 2) outlines of a buffer in the plane."""
@@ -110,6 +122,9 @@ class Exposure(Part):
             "mean_distance": total_distance / np.where(nearest > 0, nearest, np.nan),
             "in_buffer": self._buffered[0],
         }
+        if (others := self._others) is not None:
+            source = nearest_sources(self.frame.positions(sources.xy), others.xy)[0]
+            columns["expected"] = weights.sum() * np.bincount(source, others.weights, len(sources))
         points = shapely.points(self.frame.to_crs(sources.xy, self.data.crs))
         return gpd.GeoDataFrame(columns, index=sources.index, geometry=points, crs=self.data.crs)
 
@@ -152,6 +167,14 @@ class Exposure(Part):
     @derived
     def exposed(self) -> InBuffers | None:
         return self.in_buffers if self.siting.has_any else None
+
+    @derived
+    def people_share(self) -> float | None:
+        """The share of the people at risk who live in any buffer."""
+        if not self.siting.has_any or self._others is None:
+            return None
+        inside = self._buffer.count(self.frame.positions(self.siting.some.xy), self._others)[1]
+        return float(self._others.weights[inside].sum())
 
     @derived
     def event_classes(self) -> IntArray:

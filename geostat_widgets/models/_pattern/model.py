@@ -6,17 +6,21 @@ from .._common import Chance
 from .._live import offered
 from .._model import Model
 from .association import Association, Reach
+from .comparison import Comparison
 from .density import Smoothing
 from .events import Recording
 from .exposure import Exposure
+from .people import People
+from .risk import Risk
 from .sources import Siting
 
 
 class PointPatternModel(Model):
     """Where events gather, and whether they gather around suspected sources.
 
-    ``data`` are the events. They, ``sources`` and ``window`` are anything that `read` takes, and
-    any setting can be given as a keyword. Lengths are true metres wherever there is a CRS.
+    ``data`` are the events. They, ``sources``, ``controls`` and ``window`` are anything that
+    `read` takes, and any setting can be given as a keyword. With ``controls`` or a ``population``,
+    the tests allow for where people live. Lengths are true metres wherever there is a CRS.
 
     >>> import geostat_widgets as gw
     >>> model = PointPatternModel(gw.datasets.snow_deaths(), gw.datasets.snow_pumps())
@@ -24,13 +28,14 @@ class PointPatternModel(Model):
     ('deaths', 'pump 9')
     """
 
-    _parts = [Smoothing, Association, Exposure]
+    _parts = [Smoothing, Association, Exposure, Risk]
     _noticed = [
         Recording.events,
         Siting.placed,
         Smoothing.mesh,
         Smoothing.used_bandwidth,
         Association.tested,
+        Comparison.at_risk,
     ]
     _exports = {
         "Density": Smoothing.surface,
@@ -41,6 +46,8 @@ class PointPatternModel(Model):
         "K and L of the events": Association.ripley_k_table,
         "Nearest-source test": Association.test_table,
         "Window": Recording.study_area,
+        "Relative risk": Risk.risk_surface,
+        "Areas of high and low risk": Risk.risk_areas,
     }
 
     sources = Siting.sources
@@ -54,6 +61,12 @@ class PointPatternModel(Model):
     window = Recording.window
     cover = Recording.cover
     study_area = Recording.study_area
+    controls = People.controls
+    case_column = People.case_column
+    case_value = People.case_value
+    population = People.population
+    population_column = People.population_column
+    together = People.together
     bandwidth = Smoothing.bandwidth
     angle = Smoothing.angle
     ratio = Smoothing.ratio
@@ -61,6 +74,10 @@ class PointPatternModel(Model):
     cell_size = Smoothing.cell_size
     default_bandwidth = Smoothing.default_bandwidth
     surface = Smoothing.surface
+    layer = Risk.layer
+    risk_surface = Risk.risk_surface
+    risk_areas = Risk.risk_areas
+    risk_test = Risk.risk_test
     max_radius = Reach.max_radius
     radius = Reach.radius
     seed = Chance.seed

@@ -12,4 +12,5 @@ from .controls import (
     WindControls,
 )
 from .map import PatternMap
+from .people import PeopleControls, RiskControls
 from .sources import SourceControls, SourceRanking

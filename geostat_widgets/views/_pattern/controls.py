@@ -5,13 +5,31 @@ from collections.abc import Callable
 from ipywidgets import Box
 
 from ...core._messages import DataError, counted, number
+from ...core._pattern import Pattern
 from ...geodata._roles import numeric_columns
 from ...models._live import ref
-from ...models._pattern import Events, PointPatternModel, Reach, Recording, Scale, Siting, Smoothing
+from ...models._pattern import (
+    Comparison,
+    Events,
+    People,
+    PointPatternModel,
+    Reach,
+    Recording,
+    Risk,
+    Scale,
+    Siting,
+    Smoothing,
+)
 from .._controls import Button, Checkbox, Dropdown, NumberBox, Pick, Slider, Toggles, columns_of
 from .._kit import Readout, View, When, plain, row, undimmed
 from .._map import ColorControls
 from .._transfer import LayerUpload
+
+_DEALING = {
+    None: "scatter the events",
+    "controls": "shuffle the labels",
+    "population": "draw from the people",
+}
 
 
 class EventWeightControls(View[PointPatternModel]):
@@ -113,11 +131,17 @@ class EnvelopeControls(View[PointPatternModel]):
         seed = NumberBox(lambda: model.seed, "Seed")
         sample = NumberBox(lambda: model.sample_size, "Sample size")
         self._lay_out(row(curve, end, edge), row(self._null, runs), row(seed, sample))
-        self._watch(lambda: (model.weights, siting.has_any, model.randomize), self._offer_nulls)
+        people = People.of(model)
+        self._watch(
+            lambda: (model.weights, siting.has_any, people.basis, model.randomize),
+            self._offer_nulls,
+        )
 
-    def _offer_nulls(self, weights: object, has_sources: bool, chosen: str) -> None:
+    def _offer_nulls(
+        self, weights: object, has_sources: bool, basis: str | None, chosen: str
+    ) -> None:
         nulls = {
-            "scatter the events": ("events", True),
+            _DEALING[basis]: ("events", True),
             "scatter the sources": ("sources", has_sources),
             "shuffle the weights": ("weights", weights is not None),
         }
@@ -142,25 +166,31 @@ def _cover_list(model: PointPatternModel) -> Dropdown:
 
 
 class PatternSummary(View[PointPatternModel]):
-    """The number of events, and the density under the pointer."""
+    """The number of events, and the density or risk under the pointer."""
 
     def __init__(self, model: PointPatternModel) -> None:
         super().__init__(model, classes="gw-row")
-        self._recording, siting, kernel = Recording.of(model), Siting.of(model), Smoothing.of(model)
+        self._recording, siting, risk = Recording.of(model), Siting.of(model), Risk.of(model)
+        comparison = Comparison.of(model)
         self._lay_out(
-            Readout(lambda: (siting.has_any, kernel.at_cursor), self._cursor, classes="gw-cursor"),
-            Readout(lambda: (self._recording.events,), self._totals),
+            Readout(lambda: (siting.has_any, risk.at_cursor), self._cursor, classes="gw-cursor"),
+            Readout(lambda: (self._recording.events, comparison.shown_controls), self._totals),
         )
 
-    def _cursor(self, has_sources: bool, density: float | None) -> str:
-        if density is None:
+    def _cursor(self, has_sources: bool, value: float | None) -> str:
+        if value is None:
             advice = "Drag a source, or click it." if has_sources else "Point at the map."
             return f'<span class="gw-hint">{advice}</span>'
+        if value != value:
+            return "At cursor: too few people for a risk"
         per = f"{self._recording.noun} per {self._recording.area_unit[1]}"
-        return f"At cursor: <b>{number(density)}</b> {plain(per)}"
+        per = "times the average risk" if self.model.layer == "risk" else per
+        return f"At cursor: <b>{number(value)}</b> {plain(per)}"
 
-    def _totals(self, events: Events) -> str:
+    def _totals(self, events: Events, controls: Pattern | None) -> str:
+        noun = self._recording.noun
+        others = "" if controls is None else f", {counted(int(controls.weights.sum()), 'control')}"
         if self.model.weights is None:
-            return plain(counted(len(events), "event"))
+            return plain(counted(len(events), noun.removesuffix("s")) + others)
         places = counted(len(events.counting), "place")
-        return plain(f"{number(events.weights.sum())} {self._recording.noun} at {places}")
+        return plain(f"{number(events.weights.sum())} {noun} at {places}{others}")

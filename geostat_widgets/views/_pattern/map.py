@@ -5,35 +5,44 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray, IntArray
-from ...core._pattern import Window
-from ...geodata._gridded import contents
-from ...geodata._surface import Surface
+from ...core._pattern import Pattern, Window
 from ...models._pattern import (
     BUFFERED,
     CLAIMED,
     EMPTY,
     EMPTY_SOURCES,
     PLAIN,
+    Comparison,
     Events,
     Exposure,
     PointPatternModel,
     Reach,
     Recording,
+    Risk,
     Siting,
     Smoothing,
     Sources,
 )
 from .._colors import ORANGE, SELECTED, ColorScale, key
 from .._kit import facts, plain
-from .._map import LineLayer, MapView, MarkerLayer, MeshLayer, PointLayer
+from .._map import LineLayer, MapView, MarkerLayer, PointLayer
+from .surface import SurfaceLayers
 
 _MOST_PINS = 30
 _MOST_RINGS = 500
 _CROWD = 3000
 _ADDING = "Click where the source is."
 _PIN = "#8a4200"
+_CONTROL = "#009e73"
 _COLORS = {PLAIN: "#707070", BUFFERED: "#ffb000", CLAIMED: SELECTED, EMPTY: "#ffffff"}
 _EVENTS = ColorScale.of_classes({str(kind): _COLORS[kind] for kind in sorted(_COLORS)})
+
+
+def _some(count: int) -> IntArray:
+    """A crowd of discs would hide the density, which tells the same better."""
+    if count <= _CROWD:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(0).choice(count, _CROWD, replace=False))
 
 
 class PatternMap(MapView[PointPatternModel]):
@@ -45,7 +54,9 @@ class PatternMap(MapView[PointPatternModel]):
         super().__init__(model)
         map, exposure, reach = self._map, Exposure.of(model), Reach.of(model)
         self._siting, self._recording = siting, recording = Siting.of(model), Recording.of(model)
-        self._cells, self._outline = MeshLayer(map), LineLayer(map, "#777777", 1)
+        risk, comparison = Risk.of(model), Comparison.of(model)
+        surface, self._outline = SurfaceLayers(map, recording), LineLayer(map, "#777777", 1)
+        self._controls = PointLayer(map)
         self._points, self._rings = PointLayer(map), LineLayer(map, ORANGE, 2)
         self._unpinned = PointLayer(map)
         self._pins = MarkerLayer(map, self._guarded(self._dragged), self._guarded(self._picked))
@@ -53,11 +64,13 @@ class PatternMap(MapView[PointPatternModel]):
         self._sources = EMPTY_SOURCES
         self._table: gpd.GeoDataFrame | None = None
         self._pinned = self._others = self._drawn = np.empty(0, dtype=int)
-        self._watch(lambda: (model.opacity,), self._cells.set_opacity)
+        self._watch(lambda: (model.opacity,), surface.cells.set_opacity)
         self._watch(lambda: (recording.used_window, siting.given), self._show_window)
         self._watch(
-            lambda: (model.palette, model.surface), self._show_density, self._cells.dim, priority=0
+            lambda: (model.palette, risk.shown), surface.show, surface.cells.dim, priority=0
         )
+        self._watch(lambda: (risk.outlined,), surface.outline, surface.dim_outlines, priority=2)
+        self._watch(lambda: (comparison.shown_controls,), self._show_controls, self._controls.dim)
         self._watch(
             lambda: (recording.events, exposure.event_classes), self._show_events, self._points.dim
         )
@@ -76,24 +89,18 @@ class PatternMap(MapView[PointPatternModel]):
         edge = shapely.get_coordinates(shapely.segmentize(window.shape, window.sides.max() / 50))
         self._map.fit(np.vstack([edge, sources.xy[near]]))
 
-    def _show_density(self, palette: str, surface: Surface) -> None:
-        mesh, grids = contents(surface)
-        values, title = grids["density"], surface.titles["density"]
-        peak = float(values.max()) or 1.0
-        if peak < 0.1:
-            per = 10 ** min(int(-np.log10(peak)) + 2, 15)
-            values, peak = values * per, peak * per
-            title = f"{self._recording.heading} per {per:,} {self._recording.area_unit[1]}"
-        scale = ColorScale.between(0, peak, palette)
-        self._cells.show(mesh, values, scale)
-        self._map.set_legend(scale.legend(title), "1")
+    def _show_controls(self, controls: Pattern | None) -> None:
+        if controls is None:
+            self._controls.clear()
+        else:
+            xy = controls.xy[_some(len(controls))]
+            radius = np.interp(len(xy), [200, _CROWD], [2, 1])
+            self._controls.show(xy, 0, ColorScale.of_classes({"": _CONTROL}), radius)
+        self._map.set_legend("" if controls is None else f"{key(_CONTROL, 'dot')}Controls", "2b")
 
     def _show_events(self, events: Events, classes: IntArray) -> None:
         weighted, crowded = bool(np.ptp(events.weights)), len(events) > _CROWD
-        # A crowd of discs would hide the density, which tells the same better.
-        drawn = np.arange(len(events))
-        if crowded:
-            drawn = np.sort(np.random.default_rng(0).choice(len(events), _CROWD, replace=False))
+        drawn = _some(len(events))
         radii = np.full(len(drawn), np.interp(len(drawn), [200, _CROWD], [3.5, 1.2]))
         if weighted:
             shares = events.weights[drawn] / events.weights.max()

@@ -26,10 +26,17 @@ class SourceRanking(View[PointPatternModel]):
         self._summary = text()
         self._lay_out(self._table, self._summary, hint(_CAUTION))
         part = Exposure.of(model)
-        self._watch(lambda: (part.standings, part.exposed, model.selected_source), self._show)
+        self._watch(
+            lambda: (part.standings, part.exposed, part.people_share, model.selected_source),
+            self._show,
+        )
 
     def _show(
-        self, table: gpd.GeoDataFrame | None, exposed: InBuffers | None, selected: int | None
+        self,
+        table: gpd.GeoDataFrame | None,
+        exposed: InBuffers | None,
+        people: float | None,
+        selected: int | None,
     ) -> None:
         self._reveal(self._table, table is not None)
         if table is None or exposed is None:
@@ -50,15 +57,24 @@ class SourceRanking(View[PointPatternModel]):
             ("In buffer", f"The {noun} in its buffer, whichever source is nearest."),
         ]
         columns = ["rank", "source", "nearest", "share", "mean_distance", "in_buffer"]
-        cells = table[columns].assign(
+        if "expected" in table:
+            headings[3] = (
+                "Expected",
+                f"The {noun} that would be, if the risk were the same for all.",
+            )
+            columns[3] = "expected"
+        cells = table.assign(
             share=(100 * table["share"]).round(), mean_distance=table["mean_distance"] / per
-        )
+        )[columns]
         chosen = [k for k, own in enumerate(self._numbers) if own == selected]
         self._table.show(headings, list(cells.itertuples(index=False)), selected=chosen)
         share, area = (number(100 * part, 2) for part in (exposed.share, exposed.area_share))
+        ground = f"on {area} % of the window"
+        if people is not None:
+            ground = f"among {number(100 * people, 2)} % of the people"
         self._summary.value = (
             f"The buffers hold <b>{number(exposed.events)}</b> of the {plain(noun)}: "
-            f"{share} %, on {area} % of the window."
+            f"{share} %, {ground}."
         )
 
     def _clicked(self, position: int) -> None:

@@ -231,6 +231,7 @@ def test_distances_hold_across_the_180th_meridian_and_across_a_continent(west, s
 
 
 def test_every_export_is_a_table_or_a_surface(snow):
+    snow.controls = snow.data[snow.data["deaths"] == 0]
     engine = Engine.of(snow)
     results = {title: engine.read(cell) for title, cell in engine.exports.items()}
     assert all(isinstance(result, pd.DataFrame | gw.Surface) for result in results.values())
