@@ -153,10 +153,8 @@ def test_a_visitor_is_told_that_people_cluster_and_brings_them(voila, tmp_path):
     given = f"{str(paths['cases'])!r}, sources={str(paths['plant'])!r}"
     with voila.show(SHOW.format(given)) as screen:
         assert "People cluster too" in screen.text() and screen.fits()
-        screen.shot("/tmp/ev/1.png")
         screen.press("Compare with people")
         upload(screen, "Controls…", paths["controls"])
-        screen.shot("/tmp/ev/2.png")
         for words in "shuffled labels", "Relative risk", "High (p = 0.005)", "400 controls":
             assert words in screen.text()
         assert "People cluster too" not in screen.text()
@@ -169,6 +167,5 @@ def test_a_visitor_is_told_that_people_cluster_and_brings_them(voila, tmp_path):
         screen.press("Remove")
         upload(screen, "Population…", paths["census"])
         screen.press("Among events")
-        screen.shot("/tmp/ev/3.png")
         assert "More clustered than the population" in screen.text()
         assert screen.ask(NO_ERRORS) and screen.fits()

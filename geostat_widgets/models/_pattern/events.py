@@ -19,7 +19,6 @@ from .people import People
 from .sources import Siting, points_of
 
 
-
 @dataclass(frozen=True, eq=False)
 class Events(Pattern):
     """The ``rows`` of the data that take part, in the frame's plane."""

@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely

@@ -78,7 +78,7 @@ def test_a_column_that_marks_the_cases_gives_the_same_as_two_layers():
 
 
 def test_a_list_of_everyone_gives_the_same_as_one_without_the_cases():
-    everyone, others = study(controls=MIXED), study(controls=layer(CONTROLS))
+    everyone, others = (study(controls=c, window=SQUARE) for c in (MIXED, layer(CONTROLS)))
     np.testing.assert_allclose(everyone.ripley_k.k_controls, others.ripley_k.k_controls)
     assert noticed(everyone, "taken out") and not noticed(others, "taken out")
 
