@@ -28,6 +28,14 @@ assert model.surface.density.shape == (CELLS, CELLS)
 gw.PointPatternPanel(model)
 """
 
+_RISK_PAGE = """
+import numpy as np, sys
+sys.path.insert(0, {root!r})
+from benchmarks.sizes_pattern import districts, exposed, in_towns, layer
+cases = layer(exposed(np.random.default_rng(0), 1000, 2, in_towns))
+gw.PointPatternPanel(cases, population=districts({across}, in_towns))
+"""
+
 _SPATSTAT = """
 suppressMessages(library(spatstat))
 X <- ppp(xy[, 1], xy[, 2], poly = list(x = ring[, 1], y = ring[, 2]), check = FALSE)
@@ -47,16 +55,19 @@ def clustered(count: int) -> np.ndarray:
 
 def run(quick: bool = False) -> list[Row]:
     count = 5000 if quick else 100_000
-    return [_live_density(count, quick), _mesh_density(count), _k(300 if quick else 5000)]
+    root, across = str(Path(__file__).parents[1]), 10 if quick else 71
+    pages = {
+        f"density, {count:,} points on {CELLS} × {CELLS}": _PAGE.format(count=count, root=root),
+        f"risk, 1,000 cases in {across**2:,} areas": _RISK_PAGE.format(across=across, root=root),
+    }
+    live = [_live(what, code, 3 if quick else 21) for what, code in pages.items()]
+    return [*live, _mesh_density(count), _k(300 if quick else 5000)]
 
 
-def _live_density(count: int, quick: bool) -> Row:
-    steps = 3 if quick else 21
-    code = _PAGE.format(count=count, root=str(Path(__file__).parents[1]))
+def _live(what: str, code: str, steps: int) -> Row:
     with bare_page(steps) as page, page.voila.show(code) as screen:
         ours, bare = page.race(screen, "Bandwidth")
-    job = f"Bandwidth slider to painted density, {count:,} points on {CELLS} × {CELLS}"
-    return overhead(job, ours, "bare page", bare, 3)
+    return overhead(f"Bandwidth slider to painted {what}", ours, "bare page", bare, 3)
 
 
 def _mesh_density(count: int) -> Row:

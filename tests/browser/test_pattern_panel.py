@@ -52,7 +52,7 @@ def test_snows_map_follows_every_control_and_a_dragged_pump(voila):
         screen.press("Rule")
         assert density(screen) == before
 
-        rings = screen.page.locator(".leaflet-gw3-pane path")
+        rings = screen.page.locator(".leaflet-gw6-pane path")
         drawn = rings.get_attribute("d")
         screen.click(screen.on_chart("view('CrossKChart')._chart", 40, 0))
         assert screen.ask("model.radius") == pytest.approx(40, abs=1)
