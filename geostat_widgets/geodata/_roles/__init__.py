@@ -15,7 +15,8 @@ from .counts import (
     guess_rate,
     guess_weights,
 )
-from .guess import Guess
+from .guess import Guess, Verdict
+from .judging import Column, Role
 from .labels import (
     date_columns,
     group_columns,
@@ -26,7 +27,7 @@ from .labels import (
     guess_time,
 )
 from .markers import case_label, control_labels, guess_marker, marker_columns
-from .table import Roles, choices_in
+from .table import CHOICES, Roles, choices_in
 from .variables import (
     guess_analysis,
     guess_kind,
@@ -37,3 +38,39 @@ from .variables import (
     no_variable,
     numeric_columns,
 )
+
+__all__ = [
+    "CHOICES",
+    "Column",
+    "Guess",
+    "Role",
+    "Roles",
+    "Verdict",
+    "amount_columns",
+    "case_label",
+    "choices_in",
+    "control_labels",
+    "date_columns",
+    "group_columns",
+    "guess_analysis",
+    "guess_baseline",
+    "guess_cases",
+    "guess_code",
+    "guess_expected",
+    "guess_group",
+    "guess_kind",
+    "guess_label",
+    "guess_marker",
+    "guess_measurement",
+    "guess_name",
+    "guess_population",
+    "guess_rate",
+    "guess_ratio",
+    "guess_time",
+    "guess_value",
+    "guess_weights",
+    "implied_bounds",
+    "marker_columns",
+    "no_variable",
+    "numeric_columns",
+]
