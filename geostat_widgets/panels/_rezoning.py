@@ -10,7 +10,7 @@ from ..geodata._origin import origin_of
 from ..geodata._overlay import is_raster
 from ..geodata._reading import read
 from ..geodata._roles import choices_in
-from ..models._rezoning import ArealModel, Example
+from ..models._rezoning import FIRST_SETTINGS, ArealModel, Example
 from ..views._kit import Folds, Page, Tabs, When, column, text
 from ..views._rezoning import FineTuning, MeshUpload, PresetControls, TaskControls
 from ._panel import Panel, Screen
@@ -24,7 +24,9 @@ class ArealPanel(Panel[ArealModel]):
     _model_type = ArealModel
 
     def __init__(self, model: Any = None, **settings: Any) -> None:
-        super().__init__(ArealModel.from_preset() if model is None else model, **settings)
+        if model is None:
+            model = ArealModel.from_preset(**FIRST_SETTINGS)
+        super().__init__(model, **settings)
 
     @classmethod
     def _first_model(cls, data: Any, value: Any = None) -> ArealModel:
@@ -36,8 +38,11 @@ class ArealPanel(Panel[ArealModel]):
                 and origin["name"] in _PRESETS
                 and not choices_in(data)
             ):
-                return ArealModel.from_preset(_PRESETS[origin["name"]])
-        return ArealModel(data, value)
+                return ArealModel.from_preset(_PRESETS[origin["name"]], **FIRST_SETTINGS)
+        model = ArealModel(data, value)
+        # Any setting given at the start would keep the model from choosing its transform.
+        model.update(**FIRST_SETTINGS)
+        return model
 
     def _screen(self) -> Screen:
         model = self.model
@@ -93,7 +98,7 @@ class ArealPanel(Panel[ArealModel]):
                 lambda: views.ConvergenceChart(model),
             ),
         }
-        tuning: Page = "Slivers, signs and rounds.", lambda: FineTuning(model)
+        tuning: Page = "Slivers, bounds, the nugget and rounds.", lambda: FineTuning(model)
         return column(
             Tabs(pages, first="Volume" if model.truth is None else "Errors"),
             views.ArealMethodControls(model),

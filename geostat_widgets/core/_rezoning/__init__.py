@@ -1,3 +1,5 @@
 """Areal interpolation: from the values of zones to those of the atoms within them."""
 
-from .disaggregation import METHODS, Disaggregation, disaggregate
+from .bounds import Bounds, Pieces
+from .counts import count_variance
+from .disaggregation import METHODS, NOISY_ATOMS, Disaggregation, disaggregate

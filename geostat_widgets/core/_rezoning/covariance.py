@@ -49,7 +49,7 @@ def zone_system(
 ) -> KrigingSystem:
     """Set up kriging from the zones. The nugget belongs to each atom, wherever it lies."""
     covariance = partial_sill * correlations
-    covariance.flat[:: len(covariance) + 1] += nugget * problem.concentration
+    covariance.flat[:: len(covariance) + 1] += nugget * problem.zone_noise
     try:
         return KrigingSystem(covariance, problem.zone_trend, problem.z)
     except np.linalg.LinAlgError:
@@ -71,7 +71,8 @@ class AtomKriger:
         problem, variogram = self._problem, self._variogram
         cross = problem.pooled(correlation(variogram, problem.xy[atoms], problem.xy))
         cross *= variogram.partial_sill
-        cross[np.arange(len(atoms)), problem.zone[atoms]] += variogram.nugget * problem.share[atoms]
+        own = variogram.nugget * problem.share[atoms] * problem.atom_noise[atoms]
+        cross[np.arange(len(atoms)), problem.zone[atoms]] += own
         return cross
 
     def mean(self) -> FloatArray:
@@ -94,7 +95,7 @@ class AtomKriger:
         atoms = np.unique(weights[rows].indices).astype(np.int64)
         used, xy = weights[rows][:, atoms].tocsc(), problem.xy[atoms]
         cross = np.zeros((used.shape[0], len(problem.z)))
-        prior = variogram.nugget * used.power(2).sum(axis=1)
+        prior = variogram.nugget * (used.power(2) @ problem.atom_noise[atoms])
         for part in _blocks(len(atoms), len(problem.xy)):
             some = used[:, part]
             cross += some @ self._cross(atoms[part])

@@ -22,17 +22,21 @@ from .._arrays import (
 from .._messages import DataError, counted, first_few, notify
 from .._transforms import TRANSFORMS
 from .._variogram import Variogram
-from .._work import monitored_share
+from .bounds import Bounds, confined
 from .covariance import AtomKriger
 from .iterative import iterate
-from .problem import Problem, Solution
-from .reml import fit_reml
+from .kriging import constrained, krige
+from .problem import Options, Problem, Solution
 
 MOST_ZONES = 6000
 MOST_ATOMS = 200_000
 """For the spatial methods, which hold zones² numbers and visit atoms² pairs."""
 _SUSPECT_NUGGET = 5
 """In variances of the zones' residuals."""
+NOISY_ATOMS = (
+    "Neighbouring zones differ so much that the fit takes the atoms to be very noisy. "
+    "Zone means cannot confirm that, so the standard errors may be far too large."
+)
 
 
 def _constant(problem: Problem, *_: Any) -> Solution:
@@ -43,37 +47,15 @@ def _regression(problem: Problem, *_: Any) -> Solution:
     return Solution(problem.regression())
 
 
-def _constrained(problem: Problem, *_: Any) -> Solution:
-    # With C = I the zones are independent, so kriging is weighted least squares and a projection.
-    return Solution(problem.projected(problem.regression(1 / problem.concentration)))
-
-
-def _fitted(problem: Problem) -> Variogram:
-    variogram = fit_reml(problem)
-    if variogram.nugget > _SUSPECT_NUGGET * np.var(
-        problem.z - problem.pooled(problem.regression())
-    ):
-        notify(
-            "Neighbouring zones differ so much that the fit takes the atoms to be very noisy. "
-            "Zone means cannot confirm that, so the standard errors may be far too large."
-        )
-    return variogram
-
-
-def _kriging(problem: Problem, variogram: Variogram | None, _: int | None) -> Solution:
-    if variogram is None and problem.trend_is_exact:
-        known = len(problem.z) > problem.trend.shape[1]
-        return replace(
-            _constrained(problem), variogram=Variogram("Exp", 0, 0, 1) if known else None
-        )
-    with monitored_share(0, 2):
-        variogram = variogram or _fitted(problem)
-    with monitored_share(1, 2):
-        return Solution(AtomKriger(problem, variogram).mean(), variogram)
+def _doubt_nugget(problem: Problem, solution: Solution) -> None:
+    spread = np.var(problem.z - problem.pooled(problem.regression()))
+    usual = 1.0 if solution.noise is None else solution.noise.mean()
+    if solution.variogram and usual * solution.variogram.nugget > _SUSPECT_NUGGET * spread:
+        notify(NOISY_ATOMS)
 
 
 class Method(NamedTuple):
-    solve: Callable[[Problem, Variogram | None, int | None], Solution]
+    solve: Callable[[Problem, Variogram | None, Options], Solution]
     keeps_volume: bool = True
     spatial: bool = False
 
@@ -81,9 +63,9 @@ class Method(NamedTuple):
 METHODS = {
     "constant": Method(_constant),
     "regression": Method(_regression, keeps_volume=False),
-    "constrained": Method(_constrained),
+    "constrained": Method(constrained),
     "iterative": Method(iterate, spatial=True),
-    "kriging": Method(_kriging, spatial=True),
+    "kriging": Method(krige, spatial=True),
 }
 
 
@@ -102,6 +84,10 @@ class Disaggregation:
     _kriged: Problem | None = field(repr=False)
     _atoms: IntArray = field(repr=False)
     _slope: FloatArray = field(repr=False)
+    nugget_by_population: bool = field(default=False, kw_only=True)
+    """Whether the nugget falls with the population. It is then that of an atom of the mean one."""
+    nugget_evidence: float = field(default=0.0, kw_only=True)
+    """By how much a nugget that falls with the population lowers REML's deviance."""
 
     @cached_property
     def variance(self) -> FloatArray:
@@ -137,13 +123,17 @@ def disaggregate(
     nonnegative: bool = False,
     variogram: Variogram | None = None,
     max_rounds: int | None = None,
+    bounds: tuple[float | None, float | None] | None = None,
+    nugget_by_population: bool = False,
 ) -> Disaggregation:
     """Estimate a rate in atoms from its population-weighted means in the zones that hold them.
 
     ``xy`` is (n, 2) or (n, 3), ``population`` (n,), ``covariates`` (n, p), and ``zone[k]`` is the
     position in ``zone_values`` of atom k's zone. ``method`` is "constant", "regression",
     "constrained", "iterative" or "kriging"; all but "regression" keep each zone's mean, also
-    with ``transform="log"`` or ``nonnegative``. A ``variogram`` takes the place of the fitted one.
+    with ``transform="log"``, ``nonnegative`` or ``bounds``, such as (0, 100). A ``variogram`` takes
+    the place of the fitted one. With ``nugget_by_population``, kriging's nugget is inversely
+    proportional to each atom's population, unless REML prefers one nugget for all.
 
     >>> xy = [[0, 0], [1, 0], [2, 0], [3, 0]]
     >>> model = Variogram("Exp", 0, 1, 2)
@@ -163,6 +153,7 @@ def disaggregate(
         _refuse(z <= 0, "zone_values is zero or negative", "zone", "That has no log.")
     elif nonnegative:
         _refuse(z < 0, "zone_values is negative", "zone", "Switch nonnegative off.")
+    limits = _as_bounds(bounds, nonnegative, z)
     atoms, plain = _peopled(points, zones, z, people)
     if covariates is not None:
         columns = as_columns(covariates, "covariates", len(points))
@@ -171,12 +162,13 @@ def disaggregate(
         _check_size(plain)
 
     problem = replace(plain, z=np.log(plain.z)) if logged else plain
-    solution = chosen.solve(problem, variogram, rounds)
+    solution = chosen.solve(problem, variogram, Options(rounds, bool(nugget_by_population)))
+    if method == "kriging" and variogram is None:
+        _doubt_nugget(problem, solution)
     y = TRANSFORMS[transform].back(solution.y)
-    if nonnegative and (y < 0).any():
-        y = _lifted(y, chosen.keeps_volume)
-    if chosen.keeps_volume and y is not solution.y:
+    if chosen.keeps_volume and logged:
         y = plain.rescaled(y)
+    y = confined(plain, y, limits, chosen.keeps_volume)
 
     slope = y if logged else np.ones(len(y))
     if logged:
@@ -185,20 +177,24 @@ def disaggregate(
     mean = z[zones]
     mean[atoms] = y
     gap = np.abs(plain.pooled(y) - plain.z).max() / (np.abs(plain.z).max() or 1.0)
-    kriged = problem if method == "kriging" else None
-    trace = np.array(solution.trace)
     return Disaggregation(
-        mean, solution.variogram, trace, solution.converged, float(gap), kriged, atoms, slope
+        mean,
+        solution.variogram,
+        np.array(solution.trace),
+        solution.converged,
+        float(gap),
+        replace(problem, noise=solution.noise) if method == "kriging" else None,
+        atoms,
+        slope,
+        nugget_by_population=solution.noise is not None,
+        nugget_evidence=solution.evidence,
     )
 
 
-def _lifted(y: FloatArray, keeps_volume: bool) -> FloatArray:
-    if below := int((y < -1e-12 * np.abs(y).max()).sum()):
-        rest = ", and the rest of each zone lowered to keep its volume" if keeps_volume else ""
-        notify(
-            f"{counted(below, 'negative estimate was', 'negative estimates were')} set to 0{rest}."
-        )
-    return np.maximum(y, 0.0)
+def _as_bounds(pair: Any, nonnegative: bool, z: FloatArray) -> Bounds:
+    bounds = Bounds() if pair is None else Bounds.of(pair)
+    _refuse(bounds.excludes(z), f"zone_values is not {bounds}", "zone", "Widen the bounds.")
+    return Bounds(max(bounds.low, 0.0), bounds.high) if nonnegative else bounds
 
 
 def _refuse(wrong: np.ndarray, what: str, noun: str, remedy: str) -> None:
@@ -232,15 +228,7 @@ def _peopled(
         if idle.any():
             count = counted(int(idle.sum()), "zone has", "zones each have")
             notify(f"{count} {text} ({first_few(np.flatnonzero(idle))}).")
-    order = np.argsort(zone, kind="stable")
-    atoms = order[totals[zone[order]] > 0]
-    return atoms, Problem(
-        xy[atoms] - xy[atoms].mean(axis=0),
-        (np.cumsum(totals > 0) - 1)[zone[atoms]],
-        population[atoms] / totals[zone[atoms]],
-        np.ones((len(atoms), 1)),
-        z[totals > 0],
-    )
+    return Problem.of(xy, zone, z, population)
 
 
 def _check_size(problem: Problem) -> None:

@@ -18,7 +18,7 @@ from .._variogram import (
 )
 from .._work import checkpoint, monitored_share
 from .covariance import AtomKriger, correlation
-from .problem import Problem, Solution
+from .problem import Options, Problem, Solution
 
 STEPWISE_ATOMS = 1500
 """A step factorises an n x n matrix. With more atoms, each round leaps to the steps' limit."""
@@ -104,16 +104,20 @@ def _refitting_round(problem: Problem) -> Round:
     return step
 
 
-def iterate(problem: Problem, variogram: Variogram | None, max_rounds: int | None) -> Solution:
+def iterate(problem: Problem, variogram: Variogram | None, options: Options) -> Solution:
     """Run rounds until the values rest. A given variogram is kept, and not fitted again."""
     y, spread = problem.z[problem.zone], float(problem.z.std())
     if len(y) == len(problem.z) or spread <= 1e-12 * np.abs(y).max():
         return Solution(y, variogram)
     if variogram is None:
         step, tolerance = _refitting_round(problem), TOLERANCE
-        rounds = max_rounds or (100 if len(y) <= STEPWISE_ATOMS else 8)
+        rounds = options.max_rounds or (100 if len(y) <= STEPWISE_ATOMS else 8)
     else:
-        step, tolerance, rounds = _fixed_round(problem, variogram), 1e-11, max_rounds or 20_000
+        step, tolerance, rounds = (
+            _fixed_round(problem, variogram),
+            1e-11,
+            options.max_rounds or 20_000,
+        )
     trace: list[float] = []
     for done in range(rounds):
         with monitored_share(done, rounds):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,12 +10,16 @@ from .._arrays import FloatArray, IntArray
 from .._messages import DataError, counted
 from .._variogram import Variogram
 
+_SLIGHTEST = 0.04
+"""An atom counts as at least this part of its zone's usual one, or an empty one had no limit."""
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """``n`` atoms, sorted by zone, in ``m`` zones that all have some population.
 
     ``share`` holds the entries of the matrix A, one an atom. ``trend`` is (n, p), ``z`` is (m,).
+    ``people`` holds the atoms' populations, and ``noise`` their multiples of the nugget, if they differ.
     """
 
     xy: FloatArray
@@ -23,6 +27,24 @@ class Problem:
     share: FloatArray
     trend: FloatArray
     z: FloatArray
+    people: FloatArray
+    noise: FloatArray | None = None
+
+    @classmethod
+    def of(
+        cls, xy: FloatArray, zone: IntArray, z: FloatArray, people: FloatArray
+    ) -> tuple[IntArray, Self]:
+        """Pose the problem for the zones that have people, and give the atoms that it holds."""
+        totals, order = np.bincount(zone, people, len(z)), np.argsort(zone, kind="stable")
+        atoms = order[totals[zone[order]] > 0]
+        return atoms, cls(
+            xy[atoms] - xy[atoms].mean(axis=0),
+            (np.cumsum(totals > 0) - 1)[zone[atoms]],
+            people[atoms] / totals[zone[atoms]],
+            np.ones((len(atoms), 1)),
+            z[totals > 0],
+            people[atoms],
+        )
 
     @cached_property
     def starts(self) -> IntArray:
@@ -37,6 +59,20 @@ class Problem:
     def concentration(self) -> FloatArray:
         """The diagonal of A Aᵀ, which has no other entries."""
         return self.pooled(self.share)
+
+    @cached_property
+    def atom_noise(self) -> FloatArray:
+        return np.ones(len(self.share)) if self.noise is None else self.noise
+
+    @cached_property
+    def zone_noise(self) -> FloatArray:
+        """What a nugget of 1 adds to the variance of each zone's mean."""
+        return self.pooled(self.share * self.atom_noise)
+
+    def with_falling_nugget(self) -> Self:
+        """Divide the nugget by each atom's population, in units of the mean population."""
+        least = _SLIGHTEST * self.pooled(self.people)[self.zone]
+        return replace(self, noise=self.people.mean() / np.maximum(self.people, least))
 
     @cached_property
     def zone_trend(self) -> FloatArray:
@@ -90,6 +126,13 @@ class Problem:
         return bool(np.abs(residuals).max() <= 1e-12 * np.abs(self.z).max())
 
 
+class Options(NamedTuple):
+    """What only some methods heed."""
+
+    max_rounds: int | None = None
+    nugget_by_population: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """What a method finds: the atoms' values, and whatever it fitted on the way."""
@@ -98,3 +141,7 @@ class Solution:
     variogram: Variogram | None = None
     trace: tuple[float, ...] = ()
     converged: bool = True
+    noise: FloatArray | None = None
+    """The atoms' multiples of the nugget, if it falls with their population."""
+    evidence: float = 0.0
+    """By how much a nugget that falls with the population lowers REML's deviance."""

@@ -7,19 +7,22 @@ import pandas as pd
 import shapely
 
 from ...core._arrays import FloatArray, are_whole
-from ...core._messages import DataError, collecting_notices, counted, notify
-from ...core._rezoning import METHODS, Disaggregation
+from ...core._messages import DataError, Remedy, collecting_notices, counted, notify, warn
+from ...core._rezoning import METHODS, NOISY_ATOMS, Bounds, Disaggregation
 from ...core._transforms import suggested_transform
 from ...core._variogram import Variogram
 from ...geodata._tables import numbers_in
 from .._live import Among, Part, derived, derived_per
 from .._settings import Choice, Switch, Whole
 from .ancillary import Ancillary
+from .bounding import Bounding
 from .sources import Sources, report
 from .transfer import Transfer, ratio
 from .zones import Zoning
 
 _MOST_ZONES_BY_DEFAULT = 2000
+_CLEAR = 15.0
+"""A fall in deviance that leaves no doubt about the nugget."""
 
 Attempt = tuple[Disaggregation, list[str]]
 """A method's fit, with the notices that matter only if the method is the chosen one."""
@@ -29,10 +32,13 @@ class Interpolation(Part):
     sources: Sources
     zoning: Zoning
     ancillary: Ancillary
+    bounding: Bounding
 
     method = Choice(METHODS, "kriging", help="How a zone's value is spread within the zone.")
     transform = Choice(("none", "log"), "none", help="Model the log of a rate with a long tail.")
-    nonnegative = Switch(True, help="Keep a rate from going below 0 if no source zone's does.")
+    nugget_by_population = Switch(
+        False, help="Let kriging take parts with few people as noisier, if the zones bear that out."
+    )
     max_rounds = Whole(
         None, least=1, most=100_000, help="The iterative method stops after so many rounds."
     )
@@ -41,7 +47,15 @@ class Interpolation(Part):
     def attempt(self, method: str) -> Attempt:
         covariates = None if method == "constant" else self.ancillary.covariate_matrix
         rounds = self.max_rounds if method == "iterative" else None
-        transfer, options = self.transfer, {"transform": self.transform, "nonnegative": self.floor}
+        falls = method == "kriging" and self.nugget_by_population
+        transfer, options = (
+            self.transfer,
+            {
+                "transform": self.transform,
+                "bounds": self.limits,
+                "nugget_by_population": falls and self.ancillary.population is not None,
+            },
+        )
         with collecting_notices() as notices:
             return transfer.solve(covariates, method=method, max_rounds=rounds, **options), notices
 
@@ -64,7 +78,8 @@ class Interpolation(Part):
         atoms, values = self.zoning.cut.atoms, self.sources.values
         is_count, population = self.sources.used_kind == "count", self.ancillary.population
         positions = self.frame.positions(atoms.xy)
-        transfer = Transfer(atoms, positions, self.ancillary.people, values, is_count)
+        areas = None if self.zoning.cut.mesh else shapely.area(self.zoning.cut.targets)
+        transfer = Transfer(atoms, positions, self.ancillary.people, values, is_count, areas)
         if is_count:
             self.sources.refuse(values < 0, "negative", "so it is no count. Treat it as a rate.")
         if not transfer.peopled.any():
@@ -82,20 +97,28 @@ class Interpolation(Part):
         return transfer
 
     @derived
-    def floor(self) -> bool:
-        """Whether estimates are kept from going below 0."""
-        transfer = self.transfer
-        rates = np.where(transfer.source_people > 0, transfer.rates, np.nan)
+    def limits(self) -> Bounds:
         if self.transform == "log":
             remedy = "which has no log. Switch the log off."
-            self.sources.refuse(rates <= 0, "zero or negative", remedy)
-        return transfer.is_count or (self.nonnegative and not (rates < 0).any())
+            self.sources.refuse(self.transfer.known_rates <= 0, "zero or negative", remedy)
+        return self.bounding.limits(self.transfer)
 
     @derived
     def fit(self) -> Disaggregation:
         fit, notices = self.attempt(self.method)
         for text in notices:
-            notify(text)
+            # The errors of counts do not come from this fit.
+            if text != NOISY_ATOMS or not self.transfer.is_count:
+                notify(text)
+        self.bounding.check(self.transfer, self.transfer.in_targets(fit))
+        people = self.ancillary.population
+        if fit.nugget_evidence > _CLEAR and people is not None and not self.nugget_by_population:
+            warn(
+                f"Zones with little {people} vary much more than the others, but the fit takes "
+                "all their parts as equally noisy, which costs accuracy. "
+                "Set nugget_by_population=True.",
+                Remedy("Nugget by population", {"nugget_by_population": True}),
+            )
         return fit
 
     @derived
@@ -117,7 +140,9 @@ class Interpolation(Part):
 
     @derived
     def std(self) -> FloatArray:
-        return self.transfer.target_std(self.fit)
+        ancillary = self.ancillary
+        by_area = ancillary.population is None or ancillary.people_in(self.data) is not None
+        return self.transfer.target_std(self.fit, ancillary.covariate_matrix, self.limits, by_area)
 
     @property
     def rate_title(self) -> str:

@@ -6,6 +6,7 @@ from ...geodata._overlay import Raster, is_raster
 from .._model import Model
 from . import presets
 from .ancillary import Ancillary
+from .bounding import Bounding
 from .interpolation import Interpolation
 from .pictures import Pictures
 from .results import Results
@@ -49,7 +50,9 @@ class ArealModel(Model):
     covariates = Ancillary.covariates
     method = Interpolation.method
     transform = Interpolation.transform
-    nonnegative = Interpolation.nonnegative
+    nugget_by_population = Interpolation.nugget_by_population
+    nonnegative = Bounding.nonnegative
+    bounds = Bounding.bounds
     max_rounds = Interpolation.max_rounds
     variogram = Interpolation.variogram
     trace = Interpolation.trace

@@ -28,6 +28,8 @@ PRESETS = {
     "tokyo": "Tokyo: random mergers",
     "lucas": "Lucas: sales to a mesh",
 }
+FIRST_SETTINGS: dict[str, Any] = {"nugget_by_population": True}
+"""What a panel starts with, and a script has to ask for."""
 TOKYO_ZONES = 150
 """Of 262: the proportion of the mergers in Murakami and Tsutsumi's study."""
 

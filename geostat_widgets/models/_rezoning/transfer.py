@@ -8,8 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from ...core._arrays import BoolArray, FloatArray
-from ...core._rezoning import Disaggregation, disaggregate
+from ...core._rezoning import Bounds, Disaggregation, Pieces, count_variance, disaggregate
 from ...geodata._overlay import Atoms
+
+EVERYONE = 1.001
+"""A count of everyone may pass its population by what the overlay loses in slivers."""
 
 
 def ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
@@ -26,6 +29,8 @@ class Transfer:
     people: FloatArray
     values: FloatArray
     is_count: bool
+    target_areas: FloatArray | None = None
+    """None for the cells of a mesh, whose sizes say nothing of what they hold."""
 
     def by_source(self, amounts: FloatArray) -> FloatArray:
         return np.bincount(self.atoms.source, amounts, len(self.values)).astype(np.float64)
@@ -53,6 +58,11 @@ class Transfer:
     def rates(self) -> FloatArray:
         """The sources' values, with counts divided by population."""
         return ratio(self.values, self.source_people) if self.is_count else self.values
+
+    @property
+    def known_rates(self) -> FloatArray:
+        """The rates, with NaN for the sources that take no part in any fit."""
+        return np.where(self.source_people > 0, self.rates, np.nan)
 
     def solve(self, covariates: FloatArray | None, **options: Any) -> Disaggregation:
         rows = self.peopled
@@ -94,14 +104,51 @@ class Transfer:
     def in_targets(self, fit: Disaggregation) -> FloatArray:
         return np.where(self.reached, self._weights @ self.in_atoms(fit), np.nan)
 
-    def target_std(self, fit: Disaggregation) -> FloatArray:
-        """Give the targets' standard errors; NaN where a source with no people plays a part."""
-        weights = (
-            self._weights @ sparse.diags_array(self.people) if self.is_count else self._weights
-        )
-        variance = fit.variance_of(weights.tocsr()[:, np.flatnonzero(self.peopled)])
+    def target_std(
+        self, fit: Disaggregation, covariates: FloatArray | None, bounds: Bounds, by_area: bool
+    ) -> FloatArray:
+        """Give the targets' standard errors; NaN where a source with no people plays a part.
+
+        ``by_area`` says that nothing is known of where in a source its people live.
+        """
+        rows = np.flatnonzero(self.peopled)
+        weights = self._weights[:, rows]
+        if self.is_count:
+            bounds = Bounds(0.0) if by_area else bounds
+            variance = self._count_variance(fit, weights, covariates, bounds, by_area)
+            weights = weights @ sparse.diags_array(self.people[rows])
+        else:
+            variance = fit.variance_of(weights)
+        pieces = Pieces.of(weights, self.atoms.source[rows], self.shares[rows], fit.mean)
+        std = np.minimum(np.sqrt(variance), pieces.largest_std(self.rates, bounds))
         guessed = ~self.peopled & ((self.values[self.atoms.source] != 0) | (not self.is_count))
-        return np.where(self.reached & (self._weights @ guessed == 0), np.sqrt(variance), np.nan)
+        return np.where(self.reached & (self._weights @ guessed == 0), std, np.nan)
+
+    def _count_variance(
+        self,
+        fit: Disaggregation,
+        membership: sparse.csr_array,
+        covariates: FloatArray | None,
+        bounds: Bounds,
+        by_area: bool,
+    ) -> FloatArray:
+        if fit.variogram is None:
+            return np.full(membership.shape[0], np.nan)
+        rows, sizes = self.peopled, None
+        if by_area and self.target_areas is not None:
+            sizes = self.atoms.membership.T @ self.target_areas
+            sizes = np.where(self.atoms.outside, np.median(sizes[~self.atoms.outside]), sizes)[rows]
+        return count_variance(
+            self.positions[rows],
+            self.atoms.source[rows],
+            self.values,
+            (self.atoms.areas if by_area else self.people)[rows],
+            None if covariates is None else covariates[rows],
+            membership,
+            self.in_atoms(fit)[rows],
+            sizes=sizes,
+            among_people=1 <= bounds.high <= EVERYONE,
+        )
 
     def as_rates(self, target_values: FloatArray) -> FloatArray:
         """Put the targets' values on the scale of `rates`."""

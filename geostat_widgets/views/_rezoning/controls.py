@@ -19,6 +19,7 @@ _METHODS = {
 }
 METHOD_TITLES = {name: title for name, (title, _) in _METHODS.items()}
 _METHOD_OPTIONS = {title: name for name, title in METHOD_TITLES.items()}
+_BOUNDS = {"automatic": None, "0 to 1": (0, 1), "0 to 100": (0, 100), "none": (None, None)}
 _LAYERS = {
     "prediction": ("Prediction", "The value that each target gets."),
     "std": ("Std. error", "How far off the kriged value may be."),
@@ -149,7 +150,7 @@ class TruthControls(View[ArealModel]):
 
 
 class FineTuning(View[ArealModel]):
-    """Slivers, the sign of rates, and the cap on rounds."""
+    """Slivers, the bounds of rates, the nugget, and the cap on rounds."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model, classes="gw-row")
@@ -158,7 +159,9 @@ class FineTuning(View[ArealModel]):
         self._lay_out(
             Dropdown(lambda: model.sliver, "Drop slivers below", {"none": 0, **percents}),
             Dropdown(lambda: model.max_rounds, "Most rounds", rounds),
+            Dropdown(lambda: model.bounds, "Bounds", _BOUNDS),
             Checkbox(lambda: model.nonnegative, "No negative rates"),
+            Checkbox(lambda: model.nugget_by_population, "Nugget by population"),
         )
 
 

@@ -4,14 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 from ...geodata._reading import Upload
-from ...models._rezoning import PRESETS, ArealModel, Example, Summary
+from ...models._rezoning import FIRST_SETTINGS, PRESETS, ArealModel, Example, Summary
 from .._controls import Button, Dropdown, NumberBox, Toggles
 from .._kit import View, row
 from .._transfer import Uploader
 
 Opener = Callable[[ArealModel], object]
 _LOOKS = ArealModel.layer, ArealModel.basemap, ArealModel.palette, ArealModel.opacity
-_KEPT = ArealModel.method, ArealModel.compared, ArealModel.transform, *_LOOKS
+_FITTING = ArealModel.method, ArealModel.transform, ArealModel.nugget_by_population
+_KEPT = *_FITTING, ArealModel.compared, *_LOOKS
 
 
 class PresetControls(View[ArealModel]):
@@ -25,7 +26,7 @@ class PresetControls(View[ArealModel]):
             lambda: example.preset,
             "Example",
             options if example.preset else {"choose…": None, **options},
-            change=lambda key: open_model(ArealModel.from_preset(key)),
+            change=lambda key: open_model(ArealModel.from_preset(key, **FIRST_SETTINGS)),
         )
         if example.preset != "tokyo":
             self._lay_out(examples)
@@ -74,6 +75,7 @@ class MeshUpload(View[ArealModel]):
 
         def opened(files: tuple[Upload, ...]) -> None:
             new = ArealModel(files[0] if len(files) == 1 else files)
+            new.update(**FIRST_SETTINGS)
             Summary.of(new).switch(True)
             open_model(new)
 
