@@ -13,7 +13,8 @@ from .reml import Likelihood
 
 _HOPELESS = -10.0
 """A nugget that trails by this much deviance at its rival's range gets no search of its own."""
-_TIE = 0.01
+_TIE = 2.0
+"""A smaller lead is no preference, and the plainer nugget stays."""
 
 
 def constrained(problem: Problem, *_: object) -> Solution:

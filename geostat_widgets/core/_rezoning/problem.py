@@ -19,7 +19,7 @@ class Problem:
     """``n`` atoms, sorted by zone, in ``m`` zones that all have some population.
 
     ``share`` holds the entries of the matrix A, one an atom. ``trend`` is (n, p), ``z`` is (m,).
-    ``people`` holds the atoms' populations, and ``noise`` their multiples of the nugget, if they differ.
+    ``people`` holds the atoms' populations, and ``noise`` any unequal multiples of the nugget.
     """
 
     xy: FloatArray
