@@ -28,11 +28,14 @@ def made_up(zones: int, atoms: int) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]
     return blocks[["geometry"]].dissolve(zone).assign(rate=means), blocks
 
 
-def large_seconds(zones: int, atoms: int, method: str) -> float:
+def large_seconds(zones: int, atoms: int, method: str, counts: bool = False) -> float:
     """Time the whole way from polygons to the result table."""
     sources, blocks = made_up(zones, atoms)
     start = time.perf_counter()
     settings = {"target": blocks, "population": "people", "covariates": "x", "method": method}
+    if counts:
+        sources["rate"] = (20 * sources["rate"]).round()
+        settings |= {"kind": "count", "nugget_by_population": True}
     model = gw.ArealModel(sources, "rate", **settings)
     assert len(model.result) == atoms and model.volume_error < 1e-9
     return time.perf_counter() - start
@@ -63,4 +66,6 @@ def run(quick: bool = False) -> list[Row]:
         seconds, megabytes = in_fresh_process(large_seconds, zones, atoms, method)
         job = f"{zones:,} zones to {atoms:,} atoms, {method}"
         rows += [within(job, seconds, 30, "s"), within(f"{job}: memory", megabytes, 2000, "MB")]
-    return [*rows, areal_weighting(zones, atoms)]
+    seconds, _ = in_fresh_process(large_seconds, zones, atoms, "kriging", True)
+    job = f"{zones:,} zones to {atoms:,} atoms, counts, with the nugget by population"
+    return [*rows, within(job, seconds, 30, "s"), areal_weighting(zones, atoms)]

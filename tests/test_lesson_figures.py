@@ -198,6 +198,7 @@ def test_areal_interpolation():
         result(model, "comparison", covariates=names).rmse.kriging
         for names in ((), ("RM", "AGE", "CRIM"))
     )
+    falling = result(model, "comparison", nugget_by_population=True).rmse.kriging
     values = 1000 * tracts.CMEDV[tracts.TOWN == "Cambridge"]
     within = (tracts.prediction - tracts.truth).abs() <= 1.96 * tracts["std"] + 1e-9
     lesson.says(
@@ -209,6 +210,7 @@ def test_areal_interpolation():
         f"still has {errors.constrained:.3f}",
         f"the RMSE is {bare:.3f}",
         f"rises to {crime:.3f}",
+        f"falls to {falling:.3f}",
         f"{(tracts.TOWN.value_counts() == 1).sum()} towns are a single tract",
         f"{percent(within.mean())} of the true values",
     )

@@ -77,6 +77,13 @@ def test_under_one_risk_the_error_is_the_chance_of_sharing_out():
     assert model.result["std"].to_numpy() == pytest.approx(np.sqrt(40 * 0.25 * 0.75), rel=1e-3)
 
 
+def test_zones_of_no_cases_have_no_error_though_an_unpeopled_one_has_cases():
+    zones = strips(range(0, 10, 2), cases=[7, 0, 0, 0])
+    blocks = strips(range(9), people=[0, 0, 1, 3, 1, 1, 2, 5])
+    model = gw.ArealModel(zones, "cases", kind="count", target=blocks, population="people")
+    np.testing.assert_array_equal(model.result["std"], [np.nan] * 2 + [0] * 6)
+
+
 @settings(max_examples=12)
 @given(
     seed=st.integers(0, 10**6),

@@ -76,9 +76,9 @@ def confined(problem: Problem, y: FloatArray, bounds: Bounds, keeps_volume: bool
             eased = bound + sign * _eased(sign * (eased - bound), sign * (z - bound) / 2)
     # Drawing a zone's atoms towards a bound, all in proportion, takes none across either.
     mean = problem.pooled(eased)[problem.zone]
-    bound = np.where(np.isinf(high) | ((mean > z) & np.isfinite(low)), low, high)
-    gap = mean - bound
-    drawn = bound + (eased - bound) * ((z - bound) / np.where(gap != 0, gap, 1.0))
+    pivot = np.where(np.isinf(high) | ((mean > z) & np.isfinite(low)), low, high)
+    gap = mean - pivot
+    drawn = pivot + (eased - pivot) * ((z - pivot) / np.where(gap != 0, gap, 1.0))
     eased = np.where((gap != 0) & (low < z) & (z < high), drawn, z)
     return np.where(touched, np.clip(eased, low, high), y)
 

@@ -99,9 +99,9 @@ def count_variance(
     ``membership`` is (targets, atoms). Where area stands in for ``people``, ``sizes`` may hold the
     area of each atom's target. ``among_people`` says that each of them counts at most once.
     """
-    if not totals.any():
-        return np.zeros(membership.shape[0])
     order, atoms = Problem.of(xy, zone, totals, people)
+    if not atoms.z.any():
+        return np.zeros(membership.shape[0])
     atoms = atoms if covariates is None else atoms.with_covariates(covariates[order])
     membership, predicted = membership[:, order], predicted[order]
     sizes = None if sizes is None else sizes[order]

@@ -37,7 +37,8 @@ def _fitted(problem: Problem, may_fall: bool) -> tuple[Problem, Variogram, float
     rival = likelihood.rival(falling)
     if may_fall and equal.deviance - rival.deviance > _HOPELESS:
         with monitored_share(1, 2):
-            rival = min(rival, Likelihood(falling).best, key=lambda fit: fit.deviance)
+            distance = Likelihood(falling, rough=True).best.variogram.range
+            rival = min(rival, Likelihood(falling).at(distance), key=lambda fit: fit.deviance)
     evidence = float(equal.deviance - rival.deviance)
     if may_fall and evidence > _TIE:
         return falling, rival.variogram, evidence

@@ -34,7 +34,7 @@ class Fit(NamedTuple):
 class Likelihood:
     """Searches the range; for each, the nugget's share of the sill; the sill has a closed form.
 
-    The nugget is at least ``least_nugget``. A ``rough`` search is good enough for errors.
+    The nugget is at least ``least_nugget``. A ``rough`` search serves errors and second opinions.
     """
 
     def __init__(self, problem: Problem, least_nugget: float = 0.0, rough: bool = False) -> None:
@@ -43,15 +43,18 @@ class Likelihood:
         exact, most = (_ROUGH_ATOMS, _ROUGH_ATOMS) if rough else (EXACT_ATOMS, _MERGED_ATOMS)
         self._coarse = problem if len(problem.xy) <= exact else merged(problem, most)
 
+    def at(self, distance: float) -> Fit:
+        """Fit all but the range."""
+        shape = Variogram("Exp", 0, 1, distance)
+        return self._fit(self._problem, shape, zone_correlation(self._coarse, shape))
+
     @cached_property
     def best(self) -> Fit:
         @cache
         def at_range(log_range: float) -> Fit:
-            shape = Variogram("Exp", 0, 1, float(np.exp(log_range)))
             steps = _RANGES + _MOST_STEPS
             with monitored_share(min(at_range.cache_info().currsize, steps - 1), steps):
-                correlations = zone_correlation(self._coarse, shape)
-            return self._fit(self._problem, shape, correlations)
+                return self.at(float(np.exp(log_range)))
 
         if self.freedom < 3:
             return at_range(np.log(self._problem.extent / 3))

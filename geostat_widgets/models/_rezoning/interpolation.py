@@ -114,9 +114,8 @@ class Interpolation(Part):
         people = self.ancillary.population
         if fit.nugget_evidence > _CLEAR and people is not None and not self.nugget_by_population:
             warn(
-                f"Zones with little {people} vary much more than the others, but the fit takes "
-                "all their parts as equally noisy, which costs accuracy. "
-                "Set nugget_by_population=True.",
+                f"Zones with a small population ({people}) vary far more than the rest, so "
+                "kriging loses accuracy. Let the nugget fall: nugget_by_population=True.",
                 Remedy("Nugget by population", {"nugget_by_population": True}),
             )
         return fit
