@@ -30,6 +30,7 @@ TITLES = {
     "sitting": "A long sitting",
     "classroom": "A class",
     "sizes_pattern": "Size and power: point patterns",
+    "sizes_zones": "Coverage: zones",
 }
 _PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 _VERDICTS = {True: "met", False: "**missed**", None: ""}
