@@ -1,45 +1,27 @@
 """Scan one map for clusters of cases."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import FloatArray, IntArray, are_whole, as_choice, as_count, as_points
+from .._arrays import FloatArray, are_whole, as_choice, as_count, as_points
 from .._messages import DataError, notify, number
 from .._rates import Labels
 from .._work import monitored, root_seed, stream
-from .null import MAP_STREAM, null_maxima, p_value
+from .cautions import warn_of_dispersion, warn_of_size_limit
+from .findings import Cluster, ScanResult
+from .noisy_null import NoisyNull
+from .null import MAP_STREAM, PlainNull, p_value
 from .search import disjoint_windows, progress_between
 from .timing import HOLD_SECONDS, forecast
 from .windows import Windows, as_amounts, build_windows, rows_where
 
 MODELS = ("poisson", "binomial")
-USUAL_CLUSTERS, NOTABLE_P = 10, 0.1
-
-
-@dataclass(frozen=True, eq=False)
-class Cluster:
-    """A window with more cases than expected."""
-
-    regions: IntArray  # row indices, ascending
-    cases: float
-    expected: float  # scaled so that the whole map expects its total of cases
-    relative_risk: float  # cases / expected
-    llr: float
-    p_value: float
-
-
-@dataclass(frozen=True, eq=False)
-class ScanResult:
-    """The clusters of a map, the most likely first, and what chance alone gives."""
-
-    clusters: tuple[Cluster, ...]
-    null_maxima: FloatArray  # (replications,) the greatest llr of each null map
-    expected: FloatArray  # (n,) scaled to the total of cases
-    seed: int
+USUAL_CLUSTERS, NOTABLE_P, USUAL_ALPHA = 10, 0.1, 0.05
 
 
 def scan(
@@ -57,6 +39,7 @@ def scan(
     population: ArrayLike | None = None,
     max_clusters: int | None = None,
     executor: Executor | None = None,
+    overdispersed: bool = False,
 ) -> ScanResult:
     """Find the groups of regions that have more cases than chance would give.
 
@@ -68,6 +51,9 @@ def scan(
     regions and ``max_share`` of the ``population`` (by default, of ``expected``); either may be
     None. Clusters do not overlap. Unless ``max_clusters`` says how many, the best ten are given,
     and any further ones with p <= 0.1.
+
+    With ``overdispersed``, the regions of the null maps differ in risk as much as those outside
+    the clusters do. That changes the p-values alone.
 
     >>> row = [[0, 0], [1, 0], [2, 0], [3, 0]]
     >>> top = scan(row, [2, 20, 18, 0], [1, 1, 1, 1], None, max_regions=2, seed=1).clusters[0]
@@ -89,30 +75,56 @@ def scan(
     run_time = forecast(windows, total, replications + 1)
     if run_time.seconds > HOLD_SECONDS:
         notify(f"This scan takes {run_time} on this machine. A smaller max_regions is quicker.")
-    return find_clusters(windows, counts, total, replications, seed, max_clusters, executor)
+    null = null_of(windows, total, replications, seed, overdispersed)
+    result = find_clusters(null, counts, max_clusters, executor)
+    if not overdispersed:
+        warn_of_dispersion(windows, counts, result, USUAL_ALPHA)
+    warn_of_size_limit(windows, as_points(xy), counts, result, USUAL_ALPHA, max_regions, max_share)
+    return result
+
+
+def as_switch(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise DataError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def null_of(
+    windows: Windows, total: int, replications: int, seed: int, overdispersed: bool
+) -> PlainNull | NoisyNull:
+    """Choose what chance may do, on maps of ``total`` cases."""
+    kind = NoisyNull if as_switch(overdispersed, "overdispersed") and replications else PlainNull
+    return kind(windows, total, replications, seed)
 
 
 def find_clusters(
-    windows: Windows,
+    null: PlainNull | NoisyNull,
     counts: FloatArray,
-    total: int,
-    replications: int,
-    seed: int,
     max_clusters: int | None = None,
     executor: Executor | None = None,
 ) -> ScanResult:
-    """Do the work of `scan` on checked input; each null map gets ``total`` cases."""
-    scaled = windows.layout.share * counts.sum()
-    if total == 0:
-        return ScanResult((), np.zeros(replications), scaled, seed)
+    """Do the work of `scan` on checked input."""
+    scaled = null.windows.layout.share * counts.sum()
+    if null.total == 0:
+        return ScanResult((), np.zeros(null.replications), scaled, null.seed)
 
+    seeds = stream(null.seed, MAP_STREAM).integers(2**63, size=1)
+    search = disjoint_windows(null.windows, counts[None], seeds, 0.0, executor)
+    with monitored(progress_between(0.0, 0.0)):
+        best = list(islice(search, 1))
+    taken = np.zeros(len(counts), bool)
+    for [(_, _, regions)] in best:
+        taken[regions] = True
     with monitored(progress_between(0.0, 0.99)):
-        maxima = null_maxima(windows, total, replications, seed, executor)
+        yardstick = null.yardstick(counts, taken, executor)
     clusters: list[Cluster] = []
-    seeds = stream(seed, MAP_STREAM).integers(2**63, size=1)
     with monitored(progress_between(1.0, 1.0)):
-        for [(_, llr, regions)] in disjoint_windows(windows, counts[None], seeds, 0.0, executor):
-            p = p_value(llr, maxima)
+        for [(_, llr, regions)] in chain(best, search):
+            taken[regions] = True
+            # Clusters that beat every null map are no noise, and must not hide the next one.
+            if clusters and min(c.llr for c in clusters) > yardstick.maxima.max(initial=0):
+                yardstick = yardstick.without(taken)
+            p = p_value(llr, yardstick.maxima)
             if max_clusters is None and len(clusters) >= USUAL_CLUSTERS and p > NOTABLE_P:
                 break
             c, e = float(counts[regions].sum()), float(scaled[regions].sum())
@@ -121,7 +133,8 @@ def find_clusters(
                 break
     # Annealing may come upon a better window in a later search.
     clusters.sort(key=lambda cluster: -cluster.llr)
-    return ScanResult(tuple(clusters), maxima, scaled, seed)
+    ranked = tuple(replace(c, p_value=p_value(c.llr, yardstick.maxima)) for c in clusters)
+    return ScanResult(ranked, yardstick.maxima, scaled, null.seed, yardstick.noise)
 
 
 def people_at_risk(cases: FloatArray, people: FloatArray, labels: Labels = None) -> float:

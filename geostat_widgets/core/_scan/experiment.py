@@ -2,27 +2,37 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from copy import copy
 from dataclasses import dataclass, field
 from time import perf_counter
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, IntArray, as_choice, as_count, as_finite, as_points, as_positive
-from .._messages import DataError, first_few, notify
+from .._messages import DataError
 from .._rates import Labels
 from .._work import map_chunks, monitored, root_seed, stream
+from .clusters import as_switch
+from .dispersion import MOST_VARIANCE
+from .noisy_null import NoisyNull, noisy_risks
 from .null import MAP_STREAM, critical_value, rejections
+from .planting import as_regions, plant
 from .power_table import PowerTable
-from .search import disjoint_windows, progress_between
-from .timing import HOLD_SECONDS, RunTime, forecast
-from .windows import Windows, as_shares, build_windows, rows_where
+from .search import best_windows, disjoint_windows, progress_between
+from .timing import RunTime, forecast
+from .windows import Windows, as_shares, build_windows
 
 Test = str | Callable[[IntArray], ArrayLike | None]
 # Poisson totals need a null table for each of dozens of totals, whose errors average out.
 REPLICATIONS = {"fixed": 9999, "poisson": 999}
 UPDATE_SECONDS = 0.15
+_USUAL_RUNGS = 8  # so does a test that allows for noise, with a table for each of some variances
+
+
+def usual_replications(totals: str, overdispersed: bool) -> int:
+    return REPLICATIONS["poisson" if overdispersed else totals]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +60,7 @@ class Calibration:
 
     windows: dict[str, Windows] = field(default_factory=dict)
     critical: dict[tuple[str, int], float] = field(default_factory=dict)
+    noisy: dict[tuple[str, int], NoisyNull] = field(default_factory=dict)
 
 
 class Experiment:
@@ -73,6 +84,8 @@ class Experiment:
         alpha: float = 0.05,
         replications: int | None = None,
         seed: int | None = None,
+        noise: float = 0.0,
+        overdispersed: bool = False,
         labels: Labels = None,
         calibration: Calibration | None = None,
     ) -> None:
@@ -80,7 +93,7 @@ class Experiment:
         self._share = as_shares(expected, "expected", len(self._xy))
         self._max_regions = None if max_regions is None else as_count(max_regions, "max_regions")
         self._max_share = max_share
-        self.risk, self.true_regions = _plant(hotspots, relative_risks, self._share, labels)
+        self.risk, self.true_regions = plant(hotspots, relative_risks, self._share, labels)
         self._pooled = len(hotspots) > 1
         self._fixed = as_choice(totals, "totals", REPLICATIONS) == "fixed"
         self._total = as_positive(total_cases, "total_cases")
@@ -89,8 +102,14 @@ class Experiment:
         self.alpha, self.seed = as_positive(alpha, "alpha"), root_seed(seed)
         if self.alpha >= 1:
             raise DataError(f"alpha must lie between 0 and 1, not {alpha!r}. For 5 %, give 0.05.")
+        spread, most = as_finite(noise, "noise"), MOST_VARIANCE**0.5
+        if spread.ndim or not 0 <= spread <= most:
+            raise DataError(f"noise must be a number from 0 to {most:g}, not {noise!r}.")
+        self._variance = float(spread) ** 2
+        self._overdispersed = as_switch(overdispersed, "overdispersed")
+        usual = usual_replications(totals, overdispersed)
         self.replications = as_count(
-            REPLICATIONS[totals] if replications is None else replications, "replications"
+            usual if replications is None else replications, "replications"
         )
         if not rejections(self.alpha, self.replications):
             raise DataError(
@@ -99,10 +118,17 @@ class Experiment:
             )
         calibration = calibration or Calibration()
         self._windows, self._critical = calibration.windows, calibration.critical
+        self._noisy = calibration.noisy
+
+    def with_no_cluster(self) -> Self:
+        """Give the same experiment with nothing planted, so that every finding is a false alarm."""
+        blank = copy(self)
+        blank.risk = np.ones_like(self.risk)
+        return blank
 
     def run_time(self, tests: Sequence[Test], trials: int) -> RunTime:
         """Forecast `grow` for the windows among the tests. A user's own test is not timed."""
-        maps = trials + self._totals_among(trials) * self.replications
+        maps = trials + self._tables_for(trials) * self.replications
         parts = [
             forecast(self._windows_of(test), int(np.ceil(self._total)), maps)
             for test in tests
@@ -117,8 +143,8 @@ class Experiment:
         maps, seeds = self._simulate(range(as_count(trial, "trial", minimum=0), trial + 1))
         findings = []
         for test in tests:
-            self._calibrate(test, maps, executor)
-            [found] = self._detect(test, maps, seeds, executor)
+            bars = self._bars(test, maps, seeds, executor)
+            [found] = self._detect(test, maps, seeds, bars, executor)
             hits = np.intersect1d(found, self.true_regions)
             missed = np.setdiff1d(self.true_regions, found)
             findings.append(Finding(found, hits, np.setdiff1d(found, hits), missed))
@@ -147,14 +173,14 @@ class Experiment:
             counts[k, : rows[k]], detections[k] = table.counts, np.asarray(table.detections)
         # Progress counts maps, of which the null maps are often the greater part.
         windows = [test for test in tests if isinstance(test, str)]
-        tables_needed = self._totals_among(trials) * len(windows)
-        if self._fixed:
+        tables_needed = self._tables_for(trials) * len(windows)
+        if self._fixed and not self._overdispersed:
             tables_needed = sum((test, int(self._total)) not in self._critical for test in windows)
-        known, work = len(self._critical), tables_needed * self.replications + trials * len(tests)
+        known, work = self._tables_made(), tables_needed * self.replications + trials * len(tests)
         outer = progress_between(0.0, 1.0)
 
         def report(of_table: float | None) -> None:
-            made = min(len(self._critical) - known + (of_table or 0.0), tables_needed)
+            made = min(self._tables_made() - known + (of_table or 0.0), tables_needed)
             outer((made * self.replications + done * len(tests)) / work)
 
         while done < trials:
@@ -162,9 +188,9 @@ class Experiment:
             maps, seeds = self._simulate(range(done, stop))
             for k, test in enumerate(tests):
                 with monitored(report):
-                    self._calibrate(test, maps, executor)
+                    bars = self._bars(test, maps, seeds, executor)
                 with monitored(lambda _: report(None)):
-                    reports = self._detect(test, maps, seeds, executor)
+                    reports = self._detect(test, maps, seeds, bars, executor)
                 for found in filter(len, reports):
                     counts[k, len(found) - 1, true[found].sum()] += 1
                     detections[k, found] += 1
@@ -188,11 +214,19 @@ class Experiment:
         for row, trial in enumerate(trials):
             rng = stream(self.seed, MAP_STREAM, trial)
             total = int(self._total) if self._fixed else rng.poisson(self._total)
+            if self._variance > 1e-12:
+                chance = weight[possible] * noisy_risks(self._variance, chance.shape, rng)
+                chance /= chance.sum()
             maps[row, possible], seeds[row] = rng.multinomial(total, chance), rng.integers(2**63)
         return maps, seeds
 
-    def _totals_among(self, trials: int) -> int:
-        """Guess how many different totals so many trials have."""
+    def _tables_made(self) -> int:
+        return len(self._critical) + sum(null.tables_made for null in self._noisy.values())
+
+    def _tables_for(self, trials: int) -> int:
+        """Guess how many null tables a window needs for so many trials."""
+        if self._overdispersed:
+            return min(trials, _USUAL_RUNGS)
         spread = 1.6 * np.sqrt(2 * np.log(trials) * self._total)
         return 1 if self._fixed else min(trials, 1 + int(spread))
 
@@ -203,26 +237,40 @@ class Experiment:
             )
         return self._windows[test]
 
-    def _calibrate(self, test: Test, maps: IntArray, executor: Executor | None) -> None:
-        """Find a window's critical value for the total of each map."""
+    def _bars(
+        self, test: Test, maps: IntArray, seeds: IntArray, executor: Executor | None
+    ) -> FloatArray:
+        """Give a window's critical value for each map."""
         if callable(test):
-            return
-        windows = self._windows_of(test)
-        for total in maps.sum(axis=1).tolist():
+            return np.zeros(len(maps))
+        windows, totals = self._windows_of(test), maps.sum(axis=1).tolist()
+        if self._overdispersed:
+            total, cases = max(round(self._total), 1), maps.astype(float)
+            fresh = NoisyNull(windows, total, self.replications, self.seed)
+            with monitored(progress_between(0.0, 0.0)):
+                _, best = best_windows(windows, cases, seeds, executor=executor)
+            null = self._noisy.setdefault((test, total), fresh)
+            return null.critical_values(cases, best, self.alpha, executor)
+        for total in totals:
             if (test, total) not in self._critical:
                 self._critical[test, total] = critical_value(
                     windows, total, self.replications, self.alpha, self.seed, executor
                 )
+        return np.array([self._critical[test, total] for total in totals])
 
     def _detect(
-        self, test: Test, maps: IntArray, seeds: IntArray, executor: Executor | None
+        self,
+        test: Test,
+        maps: IntArray,
+        seeds: IntArray,
+        bars: FloatArray,
+        executor: Executor | None,
     ) -> list[IntArray]:
         """Give the regions that a test reports on each map."""
         if callable(test):
             # A user's function need not be safe on threads.
             return list(map_chunks(_own_test, test, list(maps), executor=executor, threads=False))
-        windows, totals = self._windows[test], maps.sum(axis=1).tolist()
-        bars = np.array([self._critical[test, total] for total in totals])
+        windows = self._windows[test]
         reports = [np.zeros(0, np.int64)] * len(maps)
         for winners in disjoint_windows(windows, maps.astype(float), seeds, bars, executor):
             for row, _, regions in winners:
@@ -235,97 +283,3 @@ class Experiment:
 def _own_test(test: Callable[[IntArray], ArrayLike | None], cases: IntArray) -> IntArray:
     found = test(cases.copy())
     return as_regions([] if found is None else found, "A test's answer", len(cases))
-
-
-def as_regions(regions: Any, name: str, n: int) -> IntArray:
-    """Check row indices, or a mask over the regions."""
-    listed = list(regions) if isinstance(regions, set | frozenset) else regions
-    indices = as_finite(listed, name)
-    is_mask = np.asarray(listed).dtype == bool
-    if indices.ndim != 1 or (is_mask and len(indices) != n):
-        raise DataError(f"{name} must be a list of row indices, or a mask of {n:,} booleans.")
-    if is_mask:
-        return np.flatnonzero(indices)
-    wrong = indices[(indices < 0) | (indices >= n) | (indices % 1 > 0)]
-    if len(wrong):
-        strays = first_few(f"{index:g}" for index in wrong)
-        raise DataError(f"{name} must hold row indices from 0 to {n - 1}, not {strays}.")
-    return np.unique(indices).astype(np.int64)
-
-
-def _plant(
-    hotspots: Sequence[ArrayLike], relative_risks: ArrayLike, share: FloatArray, labels: Labels
-) -> tuple[FloatArray, IntArray]:
-    """Give each region's relative risk, and the regions of all the hot spots."""
-    spots = [as_regions(spot, "Each hot spot", len(share)) for spot in hotspots]
-    if not spots or not all(map(len, spots)):
-        raise DataError("There must be a hot spot, and each needs at least one region.")
-    risks = as_finite(relative_risks, "relative_risks")
-    if risks.shape not in ((), (len(spots),)) or (risks <= 0).any():
-        raise DataError(f"relative_risks must be one number above 0 per hot spot ({len(spots)}).")
-    uses = np.bincount(np.concatenate(spots), minlength=len(share))
-    if (uses > 1).any():
-        shared = rows_where(uses > 1, labels)
-        raise DataError(f"Hot spots overlap in {shared}. Keep each region in one.")
-    if (empty := (uses > 0) & (share == 0)).any():
-        deserted = rows_where(empty, labels)
-        raise DataError(f"No cases are expected in {deserted} of a hot spot. Drop them.")
-    risk = np.ones(len(share))
-    for spot, value in zip(spots, np.broadcast_to(risks, len(spots)), strict=True):
-        risk[spot] = value
-    return risk, np.flatnonzero(uses)
-
-
-def power_study(
-    xy: ArrayLike,
-    expected: ArrayLike,
-    adjacency: Any,
-    hotspots: Sequence[ArrayLike],
-    relative_risks: ArrayLike,
-    *,
-    total_cases: float,
-    window: Test = "circular",
-    max_regions: int | None = 15,
-    trials: int = 1000,
-    alpha: float = 0.05,
-    seed: int | None = None,
-    executor: Executor | None = None,
-    totals: str = "fixed",
-    max_share: float | None = None,
-    replications: int | None = None,
-) -> PowerTable:
-    """Simulate how well a test finds clusters whose place is known.
-
-    ``hotspots`` are lists of row indices, each with its relative risk. Every map has
-    ``total_cases`` cases, or that many on average with ``totals="poisson"``. Each total has one
-    table of ``replications`` null maxima: by default 9,999 if fixed, else 999. With one hot spot
-    the most likely cluster counts; with several, all significant clusters are pooled.
-
-    ``window`` is that of `scan`, or your own test: a function from the (n,) cases of a map to the
-    row indices that it finds significant. One ``seed`` gives the same maps for every test.
-
-    >>> row = [[x, 0] for x in range(8)]
-    >>> table = power_study(row, [1] * 8, None, [[2, 3]], [9], total_cases=400, trials=50, seed=1)
-    >>> table.joint_power.value
-    1.0
-    """
-    experiment = Experiment(
-        xy,
-        expected,
-        adjacency,
-        hotspots,
-        relative_risks,
-        total_cases=total_cases,
-        totals=totals,
-        max_regions=max_regions,
-        max_share=max_share,
-        alpha=alpha,
-        replications=replications,
-        seed=seed,
-    )
-    run_time = experiment.run_time([window], as_count(trials, "trials"))
-    if run_time.seconds > HOLD_SECONDS:
-        notify(f"This study takes {run_time} on this machine. A smaller max_regions is quicker.")
-    for tables in experiment.grow([window], trials, executor=executor):
-        table = tables[0]
-    return table

@@ -1,17 +1,19 @@
 """The greatest ratios of maps that have no cluster."""
 
 from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray
 from .._work import monitored, spans, stream
 from .search import best_windows, progress_between
 from .windows import Windows
 
 # Equal windows summed in another order differ in their last digits; they must count as ties.
 TIE = 1e-9
-NULL_STREAM, MAP_STREAM = 0, 1
+NULL_STREAM, MAP_STREAM, NOISY_STREAM = 0, 1, 2
 PILOT_MAPS = 100
 
 
@@ -26,11 +28,11 @@ def null_maps(
         maps[:, populated] = rng.multinomial(total, share[populated], count)
     else:
         at_risk = np.rint(share[populated] * people).astype(np.int64)
-        maps[:, populated] = _cases_among(at_risk, total, count, rng)
+        maps[:, populated] = cases_among(at_risk, total, count, rng)
     return maps, rng.integers(2**63, size=count)
 
 
-def _cases_among(people: IntArray, total: int, count: int, rng: np.random.Generator) -> IntArray:
+def cases_among(people: IntArray, total: int, count: int, rng: np.random.Generator) -> IntArray:
     """Choose ``total`` different people, ``count`` times, and count them by region."""
     if people.sum() < 10**9:  # NumPy's limit
         return rng.multivariate_hypergeometric(people, total, count)
@@ -68,6 +70,37 @@ def null_maxima(
                 if pilot:
                     bar, pilot = float(np.quantile(part[rows], 1 - top_share)), 0
     return maxima
+
+
+@dataclass(frozen=True, eq=False)
+class Yardstick:
+    """The null maxima that the clusters of one map are held against."""
+
+    maxima: FloatArray
+    noise: float = 0.0
+
+    def without(self, regions: BoolArray) -> Self:
+        """Learn that some regions say nothing about chance."""
+        return self
+
+
+@dataclass(eq=False)
+class PlainNull:
+    """Null maps with one risk everywhere. They are searched once, and serve any map."""
+
+    windows: Windows
+    total: int
+    replications: int
+    seed: int
+    _yardstick: Yardstick | None = None
+
+    def yardstick(
+        self, cases: FloatArray, best: BoolArray, executor: Executor | None = None
+    ) -> Yardstick:
+        if self._yardstick is None:
+            maxima = null_maxima(self.windows, self.total, self.replications, self.seed, executor)
+            self._yardstick = Yardstick(maxima)
+        return self._yardstick
 
 
 def p_value(llr: float, maxima: FloatArray) -> float:

@@ -10,7 +10,7 @@ from .windows import Layout
 MAX_CIRCLES = 10_000
 
 
-def _ratios(c: FloatArray, e: FloatArray, total: FloatArray, people: float) -> FloatArray:
+def ratios(c: FloatArray, e: FloatArray, total: FloatArray, people: float) -> FloatArray:
     """Give the log likelihood ratios of windows with an excess of cases."""
     cells = [(c, e), (total - c, total - e)]
     if people < np.inf:
@@ -41,10 +41,10 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
     pearson = excess**2 / (share * (1 - share))[:, None]
     lead, maps = pearson.argmax(axis=0), np.arange(len(rows))
     with np.errstate(all="ignore"):
-        lead_llr = _ratios(c[lead, maps], e[lead, maps], total, layout.people)
+        lead_llr = ratios(c[lead, maps], e[lead, maps], total, layout.people)
     bar = np.fmax(batch.llr[rows], 0.999 * lead_llr) * total * (1 - total / layout.people)
     circles, maps = np.nonzero(pearson > bar)
-    llr = _ratios(c[circles, maps], e[circles, maps], total[maps], layout.people)
+    llr = ratios(c[circles, maps], e[circles, maps], total[maps], layout.people)
     order = np.argsort(-llr, kind="stable")
     for at in order[np.unique(maps[order], return_index=True)[1]]:
         row, circle = rows[maps[at]], circles[at]
