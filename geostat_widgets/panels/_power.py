@@ -7,6 +7,7 @@ import geopandas as gpd
 from .. import datasets, views
 from ..models._power import PowerModel
 from ..views._kit import Folds, Page, Tabs, column, row
+from ..views._power import NoiseControls
 from ..views._scan import baseline_controls, region_controls
 from ._panel import Panel, Screen
 
@@ -40,6 +41,7 @@ class PowerPanel(Panel[PowerModel]):
         }
         folds: dict[str, Page] = {
             "Tests": ("Windows, null maps and seed.", lambda: views.TrialControls(model)),
+            "Noise": ("Overdispersion, and its false alarms.", lambda: NoiseControls(model)),
             "Prior and cost": (
                 "What the expected power and cost rest on.",
                 lambda: views.PriorControls(model),

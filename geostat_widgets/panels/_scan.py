@@ -54,7 +54,7 @@ class ScanPanel(Panel[ScanModel]):
         self._watch(lambda: (model.layer,), lambda layer: tabs.show(_tab_of(layer)))
         folds = {
             "Significance": (
-                "Poisson or binomial, replications, α and seed.",
+                "Poisson or binomial, overdispersion, replications, α and seed.",
                 lambda: views.SignificanceControls(model),
             ),
             "Regions, opacity": (

@@ -45,16 +45,16 @@ def warn_of_dispersion(
         # A slight excess is hard to prove, yet multiplies the false alarms.
         best = _covered([top], len(cases))
         excess, where = dispersion.excess(cases, best), "Outside the first cluster, counts"
+        if not significant or excess.p_value > _SOME_SIGN_P or excess.ratio < 1.01:
+            return
         likely = dispersion.ladder[dispersion.rung(dispersion.fitted(cases, best))]
-        survives = p_value(top.llr / float(dispersion.inflation(likely)), result.null_maxima)
-        has_sign = excess.p_value <= _SOME_SIGN_P and excess.ratio >= 1.01
-        if not (significant and has_sign and survives > alpha):
+        if p_value(top.llr / float(dispersion.inflation(likely)), result.null_maxima) <= alpha:
             return
     model = "binomial" if dispersion.rate else "Poisson"
     ratio = number(excess.ratio, 2 if excess.ratio >= 1.1 else 3)
     warn(
         f"{where} vary {ratio} times as much as the {model} model allows (overdispersion), so "
-        "p-values are too small and a cluster may be noise. Allow for it: overdispersed=True.",
+        "p-values are too small and a cluster may be noise. In Python: overdispersed=True.",
         Remedy("Allow for overdispersion", settings={"overdispersed": True}),
     )
 
@@ -96,7 +96,7 @@ def warn_of_size_limit(
         warn(
             f"Cluster {rank + 1}{near} presses against the size limit: a window of "
             f"{counted(pressing[rank].size, 'region')} scores higher. It may be cut short, or "
-            f"split in several. Raise the limit: {code}.",
+            f"split in several. In Python: {code}.",
             Remedy(label, settings=settings),
         )
 

@@ -14,6 +14,7 @@ _ON_SCREEN = {
     r'Name the decimal mark: decimal="\." or decimal=","': "Choose the Decimal mark",
     r" Choose with censored=: [a-z, ]+\.": "",
     r' \(sentinels="keep" keeps them\)': "",
+    r" In Python: \w+=.*\.$": "",
     r"If so, pass swap=True": "If so, swap them",
     r"pass swap=True": "tick Swap",
     r"pass crs=4326": "read them as such",

@@ -7,15 +7,25 @@ from typing import Any
 import numpy as np
 
 from ...core._arrays import IntArray
-from ...core._messages import DataError, first_few
-from ...core._scan import REPLICATIONS, WINDOWS, Calibration, Experiment, RunTime, Test, as_regions
+from ...core._messages import DataError, Remedy, first_few, number, warn
+from ...core._scan import (
+    REPLICATIONS,
+    WINDOWS,
+    Calibration,
+    Experiment,
+    RunTime,
+    Test,
+    as_regions,
+    usual_replications,
+)
 from .._common import Chance
 from .._live import Among, Part, Setting, derived
-from .._regions import WINDOW_SETTINGS, Regions, Significance, Windowing
-from .._settings import Choice, Number, Whole
+from .._regions import WINDOW_SETTINGS, Grouping, Regions, Significance, Windowing
+from .._settings import Choice, Number, Switch, Whole
 from .planting import Planting
 
 _MANY_REGIONS = 600
+_NOTABLE_NOISE = 1.05
 
 
 class Tests(Setting[tuple[str, ...]]):
@@ -41,20 +51,18 @@ class OverAllRows:
     """Lets a user's test see the data's rows, though the study may leave some out."""
 
     test: Callable[[IntArray], Any]
-    rows: IntArray
-    length: int
+    grouping: Grouping
 
     def __call__(self, cases: IntArray) -> IntArray:
-        everywhere = np.zeros(self.length, np.int64)
-        everywhere[self.rows] = cases
-        answer = self.test(everywhere)
-        found = as_regions([] if answer is None else answer, "A test's answer", self.length)
-        if len(strays := np.setdiff1d(found, self.rows)):
+        grouping = self.grouping
+        answer = self.test(grouping.on_leads(cases, 0))
+        found = as_regions([] if answer is None else answer, "A test's answer", grouping.length)
+        if len(strays := np.setdiff1d(found, grouping.rows)):
             raise DataError(
                 f"A test reported rows that the study leaves out ({first_few(strays)}). "
                 "Let it answer with the study's rows alone."
             )
-        return np.searchsorted(self.rows, found)
+        return grouping.regions_of(found)
 
 
 class Design(Part):
@@ -68,6 +76,15 @@ class Design(Part):
     totals = Choice(
         REPLICATIONS, "fixed", help="Give every map exactly this total, or only on average."
     )
+    noise = Number(
+        0.0,
+        least=0,
+        most=10,
+        help="How much the regions' risks differ for no reason: 0.3 is a standard deviation of 30 %.",
+    )
+    overdispersed = Switch(
+        False, help="Let the windows estimate the noise of each map, and allow for it."
+    )
     trials = Whole(1000, least=1, help="How many maps to simulate.")
     replications = Whole(
         None, least=1, most=10**7, help="How many maps with no cluster set what is significant."
@@ -76,7 +93,7 @@ class Design(Part):
     own_tests = OwnTests(help="Your own tests, by name.").tag(transient=True)
 
     def set_defaults(self, given: Among) -> None:
-        if len(self.data) > _MANY_REGIONS:
+        if len(np.unique(self.regions.places)) > _MANY_REGIONS:
             self.trials, self.replications = 200, 999
 
     def add_test(self, name: str, test: Callable[[IntArray], Any]) -> None:
@@ -89,13 +106,13 @@ class Design(Part):
 
     @derived
     def null_maps(self) -> int:
-        return int(self.replications or REPLICATIONS[self.totals])
+        return int(self.replications or usual_replications(self.totals, self.overdispersed))
 
     @derived
     def all_tests(self) -> dict[str, Test]:
         tests: dict[str, Test] = {name: name for name in self.tests}
         for name, test in (self.own_tests or {}).items():
-            tests[name] = OverAllRows(test, self.regions.included.rows, len(self.data))
+            tests[name] = OverAllRows(test, self.regions.grouping)
         if not tests:
             raise DataError("There is no test to try. Choose at least one window.")
         return tests
@@ -103,7 +120,7 @@ class Design(Part):
     @derived
     def _calibration(self) -> Calibration:
         """Kept while clusters are planted, since critical values do not depend on them."""
-        _ = self.significance.alpha, self.chance.seed, self.replications, self.totals
+        _ = self.significance.alpha, self.chance.seed, self.null_maps, self.totals
         return Calibration({name: self.windowing.windows(name) for name in self.tests})
 
     def experiment_with(self, **options: Any) -> Experiment:
@@ -112,7 +129,7 @@ class Design(Part):
         if not planted:
             raise DataError("No true cluster is planted. Click some regions, or set hotspots.")
         spots = list(planted.values())
-        if len(strays := np.setdiff1d(np.concatenate(spots), regions.rows)):
+        if len(strays := np.setdiff1d(np.concatenate(spots), regions.grouping.rows)):
             raise DataError(
                 f"A hot spot holds rows that are left out ({first_few(self.data.index[strays])}). "
                 "Take them out of it."
@@ -121,7 +138,7 @@ class Design(Part):
             regions.positions,
             regions.expected,
             None,
-            [np.searchsorted(regions.rows, spot) for spot in spots],
+            [regions.grouping.regions_of(spot) for spot in spots],
             [self.planting.risks[k] for k in planted],
             total_cases=self.total_cases,
             totals=self.totals,
@@ -129,6 +146,8 @@ class Design(Part):
             max_share=self.windowing.limits[1],
             alpha=self.significance.alpha,
             seed=self.chance.seed,
+            noise=self.noise,
+            overdispersed=self.overdispersed,
             labels=regions.labels,
             **options,
         )
@@ -139,14 +158,41 @@ class Design(Part):
 
     @derived
     def forecast(self) -> RunTime:
-        return self.experiment.run_time(list(self.all_tests.values()), self.trials)
+        maps = self.trials * (2 if self.is_noisy() else 1)
+        return self.experiment.run_time(list(self.all_tests.values()), maps)
+
+    def is_noisy(self) -> bool:
+        """Tell whether the false alarms may differ from alpha, and so are worth counting."""
+        return self.noise > 0 or self.overdispersed
+
+    def warn_of_noise(self) -> None:
+        if not self.noise or self.overdispersed or not self.tests:
+            return
+        share = self.regions.included.expected / self.regions.included.expected.sum()
+        if (ratio := 1 + self.noise**2 * self.total_cases * share @ share) >= _NOTABLE_NOISE:
+            warn(
+                f"Counts vary {number(ratio, 2)} times as much as the scans assume, so the powers "
+                "include false alarms. In Python: overdispersed=True.",
+                Remedy("Allow for overdispersion", settings={"overdispersed": True}),
+            )
 
     def is_small(self) -> bool:
         """Tell whether circles alone, with 999 null maps, give a fair sketch in a moment."""
-        few = len(self.regions.rows) <= _MANY_REGIONS and self.windowing.limits[1] is None
-        return few and self.totals == "fixed" and self.significance.alpha >= 0.01
+        few = len(self.regions.grouping.leads) <= _MANY_REGIONS and self.windowing.limits[1] is None
+        return (
+            few
+            and not self.overdispersed
+            and self.totals == "fixed"
+            and self.significance.alpha >= 0.01
+        )
 
 
-_NULL_MAPS = Design.replications, Design.totals, Design.total_cases, Chance.seed
+_NULL_MAPS = (
+    Design.replications,
+    Design.totals,
+    Design.total_cases,
+    Design.overdispersed,
+    Chance.seed,
+)
 CRITICAL_SETTINGS = *WINDOW_SETTINGS, *_NULL_MAPS, Design.tests, Significance.alpha
 """All that the critical values depend on."""

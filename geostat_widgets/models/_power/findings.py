@@ -60,15 +60,17 @@ class Findings(Part):
 
     @derived
     def _drawn(self) -> DrawnMap:
-        regions, experiment = self.regions.included, self.design.experiment
+        regions, experiment = self.regions.grouping, self.design.experiment
         tests = self.design.all_tests
         trial = experiment.draw(list(tests.values()), self.trial, executor=self.workers.executor)
         outcomes = {test: np.zeros(len(self.data), np.int64) for test in tests}
         for codes, found in zip(outcomes.values(), trial.findings, strict=True):
             kinds = found.true_positives, found.false_positives, found.false_negatives
             for code, members in enumerate(kinds, start=1):
-                codes[regions.rows[members]] = code
-        return DrawnMap(regions.spread(trial.cases, 0), regions.spread(trial.expected), outcomes)
+                codes[regions.rows_of(members)] = code
+        return DrawnMap(
+            regions.on_leads(trial.cases, 0), regions.on_leads(trial.expected), outcomes
+        )
 
     @derived
     def on_map(self) -> DrawnMap | None:
@@ -81,18 +83,18 @@ class Findings(Part):
             raise DataError(
                 "The paper does not say which regions were found. Run a study for that."
             )
-        regions, columns = self.regions.included, {"hotspot": self.planting.numbers()}
+        regions, columns = self.regions.grouping, {"hotspot": self.planting.numbers()}
         for test, table in self.study.tables.items():
             shares = np.asarray(table.detection_frequency)[regions.rows]
-            columns[f"found_{test}"] = regions.spread(shares)
+            columns[f"found_{test}"] = regions.by_row(shares)
         return self.regions.per_region(columns)
 
     @derived
     def drawn(self) -> gpd.GeoDataFrame:
         """The cases of the map numbered ``trial``, and what each test made of each row."""
-        drawn, regions = self._drawn, self.regions.included
+        drawn, regions = self._drawn, self.regions.grouping
         hotspots, words = self.planting.numbers(), np.array(OUTCOMES, dtype=object)
         columns = {"hotspot": hotspots, "cases": drawn.cases, "expected": drawn.expected}
         for test, codes in drawn.outcomes.items():
-            columns[f"found_{test}"] = regions.spread(words[codes[regions.rows]], None)
+            columns[f"found_{test}"] = regions.by_row(words[codes[regions.rows]], None)
         return self.regions.per_region(columns)

@@ -10,6 +10,7 @@ from ...core._messages import DataError
 from ...core._scan import RATIOS, Penalties, Scoring, crossings_of
 from ...geodata._power_presets import PRESETS
 from .._live import Among, Part, derived
+from .._regions import Regions
 from .._settings import Number
 from .planting import Planting, Positives
 from .presets import Presets
@@ -17,6 +18,7 @@ from .study import Study
 
 
 class Measures(Part):
+    regions: Regions
     planting: Planting
     presets: Presets
     study: Study
@@ -65,7 +67,7 @@ class Measures(Part):
     def _true_size(self) -> int:
         if self.presets.published is not None:
             return len(PRESETS[self.presets.published].codes)
-        return max(1, sum(map(len, self.planting.hotspots)))
+        return max(1, len(np.unique(self.regions.places[self.planting.numbers() > 0])))
 
     @derived
     def penalties(self) -> Penalties:
@@ -92,6 +94,14 @@ class Measures(Part):
             for test, table in self.study.tables.items()
         }
         return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="test"))
+
+    @derived
+    def false_alarms(self) -> pd.DataFrame:
+        """Each test's ``rate`` of alarms on such maps with no cluster, and its ``error``."""
+        alarms = self.study.alarms
+        return pd.DataFrame(
+            list(alarms.values()), pd.Index(list(alarms), name="test"), ["rate", "error"]
+        )
 
     @derived
     def distribution(self) -> pd.DataFrame:

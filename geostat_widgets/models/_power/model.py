@@ -28,9 +28,10 @@ class PowerModel(Model):
     """
 
     _parts = [Measures, Findings]
-    _noticed = [Study.run_time]
+    _noticed = [Study.run_time, Study.cautions]
     _exports = {
         "Powers": Measures.summary,
+        "False alarms": Measures.false_alarms,
         "P(l, s)": Measures.distribution,
         "Profiles": Measures.profiles,
         "Detection by region": Findings.detection,
@@ -54,6 +55,8 @@ class PowerModel(Model):
     toggle = offered(Planting.toggle)
     total_cases = Design.total_cases
     totals = Design.totals
+    noise = Design.noise
+    overdispersed = Design.overdispersed
     trials = Design.trials
     replications = Design.replications
     tests = Design.tests
@@ -73,6 +76,7 @@ class PowerModel(Model):
     miss_cost = Measures.miss_cost
     penalties = Measures.penalties
     summary = Measures.summary
+    false_alarms = Measures.false_alarms
     distribution = Measures.distribution
     profiles = Measures.profiles
     crossings = Measures.crossings

@@ -67,10 +67,10 @@ class Planting(Part):
 
     def numbers(self) -> IntArray:
         """Give each row the number of its hot spot, from 1, or else 0."""
-        numbers = np.zeros(len(self.data), np.int64)
+        numbers, places = np.zeros(len(self.data), np.int64), self.regions.places
         for number, spot in enumerate(self.hotspots, start=1):
-            numbers[list(spot)] = number
-        return numbers
+            numbers[places[list(spot)]] = number
+        return numbers[places]
 
     def suggestion(self) -> tuple[IntArray, float]:
         """Give a populous region near the middle with its nearest few, and a total of cases."""
@@ -82,12 +82,12 @@ class Planting(Part):
         gaps = np.linalg.norm(regions.positions - regions.positions[centre], axis=1)
         near = [k for k in np.argsort(gaps, kind="stable")[:12] if k != centre and share[k] > 0]
         if self.regions.has_polygons:
-            shapes = np.asarray(self.data.geometry.values)[regions.rows]
+            shapes = np.asarray(self.data.geometry.values)[regions.grouping.leads]
             near = [k for k in near if shapely.intersects(shapes[centre], shapes[k])] or near
         spot = [centre, *near[: min(3, len(share) // 6)]]
         part = share[spot].sum()
         total = _CASES_IN_HOT_SPOT * (1 + (USUAL_RISK - 1) * part) / part
-        return regions.rows[spot], float(f"{total:.2g}")
+        return regions.grouping.rows_of(spot), float(f"{total:.2g}")
 
     def plant(self, rows: int | Iterable[int] = (), relative_risk: float = USUAL_RISK) -> None:
         """Add a true cluster, by row positions, and select it. It may start empty."""
@@ -103,16 +103,21 @@ class Planting(Part):
         kind = Row(help="")
         kind.name = "row"
         row, spots = kind.validate(self, row), [set(spot) for spot in self.hotspots] or [set()]
-        if any(row in spot for spot in spots):
-            self.hotspots = [spot - {row} for spot in spots]
+        places = self.regions.places
+        rows = set(np.flatnonzero(places == places[row]).tolist())
+        if any(rows & spot for spot in spots):
+            self.hotspots = [spot - rows for spot in spots]
             return
         with collecting_notices():
             regions = self.regions.included
-        if not regions.expected[regions.rows == row].any():
+        region = regions.grouping.regions_of(list(rows))
+        if not regions.expected[region].any():
             raise DataError(
                 f"{self.regions.names[row]} expects no cases in this study. Choose another."
             )
-        spots[min(self.selected_hotspot, len(spots) - 1)].add(row)
+        spots[min(self.selected_hotspot, len(spots) - 1)].update(
+            regions.grouping.rows_of(region).tolist()
+        )
         self.hotspots = spots
 
     def clear(self) -> None:

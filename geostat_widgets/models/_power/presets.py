@@ -58,6 +58,7 @@ class Presets(Part):
         self.planting.hotspots = (preset.rows_in(self.data),)
         self.planting.relative_risks = (preset.relative_risk,)
         self.design.total_cases, self.design.totals = preset.total_cases, "fixed"
+        self.design.noise, self.design.overdispersed = 0.0, False
         self.windowing.max_regions, self.windowing.max_share = preset.max_regions, None
 
     def leave(self) -> None:

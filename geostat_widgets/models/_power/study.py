@@ -1,12 +1,13 @@
 """Running a study: when it starts, and its trials so far."""
 
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ...core._messages import DataError, DataNotice, collecting_notices, notify
-from ...core._scan import HOLD_SECONDS, PowerTable, RunTime, Tables, is_loaded
+from ...core._scan import HOLD_SECONDS, Estimate, PowerTable, RunTime, Tables, is_loaded
 from ...geodata._power_tables import published_power_tables
 from .._common import Workers
 from .._live import Among, Engine, Part, Stopped, derived, is_watched, preview
@@ -38,6 +39,7 @@ class Progress:
     state: Literal["waiting", "running", "cancelled", "done", "published"]
     tables: Tables = field(default_factory=dict)
     run_time: RunTime | None = None
+    alarms: dict[str, Estimate] = field(default_factory=dict)
 
     @property
     def trials(self) -> int:
@@ -97,6 +99,11 @@ class Study(Part):
             notify(self._long_study())
         return self.design.forecast
 
+    @derived
+    def cautions(self) -> None:
+        if self.presets.published is None:
+            self.design.warn_of_noise()
+
     def _long_study(self) -> str:
         return (
             f"This study takes {self.design.forecast} on this machine. "
@@ -105,7 +112,7 @@ class Study(Part):
 
     def _named(self, tables: Iterable[PowerTable]) -> Tables:
         """Name the tables, and count detections over all rows of the data."""
-        spread = self.regions.included.spread
+        spread = self.regions.grouping.spread
         return {
             name: PowerTable(t.counts, t.trials, detections=spread(t.detections, 0))
             for name, t in zip(self.design.all_tests, tables, strict=False)
@@ -143,6 +150,16 @@ class Study(Part):
         return tables
 
     @derived
+    def alarms(self) -> dict[str, Estimate]:
+        """How often each test finds something where nothing is planted."""
+        if self.presets.published is not None:
+            raise DataError("The paper's tables have no false alarms. Run a study for those.")
+        tests, blank = self.design.all_tests, self.design.experiment.with_no_cluster()
+        steps = blank.grow(list(tests.values()), self.design.trials, executor=self.workers.executor)
+        [tables] = deque(steps, maxlen=1)
+        return {name: table.usual_power for name, table in zip(tests, tables, strict=True)}
+
+    @derived
     def shown(self) -> Progress:
         """The study for views, which start it only when asked to, or at first if it is quick."""
         if self.presets.published is not None:
@@ -159,7 +176,9 @@ class Study(Part):
             preview(Progress("running", run_time=forecast))
         tables = self._grown(lambda tables: preview(Progress("running", tables, forecast)))
         finished = Progress("done", tables)
-        return finished if finished.trials == self.design.trials else Progress("cancelled", tables)
+        if finished.trials < self.design.trials:
+            return Progress("cancelled", tables)
+        return Progress("done", tables, alarms=self.alarms) if self.design.is_noisy() else finished
 
     def _is_long(self) -> bool:
         is_done = self._ledger.trials == self.design.trials

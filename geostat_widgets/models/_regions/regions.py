@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
@@ -9,10 +10,11 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray, IntArray
-from ...core._messages import DataError, notify
+from ...core._messages import DataError, counted, first_few, notify, warn
 from ...core._scan import as_amounts, as_shares
 from ...geodata._frame import point_coordinates
 from ...geodata._periods import in_last_period
+from ...geodata._places import first_of_place
 from ...geodata._polygons import repair_polygons
 from ...geodata._region_geometry import nearest_ground
 from ...geodata._roles import guess_baseline, guess_code, guess_label
@@ -21,26 +23,21 @@ from .._common import Exclusion
 from .._guessing import guessed
 from .._live import Among, Part, derived
 from .._settings import Column
+from .grouping import Grouping
 
 NO_BASELINE = "With no population and no expected counts, every region expects the same."
 
 
 @dataclass(frozen=True, eq=False)
 class Included:
-    """The rows that take part. `core` numbers them from 0, in this order."""
+    """The regions that take part."""
 
-    rows: IntArray
+    grouping: Grouping
     labels: list[Any]
     positions: FloatArray
     expected: FloatArray
     population: FloatArray | None
-    length: int
-
-    def spread(self, values: Any, fill: Any = np.nan) -> np.ndarray:
-        """Lay values out over all ``length`` rows of the data."""
-        everywhere = np.full(self.length, fill)
-        everywhere[self.rows] = values
-        return everywhere
+    parts: FloatArray  # each row's part of `expected`
 
 
 class Regions(Part):
@@ -89,10 +86,22 @@ class Regions(Part):
         """What stands for each row on the map: its polygon, or the ground nearest to its point."""
         return self.frame.project(self.data) if self.has_polygons else nearest_ground(self.xy)
 
+    @cached_property
+    def places(self) -> IntArray:
+        """For each row, the first row of its region. Rows of one shape are one region."""
+        return first_of_place(np.asarray(self.data.geometry.values))
+
     @derived
     def names(self) -> list[str]:
-        """What each row is called on the screen. A name that repeats gets its index."""
-        return row_names(self.data, self.label)
+        """What each row's region is called. A name that several regions have gets an index."""
+        firsts, region = np.unique(self.places, return_inverse=True)
+        names = row_names(self.data.iloc[firsts], self.label)
+        return [names[at] for at in region]
+
+    def names_of(self, rows: Any) -> list[str]:
+        """Name the regions that some rows make up, each once."""
+        names = self.names
+        return [names[row] for row in np.unique(self.places[np.asarray(rows, np.int64)])]
 
     @derived
     def rows(self) -> tuple[int, ...]:
@@ -102,32 +111,68 @@ class Regions(Part):
         for name in self.columns().values():
             known = np.isfinite(numbers_in(self.data, name))
             drop_gaps(usable, known, index, f"a missing or infinite {name}")
-        if usable.sum() < 2:
+        if (count := len(np.unique(self.places[usable]))) < 2:
             raise DataError(
-                f"A scan compares regions, so it needs at least 2, not {usable.sum()}. "
+                f"A scan compares regions, so it needs at least 2, not {count}. "
                 "Choose columns with fewer gaps, or exclude fewer rows."
             )
         return tuple(np.flatnonzero(usable).tolist())
 
     @derived
+    def grouping(self) -> Grouping:
+        return Grouping.by(self.places, self.rows)
+
+    @derived
+    def standing(self) -> IntArray:
+        """For each row, the one that stands for its region, also if it is left out itself."""
+        leads, standing = self.grouping.leads, np.arange(len(self.data))
+        standing[self.places[leads]] = leads
+        return standing[self.places]
+
+    def amounts(self, name: Any) -> FloatArray:
+        """Give a column of cases or people, for the rows that take part."""
+        rows = self.grouping.rows
+        column = numbers_in(self.data, name)[rows]
+        return as_amounts(column, str(name), labels=list(self.data.index[rows]))
+
+    @derived
     def included(self) -> Included:
-        rows = np.array(self.rows)
-        labels = list(self.data.index[rows])
+        grouping = self.grouping
+        labels = list(self.data.index[grouping.leads])
         if guesses := [f"{k} = {v}" for k, v in self.columns().items() if self.guesses.get(k) == v]:
             notify(f"The columns were guessed: {', '.join(guesses)}.")
 
         def amounts(name: Any) -> FloatArray:
-            column = as_amounts(numbers_in(self.data, name)[rows], str(name), labels=labels)
-            as_shares(column, str(name))
+            as_shares(column := self.amounts(name), str(name))
             return column
 
-        population = None if self.population is None else amounts(self.population)
-        expected = population if self.expected is None else amounts(self.expected)
-        if expected is None:
+        people = None if self.population is None else amounts(self.population)
+        parts = people if self.expected is None else amounts(self.expected)
+        if grouping.sizes.max() > 1:
+            self._tell_of_shared_regions(parts)
+        if parts is None:
             self._report_no_baseline()
-            expected = np.ones(len(rows))
-        positions = self.frame.positions(self.xy[rows])
-        return Included(rows, labels, positions, expected, population, len(self.data))
+            parts = 1 / grouping.sizes[grouping.region]
+        population = None if people is None else grouping.totals(people)
+        positions = self.frame.positions(self.xy[grouping.leads])
+        return Included(grouping, labels, positions, grouping.totals(parts), population, parts)
+
+    def _tell_of_shared_regions(self, parts: FloatArray | None) -> None:
+        grouping = self.grouping
+        sizes, rows = grouping.sizes, grouping.rows
+        shared = first_few(self.names[row] for row in grouping.leads[sizes > 1])
+        count = counted(int((sizes > 1).sum()), "region has", "regions have")
+        notify(
+            f"{count} several rows ({shared}). The {len(rows):,} rows are added up and scanned as "
+            f"{len(sizes):,} regions. Only expected counts can adjust for age or other groups."
+        )
+        if parts is not None and np.ptp(sizes) and np.ptp(parts) and _repeats(grouping, parts):
+            name = self.population if self.expected is None else self.expected
+            warn(
+                f"{name} is the same in all rows of a region, and is added up. If it is the "
+                "region's total, regions with more rows expect too many cases. Give each row "
+                "its own part, or each region one row."
+            )
 
     def _report_no_baseline(self) -> None:
         notify(NO_BASELINE)
@@ -139,3 +184,8 @@ class Regions(Part):
         if code is not None and code not in table:
             table[code] = self.data[code].array
         return gpd.GeoDataFrame(table, self.data.index, geometry=self.data.geometry.values)
+
+
+def _repeats(grouping: Grouping, parts: FloatArray) -> bool:
+    """Tell whether each region's rows all hold one value."""
+    return bool((parts == grouping.by_row(parts)[grouping.leads][grouping.region]).all())

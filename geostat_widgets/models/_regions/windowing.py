@@ -57,9 +57,9 @@ class Windowing(Part):
     @derived
     def links(self) -> sparse.csr_array:
         """Who borders whom, among the regions."""
-        rows = np.array(self.regions.rows)
+        rows = self.regions.grouping.leads
         if self.adjacency is not None:
-            return self.adjacency[rows][:, rows]
+            return self.regions.grouping.links(self.adjacency)
         if not self.regions.has_polygons:
             notify("Points have no borders, so those of a Delaunay triangle count as neighbours.")
             return triangulated(self.regions.xy[rows])

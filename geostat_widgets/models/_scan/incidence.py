@@ -7,10 +7,9 @@ import numpy as np
 
 from ...core._arrays import FloatArray
 from ...core._messages import DataError, Remedy, first_few, notify, warn
-from ...core._scan import MODELS, as_amounts, null_total, people_at_risk
+from ...core._scan import MODELS, null_total, people_at_risk
 from ...geodata._reading import find_column
 from ...geodata._roles import amount_columns, guess_baseline, guess_cases
-from ...geodata._tables import numbers_in
 from .._guessing import guessed
 from .._live import Among, derived
 from .._regions import NO_BASELINE, Regions
@@ -73,8 +72,7 @@ class Incidence(Regions):
         regions = self.included
         if self.cases in (self.population, self.expected):
             raise DataError(f"{self.cases} cannot be compared with itself. Choose another column.")
-        column = numbers_in(self.data, self.cases)[regions.rows]
-        counts, people = as_amounts(column, str(self.cases), labels=regions.labels), np.inf
+        counts, people = regions.grouping.totals(self.amounts(self.cases)), np.inf
         if self.model == "binomial":
             if regions.population is None or self.expected is not None:
                 raise DataError(
@@ -86,8 +84,19 @@ class Incidence(Regions):
 
     @derived
     def observed(self) -> tuple[FloatArray, ...]:
-        """Each row's cases, expected cases and their ratio; NaN if it takes no part."""
-        regions, cases = self.included, self.counted.counts
-        expected = regions.expected * cases.sum() / regions.expected.sum()
-        with np.errstate(invalid="ignore"):
-            return tuple(map(regions.spread, (cases, expected, cases / expected)))
+        """For each row, its region's cases, expected cases and their ratio; NaN if left out."""
+        return tuple(map(self.grouping.spread, _held(self.counted.counts, self.included.expected)))
+
+    @derived
+    def observed_by_row(self) -> tuple[FloatArray, ...]:
+        """The same for each row alone, so that the rows add up."""
+        _ = self.counted
+        return tuple(
+            map(self.grouping.by_row, _held(self.amounts(self.cases), self.included.parts))
+        )
+
+
+def _held(cases: FloatArray, baseline: FloatArray) -> tuple[FloatArray, ...]:
+    expected = baseline * cases.sum() / baseline.sum()
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return cases, expected, cases / expected

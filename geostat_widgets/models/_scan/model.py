@@ -6,6 +6,7 @@ from .._common import Chance, Exclusion
 from .._live import offered
 from .._model import Model
 from .._regions import Regions, Significance, Windowing
+from .checking import Checking
 from .incidence import Incidence
 from .reporting import Reporting
 from .searching import Search
@@ -23,8 +24,8 @@ class ScanModel(Model):
     'Northampton, Hertford, Halifax, Bertie'
     """
 
-    _parts = [Reporting, Significance]
-    _noticed = [Search.run_time]
+    _parts = [Reporting, Checking]
+    _noticed = [Search.run_time, Checking.cautions]
     _exports = {
         "Regions": Reporting.regions,
         "Clusters": Reporting.table,
@@ -46,6 +47,7 @@ class ScanModel(Model):
     seed = Chance.seed
     window = Search.window
     replications = Search.replications
+    overdispersed = Search.overdispersed
     max_clusters = Search.max_clusters
     run_time = Search.run_time
     result = Search.result

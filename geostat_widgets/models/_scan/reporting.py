@@ -15,6 +15,7 @@ from .._common import Chance
 from .._live import Among, Part, derived, preview
 from .._regions import WINDOW_SETTINGS
 from .._settings import Choice, Whole
+from .checking import Checking
 from .incidence import Incidence
 from .searching import Search
 
@@ -24,6 +25,7 @@ _FIGURES = ("cases", "expected", "relative_risk", "llr", "p_value")
 class Reporting(Part):
     incidence: Incidence
     search: Search
+    checking: Checking
 
     layer = Choice(("clusters", "ratio", "windows"), "clusters", help="What the map shows.")
     selected_cluster = Whole(
@@ -43,6 +45,7 @@ class Reporting(Part):
     @derived
     def clusters(self) -> tuple[Cluster, ...]:
         """The most likely cluster, then the secondary ones. Regions are row positions."""
+        _ = self.checking.checked  # so that a long scan has its warnings once it is done
         return self.search.result.clusters
 
     @derived
@@ -56,10 +59,11 @@ class Reporting(Part):
 
     def _described(self, clusters: Mapping[Any, Cluster], title: str) -> pd.DataFrame:
         found = clusters.values()
+        names = [self.incidence.names_of(cluster.regions) for cluster in found]
         columns = {
-            "regions": np.array([len(cluster.regions) for cluster in found], np.int64),
+            "regions": np.array([len(listed) for listed in names], np.int64),
             **{name: np.array([getattr(c, name) for c in found], float) for name in _FIGURES},
-            "names": [", ".join(self.incidence.names[row] for row in c.regions) for c in found],
+            "names": [", ".join(listed) for listed in names],
         }
         return pd.DataFrame(columns, pd.Index(list(clusters), name=title))
 
@@ -74,7 +78,7 @@ class Reporting(Part):
         number, p_value = np.zeros(len(self.data), np.int64), np.full(len(self.data), np.nan)
         for rank, cluster in enumerate(self.clusters, start=1):
             number[cluster.regions], p_value[cluster.regions] = rank, cluster.p_value
-        own = dict(zip(_FIGURES, self.incidence.observed, strict=False))
+        own = dict(zip(_FIGURES, self.incidence.observed_by_row, strict=False))
         return self.incidence.per_region({**own, "cluster": number, "p_value": p_value})
 
     def _compare(self, hold: bool) -> dict[str, ScanResult]:

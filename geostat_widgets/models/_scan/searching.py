@@ -13,11 +13,12 @@ from ...core._scan import (
     Windows,
     find_clusters,
     forecast,
+    null_of,
 )
 from .._common import Chance, Workers
 from .._live import Part, Setting, derived, derived_per, is_watched, preview
 from .._regions import Windowing
-from .._settings import Choice, Whole
+from .._settings import Choice, Switch, Whole
 from .incidence import Incidence
 
 
@@ -53,6 +54,9 @@ class Search(Part):
     replications = Whole(
         999, least=1, most=10**7, help="How many maps with no cluster give the p-values."
     )
+    overdispersed = Switch(
+        False, help="Let the regions of the maps with no cluster differ in risk, as the data's do."
+    )
     max_clusters = Whole(None, least=1, help="How many clusters to list.")
     approved = Setting[Plan | None](help="The long plan that the user chose to start.")
     approved.tag(private=True)
@@ -64,29 +68,27 @@ class Search(Part):
         return Plan(windows, forecast(windows, cases.null_total, self.replications + 1))
 
     @derived_per
-    def scan(self, window: str) -> ScanResult:
-        return self._scan(window, with_null_maps=True)
+    def by_region(self, window: str) -> ScanResult:
+        return self._find(window, self.replications)
 
-    def _scan(self, window: str, with_null_maps: bool) -> ScanResult:
-        """Scan, and number the regions as the data do."""
-        plan, regions, cases = self.plan(window), self.incidence.included, self.incidence.counted
+    @derived_per
+    def scan(self, window: str) -> ScanResult:
+        return self._by_row(self.by_region(window))
+
+    def _find(self, window: str, replications: int) -> ScanResult:
+        plan, cases = self.plan(window), self.incidence.counted
         if plan.is_long and not is_watched():
             # A notice would be read only when the wait is over.
             warnings.warn(plan.advice, DataNotice, stacklevel=1)
-        result = find_clusters(
-            plan.windows,
-            cases.counts,
-            cases.null_total,
-            self.replications if with_null_maps else 0,
-            self.chance.seed,
-            self.max_clusters,
-            self.workers.executor,
-        )
-        return replace(
-            result,
-            clusters=tuple(replace(c, regions=regions.rows[c.regions]) for c in result.clusters),
-            expected=regions.spread(result.expected),
-        )
+        seed = self.chance.seed
+        null = null_of(plan.windows, cases.null_total, replications, seed, self.overdispersed)
+        return find_clusters(null, cases.counts, self.max_clusters, self.workers.executor)
+
+    def _by_row(self, result: ScanResult) -> ScanResult:
+        """Number the regions as the data do: a cluster lists every row of its regions."""
+        rows_of = self.incidence.grouping.rows_of
+        clusters = tuple(replace(c, regions=rows_of(c.regions)) for c in result.clusters)
+        return replace(result, clusters=clusters, expected=self.incidence.observed_by_row[1])
 
     @derived
     def run_time(self) -> RunTime:
@@ -115,7 +117,7 @@ class Search(Part):
         if self.held:
             return None
         if is_watched() and self.plan(self.window).run_time.seconds > 3:
-            preview(self._scan(self.window, with_null_maps=False))
+            preview(self._by_row(self._find(self.window, 0)))
         return self.result
 
     def run(self) -> None:

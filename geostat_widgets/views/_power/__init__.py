@@ -1,6 +1,7 @@
 """Views of a power study."""
 
 from .controls import (
+    NoiseControls,
     PenaltyControls,
     PlantingControls,
     PowerLayerControls,

@@ -210,6 +210,17 @@ class TrialControls(View[PowerModel]):
             box.show(window in tests)
 
 
+class NoiseControls(View[PowerModel]):
+    """Noise in the risks of the simulated maps, and whether the windows allow for it."""
+
+    def __init__(self, model: PowerModel) -> None:
+        super().__init__(model, classes="gw-row")
+        self._lay_out(
+            Slider(lambda: model.noise, "Noise in risks", (0, 1, 0.05)),
+            Checkbox(lambda: model.overdispersed, "Allow for overdispersion"),
+        )
+
+
 class PowerLayerControls(View[PowerModel]):
     """Whether the map shows all trials or one, and for which test."""
 

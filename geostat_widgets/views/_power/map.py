@@ -8,7 +8,7 @@ import numpy as np
 from ...core._messages import counted, number
 from ...models._power import OUTCOMES, DrawnMap, Findings, Planting, PowerModel, Progress, Study
 from .._colors import BLUE, GREEN, GREY, INK, ORANGE, SELECTED, ColorScale, key
-from .._kit import plain
+from .._kit import plain, undimmed
 from .._map import LineLayer, PointLayer
 from .._scan import PLAIN, RegionMap
 from .results import titled
@@ -28,9 +28,10 @@ class PowerMap(RegionMap[PowerModel]):
         self._progress = Progress("waiting")
         self._drawn: DrawnMap | None = None
         self._watch(lambda: (model.hotspots, model.selected_hotspot), self._show_planted)
-        self._watch(lambda: (self._regions.rows,), self._show_rows)
+        self._watch(lambda: (self._regions.rows, self._regions.standing), self._show_rows)
         self._watch(lambda: (model.selected_test,), lambda _: self._paint())
         self._watch(lambda: (Study.of(model).shown,), self._show_progress)
+        self._watch(lambda: (Study.of(model).cautions,), lambda _: None, undimmed)
         self._watch(lambda: (Findings.of(model).on_map,), self._show_drawn, self._areas.dim)
 
     def _show_planted(self, hotspots: tuple[tuple[int, ...], ...], selected: int) -> None:

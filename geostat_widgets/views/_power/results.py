@@ -1,5 +1,6 @@
 """The tables and the chart of a study. They fill in while it runs, and follow the penalties."""
 
+from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
 
@@ -46,6 +47,7 @@ class StudyView(View[PowerModel]):
     """Keeps the last tables, dimmed, while a changed study waits to be run."""
 
     _waiting = False
+    _alarms: Mapping[str, Estimate] = {}
 
     def _follow_study(self) -> None:
         measures, study = Measures.of(self.model), Study.of(self.model)
@@ -58,6 +60,7 @@ class StudyView(View[PowerModel]):
         self._waiting = not progress.tables
         set_class(self, "gw-stale", self._any_stale())
         if progress.tables:
+            self._alarms = progress.alarms
             self._show(scoring, progress.tables)
 
     def _show(self, scoring: Scoring, tables: Tables) -> None:
@@ -77,12 +80,15 @@ class PowerSummary(StudyView):
     def _show(self, scoring: Scoring, tables: Tables) -> None:
         figures = [scoring.of(table) for table in tables.values()]
         tooltip = "The figure ± its Monte Carlo standard error."
+        alarms = [
+            "False alarms",
+            "with no cluster planted",
+            *map(with_error, self._alarms.values()),
+        ]
         self._table.show(
             ["Measure", "Meaning", *((titled(test), tooltip) for test in tables)],
-            [
-                [*words, *(with_error(f[name]) for f in figures)]
-                for name, words in _MEASURES.items()
-            ],
+            [[*words, *(with_error(f[name]) for f in figures)] for name, words in _MEASURES.items()]
+            + [alarms] * bool(self._alarms),
             selected=[list(_MEASURES).index("extended_power")],
         )
 

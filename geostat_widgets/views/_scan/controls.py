@@ -6,7 +6,7 @@ from ...geodata._roles import amount_columns
 from ...models._model import Model
 from ...models._regions import USUAL_REGIONS, Regions, Windowing
 from ...models._scan import ScanModel, Search
-from .._controls import Button, Dropdown, NumberBox, Slider, Toggles, columns_of
+from .._controls import Button, Checkbox, Dropdown, NumberBox, Slider, Toggles, columns_of
 from .._kit import View, row, text, undimmed
 
 WINDOW_HINTS = {
@@ -63,7 +63,7 @@ class WindowControls(View[ScanModel]):
             change=self._limit_by_share,
             tooltip="Limit a cluster's number of regions, or its share of the population.",
         )
-        most = max(2, min(len(model.data) // 2, 50))
+        most = max(2, min(len(set(Regions.of(model).places)) // 2, 50))
         self._regions = Slider(
             lambda: model.max_regions, "At most", (1, most, 1), unit="regions", shows=None
         )
@@ -116,6 +116,7 @@ class SignificanceControls(View[ScanModel]):
             NumberBox(lambda: model.replications, "Replications"),
             NumberBox(lambda: model.alpha, "α"),
             NumberBox(lambda: model.seed, "Seed"),
+            Checkbox(lambda: model.overdispersed, "Allow for overdispersion"),
         )
 
 

@@ -8,8 +8,9 @@ import shapely
 from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._scan import Cluster, ScanResult
-from ...models._scan import Incidence, Reporting, ScanModel, Search
+from ...models._scan import Checking, Incidence, Reporting, ScanModel, Search
 from .._colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
+from .._kit import undimmed
 from .._map import LineLayer, MarkerLayer
 from .region_map import PLAIN, RegionMap
 
@@ -48,11 +49,12 @@ class ScanMap(RegionMap[ScanModel]):
         self._compared: dict[str, ScanResult] = {}
         self._observed: tuple[FloatArray, ...] = ()
         self._zoomed_in = False
-        self._watch(lambda: (self._regions.rows,), self._show_rows)
+        self._watch(lambda: (self._regions.rows, self._regions.standing), self._show_rows)
         self._watch(lambda: (Incidence.of(model).observed,), self._show_observed)
         self._watch(lambda: (model.layer, model.alpha), lambda *_: self._paint())
         self._watch(lambda: (Search.of(model).shown,), self._show_result, self._areas.dim)
         self._watch(lambda: (Reporting.of(model).compared_on_map,), self._show_compared)
+        self._watch(lambda: (Checking.of(model).cautions,), lambda _: None, undimmed, priority=4)
         self._watch(lambda: (model.selected_cluster,), self._show_selection)
 
     def _show_observed(self, observed: tuple[FloatArray, ...]) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core._arrays import IntArray
 from ...core._messages import counted, number
 from ...core._scan import Cluster, ScanResult, rejections
 from ...models._regions import Regions
@@ -23,11 +24,16 @@ _FIGURES = [
 ]
 
 
-def _figures(cluster: Cluster, result: ScanResult) -> list[Any]:
+def _figures(cluster: Cluster, result: ScanResult, model: ScanModel) -> list[Any]:
     replications = len(result.null_maxima)
     p_value = f"{cluster.p_value:.{max(3, len(str(replications)))}f}" if replications else "…"
     amounts = cluster.cases, cluster.expected, cluster.relative_risk, cluster.llr
-    return [len(cluster.regions), *amounts, p_value]
+    return [len(_regions_in(cluster, model)), *amounts, p_value]
+
+
+def _regions_in(cluster: Cluster, model: ScanModel) -> IntArray:
+    """Give one row for each of a cluster's regions."""
+    return np.unique(Regions.of(model).places[cluster.regions])
 
 
 class ClusterTable(View[ScanModel]):
@@ -50,14 +56,18 @@ class ClusterTable(View[ScanModel]):
         clusters = () if result is None else result.clusters
         self._table.show(
             [("Cluster", "The most likely cluster comes first."), *_FIGURES],
-            [[str(k), *_figures(c, result)] for k, c in enumerate(clusters, 1) if result],
+            [
+                [str(k), *_figures(c, result, self.model)]
+                for k, c in enumerate(clusters, 1)
+                if result
+            ],
             selected=[] if rank is None else [rank],
             colors=[] if result is None else cluster_colors(result, alpha),
         )
         rank = rank or 0
         self._names.value = "No group of regions has more cases than expected." * bool(result)
         if rank < len(clusters):
-            listed = ", ".join(names[row] for row in clusters[rank].regions)
+            listed = ", ".join(names[row] for row in _regions_in(clusters[rank], self.model))
             self._names.value = f"<b>Cluster {rank + 1}:</b> {plain(listed)}"
 
 
@@ -90,6 +100,7 @@ class NullChart(ChartView[ScanModel]):
         observed = f"Cluster {rank + 1}: {number(cluster.llr)}, p = {number(cluster.p_value)}"
         color = ORANGE if self.model.selected_cluster is None else SELECTED
         chance = counted(len(maxima), "map") + " with no cluster"
+        chance += f", risks ± {number(100 * result.noise, 2)} %" if result.noise else ""
         marks: list[Mark] = [
             Bars(edges[:-1], edges[1:], counts, color=GREY, label=chance),
             Rule(places[0], color=color, label=observed, width=3, dashed=False),
@@ -112,11 +123,14 @@ class WindowTable(View[ScanModel]):
         tops = {window: scan.clusters[0] for window, scan in compared.items() if scan.clusters}
         self._table.show(
             ["Window", *_FIGURES],
-            [[window.title(), *_figures(top, compared[window])] for window, top in tops.items()],
+            [
+                [window.title(), *_figures(top, compared[window], self.model)]
+                for window, top in tops.items()
+            ],
             colors=[WINDOW_COLORS[window] for window in tops],
         )
         self._names.value = facts(
-            (window.title(), ", ".join(names[row] for row in top.regions))
+            (window.title(), ", ".join(names[row] for row in _regions_in(top, self.model)))
             for window, top in tops.items()
         )
 

@@ -1,0 +1,32 @@
+"""Whether the clusters of a scan can be taken at their word."""
+
+from ...core._scan import warn_of_dispersion, warn_of_size_limit
+from .._live import Part, derived
+from .._regions import Significance, Windowing
+from .incidence import Incidence
+from .searching import Search
+
+
+class Checking(Part):
+    incidence: Incidence
+    windowing: Windowing
+    significance: Significance
+    search: Search
+
+    @derived
+    def cautions(self) -> None:
+        """Give the warnings. A long scan is not started for their sake."""
+        if not self.search.held:
+            _ = self.checked
+
+    @derived
+    def checked(self) -> None:
+        search, regions, alpha = self.search, self.incidence.included, self.significance.alpha
+        result, windows = search.by_region(search.window), search.plan(search.window).windows
+        counts, limits = self.incidence.counted.counts, self.windowing.limits
+        if not search.overdispersed:
+            warn_of_dispersion(windows, counts, result, alpha)
+        names = None
+        if self.incidence.label is not None:
+            names = self.incidence.names_of(regions.grouping.leads)
+        warn_of_size_limit(windows, regions.positions, counts, result, alpha, *limits, names)
