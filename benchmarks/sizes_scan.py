@@ -1,7 +1,7 @@
 """How often each scan raises a false alarm, and how often it finds a planted cluster.
 
 A run is what a user does: scan with the defaults, and press the button if overdispersion is
-warned of. The runs of a row share their null tables, and the Monte Carlo error includes those.
+warned of beside a cluster. The runs of a row share their null tables, and the Monte Carlo error includes those.
 """
 
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ RISK, PLANTED = 3.0, 5
 # K, runs, null maps with one risk, and null maps for each variance
 EFFORT = {
     "circular": (15, 2000, 9999, 1999),
-    "flexible": (10, 1000, 4999, 499),
+    "flexible": (15, 2000, 9999, 1999),
     "annealing": (6, 1000, 1999, 199),
 }
 
