@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.spatial import Delaunay
 
 from geostat_widgets import core, datasets
+from geostat_widgets.core._messages import collecting_notices
 from geostat_widgets.core._scan import ScanResult
 from geostat_widgets.core._scan.null import NULL_STREAM, null_maps
 from geostat_widgets.core._scan.windows import build_windows
@@ -101,6 +102,14 @@ def scan_many_regions(n: int, replications: int) -> None:
     job(max_regions=None, max_share=0.5, seed=SEED)
 
 
+def scan_noisy_regions(n: int, overdispersed: bool) -> None:
+    rng = np.random.default_rng(SEED)
+    xy, expected = rng.random((n, 2)), rng.uniform(1, 9, n)
+    cases = rng.poisson(expected * rng.gamma(10, 0.1, n))
+    with collecting_notices():
+        core.scan(xy, cases, expected, None, seed=SEED, overdispersed=overdispersed)
+
+
 def run(quick: bool = False) -> list[Row]:
     """Measure the scan. Sizes are too small to judge by when ``quick``, so no target is set."""
     data = tokyo()
@@ -128,5 +137,8 @@ def run(quick: bool = False) -> list[Row]:
         else:
             rows.append(overhead(job, seconds, name, theirs, at_most))
 
+    seconds = [timed(partial(scan_noisy_regions, regions * 5 // 3, on))[0] for on in (True, False)]
+    job = f"Overdispersed circular scan, {regions * 5 // 3:,} regions, with its warnings"
+    rows.append(overhead(job, seconds[0], "Poisson", seconds[1], 3))
     _, megabytes = in_fresh_process(scan_many_regions, regions, replications)
     return [*rows, within(f"Peak memory of scans of {regions:,} regions", megabytes, 500, "MB")]

@@ -1,7 +1,8 @@
 """How often each scan raises a false alarm, and how often it finds a planted cluster.
 
 A run is what a user does: scan with the defaults, and press the button if overdispersion is
-warned of beside a cluster. The runs of a row share their null tables, and the Monte Carlo error includes those.
+warned of beside a cluster. The runs of a row share their null tables, and the Monte Carlo
+error includes those.
 """
 
 from collections.abc import Iterator

@@ -71,3 +71,17 @@ def test_scan_panel_from_first_screen_to_close(voila, reference):
         assert shows("circular", 15)
 
         assert screen.run("panel.close()", "count_widgets() - before") == 0
+
+
+def test_the_buttons_of_the_warnings_take_them_away(voila):
+    code = "panel = gw.ScanPanel(gw.datasets.nc_sids()); model = panel.model; panel"
+    with voila.show(code) as screen:
+        assert "1.5 times as much as the Poisson" in screen.text(".gw-warnings")
+        screen.type("At most", 1)
+        screen.visible(".gw-warning button").get_by_text("regions").click()
+        screen.settle()
+        assert screen.ask("model.max_regions") > 1
+        screen.press("Allow for overdispersion")
+        assert "risks ±" in screen.text(".gw-chart-legend")
+        assert not screen.visible(".gw-warning").count()
+        assert screen.fits()

@@ -108,7 +108,7 @@ def _roomier(
     settings: dict[str, Any] = {}
     regions, share = max(w.regions_needed for w in wanted), max(w.share_needed for w in wanted)
     if windows.kind == "flexible" and regions > _QUICK_FLEXIBLE:
-        settings["window"] = "circular" if all(w.is_circle for w in wanted) else "annealing"
+        settings["window"] = "circular" if max(wanted).is_circle else "annealing"
         regions = max(w.size for w in wanted)
     most = len(windows.layout.share)
     stays_flexible = windows.kind == "flexible" and not settings

@@ -13,7 +13,7 @@ from .windows import Windows
 MOST_BULK = 0.5  # beyond half of the people, it is the rest that is unusual
 _CENTRES = 20
 _CIRCLE_GAIN, _STEP_GAIN, _WALK_GAIN = 2.0, 3.0, 5.0  # in llr, where counts vary as chance allows
-_LEAST_OF_PARTS = 0.8
+_LEAST_OF_PARTS, _LEAST_GROWTH = 0.8, 1.1
 
 
 class Larger(NamedTuple):
@@ -97,7 +97,9 @@ class Outgrowing:
                 c, e, bulk = c + self._cases[new], e + self._expected[new], bulk + layout.bulk[new]
                 regions.append(new)
                 fresh = [new]
-        if best < cluster.llr + _WALK_GAIN * self._noise:
+        # Annealing fills any limit, and a long rim always holds a stray region or two.
+        is_slight = len(regions) < _LEAST_GROWTH * len(cluster.regions)
+        if is_slight or best < cluster.llr + _WALK_GAIN * self._noise:
             return None
         span = np.array(regions)
         fits = len(span) <= layout.max_regions and bulk <= layout.max_bulk

@@ -80,7 +80,7 @@ class Design(Part):
         0.0,
         least=0,
         most=10,
-        help="How much the regions' risks differ for no reason: 0.3 is a standard deviation of 30 %.",
+        help="How much the regions' risks differ by chance: 0.3 is a standard deviation of 30 %.",
     )
     overdispersed = Switch(
         False, help="Let the windows estimate the noise of each map, and allow for it."

@@ -37,7 +37,7 @@ class Grouping:
 
     def totals(self, values: FloatArray) -> FloatArray:
         """Add up, by region, values of the rows that take part."""
-        return np.bincount(self.region, values)
+        return np.bincount(self.region, values).astype(float)
 
     def by_row(self, values: Any, fill: Any = np.nan) -> np.ndarray:
         """Lay values of the rows that take part out over all rows of the data."""

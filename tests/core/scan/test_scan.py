@@ -169,7 +169,7 @@ def test_forecast_is_within_twice_the_work_done(reference_map, node_clock, name,
     windows = build_windows(xy, expected, links, "flexible", size)
     run_time = timing.forecast(windows, cases.sum(), 1000)
     node_clock.clear()
-    clusters.find_clusters(windows, cases, cases.sum(), 999, 1)
+    clusters.find_clusters(clusters.null_of(windows, cases.sum(), 999, 1, False), cases)
     assert 0.5 < run_time.seconds / sum(node_clock) < 2
     assert not run_time.at_least
 

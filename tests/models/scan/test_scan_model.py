@@ -168,7 +168,8 @@ def test_a_wrong_guess_is_a_notice_and_data_with_no_numbers_are_refused(squares)
         ({"cases": 0, "people": 0}, "No cases are expected in 1 region (c)", [[6, 7]]),
         ({"cases": 4.5}, "fractional in 1 region (c)", [[6, 7]]),
         ({"geometry": shapely.box(2, -2, 3, -1), "cases": 30}, "own: 1 region (c)", [[6, 7], [2]]),
-        ({"geometry": shapely.box(1, 0, 2, 1)}, "2 regions (b, c) share a centroid", [[6, 7]]),
+        ({"geometry": shapely.box(1, 0, 2, 1)}, "1 region has several rows (Row b)", [[6, 7]]),
+        ({"geometry": shapely.box(1.25, 0, 1.75, 1)}, "(b, c) share a centroid", [[6, 7]]),
         ({"geometry": None}, "left out for having no location (c)", [[6, 7]]),
     ],
 )
