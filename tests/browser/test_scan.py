@@ -74,13 +74,13 @@ def test_scan_panel_from_first_screen_to_close(voila, reference):
 
 
 def test_the_buttons_of_the_warnings_take_them_away(voila):
-    code = "panel = gw.ScanPanel(gw.datasets.nc_sids()); model = panel.model; panel"
+    code = "panel = gw.ScanPanel(gw.datasets.ny_leukemia()); model = panel.model; panel"
     with voila.show(code) as screen:
-        assert "1.5 times as much as the Poisson" in screen.text(".gw-warnings")
-        screen.type("At most", 1)
+        assert "times as much as the Poisson" in screen.text(".gw-warnings")
+        assert screen.fits()
         screen.visible(".gw-warning button").get_by_text("regions").click()
         screen.settle()
-        assert screen.ask("model.max_regions") > 1
+        assert screen.ask("model.max_regions") > 15
         screen.press("Allow for overdispersion")
         assert "risks ±" in screen.text(".gw-chart-legend")
         assert not screen.visible(".gw-warning").count()

@@ -32,9 +32,12 @@ def _significant(result: ScanResult, alpha: float) -> list[Cluster]:
 
 
 def warn_of_dispersion(
-    windows: Windows, cases: FloatArray, result: ScanResult, alpha: float
+    windows: Windows, cases: FloatArray, result: ScanResult, alpha: float, is_cut: bool = False
 ) -> None:
-    """Warn of an excess of variance that is beyond doubt, or that could explain every cluster."""
+    """Warn of an excess of variance that is beyond doubt, or that could explain every cluster.
+
+    If a cluster ``is_cut`` by the size limit, its remainder explains a slight excess.
+    """
     if not result.clusters or not len(result.null_maxima):
         return
     dispersion, top = Dispersion(result.expected, windows.layout.people), result.clusters[0]
@@ -45,7 +48,7 @@ def warn_of_dispersion(
         # A slight excess is hard to prove, yet multiplies the false alarms.
         best = _covered([top], len(cases))
         excess, where = dispersion.excess(cases, best), "Outside the first cluster, counts"
-        if not significant or excess.p_value > _SOME_SIGN_P or excess.ratio < 1.01:
+        if is_cut or not significant or excess.p_value > _SOME_SIGN_P or excess.ratio < 1.01:
             return
         likely = dispersion.ladder[dispersion.rung(dispersion.fitted(cases, best))]
         if p_value(top.llr / float(dispersion.inflation(likely)), result.null_maxima) <= alpha:
@@ -68,10 +71,10 @@ def warn_of_size_limit(
     max_regions: int | None,
     max_share: float | None,
     labels: Labels = None,
-) -> None:
+) -> bool:
     """Warn if a window beyond the limits is clearly better than a significant cluster in it."""
     if not (significant := _significant(result, alpha)):
-        return
+        return False
     dispersion = Dispersion(result.expected, windows.layout.people)
     covered = _covered(significant, len(cases))
     noise = float(dispersion.inflation(dispersion.fitted(cases, covered)))
@@ -79,7 +82,7 @@ def warn_of_size_limit(
     tried = enumerate(significant[:_MOST_CHECKED])
     pressing = {rank: found for rank, c in tried if (found := growth.larger(c, covered))}
     if not pressing:
-        return
+        return False
     rank = min(pressing)
     settings = _roomier(windows, list(pressing.values()), max_regions, max_share)
     regions = significant[rank].regions
@@ -99,6 +102,7 @@ def warn_of_size_limit(
             f"split in several. In Python: {code}.",
             Remedy(label, settings=settings),
         )
+    return bool(settings)
 
 
 def _roomier(

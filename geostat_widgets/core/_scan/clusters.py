@@ -77,9 +77,10 @@ def scan(
         notify(f"This scan takes {run_time} on this machine. A smaller max_regions is quicker.")
     null = null_of(windows, total, replications, seed, overdispersed)
     result = find_clusters(null, counts, max_clusters, executor)
+    limits = max_regions, max_share
+    is_cut = warn_of_size_limit(windows, as_points(xy), counts, result, USUAL_ALPHA, *limits)
     if not overdispersed:
-        warn_of_dispersion(windows, counts, result, USUAL_ALPHA)
-    warn_of_size_limit(windows, as_points(xy), counts, result, USUAL_ALPHA, max_regions, max_share)
+        warn_of_dispersion(windows, counts, result, USUAL_ALPHA, is_cut)
     return result
 
 

@@ -63,17 +63,16 @@ class Outgrowing:
                 checkpoint()
                 order = self._around(centre)
                 order = order[self._layout.bulk[order].cumsum() <= MOST_BULK]
-                llr = self._llr(self._cases[order].cumsum(), self._expected[order].cumsum())
-                llr[own[order].cumsum() < cluster.cases / 2] = 0
+                c, e, known = self._cases[order], self._expected[order], significant[order]
+                llr = self._llr(c.cumsum(), e.cumsum())
+                # A circle around separate clusters beats each, but not all of them without the gap.
+                parts = self._llr((c * known).cumsum(), (e * known).cumsum())
+                holds_it = own[order].cumsum() >= cluster.cases / 2
+                llr[~holds_it | (llr < _LEAST_OF_PARTS * parts)] = 0
                 if llr.max(initial=0) > best:
                     best, circle = float(llr.max()), order[: llr.argmax() + 1]
-        # A circle around two separate clusters beats either, but not the two without the gap.
-        parts = circle[significant[circle]]
-        apart = self._llr(self._cases[parts].sum(), self._expected[parts].sum())
-        if (
-            best < max(cluster.llr + _CIRCLE_GAIN * self._noise, _LEAST_OF_PARTS * float(apart))
-            or len(circle) <= self._layout.lengths[circle[0]]
-        ):
+        fits = len(circle) <= self._layout.lengths[circle[0]]
+        if fits or best < cluster.llr + _CIRCLE_GAIN * self._noise:
             return None
         return Larger(best, len(circle), len(circle), self._bulk(circle), True)
 

@@ -24,9 +24,9 @@ class Checking(Part):
         search, regions, alpha = self.search, self.incidence.included, self.significance.alpha
         result, windows = search.by_region(search.window), search.plan(search.window).windows
         counts, limits = self.incidence.counted.counts, self.windowing.limits
-        if not search.overdispersed:
-            warn_of_dispersion(windows, counts, result, alpha)
         names = None
         if self.incidence.label is not None:
             names = self.incidence.names_of(regions.grouping.leads)
-        warn_of_size_limit(windows, regions.positions, counts, result, alpha, *limits, names)
+        cut = warn_of_size_limit(windows, regions.positions, counts, result, alpha, *limits, names)
+        if not search.overdispersed:
+            warn_of_dispersion(windows, counts, result, alpha, cut)
