@@ -1,27 +1,27 @@
 """Scan one map for clusters of cases."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import FloatArray, are_whole, as_choice, as_count, as_points
+from .._arrays import BoolArray, FloatArray, IntArray, are_whole, as_choice, as_count, as_points
 from .._messages import DataError, notify, number
 from .._rates import Labels
 from .._work import monitored, root_seed, stream
 from .cautions import warn_of_dispersion, warn_of_size_limit
 from .findings import Cluster, ScanResult
 from .noisy_null import NoisyNull
-from .null import MAP_STREAM, PlainNull, p_value
+from .null import MAP_STREAM, PlainNull, Yardstick, p_value
 from .search import disjoint_windows, progress_between
 from .timing import HOLD_SECONDS, forecast
 from .windows import Windows, as_amounts, build_windows, rows_where
 
 MODELS = ("poisson", "binomial")
 USUAL_CLUSTERS, NOTABLE_P, USUAL_ALPHA = 10, 0.1, 0.05
+_MOST_UNMASKED = 6
 
 
 def scan(
@@ -110,21 +110,18 @@ def find_clusters(
         return ScanResult((), np.zeros(null.replications), scaled, null.seed)
 
     seeds = stream(null.seed, MAP_STREAM).integers(2**63, size=1)
-    search = disjoint_windows(null.windows, counts[None], seeds, 0.0, executor)
+    rounds = disjoint_windows(null.windows, counts[None], seeds, 0.0, executor)
+    search = ((llr, regions) for [(_, llr, regions)] in rounds)
     with monitored(progress_between(0.0, 0.0)):
         best = list(islice(search, 1))
-    taken = np.zeros(len(counts), bool)
-    for [(_, _, regions)] in best:
-        taken[regions] = True
     with monitored(progress_between(0.0, 0.99)):
-        yardstick = null.yardstick(counts, taken, executor)
+        yardstick = null.yardstick(counts, _covered(best, len(counts)), executor)
     clusters: list[Cluster] = []
     with monitored(progress_between(1.0, 1.0)):
-        for [(_, llr, regions)] in chain(best, search):
-            taken[regions] = True
-            # Clusters that beat every null map are no noise, and must not hide the next one.
-            if clusters and min(c.llr for c in clusters) > yardstick.maxima.max(initial=0):
-                yardstick = yardstick.without(taken)
+        if yardstick.noise and best and p_value(best[0][0], yardstick.maxima) <= USUAL_ALPHA:
+            best += islice(search, _MOST_UNMASKED)
+            yardstick = _unmasked(yardstick, best, len(counts))
+        for llr, regions in chain(best, search):
             p = p_value(llr, yardstick.maxima)
             if max_clusters is None and len(clusters) >= USUAL_CLUSTERS and p > NOTABLE_P:
                 break
@@ -134,8 +131,22 @@ def find_clusters(
                 break
     # Annealing may come upon a better window in a later search.
     clusters.sort(key=lambda cluster: -cluster.llr)
-    ranked = tuple(replace(c, p_value=p_value(c.llr, yardstick.maxima)) for c in clusters)
-    return ScanResult(ranked, yardstick.maxima, scaled, null.seed, yardstick.noise)
+    return ScanResult(tuple(clusters), yardstick.maxima, scaled, null.seed, yardstick.noise)
+
+
+def _covered(found: list[tuple[float, IntArray]], n: int) -> BoolArray:
+    return np.isin(np.arange(n), [region for _, regions in found for region in regions])
+
+
+def _unmasked(yardstick: Yardstick, found: list[tuple[float, IntArray]], n: int) -> Yardstick:
+    """Estimate the noise outside the windows that beat every null map, and the next one.
+
+    True clusters pass for noise and so hide each other. Hence the longest run is tried first.
+    """
+    for count in range(len(found) - 1, 0, -1):
+        if found[count - 1][0] > yardstick.without(_covered(found[:count], n)).maxima.max():
+            return yardstick.without(_covered(found[: count + 1], n))
+    return yardstick
 
 
 def people_at_risk(cases: FloatArray, people: FloatArray, labels: Labels = None) -> float:

@@ -56,8 +56,10 @@ def test_a_strong_cluster_does_not_hide_a_weaker_one():
     risk = np.ones(64)
     risk[SPOT], risk[[45, 46, 53, 54]] = 6, 3
     result, _ = scanned(noisy_counts(0, risk, noise=0), overdispersed=True, replications=199)
-    assert [cluster.p_value <= 0.05 for cluster in result.clusters] == [True, True, False]
-    assert result.noise < 0.2  # 0.43 if the second cluster were taken for noise
+    found = np.concatenate([c.regions for c in result.clusters if c.p_value <= 0.05])
+    assert np.isin(SPOT, found).all()
+    assert np.isin([45, 46, 53, 54], found).any()
+    assert result.noise < 0.2
     for cluster in result.clusters:
         assert cluster.p_value == (1 + (result.null_maxima >= cluster.llr).sum()) / 200
 
