@@ -139,13 +139,14 @@ def _covered(found: list[tuple[float, IntArray]], n: int) -> BoolArray:
 
 
 def _unmasked(yardstick: Yardstick, found: list[tuple[float, IntArray]], n: int) -> Yardstick:
-    """Estimate the noise outside the windows that beat every null map, and the next one.
+    """Estimate the noise outside as many windows as are then all significant.
 
     True clusters pass for noise and so hide each other. Hence the longest run is tried first.
     """
-    for count in range(len(found) - 1, 0, -1):
-        if found[count - 1][0] > yardstick.without(_covered(found[:count], n)).maxima.max():
-            return yardstick.without(_covered(found[: count + 1], n))
+    for count in range(len(found), 1, -1):
+        without = yardstick.without(_covered(found[:count], n))
+        if p_value(found[count - 1][0], without.maxima) <= USUAL_ALPHA:
+            return without
     return yardstick
 
 
