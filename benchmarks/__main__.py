@@ -31,6 +31,7 @@ TITLES = {
     "classroom": "A class",
     "sizes_pattern": "Size and power: point patterns",
     "sizes_zones": "Coverage: zones",
+    "sizes_scan": "Size and power: scans",
 }
 _PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 _VERDICTS = {True: "met", False: "**missed**", None: ""}
