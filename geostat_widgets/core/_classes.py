@@ -58,6 +58,7 @@ def classify(values: ArrayLike, classes: int = 5, scheme: str = "quantile") -> C
     """Sort (n,) values into classes by "equal_interval", "quantile" or "natural_breaks".
 
     Equal values share a class, so ties may leave fewer classes than asked for, with a notice.
+    Under "quantile", a value that most rows share gets a class to itself.
 
     >>> found = classify([1, 2, 10, 11, np.nan, 30], 3, "natural_breaks")
     >>> found.edges.tolist(), found.index.tolist()
@@ -74,20 +75,53 @@ def classify(values: ArrayLike, classes: int = 5, scheme: str = "quantile") -> C
     elif len(distinct) <= classes:
         tops = distinct
     elif scheme == "quantile":
-        rank, part = np.divmod((len(known) - 1) * np.arange(1, classes + 1), classes)
-        ranked = np.sort(known)
-        tops = ranked[rank] + part / classes * (ranked[rank + (part > 0)] - ranked[rank])
-        tops = tops[np.unique(np.searchsorted(distinct, tops, "right"), return_index=True)[1]]
+        tops = _quantile_tops(distinct, repeats, classes)
     else:
         tops = distinct[_fisher_jenks(distinct, repeats, classes) - 1]
     if len(tops) < classes:
+        cause = "too few values differ" if len(distinct) <= classes else "many values are equal"
         notify(
             f"There {'is' if len(tops) == 1 else 'are'} {counted(len(tops), 'class', 'classes')}, "
-            f"not {classes}, because too few values differ."
+            f"not {classes}, because {cause}."
         )
     index = np.where(np.isnan(z), NO_CLASS, np.searchsorted(tops + slack, z))
     count = np.bincount(index[index != NO_CLASS], minlength=len(tops))
     return Classes(np.append(distinct[0], tops), index, count)
+
+
+def _quantile_tops(distinct: FloatArray, repeats: IntArray, classes: int) -> FloatArray:
+    top, total = int(repeats.argmax()), int(repeats.sum())
+    if 2 * repeats[top] > total and classes > (top > 0) + (top < len(distinct) - 1):
+        return _tops_around(top, distinct, repeats, classes)
+    rank, part = np.divmod((total - 1) * np.arange(1, classes + 1), classes)
+    ranked = np.repeat(distinct, repeats)
+    tops = ranked[rank] + part / classes * (ranked[rank + (part > 0)] - ranked[rank])
+    return tops[np.unique(np.searchsorted(distinct, tops, "right"), return_index=True)[1]]
+
+
+def _tops_around(tied: int, distinct: FloatArray, repeats: IntArray, classes: int) -> FloatArray:
+    """Give one value a class, and share the others between the rows below it and those above."""
+    below, above, rest = slice(tied), slice(tied + 1, None), classes - 1
+    fair = round(rest * repeats[below].sum() / (repeats.sum() - repeats[tied]))
+    higher = len(distinct) - tied - 1
+    lower = int(np.clip(fair, max(tied > 0, rest - higher), min(tied, rest - (higher > 0))))
+    return np.concatenate(
+        [
+            _even_tops(distinct[below], repeats[below], lower),
+            distinct[[tied]],
+            _even_tops(distinct[above], repeats[above], rest - lower),
+        ]
+    )
+
+
+def _even_tops(distinct: FloatArray, repeats: IntArray, classes: int) -> FloatArray:
+    """Fill just so many classes, each with as nearly its share of the rows left as ties allow."""
+    running, stops = np.append(0, np.cumsum(repeats)), [0]
+    for left in range(classes, 0, -1):
+        wanted = running[stops[-1]] + (running[-1] - running[stops[-1]]) / left
+        nearest = np.abs(running - wanted).argmin()
+        stops.append(int(np.clip(nearest, stops[-1] + 1, len(distinct) - left + 1)))
+    return distinct[np.array(stops[1:], dtype=np.int64) - 1]
 
 
 def whole_ends(edges: FloatArray, values: FloatArray) -> list[tuple[float, float]]:

@@ -9,7 +9,8 @@ from scipy import sparse
 from .._arrays import FloatArray, as_choice, as_count, as_finite
 from .._messages import DataError, counted, first_few, notify
 from .._work import map_chunks, root_seed, spans, stream
-from .inference import GlobalTest, normal_p, permutation_p, z_scores
+from .bivariate import bivariate_moran
+from .inference import GlobalTest, global_test
 from .inputs import Weights, as_sample, as_variable, as_weights, standard_scores
 from .moments import Links
 
@@ -32,11 +33,14 @@ def moran(
     assumption: str = "randomization",
     permutations: int = 0,
     seed: int | None = None,
+    second: ArrayLike | None = None,
 ) -> GlobalTest:
     """Test with Moran's I, which lies above its expectation if neighbours are alike.
 
     ``z`` is (n,) and ``weights`` (n, n), used as they are. ``assumption``, "randomization" or
     "normality", chooses the variance. With ``permutations``, the p-value comes from them.
+    With (n,) ``second`` it is bivariate, and always under randomization: ``z`` against the
+    neighbours' ``second``.
 
     >>> chain = np.eye(4, k=1) + np.eye(4, k=-1)
     >>> test = moran([1, 2, 3, 4], chain)
@@ -45,6 +49,9 @@ def moran(
     """
     d = standard_scores(as_variable(z))
     normal = as_choice(assumption, "assumption", ASSUMPTIONS) == "normality"
+    if second is not None:
+        other = standard_scores(as_variable(second, len(d), "second"))
+        return bivariate_moran(d, other, as_weights(weights, len(d)), permutations, seed)
     maps = _Maps.draw(d, as_weights(weights, len(d)), permutations, seed)
     variance = maps.links.moran_normal_variance() if normal else None
     return maps.test("moran", -1 / (len(d) - 1), 1 / maps.links.s0, 1, variance=variance)
@@ -224,20 +231,4 @@ class _Maps:
             u = linear * self.d + square * self.d**2
             variance = scale**2 * self.links.shuffled_variance(self.d, c, u)
         excess = scale * (c * self.sums[0] + linear * self.sums[1] + square * self.sums[2])
-        observed, simulated = excess[0], excess[1:]
-        z_score = float(z_scores(observed, variance))
-        p_value = normal_p_value = float(normal_p(z_score))
-        if len(simulated) and variance:
-            tie = 1e-9 * np.sqrt(variance)
-            tails = np.sum(simulated >= observed - tie), np.sum(simulated <= observed + tie)
-            p_value = float(permutation_p(*tails, len(simulated)))
-        return GlobalTest(
-            float(expected + observed if statistic is None else statistic),
-            float(expected),
-            float(variance),
-            z_score,
-            p_value,
-            normal_p_value=normal_p_value,
-            simulated=expected + simulated,
-            _kind=kind,
-        )
+        return global_test(kind, expected, variance, excess[0], excess[1:], statistic)

@@ -18,6 +18,10 @@ _LESS_ALIKE = "Neighbours differ more than chance would make them"
 _MEANINGS = {
     "moran": (_MORE_ALIKE, _LESS_ALIKE),
     "geary": (_LESS_ALIKE, _MORE_ALIKE),
+    "bivariate": (
+        "High values have neighbours high in the second variable, more than by chance",
+        "High values have neighbours low in the second variable, more than by chance",
+    ),
     "general_g": (
         "High values lie together, or where links are many, more than chance would put them",
         "High values lie apart, or where links are few, more than chance would put them",
@@ -80,6 +84,33 @@ class GlobalTest:
             return f"Chance alone could well give this pattern ({p})."
         above, below = _MEANINGS[self._kind]
         return f"{above if self.z_score > 0 else below} ({p})."
+
+
+def global_test(
+    kind: str,
+    expected: float,
+    variance: float,
+    observed: float,
+    simulated: FloatArray,
+    statistic: float | None = None,
+) -> GlobalTest:
+    """Judge a statistic. ``observed`` and ``simulated`` are given less ``expected``."""
+    z_score = float(z_scores(observed, variance))
+    p_value = normal_p_value = float(normal_p(z_score))
+    if len(simulated) and variance:
+        tie = 1e-9 * np.sqrt(variance)
+        tails = np.sum(simulated >= observed - tie), np.sum(simulated <= observed + tie)
+        p_value = float(permutation_p(*tails, len(simulated)))
+    return GlobalTest(
+        float(expected + observed if statistic is None else statistic),
+        float(expected),
+        float(variance),
+        z_score,
+        p_value,
+        normal_p_value=normal_p_value,
+        simulated=expected + simulated,
+        _kind=kind,
+    )
 
 
 @dataclass(frozen=True, eq=False)

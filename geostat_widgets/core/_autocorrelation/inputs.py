@@ -25,12 +25,13 @@ def is_constant(z: FloatArray) -> bool:
     return bool(np.ptp(z) <= 1e-14 * np.abs(z).max())
 
 
-def as_variable(z: ArrayLike, length: int | None = None) -> FloatArray:
+def as_variable(z: ArrayLike, length: int | None = None, name: str = "z") -> FloatArray:
     """Check (n,) values that vary."""
-    values = as_sample(z, "z", length)
+    values = as_sample(z, name, length)
     if is_constant(values):
+        which = "The variable" if name == "z" else f"The {name} variable"
         raise DataError(
-            f"The variable is constant ({number(values[0])} everywhere), so it has no pattern "
+            f"{which} is constant ({number(values[0])} everywhere), so it has no pattern "
             "to test. Choose one that varies."
         )
     return values

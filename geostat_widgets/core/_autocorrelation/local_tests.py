@@ -44,12 +44,17 @@ class LocalG:
 
 
 def local_moran(
-    z: ArrayLike, weights: Weights, *, permutations: int = 999, seed: int | None = None
+    z: ArrayLike,
+    weights: Weights,
+    *,
+    permutations: int = 999,
+    seed: int | None = None,
+    second: ArrayLike | None = None,
 ) -> LocalMoran:
     """Find the areas that lie among unusually high or low neighbours.
 
     ``z`` is (n,) and ``weights`` (n, n). The p-values are two-sided, by conditional permutation;
-    with ``permutations=0`` they are NaN.
+    with ``permutations=0`` they are NaN. With (n,) ``second``, the neighbours are judged by that.
 
     >>> chain = np.eye(4, k=1) + np.eye(4, k=-1)
     >>> local = local_moran([1, 2, 3, 4], chain, seed=1)
@@ -59,11 +64,12 @@ def local_moran(
     values = as_variable(z)
     matrix = as_weights(weights, len(values))
     score = standard_scores(values)
-    lag = matrix @ score
+    around = values if second is None else as_variable(second, len(values), "second")
+    lag = matrix @ standard_scores(around)
     linked = np.diff(matrix.indptr) > 0
     p_value = np.full(len(values), np.nan)
     if as_count(permutations, "permutations", minimum=0):
-        p_value = lag_p_values(values, matrix, permutations, seed)
+        p_value = lag_p_values(around, matrix, permutations, seed)
     # At the mean, I_i is 0 whoever the neighbours are.
     p_value[(np.abs(score) < 1e-12) & ~np.isnan(p_value)] = 1.0
     high, among_high = score > 1e-12, lag > 1e-12 * matrix.sum(axis=1)
@@ -96,7 +102,7 @@ def local_g(
     n = len(values)
     if star:
         between, own = split_weights(weights, n)
-        matrix = _with_self(between, own)
+        matrix = with_self(between, own)
     else:
         matrix = between = as_weights(weights, n)
     islands = np.diff(between.indptr) == 0
@@ -118,7 +124,8 @@ def local_g(
     return LocalG(statistic, z_score, p_value, permutations=permutations)
 
 
-def _with_self(between: sparse.csr_array, own: FloatArray) -> sparse.csr_array:
+def with_self(between: sparse.csr_array, own: FloatArray) -> sparse.csr_array:
+    """Give the weights of G_i*, from those between areas and the (n,) diagonal."""
     if own.any():
         return sparse.csr_array(between + sparse.diags_array(own))
     matrix = sparse.csr_array(between + sparse.diags_array(between.max(axis=1).toarray().ravel()))

@@ -17,3 +17,4 @@ from .families import FAMILIES
 from .fit import WEIGHTINGS, fit_anisotropy, fit_coregionalization, fit_variogram, no_more_alike
 from .model import NO_DIRECTIONS, Coregionalization, Variogram, correlation_at, in_ranges
 from .pairs import EDGE_SLACK, SORTABLE, Pairing, all_pairs, largest_distance
+from .rates import risk_variogram

@@ -12,4 +12,5 @@ from .building import (
     styled,
 )
 from .files import WEIGHTS_SUFFIXES
+from .gaps import metre_in, wide_gaps
 from .given import given_weights

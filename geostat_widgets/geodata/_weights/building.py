@@ -23,22 +23,29 @@ from ...core._autocorrelation import as_matrix, row_standardized
 from ...core._messages import DataError, Remedy, counted, notify, number, warn
 from ...core._rates import Labels, name_rows
 from ...core._variogram import EDGE_SLACK
+from .gaps import hairline, seam_reach, share_a_line, unlinked_within
 
 STYLES = ("row", "binary", "raw")
 MOST_LINKS = 5_000_000
 _COMFORTABLE_LINKS = 1_000_000
-_SNAP = 1e-5
-"""A gap up to this share of a typical polygon's width is rounding in the file, not distance."""
 
 
 def contiguity(
-    shapes: ArrayLike, *, rook: bool = False, by_vertex: bool = False, labels: Labels = None
+    shapes: ArrayLike,
+    *,
+    rook: bool = False,
+    by_vertex: bool = False,
+    labels: Labels = None,
+    snap: float | None = None,
+    metre: float | None = None,
 ) -> sparse.csr_array:
     """Link valid polygons that meet at all (queen), or along a line (``rook``).
 
     They need share no vertex, and overlapping or identical ones are neighbours. None is an island.
     Any CRS will do, but the data's own is best: projecting bends an edge away from a corner on it.
     ``by_vertex`` counts shared vertices alone, as spdep does, and so may miss true neighbours.
+    Hairlines and seams are bridged, or else all gaps up to ``snap``, which is in metres if the
+    length of a ``metre`` is given.
 
     >>> squares = [shapely.box(0, 0, 1, 1), shapely.box(1, 1, 2, 2)]
     >>> contiguity(squares).nnz, contiguity(squares, rook=True).nnz
@@ -60,20 +67,19 @@ def contiguity(
         return link_matrix(rows[i], rows[j], len(every))
 
     # libpysal matches vertices, or else demands a flawless coverage. The rest is measured.
-    bounds = shapely.bounds(areas)
-    snap = max(_SNAP * np.median(bounds[:, 2:] - bounds[:, :2]), 1e-13 * np.abs(bounds).max())
-    a, b = shapely.STRtree(areas).query(shapely.box(*(bounds + snap * np.array([-1, -1, 1, 1])).T))
-    open_pair = (a < b) & ~np.isin(a * len(areas) + b, i * len(areas) + j)
-    a, b = a[open_pair], b[open_pair]
-    shapely.prepare(areas)
-    meet = shapely.dwithin(areas[a], areas[b], snap)
+    least = hairline(areas)
+    if snap is None:
+        reach = seam_reach(areas, i, j, metre)
+    else:
+        reach = np.full(len(areas), max(snap * (metre or 1.0), least))
+    a, b = unlinked_within(areas, i, j, reach)
     if rook:
-        meet[meet] = _shared_length(areas[a[meet]], areas[b[meet]], snap) > 50 * snap
-    a, b = a[meet], b[meet]
+        along = share_a_line(areas[a], areas[b], np.minimum(reach[a], reach[b]), least)
+        a, b = a[along], b[along]
     apart = ~shapely.intersects(areas[a], areas[b])
     if apart.any():
         notify(
-            f"Hairline gaps were bridged between {counted(int(apart.sum()), 'pair')} of "
+            f"{'Gaps' if snap else 'Hairline gaps'} were bridged between {counted(int(apart.sum()), 'pair')} of "
             f"neighbours, in {name_rows(rows[np.union1d(a[apart], b[apart])], labels)}."
         )
     return link_matrix(rows[np.concatenate([i, a, b])], rows[np.concatenate([j, b, a])], len(every))
@@ -209,14 +215,6 @@ def link_matrix(
 def _graph_pairs(graph: Any) -> tuple[IntArray, IntArray]:
     i, j = (graph.adjacency.index.get_level_values(end).to_numpy(np.int64) for end in (0, 1))
     return i[i != j], j[i != j]
-
-
-def _shared_length(one: np.ndarray, other: np.ndarray, snap: float) -> FloatArray:
-    lengths = [
-        shapely.length(shapely.intersection(shapely.boundary(a), shapely.buffer(b, snap)))
-        for a, b in [(one, other), (other, one)]
-    ]
-    return np.maximum(*lengths)
 
 
 def _count_links(tree: KDTree, band: float) -> int:

@@ -50,6 +50,16 @@ def in_classes(
 ) -> Shading:
     found = classify(values, classes, scheme)
     whole = [(number(low), number(high)) for low, high in whole_ends(found.edges, values)]
-    ends = whole or pairwise(distinct_labels(found.edges))
+    ends = whole or list(pairwise(distinct_labels(found.edges)))
+    fullest = values[found.index == found.count.argmax()]
+    if scheme == "quantile" and 2 * len(fullest) > found.count.sum() and not np.ptp(fullest):
+        ends = _held_ends(found.index, values)
     labels = tuple(low if low == high else f"{low} to {high}" for low, high in ends)
     return Shading(title, kind, labels, found.index, shown, values, found.edges)
+
+
+def _held_ends(index: IntArray, values: FloatArray) -> list[tuple[str, str]]:
+    """Name classes by the values that they hold, so that no other seems to hold a tied one."""
+    held = [values[index == k] for k in range(index.max() + 1)]
+    texts = distinct_labels([end for some in held for end in (some.min(), some.max())])
+    return list(zip(texts[::2], texts[1::2], strict=True))
