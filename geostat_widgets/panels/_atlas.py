@@ -9,10 +9,11 @@ from .. import datasets, views
 from ..geodata._reading import read
 from ..geodata._roles import Roles, guess_ratio
 from ..geodata._tables import numbers_in
-from ..models._atlas import AreaModel
+from ..models._atlas import AreaModel, HotSpots
 from ..models._model import Model
+from ..models._variable import Rates
 from ..views._atlas import ShadeControls
-from ..views._kit import Folds, M, Tabs, column
+from ..views._kit import Folds, M, Tabs, column, undimmed
 from ..views._map import with_card
 from ._opening import on_any_variable
 from ._panel import Panel, Screen
@@ -61,6 +62,12 @@ class AreaPanel(VariablePanel[AreaModel]):
 
     _model_type = AreaModel
 
+    @classmethod
+    def _first_model(cls, data: Any, value: Any = None) -> Model:
+        model = super()._first_model(data, value)
+        Rates.of(model).automatic = True
+        return model
+
     def _screen(self) -> Screen:
         model = self.model
         map = with_card(views.AreaMap(model), views.AreaCard(model))
@@ -75,7 +82,20 @@ class AreaPanel(VariablePanel[AreaModel]):
                 lambda: column(views.AreaVariogram(model), views.FamilyComparison(model)),
             ),
         }
-        tabs = Tabs(charts, "Histogram" if model.layer == "value" else "Hot spots")
+        funnel = {
+            "Funnel": (
+                "Observed over expected cases, against chance.",
+                lambda: views.FunnelPlot(model),
+            )
+        }
+        first = {"value": "Histogram", "ratio": "Funnel"}.get(model.layer, "Hot spots")
+        tabs = Tabs(charts | funnel, first)
+        self._watch(
+            lambda: (Rates.of(model).counted,),
+            lambda counted: tabs.offer(charts | funnel if counted else charts),
+            undimmed,
+            priority=0,
+        )
         tabs.bar.observe(lambda change: self._opened(change.new), "value")
         folds = {
             "Kriging": (
@@ -98,5 +118,7 @@ class AreaPanel(VariablePanel[AreaModel]):
         )
 
     def _opened(self, tab: str) -> None:
-        if tab == "Hot spots" and self.model.layer == "value":
-            self.model.layer = "residual"
+        if tab == "Hot spots" and self.model.layer in ("value", "ratio"):
+            self.model.layer = HotSpots.of(self.model).measure
+        elif tab == "Funnel":
+            self.model.layer = "ratio"

@@ -2,10 +2,14 @@
 
 from typing import Any
 
+from ipywidgets import Widget
+
 from .. import views
 from ..models._autocorrelation import AutocorrelationModel, LocalTests
 from ..models._model import Model
+from ..models._variable import Rates, holds_polygons
 from ..views._atlas import ShadeControls
+from ..views._autocorrelation import SnapControls
 from ..views._kit import Folds, Page, Tabs, When, column
 from ..views._map import with_card
 from ._atlas import VariablePanel
@@ -24,6 +28,7 @@ class AutocorrelationPanel(VariablePanel[AutocorrelationModel]):
     @classmethod
     def _first_model(cls, data: Any, value: Any = None) -> Model:
         model = super()._first_model(data, value)
+        Rates.of(model).automatic = True
         if model.data.attrs.get("dataset") in _FAINT_EXAMPLES:
             LocalTests.of(model).correction = "none"
         return model
@@ -67,11 +72,24 @@ class AutocorrelationPanel(VariablePanel[AutocorrelationModel]):
         model = self.model
         return {
             "Transform, groups": (
-                "Transform or smooth the variable, and choose the groups to analyse.",
+                "Transform, smooth or adjust the variable, and choose the groups to analyse.",
                 lambda: column(views.RateControls(model), views.GroupControls(model)),
             ),
-            "Own weights": ("Neighbours from a file.", lambda: views.OwnWeightControls(model)),
+            "Bivariate": (
+                "Compare each area with a second variable among its neighbours.",
+                lambda: views.SecondVariableControls(model),
+            ),
+            "Own weights": (
+                "Neighbours from a file, or across gaps between polygons.",
+                self._own_weights,
+            ),
             "Chance": ("Permutations and variances.", lambda: views.PermutationControls(model)),
             "Bins": ("The correlogram's distances.", lambda: views.DistanceControls(model)),
             "Colours": ("Opacity, and the values' palette.", lambda: ShadeControls(model)),
         }
+
+    def _own_weights(self) -> Widget:
+        upload = views.OwnWeightControls(self.model)
+        return (
+            column(upload, SnapControls(self.model)) if holds_polygons(self.model.data) else upload
+        )

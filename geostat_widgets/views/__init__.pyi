@@ -6,6 +6,7 @@ from ._atlas import AreaVariogram as AreaVariogram
 from ._atlas import ClassControls as ClassControls
 from ._atlas import DistanceControls as DistanceControls
 from ._atlas import FamilyComparison as FamilyComparison
+from ._atlas import FunnelPlot as FunnelPlot
 from ._atlas import GroupControls as GroupControls
 from ._atlas import HotSpotControls as HotSpotControls
 from ._atlas import HotSpotRanking as HotSpotRanking
@@ -22,6 +23,7 @@ from ._autocorrelation import MoranScatter as MoranScatter
 from ._autocorrelation import NeighborCard as NeighborCard
 from ._autocorrelation import OwnWeightControls as OwnWeightControls
 from ._autocorrelation import PermutationControls as PermutationControls
+from ._autocorrelation import SecondVariableControls as SecondVariableControls
 from ._autocorrelation import TeachingGrid as TeachingGrid
 from ._autocorrelation import WeightControls as WeightControls
 from ._kriging import BinControls as BinControls

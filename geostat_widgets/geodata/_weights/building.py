@@ -78,8 +78,9 @@ def contiguity(
         a, b = a[along], b[along]
     apart = ~shapely.intersects(areas[a], areas[b])
     if apart.any():
+        gaps = "Gaps" if snap else "Hairline gaps"
         notify(
-            f"{'Gaps' if snap else 'Hairline gaps'} were bridged between {counted(int(apart.sum()), 'pair')} of "
+            f"{gaps} were bridged between {counted(int(apart.sum()), 'pair')} of "
             f"neighbours, in {name_rows(rows[np.union1d(a[apart], b[apart])], labels)}."
         )
     return link_matrix(rows[np.concatenate([i, a, b])], rows[np.concatenate([j, b, a])], len(every))

@@ -1,9 +1,9 @@
 """Hot spots: the areas that kriging from their neighbours fails to predict."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -12,15 +12,22 @@ import pandas as pd
 from ...core._arrays import FloatArray, IntArray
 from ...core._autocorrelation import is_constant
 from ...core._classes import BOX_GROUPS, BoxPlot, box_plot
+from ...core._counts import count_p_value
 from ...core._kriging import MOST_NEIGHBORS, cross_validate
 from ...core._locations import Locations
 from ...core._messages import DataError, collecting_notices, counted, notify
-from ...core._variogram import FAMILIES, EmpiricalVariogram, Variogram, fit_variogram
+from ...core._variogram import (
+    FAMILIES,
+    EmpiricalVariogram,
+    Variogram,
+    fit_variogram,
+    risk_variogram,
+)
 from ...core._work import monitored_share
 from ...geodata._tables import bins_with_curve
 from .._live import Part, derived
 from .._settings import Choice, Switch, Whole
-from .._variable import NO_VALUE, Areas, Binning, Known, Variable
+from .._variable import NO_VALUE, Areas, Binning, Known, Rates, Variable
 
 _PARAMETERS = ("nugget", "partial_sill", "range")
 
@@ -36,6 +43,14 @@ class Trial:
     notices: tuple[str, ...]
 
 
+class NoisyRates(NamedTuple):
+    """Rates as they are shown, the variance that chance gives each, and that of the risks."""
+
+    rate: FloatArray
+    noise: FloatArray
+    spread: float
+
+
 def try_family(
     known: Known, places: Locations, bins: EmpiricalVariogram, neighbors: int, family: str
 ) -> Trial:
@@ -49,6 +64,30 @@ def try_family(
         result = cross_validate(places.points, places.mean(known.z), variogram, neighbors=neighbors)
     prediction, std = result.mean[places.of_row], np.sqrt(result.variance)[places.of_row]
     squares = float(np.sum((known.z - prediction) ** 2))
+    return Trial(variogram, prediction, std, squares, tuple(notices))
+
+
+def try_family_on_rates(
+    rates: NoisyRates, places: Locations, bins: EmpiricalVariogram, neighbors: int, family: str
+) -> Trial:
+    """Krige the risk, with each rate's noise as its known error. ``std`` holds both."""
+    with collecting_notices() as notices:
+        variogram = fit_variogram(bins, family)
+        if not rates.spread:
+            notify(
+                "The rates differ no more than chance would make them, so the ranking shows "
+                "little but luck."
+            )
+        # A risk that is the same everywhere has no sill, which the solver needs.
+        variogram = replace(variogram, nugget=max(variogram.nugget, 1e-6 * rates.noise.min()))
+        pooled, noise = places.pool(rates.rate, rates.noise)
+        result = cross_validate(
+            places.points, pooled, variogram, neighbors=neighbors, error_variance=noise
+        )
+    prediction = np.maximum(result.mean, 0.0)[places.of_row]
+    std = np.sqrt(np.maximum(result.variance - noise, 0.0)[places.of_row] + rates.noise)
+    precision = 1 / (rates.spread + rates.noise)
+    squares = float(np.sum(precision * (rates.rate - prediction) ** 2) / precision.mean())
     return Trial(variogram, prediction, std, squares, tuple(notices))
 
 
@@ -69,10 +108,22 @@ class WideBinning(Binning):
         is_wide = self.outside_neighbors and self.variable.areas.period is None
         return self._everywhere if is_wide else super().known
 
+    @derived
+    def noisy(self) -> NoisyRates:
+        counts, per = self.rates.counts_at(self.known.rows), self.variable.per
+        return NoisyRates(per * counts.rate, per**2 * counts.noise, per**2 * counts.spread)
+
+    @derived
+    def empirical(self) -> EmpiricalVariogram:
+        if not self.rates.adjusted:
+            return self.plain_bins()
+        return risk_variogram(self.known.positions, *self.noisy, self.used_cutoff, self.used_width)
+
 
 class HotSpots(Part):
     areas: Areas
     variable: Variable
+    rates: Rates
     binning: WideBinning
 
     family = Choice(FAMILIES, None, help="The variogram's shape; by default, the best predictor.")
@@ -85,14 +136,16 @@ class HotSpots(Part):
 
     @derived
     def _places(self) -> Locations:
-        known, title = self.binning.known, self.variable.title
+        known, title = self.binning.known, self.rates.title
         places = Locations.of(known.positions)
         if len(places.points) < 4:
             raise DataError(
                 f"{title} is known at {counted(len(places.points), 'location')}, and hot "
                 "spots need at least four. Choose more groups or another variable."
             )
-        if is_constant(places.mean(known.z)):
+        z = self.binning.noisy.rate if self.rates.adjusted else known.z
+        self.rates.refuse_if_smoothed_away(z)
+        if is_constant(places.mean(z)):
             raise DataError(
                 f"{title} is the same everywhere, so no area stands out. Choose another variable."
             )
@@ -103,6 +156,9 @@ class HotSpots(Part):
     def _try(self) -> Callable[[str], Trial]:
         """Remembers each family's trial, so that going back to one costs nothing."""
         known, places, bins = self.binning.known, self._places, self.binning.empirical
+        if self.rates.adjusted:
+            noisy = self.binning.noisy
+            return cache(partial(try_family_on_rates, noisy, places, bins, self.neighbors))
         return cache(partial(try_family, known, places, bins, self.neighbors))
 
     @derived
@@ -157,19 +213,35 @@ class HotSpots(Part):
         rows, absent = self.binning.known.rows, np.isnan(self.variable.values)
         prediction[rows], std[rows] = self.trial.prediction, self.trial.std
         prediction[absent] = std[absent] = np.nan
-        residual = self.variable.values - prediction
+        residual = self.rates.values - prediction
         z_score = residual / np.where(std > 0, std, np.nan)
         return {"prediction": prediction, "std": std, "residual": residual, "z_score": z_score}
 
     @derived
+    def measure(self) -> str:
+        """The column that areas are ranked by. A small population's residual is large by chance."""
+        return "z_score" if self.rates.adjusted else "residual"
+
+    @derived
     def box_plot(self) -> BoxPlot:
-        """The box plot of the residuals of the areas that are shown."""
-        return box_plot(self.kriged["residual"])
+        """The box plot of the shown areas' residuals, standardised if ``rate_adjusted``."""
+        return box_plot(self.kriged[self.measure])
+
+    @derived
+    def _p_values(self) -> FloatArray:
+        """Few cases are far from normal, so each count is held against its own distribution."""
+        variable, counts, rows = self.variable, self.rates.counts, self.variable.known.rows
+        noise = np.zeros(len(self.data))
+        noise[self.binning.known.rows] = self.binning.noisy.noise
+        doubt = np.maximum(self.kriged["std"] ** 2 - noise, 0.0)[rows] / variable.per**2
+        # A risk predicted as 0 would make a single case impossible.
+        risk = np.maximum(self.kriged["prediction"][rows] / variable.per, np.sqrt(doubt))
+        return variable.by_row(count_p_value(counts.cases, risk * counts.people, doubt / risk**2))
 
     @derived
     def ranked(self) -> IntArray:
         """The rows with a residual, the largest in size first."""
-        size = np.abs(self.kriged["residual"])
+        size = np.abs(self.kriged[self.measure])
         return np.argsort(-size, kind="stable")[: np.count_nonzero(~np.isnan(size))]
 
     @derived
@@ -177,7 +249,8 @@ class HotSpots(Part):
         rank = pd.array([None] * len(self.data), dtype="Int64")
         rank[self.ranked] = np.arange(1, len(self.ranked) + 1)
         group = np.array([*BOX_GROUPS, NO_VALUE], dtype=object)[self.box_plot.group]
-        return {"value": self.variable.values, **self.kriged, "group": group, "rank": rank}
+        tested = {"p_value": self._p_values} if self.rates.adjusted else {}
+        return {"value": self.rates.values, **self.kriged, **tested, "group": group, "rank": rank}
 
     @derived
     def hot_spots(self) -> gpd.GeoDataFrame:

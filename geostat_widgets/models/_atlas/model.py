@@ -5,8 +5,9 @@ from typing import Any
 from .._common import Chance
 from .._live import offered
 from .._model import Model
-from .._variable import Areas, Binning, Selection, Variable
+from .._variable import Areas, Binning, Rates, Selection, Variable
 from .choropleth import Choropleth
+from .expectation import Expectation
 from .hot_spots import HotSpots, WideBinning
 
 
@@ -27,6 +28,7 @@ class AreaModel(Model):
         "Choropleth": Choropleth.choropleth,
         "Classes": Choropleth.legend,
         "Hot spots": HotSpots.hot_spots,
+        "Observed over expected": Expectation.observed_expected,
         "Family comparison": HotSpots.comparison,
         "Variogram": HotSpots.bin_table,
     }
@@ -35,6 +37,7 @@ class AreaModel(Model):
     denominator = Variable.denominator
     per = Variable.per
     smoothing = Variable.smoothing
+    rate_adjusted = Rates.rate_adjusted
     transform = Variable.transform
     group_by = Areas.group_by
     groups = Areas.groups
@@ -62,6 +65,8 @@ class AreaModel(Model):
     box_plot = HotSpots.box_plot
     hot_spots = HotSpots.hot_spots
     ranking = HotSpots.ranking
+    observed_expected = Expectation.observed_expected
+    select_in_funnel = offered(Expectation.select_in_funnel)
     box_groups = Choropleth.box_groups
     layer = Choropleth.layer
     classes = Choropleth.classes

@@ -6,4 +6,6 @@ from .layers import Around, Mapping
 from .local import CLUSTERS, SPOTS, LocalTests
 from .model import AutocorrelationModel
 from .neighbors import CONTIGUITIES, Weighting
+from .paired import PairedVariable
+from .testing import Testing
 from .whole_map import JOINS, STATISTICS, Verdict, WholeMap

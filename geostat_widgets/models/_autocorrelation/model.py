@@ -5,12 +5,13 @@ from typing import Any
 from .._common import Chance
 from .._live import offered
 from .._model import Model
-from .._variable import Areas, Binning, Selection, Variable
+from .._variable import Areas, Binning, Rates, Selection, Variable
 from .grid import Grid
 from .joins import Joins
 from .layers import Mapping
 from .local import LocalTests
 from .neighbors import Weighting
+from .paired import PairedVariable
 from .testing import Testing
 from .whole_map import WholeMap
 
@@ -27,8 +28,8 @@ class AutocorrelationModel(Model):
     0.231
     """
 
-    _parts = [Mapping, WholeMap, Grid]
-    _noticed = [Variable.z, Weighting.links, Mapping.shading]
+    _parts = [Mapping, WholeMap, Grid, PairedVariable]
+    _noticed = [Testing.z, Weighting.links, Mapping.shading]
     _exports = {
         "Local Moran": LocalTests.local_moran,
         "Local Gi": LocalTests.local_g,
@@ -45,7 +46,10 @@ class AutocorrelationModel(Model):
     denominator = Variable.denominator
     per = Variable.per
     smoothing = Variable.smoothing
+    rate_adjusted = Rates.rate_adjusted
     transform = Variable.transform
+    second = PairedVariable.second
+    second_denominator = PairedVariable.second_denominator
     group_by = Areas.group_by
     groups = Areas.groups
     group_names = Areas.group_names
@@ -67,6 +71,7 @@ class AutocorrelationModel(Model):
     k = Weighting.k
     band = Weighting.band
     power = Weighting.power
+    snap = Weighting.snap
     row_standardized = Weighting.row_standardized
     weight_matrix = Weighting.weight_matrix
     weight_table = Weighting.weight_table

@@ -8,8 +8,9 @@ import pandas as pd
 from scipy import sparse
 
 from ...core._arrays import BoolArray, FloatArray
-from ...core._messages import DataError, collecting_notices, first_few, notify
+from ...core._messages import DataError, Remedy, collecting_notices, first_few, notify, warn
 from ...core._rates import name_rows
+from ...core._variogram import round_step
 from ...geodata import _weights as build
 from ...geodata._polygons import repair_polygons
 from ...geodata._reading import find_column
@@ -53,6 +54,11 @@ class Weighting(Part):
     k = Whole(8, least=1, help="The number of nearest neighbours.")
     band = Number(None, positive=True, help="Those farther apart than this are not neighbours.")
     power = Number(1.0, positive=True, help="The higher, the faster weights fall with distance.")
+    snap = Number(
+        None,
+        least=0,
+        help="Polygons this close touch. By default, hairlines and seams of up to a metre.",
+    )
     row_standardized = Switch(
         True, help="Scale each area's weights to a sum of 1, so that all areas count alike."
     )
@@ -108,7 +114,20 @@ class Weighting(Part):
         shapes = np.asarray(self.data.geometry.values)
         if self.areas.period is not None:
             shapes = np.where(self.areas.shown, shapes, np.array(None))
-        return build.contiguity(shapes, rook=rook, labels=self.data.index)
+        metre = build.metre_in(self.data.crs)
+        found = build.contiguity(
+            shapes, rook=rook, labels=self.data.index, snap=self.snap, metre=metre
+        )
+        if self.snap is None and (gaps := build.wide_gaps(shapes, self._queen if rook else found)):
+            snap = round_step(1.05 * float(gaps.width.max()) / (metre or 1.0))
+            length, rows = self.frame.length(snap), np.union1d(gaps.a, gaps.b)
+            warn(
+                f"Gaps of under {length} part {len(gaps.a):,} pairs of polygons, in "
+                f"{name_rows(rows, self.areas.names)}, so they are not neighbours. If the gaps are "
+                "flaws, such as a seam between map sheets, bridge them (snap).",
+                Remedy(f"Bridge {length}", settings={"snap": snap}),
+            )
+        return found
 
     @derived
     def _queen(self) -> sparse.csr_array:

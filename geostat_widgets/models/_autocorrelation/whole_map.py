@@ -64,8 +64,8 @@ class WholeMap(Part):
 
     @derived
     def moran(self) -> GlobalTest:
-        """Moran's I of the variable, with its permutations."""
-        return self.testing.run(moran, assumption=self.assumption)
+        """Moran's I of the variable, with its permutations; bivariate if there is a ``second``."""
+        return self.testing.run(moran, assumption=self.assumption, second=self.testing.second)
 
     @derived
     def geary(self) -> GlobalTest:
@@ -81,7 +81,7 @@ class WholeMap(Part):
 
     def _verdict(self, key: str) -> Verdict:
         # What stands in the way of every test is an error. What hinders one is its sentence.
-        _ = self.variable.z, self.weighting.links
+        _ = self.testing.z, self.weighting.links
         try:
             if key in JOINS:
                 return getattr(self.joins.join_counts, key)
@@ -94,7 +94,10 @@ class WholeMap(Part):
     @derived
     def tests(self) -> pd.DataFrame:
         """All tests of the whole map: statistic, expectation, variance, z, p and meaning."""
-        return tabulated({key: self._verdict(key) for key in STATISTICS}, self.testing.alpha)
+        table = tabulated({key: self._verdict(key) for key in STATISTICS}, self.testing.alpha)
+        if self.testing.second is not None:
+            table.loc["moran", "name"] = "Bivariate Moran's I"
+        return table
 
     @derived
     def chosen_test(self) -> Verdict:
@@ -107,7 +110,7 @@ class WholeMap(Part):
 
     @derived
     def bands(self) -> Correlogram:
-        z, cutoff, width = self.variable.z, self.binning.used_cutoff, self.binning.used_width
+        z, cutoff, width = self.testing.z, self.binning.used_cutoff, self.binning.used_width
         bands = correlogram(self.variable.known.positions, z, cutoff=cutoff, width=width)
         if not len(bands.lag):
             raise DataError("No pair lies within the cutoff. Raise it.")

@@ -2,6 +2,7 @@
 
 from .areas import Areas, holds_polygons
 from .bins import Binning
+from .rates import Rates
 from .selection import Selection
 from .shading import NO_VALUE, Kind, Shading, in_classes
 from .variable import Known, Variable

@@ -6,11 +6,13 @@ from ...core._messages import DataError
 from ...core._variogram import Binner, EmpiricalVariogram, largest_distance, pair_up
 from .._live import Part, derived
 from .._settings import Number
+from .rates import Rates
 from .variable import Known, Variable
 
 
 class Binning(Part):
     variable: Variable
+    rates: Rates
 
     cutoff = Number(None, positive=True, help="Pairs farther apart than this are left out.")
     width = Number(None, positive=True, help="The span of distances that each bin averages.")
@@ -18,7 +20,7 @@ class Binning(Part):
     @property
     def known(self) -> Known:
         """The rows to pair up."""
-        return self.variable.known
+        return self.rates.known
 
     @derived
     def max_distance(self) -> float:
@@ -44,4 +46,7 @@ class Binning(Part):
     @derived
     def empirical(self) -> EmpiricalVariogram:
         """The binned variogram of the variable."""
+        return self.plain_bins()
+
+    def plain_bins(self) -> EmpiricalVariogram:
         return self._binner.bins(self.used_cutoff, self.used_width, "width")

@@ -13,12 +13,14 @@ from .._live import Among, Engine, Part, Setting, derived
 from .._model import Model
 from .._settings import Row, Rows
 from .areas import Areas
+from .rates import Rates
 from .variable import Variable
 
 
 class Selection(Part):
     areas: Areas
     variable: Variable
+    rates: Rates
 
     clicked = Row(help="The row of the area whose details and neighbours are shown.")
     selected = Rows((), help="The rows that stand out on the map and in the charts.")
@@ -103,4 +105,8 @@ class Selection(Part):
             Engine.of(self).face.update(**shared)
 
 
-_LINKED = *Variable.settings(), Areas.group_by, Areas.groups, Selection.clicked, Selection.selected
+_LINKED = (
+    *Variable.settings(),
+    *Rates.settings(),
+    *(Areas.group_by, Areas.groups, Selection.clicked, Selection.selected),
+)

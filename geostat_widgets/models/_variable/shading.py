@@ -19,7 +19,8 @@ class Shading:
     """``index`` is each row's place in ``labels``, or -1 for `NO_VALUE`.
 
     ``edges`` are those of numeric classes, and ``values`` what a tooltip says of each row.
-    ``p_values`` are those of the local test that made the classes.
+    ``p_values`` are those of the local test that made the classes. Diverging colours part at
+    ``centre``, and ``interval`` is the 95 % limits of each value.
     """
 
     title: str
@@ -31,6 +32,8 @@ class Shading:
     edges: FloatArray | None = None
     caption: str = ""
     p_values: FloatArray | None = None
+    centre: float = 0.0
+    interval: tuple[FloatArray, FloatArray] | None = None
 
     def label_of(self, row: int) -> str:
         return (*self.labels, NO_VALUE)[self.index[row]]

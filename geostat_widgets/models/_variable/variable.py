@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
-from ...core._autocorrelation import as_variable
 from ...core._messages import DataError, notify, number
 from ...core._rates import empirical_bayes, name_rows, ratio
 from ...core._transforms import TRANSFORMS, transformed
@@ -67,10 +66,15 @@ class Variable(Part):
         if self.denominator is None:
             name = self.dataset.titled(self.value) if plain else str(self.value)
         else:
-            scale = "/" if self.per == 1 else f"per {number(self.per)}"
-            name = f"{self.value} {scale} {self.denominator}{', smoothed' * self.smoothing}"
+            name = self.plain_title + ", smoothed" * self.smoothing
             name = name if plain else f"({name})"
         return TRANSFORMS[self.transform].template.format(name)
+
+    @property
+    def plain_title(self) -> str:
+        """The name of the ratio, before smoothing or a transform."""
+        scale = "/" if self.per == 1 else f"per {number(self.per)}"
+        return f"{self.value} {scale} {self.denominator}"
 
     @derived
     def _untransformed(self) -> FloatArray:
@@ -120,9 +124,9 @@ class Variable(Part):
         return Known(rows, self.frame.positions(self.areas.xy[rows]), values[rows])
 
     @derived
-    def z(self) -> FloatArray:
-        """The known values, checked to vary."""
-        return as_variable(self.known.z)
+    def rated_rows(self) -> IntArray:
+        """The rows that have a value, whether they are shown or not."""
+        return np.flatnonzero(~np.isnan(self._untransformed))
 
     def by_row(self, values: np.ndarray, fill: float = np.nan) -> np.ndarray:
         """Spread figures of the known rows over all rows."""

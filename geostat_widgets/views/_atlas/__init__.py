@@ -11,6 +11,7 @@ from .controls import (
     RatioControls,
     ShadeControls,
 )
+from .funnel import FunnelPlot
 from .groups import GroupControls
 from .histogram import AreaHistogram
 from .hot_spots import AreaVariogram, FamilyComparison, HotSpotRanking, ResidualBoxPlot

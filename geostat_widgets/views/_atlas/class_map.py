@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from ...core._arrays import BoolArray, FloatArray
+from ...core._messages import number
 from ...models._atlas import AreaModel
 from ...models._autocorrelation import AutocorrelationModel
 from ...models._variable import Areas, Selection, Shading, holds_polygons
@@ -142,6 +143,10 @@ class ClassMap(MapView[E]):
         if row is not None and shading is not None:
             named = shading.kind == "named"
             lines = [("value" if named else shading.title, shading.values[row])]
+            if shading.interval is not None and shading.index[row] >= 0:
+                lines.append(
+                    ("95 % interval", " to ".join(number(a[row]) for a in shading.interval))
+                )
             lines += [("class", shading.label_of(row))] * int(named or shading.index[row] < 0)
         self._map.set_tip("" if row is None else facts(lines, self._areas.names[row]))
 

@@ -11,8 +11,8 @@ BOX_COLORS = ("#08519c", "#56b4e9", "#f0b429", "#c43c00")
 
 
 def class_colors(shading: Shading, palette: str) -> Sequence[str]:
-    """Colour numeric classes. Those of residuals deepen with each step away from 0."""
-    edges = np.asarray(shading.edges)
+    """Colour numeric classes. Those of residuals deepen with each step from the centre."""
+    edges = np.asarray(shading.edges) - shading.centre
     if shading.kind == "sequential":
         return ramp_colors(palette, len(edges) - 1)
     below, above = edges[1:] <= 0, edges[:-1] >= 0

@@ -9,7 +9,7 @@ from ...core._messages import counted
 from ...core._variogram import distance_step
 from ...geodata._roles import numeric_columns
 from ...models._atlas import AreaModel
-from ...models._variable import Areas, Binning, Selection, Variable, holds_polygons
+from ...models._variable import Areas, Binning, Rates, Selection, Variable, holds_polygons
 from .._controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, Slider, Toggles, columns_of
 from .._kit import View, row, text, undimmed
 from .._map import ColorControls
@@ -21,6 +21,7 @@ _LAYERS = {
     "Prediction": ("prediction", "What each area's neighbours predict for it."),
     "Residual": ("residual", "Observed less predicted: what the neighbours do not explain."),
     "Standardised": ("z_score", "The residual in kriging standard deviations."),
+    "Obs. / exp.": ("ratio", "Observed over expected cases, with the exact 95 % interval."),
 }
 
 
@@ -32,12 +33,17 @@ class RatioControls(View[Either]):
         columns = numeric_columns(self._dataset.roles)
         self._lay_out(
             Dropdown(lambda: model.value, "Variable", columns_of(columns)),
-            Dropdown(lambda: model.denominator, "÷", columns_of(columns, "nothing")),
+            Dropdown(
+                lambda: model.denominator,
+                "÷",
+                columns_of(columns, "nothing"),
+                change=Rates.of(model).divide_by,
+            ),
         )
 
 
 class RateControls(View[Either]):
-    """The transform, and for a ratio its scale and its smoothing."""
+    """The transform, and for a ratio its scale, its smoothing and its adjustment."""
 
     def __init__(self, model: Either) -> None:
         super().__init__(model, classes="gw-row")
@@ -45,6 +51,7 @@ class RateControls(View[Either]):
         rates = row(
             Dropdown(lambda: model.per, "Per", scales),
             Checkbox(lambda: model.smoothing, "Empirical Bayes"),
+            Checkbox(lambda: model.rate_adjusted, "Allow for population"),
         )
         transforms = {
             name if name == "none" else label: name for label, name in TRANSFORM_LABELS.items()
@@ -117,8 +124,8 @@ class LayerSwitch(View[Either]):
         tooltips = [tooltip for _, tooltip in layers.values()]
         self._count, self._polygons = text(), holds_polygons(model.data)
         self._clear = Button(model, "Deselect", "Clear the selection.", model.clear_selection)
-        switch = Toggles(lambda: model.layer, "Show", options, tooltips)
-        self._lay_out(switch, self._count, self._clear)
+        self._switch = Toggles(lambda: model.layer, "Show", options, tooltips)
+        self._lay_out(self._switch, self._count, self._clear)
         variable, areas, selection = Variable.of(model), Areas.of(model), Selection.of(model)
         self._watch(
             lambda: (variable.values, areas.shown, selection.is_selected), self._show, undimmed
@@ -139,3 +146,8 @@ class AreaLayerControls(LayerSwitch):
 
     def __init__(self, model: AreaModel) -> None:
         super().__init__(model, _LAYERS)
+        self._watch(lambda: (Rates.of(model).counted,), self._offer, undimmed, priority=0)
+
+    def _offer(self, counted: bool) -> None:
+        layers = {label: layer for label, (layer, _) in _LAYERS.items()}
+        self._switch.offer({a: b for a, b in layers.items() if counted or b != "ratio"})

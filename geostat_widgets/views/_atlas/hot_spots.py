@@ -10,8 +10,8 @@ from ...core._arrays import FloatArray, IntArray
 from ...core._classes import BOX_GROUPS, BoxPlot
 from ...core._messages import number
 from ...core._variogram import FAMILIES, EmpiricalVariogram, Variogram
-from ...models._atlas import AreaModel, Choropleth, HotSpots
-from ...models._variable import Areas, Binning, Variable
+from ...models._atlas import LAYERS, AreaModel, Choropleth, HotSpots
+from ...models._variable import Areas, Binning, Rates
 from .._chart import (
     FAMILY_TOOLTIPS,
     Axis,
@@ -46,9 +46,16 @@ class ResidualBoxPlot(ChartView[AreaModel]):
         self._parts = Clickable(self._guarded(self._toggle))
         self._parts.add_class("gw-chips")
         self._lay_out(self._chart, self._parts)
-        variable, spots = Variable.of(model), HotSpots.of(model)
+        rates, spots = Rates.of(model), HotSpots.of(model)
         self._watch(
-            lambda: (model.box_plot, model.box_groups, model.clicked, variable.title, spots.kriged),
+            lambda: (
+                model.box_plot,
+                model.box_groups,
+                model.clicked,
+                rates.title,
+                spots.kriged,
+                spots.measure,
+            ),
             self._show,
         )
         self._chart.on_click(self._guarded(self._clicked))
@@ -61,11 +68,12 @@ class ResidualBoxPlot(ChartView[AreaModel]):
         clicked: int | None,
         title: str,
         kriged: dict[str, FloatArray],
+        measure: str,
     ) -> None:
-        residual, outlying = kriged["residual"], np.flatnonzero(np.isin(box.group, (0, 3)))
+        residual, outlying = kriged[measure], np.flatnonzero(np.isin(box.group, (0, 3)))
         self._box, self._rows, self._residuals = box, outlying, residual[outlying]
         down = [name in chosen for name in BOX_GROUPS]
-        axis = Axis(f"Residual of {title}").covering(residual)
+        axis = Axis(LAYERS[measure].format(title)).covering(residual)
         ends = [axis.limits[0], box.lower_whisker, box.median, box.upper_whisker, axis.limits[1]]
         tints = [color if on else "#ffffff00" for color, on in zip(BOX_COLORS, down, strict=True)]
         hinges = [box.lower_quartile, box.median, box.upper_quartile]
@@ -90,9 +98,10 @@ class ResidualBoxPlot(ChartView[AreaModel]):
 
     def _toggle(self, part: int) -> None:
         mapped, name = Choropleth.of(self.model), BOX_GROUPS[part]
-        if mapped.layer == "value":
+        if mapped.layer in ("value", "ratio"):
             with mapped.at_once():
-                mapped.layer, mapped.box_groups = "residual", {*mapped.box_groups, name}
+                mapped.layer = HotSpots.of(self.model).measure
+                mapped.box_groups = {*mapped.box_groups, name}
         else:
             mapped.box_groups = set(mapped.box_groups) ^ {name}
 
@@ -128,13 +137,20 @@ class HotSpotRanking(View[AreaModel]):
         self._rows = rows = ranked[:_MOST_RANKED]
         figures = [columns[name][rows] for name in ("value", "prediction", "residual", "z_score")]
         places = [f"{rank}. {name}" for rank, name in enumerate(names[rows], start=1)]
+        tested = "p_value" in columns
+        if tested:
+            figures.append(
+                [f"{p:.3f}" if p >= 0.001 else "< 0.001" for p in columns["p_value"][rows]]
+            )
+        largest = f"The {len(rows)} largest {'standardised ' * tested}residuals."
         self._table.show(
             [
-                ("Area", f"The {len(rows)} largest residuals. Export has them all."),
+                ("Area", f"{largest} Export has them all."),
                 "Observed",
                 ("Predicted", "Kriged from the neighbours alone."),
                 ("Residual", "Observed less predicted."),
-                ("Std.", "The residual in kriging standard deviations."),
+                ("Std.", "The residual in its standard deviations."),
+                *[("p", "The chance of so odd a count. One area in 20 is below 0.05.")] * tested,
             ],
             list(zip(places, *figures, strict=True)),
             selected=np.flatnonzero(rows == clicked).tolist(),
@@ -150,13 +166,13 @@ class AreaVariogram(ChartView[AreaModel]):
         written = Readout(lambda: (model.variogram,), partial(formula, frame=self._frame))
         self._lay_out(self._chart, written)
         self._drawn: EmpiricalVariogram | None = None
-        bins, variable = Binning.of(model), Variable.of(model)
+        bins, rates = Binning.of(model), Rates.of(model)
         # The curve waits for the kriging of every family. The bins need not.
         self._watch(
-            lambda: (bins.used_cutoff, variable.title, model.empirical), self._show_bins, priority=0
+            lambda: (bins.used_cutoff, rates.title, model.empirical), self._show_bins, priority=0
         )
         self._watch(
-            lambda: (bins.used_cutoff, variable.title, model.empirical, model.variogram),
+            lambda: (bins.used_cutoff, rates.title, model.empirical, model.variogram),
             self._show,
             undimmed,
         )
@@ -172,7 +188,9 @@ class AreaVariogram(ChartView[AreaModel]):
         marks: list[Mark] = [bin_points(bins, label=f"{title}: bins, sized by their pairs")]
         if curve is not None:
             marks.append(model_curve(curve, cutoff, label=f"{curve.family} fit"))
-        self._chart.draw(marks, self._distance_axis(cutoff), Axis("Semivariance", 0))
+        # With the noise of rates taken out, a bin can fall below 0.
+        floor = 1.1 * float(bins.gamma.min(initial=0))
+        self._chart.draw(marks, self._distance_axis(cutoff), Axis("Semivariance", floor))
 
 
 class FamilyComparison(View[AreaModel]):

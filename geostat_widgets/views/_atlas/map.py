@@ -16,6 +16,7 @@ from .class_map import ClassMap, E
 from .coloring import BOX_COLORS
 
 _BUBBLES = ColorScale(tuple(f"{color}d8" for color in BOX_COLORS))
+_SURE = "95 % interval", ("Wholly below 1", "", "", "Wholly above 1")
 
 
 class AreaMap(ClassMap[AreaModel]):
@@ -36,10 +37,11 @@ class AreaMap(ClassMap[AreaModel]):
             return
         rows, groups, sizes = bubbles
         largest = np.interp(len(self._rows), [300, 5000], [15, 9])
-        radii = np.maximum(2, largest * np.sqrt(sizes))
+        radii = 0.3 * largest if sizes is None else np.maximum(2, largest * np.sqrt(sizes))
         self._bubbles.show(self._areas.xy[rows], groups, _BUBBLES, radii)
-        keys = (f"<div>{key(BOX_COLORS[k], 'dot')}{BOX_GROUPS[k]}</div>" for k in np.unique(groups))
-        self._map.set_legend(f"<b>Size of residual</b>{''.join(keys)}", "bubbles")
+        title, names = _SURE if sizes is None else ("Size of residual", BOX_GROUPS)
+        keys = (f"<div>{key(BOX_COLORS[k], 'dot')}{names[k]}</div>" for k in np.unique(groups))
+        self._map.set_legend(f"<b>{title}</b>{''.join(keys)}", "bubbles")
 
 
 class Card(View[E]):

@@ -6,6 +6,8 @@ from .controls import (
     JoinControls,
     OwnWeightControls,
     PermutationControls,
+    SecondVariableControls,
+    SnapControls,
     WeightControls,
 )
 from .distance import CorrelogramChart

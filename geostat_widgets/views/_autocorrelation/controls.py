@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ...core._arrays import FloatArray
 from ...core._messages import DataError, number
 from ...core._variogram import round_step
 from ...geodata._reading import Upload
+from ...geodata._roles import numeric_columns
 from ...models._autocorrelation import CONTIGUITIES, AutocorrelationModel, Joins, Weighting
-from ...models._variable import Areas, Known, Variable, holds_polygons
+from ...models._variable import Areas, holds_polygons
 from .._atlas import LayerSwitch
 from .._controls import Checkbox, Dropdown, NumberBox, Slider, Toggles, columns_of
 from .._kit import Readout, View, When, row
@@ -110,6 +112,28 @@ class OwnWeightControls(View[AutocorrelationModel]):
         self.model.use_weights(file.content, id_column=self._id_column)
 
 
+class SnapControls(View[AutocorrelationModel]):
+    """How wide a gap between polygons is bridged."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model, classes="gw-row")
+        gaps = {f"up to {self._frame.length(gap)}": gap for gap in (0.1, 1.0, 10.0, 100.0)}
+        options = {"seams only": None, "hairlines only": 0.0, **gaps}
+        self._lay_out(Dropdown(lambda: model.snap, "Bridge gaps", options))
+
+
+class SecondVariableControls(View[AutocorrelationModel]):
+    """The variable that the neighbours are judged by, which makes Moran's I bivariate."""
+
+    def __init__(self, model: AutocorrelationModel) -> None:
+        super().__init__(model, classes="gw-row")
+        columns = numeric_columns(self._dataset.roles)
+        second = Dropdown(lambda: model.second, "Neighbours'", columns_of(columns, "same variable"))
+        by = Dropdown(lambda: model.second_denominator, "÷", columns_of(columns, "nothing"))
+        self._lay_out(second, by)
+        self._watch(lambda: (model.second,), lambda name: self._reveal(by, name is not None))
+
+
 class AlphaControls(View[AutocorrelationModel]):
     """The level, and the control for testing many areas."""
 
@@ -142,10 +166,10 @@ class JoinControls(View[AutocorrelationModel]):
         ]
         sampling = Toggles(lambda: model.sampling, "Sampling", samplings, tooltips)
         self._lay_out(self._threshold, sampling)
-        self._watch(lambda: (Variable.of(model).known,), self._span, priority=0)
+        self._watch(lambda: (joins.values,), self._span, priority=0)
 
-    def _span(self, known: Known) -> None:
-        low, high = np.quantile(known.z, [0.005, 0.995])
+    def _span(self, values: FloatArray) -> None:
+        low, high = np.quantile(values, [0.005, 0.995])
         if high > low:
             step = round_step((high - low) / 300)
             self._threshold.set_span(step * np.ceil(low / step), high - step, step)

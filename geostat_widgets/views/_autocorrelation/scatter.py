@@ -5,8 +5,8 @@ import numpy as np
 from ...core._arrays import BoolArray, FloatArray
 from ...core._autocorrelation import GlobalTest
 from ...core._messages import number
-from ...models._autocorrelation import AutocorrelationModel, LocalTests
-from ...models._variable import Areas, Selection, Shading, Variable
+from ...models._autocorrelation import AutocorrelationModel, LocalTests, PairedVariable, Testing
+from ...models._variable import Areas, Selection, Shading
 from .._chart import Axis, ChartView, Line, Mark, Points, Rule
 from .._colors import GREEN, SELECTED
 from .._kit import Readout, facts, plain
@@ -15,10 +15,11 @@ from .map import PLAIN, QUADRANT_COLORS
 _COLORS = np.array([*QUADRANT_COLORS, PLAIN, PLAIN])
 
 
-def verdict(test: GlobalTest, alpha: float) -> str:
+def verdict(test: GlobalTest, alpha: float, second: str) -> str:
+    caution = " Two smooth maps often match by accident." * bool(second and test.p_value <= alpha)
     return (
-        f"<b>Moran's I = {number(test.statistic)}</b>, where chance expects "
-        f"{number(test.expected, 2)}. {plain(test.meaning(alpha))}"
+        f"<b>{'Bivariate ' * bool(second)}Moran's I = {number(test.statistic)}</b>, where chance expects "
+        f"{number(test.expected, 2)}. {plain(test.meaning(alpha))}{caution}"
     )
 
 
@@ -27,15 +28,18 @@ class MoranScatter(ChartView[AutocorrelationModel]):
 
     def __init__(self, model: AutocorrelationModel) -> None:
         super().__init__(model, "Moran scatter plot", 170)
-        self._lay_out(self._chart, Readout(lambda: (model.moran, model.alpha), verdict))
+        variable, testing = PairedVariable.of(model), Testing.of(model)
+        said = Readout(lambda: (model.moran, model.alpha, variable.second_title), verdict)
+        self._lay_out(self._chart, said)
         self._xy = np.empty((0, 2))
-        local, selection, variable = LocalTests.of(model), Selection.of(model), Variable.of(model)
+        local, selection = LocalTests.of(model), Selection.of(model)
         self._watch(
             lambda: (
                 local.scatter,
                 selection.is_selected,
                 model.clicked,
-                variable.title,
+                testing.title,
+                variable.second_title,
                 model.row_standardized,
                 local.clusters,
             ),
@@ -51,6 +55,7 @@ class MoranScatter(ChartView[AutocorrelationModel]):
         selected: BoolArray,
         clicked: int | None,
         title: str,
+        second: str,
         standardized: bool,
         clusters: Shading,
     ) -> None:
@@ -73,6 +78,7 @@ class MoranScatter(ChartView[AutocorrelationModel]):
             name = Areas.of(self.model).names[clicked]
             marks.append(Points(xy[clicked, 0], xy[clicked, 1], SELECTED, 8, name, 0.6))
         lag = f"{'Mean' if standardized else 'Weighted sum'} of the neighbours"
+        lag = f"Neighbours' {second}" if second else lag
         note = "Drag a box here, or with Shift on the map."
         self._chart.draw(marks, Axis(f"{title}, standard score"), Axis(lag), note)
 
