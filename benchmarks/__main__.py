@@ -29,6 +29,7 @@ TITLES = {
     "scale": "Scale",
     "sitting": "A long sitting",
     "classroom": "A class",
+    "sizes_autocorrelation": "Size and power: autocorrelation and hot spots",
 }
 _PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 _VERDICTS = {True: "met", False: "**missed**", None: ""}

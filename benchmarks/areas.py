@@ -30,7 +30,7 @@ def voronoi_cells(count: int) -> gpd.GeoDataFrame:
 
 def run(quick: bool = False) -> list[Row]:
     cells = voronoi_cells(300 if quick else 5000)
-    return [_residuals(cells), *_recolouring(cells, steps=3 if quick else 21)]
+    return [_residuals(cells), *_of_rates(cells), *_recolouring(cells, steps=3 if quick else 21)]
 
 
 def _residuals(cells: gpd.GeoDataFrame) -> Row:
@@ -39,6 +39,24 @@ def _residuals(cells: gpd.GeoDataFrame) -> Row:
     seconds, _ = timed(lambda: models.pop().hot_spots)
     job = f"Hot-spot residuals, {len(cells):,} polygons, 100 neighbours, one family"
     return within(job, seconds, _ABOUT_HALF_A_SECOND, "s")
+
+
+def _of_rates(cells: gpd.GeoDataFrame) -> list[Row]:
+    random = np.random.default_rng(0)
+    people = np.ceil(random.lognormal(7, 1.2, len(cells)))
+    risk = 0.01 * np.exp((cells["log_price"] - cells["log_price"].mean()) / 3)
+    data = cells.assign(people=people, cases=random.poisson(people * risk))
+    rates = {"value": "cases", "denominator": "people", "rate_adjusted": True}
+    models = [gw.AreaModel(data, family="Exp", **rates) for _ in range(4)]
+    kriging, _ = timed(lambda: models.pop().hot_spots)
+    # A step of the slider brings new weights, and so new permutations.
+    tests, steps = gw.AutocorrelationModel(data, weights="nearest", **rates), iter(range(5, 9))
+    local, _ = timed(lambda: (tests.update(k=next(steps)), tests.local_moran))
+    size, limit = f"{len(cells):,} polygons", _ABOUT_HALF_A_SECOND
+    return [
+        within(f"Hot spots by Poisson kriging, {size}, one family", kriging, limit, "s"),
+        within(f"Local Moran of adjusted rates, {size}, a step of k", local, limit, "s"),
+    ]
 
 
 def _recolouring(cells: gpd.GeoDataFrame, steps: int) -> list[Row]:

@@ -139,6 +139,6 @@ def funnel_limits(
     return lower / expected, count_reached_with(tail) / expected
 
 
-def unevenness(variance: FloatArray) -> float:
-    """Give the coefficient of variation. Above 1, a few noisy areas hold most of the extremes."""
-    return float(variance.std() / variance.mean()) if variance.any() else 0.0
+def are_uneven(variance: FloatArray) -> bool:
+    """Tell whether (n,) variances differ so much that a few noisy areas hold most extremes."""
+    return bool(variance.std() > 0.8 * variance.mean())

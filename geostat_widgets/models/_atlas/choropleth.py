@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core._arrays import FloatArray, IntArray, as_choice
 from ...core._classes import BOX_GROUPS, SCHEMES
-from ...core._counts import unevenness
+from ...core._counts import are_uneven
 from ...core._messages import DataError
 from ...geodata._polygons import repair_polygons
 from .._live import Among, Part, Setting, derived
@@ -69,7 +69,7 @@ class Choropleth(Part):
     @derived
     def _check_noise(self) -> None:
         counts = None if self.variable.smoothing else self.rates.unheeded
-        if counts is not None and unevenness(counts.spread + counts.noise) > 1:
+        if counts is not None and are_uneven(counts.spread + counts.noise):
             self.rates.warn_of_noise("and so fill the extremes and the hot spots")
 
     @derived

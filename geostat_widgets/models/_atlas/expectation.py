@@ -73,6 +73,11 @@ class Expectation(Part):
         return self.areas.table(self.columns | {"label": label})
 
     @derived
+    def exported(self) -> gpd.GeoDataFrame | None:
+        is_ratio = self.variable.denominator is not None
+        return self.observed_expected if is_ratio else None
+
+    @derived
     def funnel(self) -> Funnel:
         counts, known = self.rates.counts, self.columns["expected"]
         expected = np.geomspace(np.nanmin(known) / 1.3, np.nanmax(known) * 1.3, 60)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core._arrays import FloatArray
 from ...core._autocorrelation import is_constant, variance_inflation
-from ...core._counts import Counts, unevenness
+from ...core._counts import Counts, are_uneven
 from ...core._rates import name_rows
 from .._common import Chance
 from .._live import Among, Part, derived
@@ -56,7 +56,7 @@ class Testing(Part):
                 return True
             variance = 1 / variance
         inflation = variance_inflation(variance, self.weighting.matrix)
-        return inflation > _MOST_INFLATION or unevenness(variance) > 1
+        return inflation > _MOST_INFLATION or are_uneven(variance)
 
     @derived
     def second_counts(self) -> Counts | None:

@@ -17,8 +17,9 @@ _COLORS = np.array([*QUADRANT_COLORS, PLAIN, PLAIN])
 
 def verdict(test: GlobalTest, alpha: float, second: str) -> str:
     caution = " Two smooth maps often match by accident." * bool(second and test.p_value <= alpha)
+    name = "Bivariate Moran's I" if second else "Moran's I"
     return (
-        f"<b>{'Bivariate ' * bool(second)}Moran's I = {number(test.statistic)}</b>, where chance expects "
+        f"<b>{name} = {number(test.statistic)}</b>, where chance expects "
         f"{number(test.expected, 2)}. {plain(test.meaning(alpha))}{caution}"
     )
 
