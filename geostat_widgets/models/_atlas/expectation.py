@@ -67,15 +67,12 @@ class Expectation(Part):
         return np.select([upper < 1, lower > 1, lower <= 1], [0, 2, 1], -1)
 
     @derived
-    def observed_expected(self) -> gpd.GeoDataFrame:
+    def observed_expected(self) -> gpd.GeoDataFrame | None:
         """Each shown area's observed and expected cases, their ratio and its exact 95 % limits."""
+        if self.variable.denominator is None:
+            return None
         label = np.array([*SIDES, NO_VALUE], dtype=object)[self.side]
         return self.areas.table(self.columns | {"label": label})
-
-    @derived
-    def exported(self) -> gpd.GeoDataFrame | None:
-        is_ratio = self.variable.denominator is not None
-        return self.observed_expected if is_ratio else None
 
     @derived
     def funnel(self) -> Funnel:

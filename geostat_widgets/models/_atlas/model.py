@@ -28,7 +28,7 @@ class AreaModel(Model):
         "Choropleth": Choropleth.choropleth,
         "Classes": Choropleth.legend,
         "Hot spots": HotSpots.hot_spots,
-        "Observed over expected": Expectation.exported,
+        "Observed over expected": Expectation.observed_expected,
         "Family comparison": HotSpots.comparison,
         "Variogram": HotSpots.bin_table,
     }
