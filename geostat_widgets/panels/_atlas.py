@@ -100,7 +100,11 @@ class AreaPanel(VariablePanel[AreaModel]):
         folds = {
             "Kriging": (
                 "The neighbours that predict an area, and the variogram's bins.",
-                lambda: column(views.HotSpotControls(model), views.DistanceControls(model)),
+                lambda: column(
+                    views.AdjustmentControls(model),
+                    views.HotSpotControls(model),
+                    views.DistanceControls(model),
+                ),
             ),
             "Colours": ("Palette and opacity.", lambda: ShadeControls(model)),
         }

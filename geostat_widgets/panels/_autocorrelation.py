@@ -72,7 +72,7 @@ class AutocorrelationPanel(VariablePanel[AutocorrelationModel]):
         model = self.model
         return {
             "Transform, groups": (
-                "Transform, smooth or adjust the variable, and choose the groups to analyse.",
+                "Transform or smooth the variable, and choose the groups to analyse.",
                 lambda: column(views.RateControls(model), views.GroupControls(model)),
             ),
             "Bivariate": (
@@ -83,7 +83,10 @@ class AutocorrelationPanel(VariablePanel[AutocorrelationModel]):
                 "Neighbours from a file, or across gaps between polygons.",
                 self._own_weights,
             ),
-            "Chance": ("Permutations and variances.", lambda: views.PermutationControls(model)),
+            "Chance": (
+                "Small populations, permutations and variances.",
+                lambda: column(views.AdjustmentControls(model), views.PermutationControls(model)),
+            ),
             "Bins": ("The correlogram's distances.", lambda: views.DistanceControls(model)),
             "Colours": ("Opacity, and the values' palette.", lambda: ShadeControls(model)),
         }

@@ -1,3 +1,4 @@
+from ._atlas import AdjustmentControls as AdjustmentControls
 from ._atlas import AreaCard as AreaCard
 from ._atlas import AreaHistogram as AreaHistogram
 from ._atlas import AreaLayerControls as AreaLayerControls

@@ -2,6 +2,7 @@
 
 from .class_map import ClassMap
 from .controls import (
+    AdjustmentControls,
     AreaLayerControls,
     ClassControls,
     DistanceControls,

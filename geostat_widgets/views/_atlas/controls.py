@@ -43,7 +43,7 @@ class RatioControls(View[Either]):
 
 
 class RateControls(View[Either]):
-    """The transform, and for a ratio its scale, its smoothing and its adjustment."""
+    """The transform, and for a ratio its scale and its smoothing."""
 
     def __init__(self, model: Either) -> None:
         super().__init__(model, classes="gw-row")
@@ -51,13 +51,22 @@ class RateControls(View[Either]):
         rates = row(
             Dropdown(lambda: model.per, "Per", scales),
             Checkbox(lambda: model.smoothing, "Empirical Bayes"),
-            Checkbox(lambda: model.rate_adjusted, "Allow for population"),
         )
         transforms = {
             name if name == "none" else label: name for label, name in TRANSFORM_LABELS.items()
         }
         self._lay_out(Dropdown(lambda: model.transform, "Transform", transforms), rates)
         self._watch(lambda: (model.denominator,), lambda by: self._reveal(rates, by is not None))
+
+
+class AdjustmentControls(View[Either]):
+    """Whether tests and hot spots allow for population. Empty unless the variable is a ratio."""
+
+    def __init__(self, model: Either) -> None:
+        super().__init__(model, classes="gw-row")
+        adjusted = Checkbox(lambda: model.rate_adjusted, "Allow for population")
+        self._lay_out(adjusted)
+        self._watch(lambda: (model.denominator,), lambda by: self._reveal(adjusted, by is not None))
 
 
 class ClassControls(View[AreaModel]):
