@@ -26,7 +26,7 @@ def lag_count_p_values(counts: Counts, weights: sparse.csr_array, rows: IntArray
 
     Each neighbour's count varies as its own population allows. Where cases are rare, that has a far
     longer tail than shuffles of the whole map show. The rows must have neighbours. The tail is
-    Lugannani and Rice's saddlepoint approximation.
+    Lugannani and Rice's saddlepoint approximation, with Daniels's correction for whole numbers.
     """
     links = weights[rows]
     sizes, starts, j = np.diff(links.indptr), links.indptr[:-1], links.indices
@@ -63,6 +63,6 @@ def lag_count_p_values(counts: Counts, weights: sparse.csr_array, rows: IntArray
             break
         tilt = np.minimum(tilt + gap * slope / curve, (tilt + pole) / 2)
     root = np.sqrt(np.maximum(2 * (tilt * seen - level), 1e-6))
-    reach = np.maximum(np.abs(tilt) * np.sqrt(curve), 1e-3)
+    reach = np.maximum(np.sinh(np.abs(tilt) * half) / half * np.sqrt(curve), 1e-3)
     tail = ndtr(-root) + np.exp(-(root**2) / 2) / np.sqrt(2 * np.pi) * (1 / reach - 1 / root)
     return np.where(root < 0.05, 1.0, np.clip(2 * tail, 0.0, 1.0))

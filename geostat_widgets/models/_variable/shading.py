@@ -56,7 +56,8 @@ def in_classes(
     ends = whole or list(pairwise(distinct_labels(found.edges)))
     fullest = values[found.index == found.count.argmax()]
     if scheme == "quantile" and 2 * len(fullest) > found.count.sum() and not np.ptp(fullest):
-        ends = _held_ends(found.index, values)
+        held, tied = _held_ends(found.index, values), int(found.count.argmax())
+        ends = [*whole[:tied], held[tied], *whole[tied + 1 :]] if whole else held
     labels = tuple(low if low == high else f"{low} to {high}" for low, high in ends)
     return Shading(title, kind, labels, found.index, shown, values, found.edges)
 
