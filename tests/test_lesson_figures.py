@@ -134,6 +134,8 @@ def test_autocorrelation():
         f"more than {data.BIR74[data.SID74 == 0].max():,.0f} births",
         f"rises to {result(model, 'moran', smoothing=True).statistic:.2f}",
     )
+    adjusted = result(model, "moran", rate_adjusted=True)
+    lesson.says(f"I is {adjusted.statistic:.3f} with p = {adjusted.p_value:.3f}")
 
 
 def test_hot_spots():
@@ -158,6 +160,11 @@ def test_hot_spots():
         f"had {ward.deaths} deaths for {ward.expected:.0f}",
         f"from rank {raw['rank'][ward.name]} to",
         f"drops to rank {smooth['rank'][first.name]}",
+    )
+    adjusted = result(model, "ranking", rate_adjusted=True)
+    lesson.says(
+        f"still has rank {adjusted['rank'][first.name]}, and {adjusted['name'].iloc[0]} comes first",
+        f"{(model.observed_expected.p_value < 0.05).sum()} areas lie outside",
     )
 
 

@@ -162,3 +162,18 @@ def test_weights_tests_and_the_teaching_grid(voila, tokyo, tmp_path):
         shows(screen, ".gw-figures", "Black-white joins\t22\t12\t6")
         assert screen.fits()
         assert screen.run("panel.close()", LEFT_OVER) == []
+
+
+def test_the_funnel_comes_with_a_denominator_and_selects_on_the_map(voila, tokyo):
+    with voila.show(PAGE.format("AreaPanel")) as screen:
+        screen.choose("÷", "nothing")
+        assert "Funnel" not in screen.text() and not screen.ask("model.rate_adjusted")
+        screen.choose("÷", "expected")
+        assert screen.ask("model.rate_adjusted")
+        screen.press("Funnel")
+        assert screen.fits()
+        shows(screen, ".gw-legend", "Observed / expected")
+        chart = "find('FunnelPlot')._chart"
+        screen.drag(screen.on_chart(chart, 200, 1.3), screen.on_chart(chart, 300, 1.7))
+        inside = tokyo.expected.between(100, 1000) & tokyo.ratio.between(1.3, 1.7)
+        assert list(screen.ask("model.selected")) == np.flatnonzero(inside).tolist() != []

@@ -70,8 +70,9 @@ def test_every_value_lies_in_its_class_and_gaps_in_none(scheme, z, classes):
 
 
 def test_ties_share_a_class():
-    with pytest.warns(DataNotice, match="2 classes, not 5"):
-        assert classify([0] * 90 + list(range(1, 11)), 5).count.tolist() == [90, 10]
+    assert classify([0] * 90 + list(range(1, 13)), 5).count.tolist() == [90, 3, 3, 3, 3]
+    with pytest.warns(DataNotice, match="4 classes, not 5, because many values are equal"):
+        assert classify([0] * 45 + list(range(1, 56)), 5).count.tolist() == [45, 15, 20, 20]
     with pytest.raises(DataError, match="Every value is missing"):
         classify([np.nan])
 

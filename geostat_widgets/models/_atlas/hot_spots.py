@@ -235,7 +235,7 @@ class HotSpots(Part):
         noise[self.binning.known.rows] = self.binning.noisy.noise
         doubt = np.maximum(self.kriged["std"] ** 2 - noise, 0.0)[rows] / variable.per**2
         # A risk predicted as 0 would make a single case impossible.
-        risk = np.maximum(self.kriged["prediction"][rows] / variable.per, np.sqrt(doubt))
+        risk = np.maximum(self.kriged["prediction"][rows] / variable.per, counts.overall / 20)
         return variable.by_row(count_p_value(counts.cases, risk * counts.people, doubt / risk**2))
 
     @derived
