@@ -163,7 +163,8 @@ def test_hot_spots():
     )
     adjusted = result(model, "ranking", rate_adjusted=True)
     lesson.says(
-        f"still has rank {adjusted['rank'][first.name]}, and {adjusted['name'].iloc[0]} comes first",
+        f"still has rank {adjusted['rank'][first.name]},",
+        f"{adjusted['name'].iloc[0]} comes first",
         f"{(model.observed_expected.p_value < 0.05).sum()} areas lie outside",
     )
 

@@ -46,7 +46,7 @@ def _paired_moments(x: FloatArray, y: FloatArray, weights: sparse.csr_array) -> 
         (weights * weights.T).sum(),
     )
     # With x and y centred, each row and column of x_i y_j, less its diagonal, adds up to -x_i y_i.
-    values = _products(-own, -own, n**2 - own @ own, own.sum() ** 2 - own @ own)
+    values = _products(-own, -own, n**2 - float(own @ own), own.sum() ** 2 - own @ own)
     two, three, four = np.cumprod([float(n) * (n - 1), n - 2, n - 3])
     mean = -weights.sum() * own.sum() / two
     square = np.sum(links * values / [two, two, three, three / 2, three, four])

@@ -69,12 +69,12 @@ def wide_gaps(shapes: np.ndarray, links: sparse.csr_array) -> Gaps | None:
     areas, links = shapes[rows], links[rows][:, rows]
     i, j = (ends.astype(np.int64) for ends in links.nonzero())
     found = _gaps(areas, i, j, _WIDE * _widths(areas))
-    a, b, width, empty = (column[found.empty] for column in found)
+    a, b, width = found.a[found.empty], found.b[found.empty], found.width[found.empty]
     part, pairs = connected_components(links)[1], links.nnz / 2
     cut = np.count_nonzero(part[a] != part[b])
     if cut < max(_FEWEST, pairs / 200) and len(a) < max(_FEWEST, pairs / 20):
         return None
-    return Gaps(rows[a], rows[b], width, empty)
+    return Gaps(rows[a], rows[b], width, found.empty[found.empty])
 
 
 def share_a_line(one: np.ndarray, other: np.ndarray, reach: FloatArray, least: float) -> BoolArray:

@@ -123,7 +123,7 @@ class Weighting(Part):
             length, rows = self.frame.length(snap), np.union1d(gaps.a, gaps.b)
             warn(
                 f"Gaps of under {length} part {len(gaps.a):,} pairs of polygons, in "
-                f"{name_rows(rows, self.areas.names)}, so they are not neighbours. If the gaps are "
+                f"{name_rows(rows, list(self.areas.names))}, so they are not neighbours. If the gaps are "
                 "flaws, such as a seam between map sheets, bridge them (snap).",
                 Remedy(f"Bridge {length}", settings={"snap": snap}),
             )

@@ -35,7 +35,7 @@ class PairedVariable(Variable):
         values = numbers_in(self.data, self.second)
         if self.second_denominator is not None:
             people = numbers_in(self.data, self.second_denominator)
-            values = ratio(values, people, labels=self.areas.names)
+            values = ratio(values, people, labels=list(self.areas.names))
         return np.where(np.isfinite(values), values, np.nan)
 
     def values_in(self, wanted: BoolArray) -> FloatArray:
@@ -46,5 +46,7 @@ class PairedVariable(Variable):
             values = np.where(np.isnan(second), np.nan, values)
             if np.isnan(values).all():
                 raise DataError(f"No row has both {self.title} and {self.second_title}.")
-            notify(f"Left out, with no {self.second_title}: {name_rows(gaps, self.areas.names)}.")
+            notify(
+                f"Left out, with no {self.second_title}: {name_rows(gaps, list(self.areas.names))}."
+            )
         return values

@@ -81,7 +81,7 @@ class Rates(Part):
         if len(negative := rows[(cases < 0) | (people < 0)]):
             raise DataError(
                 f"{columns[0]} or {columns[1]} is negative in "
-                f"{name_rows(negative, self.areas.names)}, so they are no counts. If that is a "
+                f"{name_rows(negative, list(self.areas.names))}, so they are no counts. If that is a "
                 "code for a suppressed value, mark it as missing."
             )
         return Counts(cases, people)

@@ -14,6 +14,13 @@ from .coloring import BOX_COLORS
 _COLORS = np.array([BOX_COLORS[0], "#949494", BOX_COLORS[-1]])
 _STEPS = 100
 """To a power of ten. The axis is logarithmic, and its named ticks must be whole numbers."""
+_TICKS: dict[float, tuple[float, ...]] = {
+    4: (1,),
+    2: (1, 3),
+    0.8: (1, 2, 5),
+    0: (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8),
+}
+"""The leading digits of the ticks, by the powers of ten that the axis spans."""
 
 
 def _along(expected: FloatArray) -> FloatArray:
@@ -22,8 +29,7 @@ def _along(expected: FloatArray) -> FloatArray:
 
 def _expected_axis(expected: FloatArray) -> Axis:
     low, high = np.log10(expected[[0, -1]])
-    leading = (1,) if high - low > 4 else (1, 3) if high - low > 2 else (1, 2, 5)
-    leading = leading if high - low > 0.8 else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
+    leading = next(digits for least, digits in _TICKS.items() if high - low > least)
     rounds = [k * 10.0**power for power in range(int(low) - 1, int(high) + 1) for k in leading]
     ticks = {round(_STEPS * np.log10(k)): number(k) for k in rounds if low <= np.log10(k) <= high}
     return Axis("Expected cases", _STEPS * low, _STEPS * high, ticks)
@@ -70,9 +76,10 @@ class FunnelPlot(ChartView[AreaModel]):
         # The limits of the smallest areas would squeeze all the points to the floor.
         top = 1.15 * max(y[known].max(), min(funnel.outer[1][-1], 2.0))
         floor = max(0.0, min(y[known].min(), funnel.inner[0][0]) - 0.05 * top)
+        outer, inner = np.clip([funnel.outer, funnel.inner], floor, top)
         marks: list[Mark] = [
-            Band(along, *np.clip(funnel.outer, floor, top), GREY, "99.8 %", 0.12),
-            Band(along, *np.clip(funnel.inner, floor, top), GREY, "95 % by chance"),
+            Band(along, outer[0], outer[1], GREY, "99.8 %", 0.12),
+            Band(along, inner[0], inner[1], GREY, "95 % by chance"),
             Rule(y=1),
         ]
         if funnel.widened is not None:
