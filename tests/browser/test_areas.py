@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from esda.smoothing import assuncao_rate
 from playwright.sync_api import expect
 
 import geostat_widgets as gw
@@ -77,12 +78,12 @@ def test_the_atlas_and_its_hot_spots(voila, tokyo):
         screen.press("Deselect")
 
         screen.press("Hot spots")
-        shows(screen, ".gw-legend", "Residual of deaths / expected")
+        shows(screen, ".gw-legend", "Standardised residual of deaths / expected")
         screen.click(screen.on_chart("find('ResidualBoxPlot')._chart", 0.2, 0))
         click_text(screen, "Low outliers")
         assert screen.ask("model.box_groups") == ("Median to upper whisker", "High outliers")
         shows(screen, ".gw-legend", "Median to upper whisker")
-        zoom, top = screen.ask(f"{MAP}.leaflet.zoom"), int(tokyo.ratio.idxmax())
+        zoom, top = screen.ask(f"{MAP}.leaflet.zoom"), screen.ask("int(model.ranking.index[0])")
         click_text(screen, f"1. {tokyo.name[top]}")
         assert screen.ask(f"{MAP}.leaflet.zoom") > zoom + 2
         middle = screen.point(screen.visible(".gw-map"), 0.5, 0.5)
@@ -100,6 +101,7 @@ def test_the_atlas_and_its_hot_spots(voila, tokyo):
         shows(screen, ".gw-footer", "103 areas")
         click_text(screen, "Tokyo ×")
         assert screen.ask("model.groups") == ("Kanagawa",)
+        screen.tick("Allow for population")
         screen.tick("Empirical Bayes")
         shows(screen, ".gw-legend", "smoothed")
         assert screen.run("panel.close()", LEFT_OVER) == []
@@ -123,7 +125,8 @@ def test_weights_tests_and_the_teaching_grid(voila, tokyo, tmp_path):
 
         chart = "find('MoranScatter')._chart"
         screen.drag(screen.on_chart(chart, 3.5, 2), screen.on_chart(chart, 6.7, -1))
-        assert screen.ask("model.selected") == tuple(sorted(tokyo.ratio.nlargest(3).index))
+        highest = assuncao_rate(tokyo.deaths, tokyo.expected).nlargest(3).index
+        assert screen.ask("model.selected") == tuple(sorted(highest))
         x, y = at(screen, row)
         screen.press("Deselect")
         screen.page.keyboard.down("Shift")

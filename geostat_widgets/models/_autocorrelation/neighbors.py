@@ -120,11 +120,12 @@ class Weighting(Part):
         )
         if self.snap is None and (gaps := build.wide_gaps(shapes, self._queen if rook else found)):
             snap = round_step(1.05 * float(gaps.width.max()) / (metre or 1.0))
-            length, rows = self.frame.length(snap), np.union1d(gaps.a, gaps.b)
+            length = self.frame.length(snap)
+            where = name_rows(np.union1d(gaps.a, gaps.b), list(self.areas.names))
             warn(
-                f"Gaps of under {length} part {len(gaps.a):,} pairs of polygons, in "
-                f"{name_rows(rows, list(self.areas.names))}, so they are not neighbours. If the gaps are "
-                "flaws, such as a seam between map sheets, bridge them (snap).",
+                f"Gaps of under {length} part {len(gaps.a):,} pairs of polygons, in {where}, so "
+                "they are not neighbours. If the gaps are flaws, such as a seam between map "
+                "sheets, bridge them (snap).",
                 Remedy(f"Bridge {length}", settings={"snap": snap}),
             )
         return found

@@ -79,10 +79,10 @@ class Rates(Part):
         columns = columns or (self.variable.value, self.variable.denominator)
         cases, people = (numbers_in(self.data, name)[rows] for name in columns)
         if len(negative := rows[(cases < 0) | (people < 0)]):
+            where = name_rows(negative, list(self.areas.names))
             raise DataError(
-                f"{columns[0]} or {columns[1]} is negative in "
-                f"{name_rows(negative, list(self.areas.names))}, so they are no counts. If that is a "
-                "code for a suppressed value, mark it as missing."
+                f"{columns[0]} or {columns[1]} is negative in {where}, so they are no counts. "
+                "If that is a code for a suppressed value, mark it as missing."
             )
         return Counts(cases, people)
 
