@@ -122,7 +122,8 @@ def test_periods_are_analysed_one_at_a_time(tmp_path):
     last = {"code": codes, "cases": CASES, "population": PEOPLE}
     years = [pd.DataFrame(last).assign(year=2021), pd.DataFrame(last).assign(year=2020, cases=3)]
     data = gw.join(squares(code=codes), pd.concat(years), "code", time="year")
-    alone, model = gw.AutocorrelationModel(squares(**last)), gw.AutocorrelationModel(data)
+    alone = gw.AutocorrelationModel(squares(**last), rate_adjusted=True)
+    model = gw.AutocorrelationModel(data, rate_adjusted=True)
     assert model.moran.statistic == pytest.approx(alone.moran.statistic)
     assert [text for text in model.notices if "period" in text or "Identical" in text] == [
         "One period is shown at a time: year 2021."
