@@ -32,6 +32,7 @@ TITLES = {
     "sizes_pattern": "Size and power: point patterns",
     "sizes_zones": "Coverage: zones",
     "sizes_scan": "Size and power: scans",
+    "sizes_autocorrelation": "Size and power: autocorrelation and hot spots",
 }
 _PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 _VERDICTS = {True: "met", False: "**missed**", None: ""}

@@ -19,7 +19,8 @@ class Shading:
     """``index`` is each row's place in ``labels``, or -1 for `NO_VALUE`.
 
     ``edges`` are those of numeric classes, and ``values`` what a tooltip says of each row.
-    ``p_values`` are those of the local test that made the classes.
+    ``p_values`` are those of the local test that made the classes. Diverging colours part at
+    ``centre``, and ``interval`` is the 95 % limits of each value.
     """
 
     title: str
@@ -31,6 +32,8 @@ class Shading:
     edges: FloatArray | None = None
     caption: str = ""
     p_values: FloatArray | None = None
+    centre: float = 0.0
+    interval: tuple[FloatArray, FloatArray] | None = None
 
     def label_of(self, row: int) -> str:
         return (*self.labels, NO_VALUE)[self.index[row]]
@@ -50,6 +53,17 @@ def in_classes(
 ) -> Shading:
     found = classify(values, classes, scheme)
     whole = [(number(low), number(high)) for low, high in whole_ends(found.edges, values)]
-    ends = whole or pairwise(distinct_labels(found.edges))
+    ends = whole or list(pairwise(distinct_labels(found.edges)))
+    fullest = values[found.index == found.count.argmax()]
+    if scheme == "quantile" and 2 * len(fullest) > found.count.sum() and not np.ptp(fullest):
+        held, tied = _held_ends(found.index, values), int(found.count.argmax())
+        ends = [*whole[:tied], held[tied], *whole[tied + 1 :]] if whole else held
     labels = tuple(low if low == high else f"{low} to {high}" for low, high in ends)
     return Shading(title, kind, labels, found.index, shown, values, found.edges)
+
+
+def _held_ends(index: IntArray, values: FloatArray) -> list[tuple[str, str]]:
+    """Name classes by the values that they hold, so that no other seems to hold a tied one."""
+    held = [values[index == k] for k in range(index.max() + 1)]
+    texts = distinct_labels([end for some in held for end in (some.min(), some.max())])
+    return list(zip(texts[::2], texts[1::2], strict=True))

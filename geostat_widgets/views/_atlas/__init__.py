@@ -2,6 +2,7 @@
 
 from .class_map import ClassMap
 from .controls import (
+    AdjustmentControls,
     AreaLayerControls,
     ClassControls,
     DistanceControls,
@@ -11,6 +12,7 @@ from .controls import (
     RatioControls,
     ShadeControls,
 )
+from .funnel import FunnelPlot
 from .groups import GroupControls
 from .histogram import AreaHistogram
 from .hot_spots import AreaVariogram, FamilyComparison, HotSpotRanking, ResidualBoxPlot
