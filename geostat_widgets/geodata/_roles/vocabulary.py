@@ -74,8 +74,8 @@ _WORDS = {
         uncertainty|accuracy|precision""",
     "age": r"^(?:age|alter|edad)$",
     "z": r"^z$",
-    "cases": r"""cases?|deaths?|sids?|obs|observed|ob|events?|incid\w*|\w*falle|\w*faelle|cas(?:os|i)?|
-        deces|muertes|defunciones|fallecidos|tote|gestorbene|beobachtet\w*|patients|admissions|
+    "cases": r"""cases?|deaths?|sids?|obs|observed|ob|events?|incid\w*|\w*falle|\w*faelle|casos|cas|
+        casi|deces|muertes|defunciones|fallecidos|tote|gestorbene|beobachtet\w*|patients|admissions|
         killed|fatalities|crimes?|accidents|homicides?|observes|observados|^[oy]$|
         infected|infections|positives?|(?:no?|num) (?:inf|pos)""",
     "sure cases": r"cases|deaths|faelle|falle|casos|deces",
