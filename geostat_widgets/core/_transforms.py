@@ -1,7 +1,8 @@
 """Transforms that make a skewed variable fit for kriging, and the ways back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -23,6 +24,53 @@ class Transform:
     """What a standard deviation at a value becomes."""
     refuses: Callable[[FloatArray], BoolArray]
     refused: str = ""
+    last_below: Callable[[float], float] | None = None
+    """In place of ``forward`` for `limit`, where `back` is level in places."""
+
+    def limit(self, threshold: float) -> float:
+        """Give the transformed value above which the variable exceeds a threshold."""
+        if self.last_below is not None:
+            return self.last_below(threshold)
+        at = np.array(threshold)
+        return -np.inf if self.refuses(at) else float(self.forward(at))
+
+    def within(self, least: float, most: float) -> Self:
+        """Let all that would come back beyond a bound come back as that bound."""
+
+        def back(z: FloatArray) -> FloatArray:
+            return np.clip(self.back(z), least, most)
+
+        def limit(threshold: float) -> float:
+            if least <= threshold < most:
+                return self.limit(threshold)
+            return -np.inf if threshold < least else np.inf
+
+        def mean(centre: FloatArray, variance: FloatArray) -> FloatArray:
+            # Plain kriging is unbiased as it is, and would no longer be with its tails cut off.
+            return back(centre) if self is TRANSFORMS["none"] else expected(back, centre, variance)
+
+        low, high = self.back(np.array([-np.inf, np.inf]))
+        binds = least > low or most < high
+        return replace(self, back=back, mean=mean, last_below=limit) if binds else self
+
+
+NODES = np.linspace(-6, 6, 121)
+NODE_WEIGHTS = np.exp(-(NODES**2) / 2) / np.exp(-(NODES**2) / 2).sum()
+"""For sums over a standard normal variable. Even steps suit kinks better than Gauss's nodes do."""
+
+
+def expected(
+    back: Callable[[FloatArray], FloatArray], mean: FloatArray, variance: FloatArray
+) -> FloatArray:
+    """Give the mean of ``back`` over normal variables.
+
+    >>> expected(np.square, np.array([3.0]), np.array([2.0])).round(6).tolist()
+    [11.0]
+    """
+    std, median = np.sqrt(variance), back(mean)
+    # As a sum of differences it is exact where the variance is 0, and never beyond a bound.
+    excess = (w * (back(mean + x * std) - median) for x, w in zip(NODES, NODE_WEIGHTS, strict=True))
+    return median + sum(excess)
 
 
 def _exp(z: FloatArray) -> FloatArray:
@@ -70,13 +118,13 @@ def transformed(values: FloatArray, transform: str, column: object, labels: Labe
     return TRANSFORMS[transform].forward(values)
 
 
+def skewness(x: FloatArray) -> float:
+    return float(np.mean((x - x.mean()) ** 3) / x.std() ** 3)
+
+
 def suggested_transform(values: FloatArray) -> str:
     """Suggest a log for positive values that are skewed and that it makes less so."""
-
-    def skew(x: FloatArray) -> float:
-        return float(np.mean((x - x.mean()) ** 3) / x.std() ** 3)
-
     values = values[np.isfinite(values)]
     if len(values) < 3 or values.min() <= 0 or np.ptp(values) == 0:
         return "none"
-    return "log" if skew(values) > max(1.0, abs(skew(np.log(values)))) else "none"
+    return "log" if skewness(values) > max(1.0, abs(skewness(np.log(values)))) else "none"

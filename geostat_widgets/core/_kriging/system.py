@@ -109,6 +109,15 @@ class KrigingSystem:
     def _trend_gap(self, cross: FloatArray, target_trend: FloatArray) -> FloatArray:
         return target_trend @ self._to_basis - cross @ self._dual_basis
 
+    def error_factors(
+        self, cross: FloatArray, target_trend: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Give E and G, with which the errors of targets have the covariance K - E Eᵀ + G Gᵀ.
+
+        K is the targets' own covariance.
+        """
+        return self._solve(cross.T).T, self._trend_gap(cross, target_trend)
+
     def leave_one_out(self) -> tuple[FloatArray, FloatArray]:
         """Give each observation's residual and its variance when predicted from the others."""
         simple = np.einsum("ij,ij->j", self.whitener, self.whitener)

@@ -1,0 +1,71 @@
+"""Meshes that reach all around the Earth, where no outline in a plane tells their bounds."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ..core._arrays import BoolArray, FloatArray
+from ._frame import METRES_PER_DEGREE, WGS84, Frame
+from ._mesh import Mesh, check_cell_count
+
+_USUAL_CELLS = 100_000
+_POLAR = 60
+"""Samples beyond this latitude surround the pole closely enough to map it."""
+
+
+def circles_the_globe(frame: Frame, shape: shapely.Geometry) -> bool:
+    """Tell whether a shape in the plane holds a pole, or reaches the far side's meridian."""
+    if not frame.chords:
+        return False
+    latitudes = np.linspace(-90, 90, 721)
+    behind = frame.from_map(np.column_stack([latitudes * 0 + frame.centre[0] + 180, latitudes]))
+    off_the_earth = not np.isfinite(frame.to_map(shapely.get_coordinates(shape))).all()
+    return off_the_earth or bool(shapely.intersects_xy(shape, *behind.T).any())
+
+
+def latitudes_around(frame: Frame, xy: FloatArray, margin: float) -> tuple[float, float]:
+    """Give the band that holds some points, with a margin in metres, and any pole near them."""
+    latitude, spare = frame.to_map(xy)[:, 1], margin / METRES_PER_DEGREE
+    south, north = latitude.min() - spare, latitude.max() + spare
+    return -90.0 if south < -_POLAR else south, 90.0 if north > _POLAR else north
+
+
+def usual_cell_size(latitudes: tuple[float, float]) -> float:
+    return METRES_PER_DEGREE * float(np.sqrt(360 * np.ptp(latitudes) / _USUAL_CELLS))
+
+
+def band(frame: Frame, latitudes: tuple[float, float], size: float) -> Mesh:
+    """Lay cells from 180° W to 180° E, as near to ``size`` in height as goes into 90°."""
+    quarter = max(1, round(90 * METRES_PER_DEGREE / size))
+    step = 90 / quarter
+    first = max(np.floor(latitudes[0] / step + 1e-9), -quarter)
+    rows = max(min(np.ceil(latitudes[1] / step - 1e-9), quarter) - first, 1)
+    check_cell_count(4 * quarter, rows)
+    inside = np.ones((int(rows), 4 * quarter), dtype=bool)
+    mesh = Mesh(frame, (-180.0, float(first * step)), (step, step), inside, geographic=True)
+    # The plane has no place for the point opposite its centre.
+    return mesh.keeping(np.isfinite(mesh.centres).all(axis=1))
+
+
+def within_layer(mesh: Mesh, polygons: gpd.GeoDataFrame) -> BoolArray:
+    """Tell which cells are centred in polygons, in their own CRS, where their edges are straight."""
+    crs = polygons.crs or mesh.frame.source_crs or WGS84
+    shape = shapely.union_all(np.asarray(polygons.geometry.values))
+    x, y = mesh.frame.to_crs(mesh.centres, crs).T
+    turns = (-360, 0, 360) if crs.is_geographic else (0,)
+    return np.any([shapely.intersects_xy(shape, x + turn, y) for turn in turns], axis=0)
+
+
+def is_worldwide(frame: Frame, polygons: gpd.GeoDataFrame) -> bool:
+    """Tell whether polygons in degrees are too wide for their corners to carry them to a plane."""
+    crs, (west, _, east, _) = polygons.crs or frame.source_crs, polygons.total_bounds
+    return bool(frame.chords and crs is not None and crs.is_geographic and east - west > 180)
+
+
+def latitudes_of(frame: Frame, shape: shapely.Geometry) -> tuple[float, float]:
+    """Give the band that holds a shape in the plane."""
+    edge = frame.to_map(shapely.get_coordinates(shape.segmentize(shape.length / 2000)))[:, 1]
+    poles = np.array([[0.0, -90], [0, 90]])
+    held = poles[shapely.intersects_xy(shape, *frame.from_map(poles).T), 1]
+    latitudes = np.append(np.where(np.isfinite(edge), edge, -frame.centre[1]), held)
+    return float(latitudes.min()), float(latitudes.max())
