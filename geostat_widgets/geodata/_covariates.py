@@ -8,13 +8,14 @@ from pathlib import PureWindowsPath
 from typing import Any, Self
 
 import numpy as np
+import shapely
 from pyproj import CRS
 
 from ..core._arrays import FloatArray
 from ..core._messages import DataError, collecting_notices, first_few
 from ._frame import WGS84, Frame
 from ._mesh import MOST_CELLS, Mesh
-from ._overlay.rasters import Raster, band_names, is_raster
+from ._overlay import Raster, band_names, is_raster
 from ._reading import Upload
 
 _MOST_BANDS = 16
@@ -30,7 +31,9 @@ class Covariates:
 
     @staticmethod
     def takes(source: Any) -> bool:
-        return isinstance(source, Covariates | dict) and _is_own(source) or is_raster(source)
+        if isinstance(source, dict):
+            return source.keys() == {"bands", "file"}
+        return isinstance(source, Covariates) or is_raster(source)
 
     @classmethod
     def of(cls, source: Any) -> "Covariates":
@@ -59,7 +62,7 @@ class Covariates:
     @classmethod
     def _from_plain(cls, plain: dict[str, Any]) -> Self:
         bands, file = plain["bands"], plain.get("file")
-        if not isinstance(bands, dict) or not all(isinstance(b, tuple) for b in bands.values()):
+        if not isinstance(bands, dict) or {type(band) for band in bands.values()} != {tuple}:
             raise DataError("The raster is damaged. Open it again from its file.")
         bands = {str(name): Raster.of(band) for name, band in bands.items()}
         return cls(bands, None if file is None else str(file), uploaded=True)
@@ -93,6 +96,12 @@ class Covariates:
         """Give the (n, names) values of the pixels that hold points of the plane, or NaN."""
         return np.column_stack([_pixels(self.bands[n], frame, xy) for n in self.chosen(names)])
 
+    def edge(self, frame: Frame) -> FloatArray:
+        """Give points of the plane around the raster."""
+        corners = shapely.get_coordinates(self.first.footprint().geometry.values)
+        xy = frame.from_crs(corners, _crs_of(self.first, frame))
+        return xy[np.isfinite(xy).all(axis=1)]
+
     def mesh(self, frame: Frame) -> Mesh | None:
         """Give the pixels with a value as a mesh, if they are few enough and lie as one would."""
         raster = self.first
@@ -109,10 +118,6 @@ class Covariates:
     def __repr__(self) -> str:
         rows, columns = self.first.values.shape
         return f"<Raster of {columns} × {rows} pixels: {', '.join(self.bands)}>"
-
-
-def _is_own(source: Any) -> bool:
-    return isinstance(source, Covariates) or source.keys() == {"bands", "file"}
 
 
 def _variables_of(dataset: Any) -> dict[str, Raster]:

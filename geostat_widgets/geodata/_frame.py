@@ -56,6 +56,8 @@ class Frame:
     """Longitude and latitude, or without a CRS the data's own coordinates."""
     map_scale: float = 1.0
     """Without a CRS: the degrees on the map of one unit."""
+    all_around: bool = False
+    """Whether the data are points at all longitudes, so that the usual map of the world suits."""
 
     @classmethod
     def of(cls, data: gpd.GeoDataFrame | gpd.GeoSeries) -> Self:
@@ -70,12 +72,14 @@ class Frame:
         _check_on_earth(lonlat, data)
         probes = lonlat[_probe_rows(corners, lonlat)]
         centre = _centre(probes)
+        points = _only_points(np.asarray(data.geometry.values))
+        around = points and (abs(centre[1]) == 90 or _gaps(probes)[1].max() < 60)
         if crs.is_projected and "Pseudo" not in crs.to_2d().coordinate_operation.method_name:
             metric = _in_metres(crs.to_2d())
             if _distortion(metric, probes) <= _MOST_DISTORTION:
                 if metric != crs.to_2d():
                     notify(f"Coordinates were converted from {crs.axis_info[0].unit_name} to m.")
-                return cls(metric, crs, False, centre)
+                return cls(metric, crs, False, centre, all_around=around)
         local: CRS = ProjectedCRS(
             LambertAzimuthalEqualAreaConversion(centre[1], centre[0]),
             name=f"Equal-area plane about longitude {centre[0]:g}, latitude {centre[1]:g}",
@@ -89,11 +93,16 @@ class Frame:
             )
         else:
             notify(f"Coordinates in {crs.name} were projected to a local plane, for true metres.")
-        return cls(local, crs, chords, centre)
+        return cls(local, crs, chords, centre, all_around=around)
 
     @property
     def unit(self) -> str:
         return "units" if self.crs is None else "m"
+
+    @property
+    def meridian(self) -> float:
+        """The longitude in the middle of the map."""
+        return 0.0 if self.all_around else self.centre[0]
 
     def length(self, amount: float) -> str:
         """Write a distance with its unit."""
@@ -157,7 +166,7 @@ class Frame:
             return (points - self.centre) * self.map_scale
         lonlat = self.to_crs(points, WGS84)
         with np.errstate(invalid="ignore"):
-            lonlat[:, 0] = (lonlat[:, 0] - self.centre[0] + 180) % 360 - 180 + self.centre[0]
+            lonlat[:, 0] = (lonlat[:, 0] - self.meridian + 180) % 360 - 180 + self.meridian
         return lonlat
 
     def from_map(self, lonlat: ArrayLike) -> FloatArray:
@@ -215,10 +224,15 @@ def _probe_rows(corners: FloatArray, lonlat: FloatArray) -> np.ndarray:
     return np.union1d(outermost, by_longitude[np.concatenate([spread, gaps, gaps + 1])])
 
 
+def _gaps(lonlat: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Give the longitudes in order, and the step east from each to the next."""
+    east = np.sort(lonlat[:, 0] % 360)
+    return east, np.diff(east, append=east[0] + 360)
+
+
 def _centre(lonlat: FloatArray) -> tuple[float, float]:
     """Find the middle of the shortest span of longitude that holds all points, or their pole."""
-    east = np.sort(lonlat[:, 0] % 360)
-    gaps = np.diff(east, append=east[0] + 360)
+    east, gaps = _gaps(lonlat)
     lon = (east[gaps.argmax()] + gaps.max() / 2) % 360 - 180
     south, north = lonlat[:, 1].min(), lonlat[:, 1].max()
     around_pole = gaps.max() < 180 and (south > 45 or north < -45)

@@ -4,9 +4,10 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..core._arrays import BoolArray, FloatArray
+from ..core._arrays import FloatArray
+from ..core._messages import DataError
 from ._frame import METRES_PER_DEGREE, WGS84, Frame
-from ._mesh import Mesh, check_cell_count
+from ._mesh import NO_CELL, Mesh, check_cell_count
 
 _USUAL_CELLS = 100_000
 _POLAR = 60
@@ -19,8 +20,12 @@ def circles_the_globe(frame: Frame, shape: shapely.Geometry) -> bool:
         return False
     latitudes = np.linspace(-90, 90, 721)
     behind = frame.from_map(np.column_stack([latitudes * 0 + frame.centre[0] + 180, latitudes]))
-    off_the_earth = not np.isfinite(frame.to_map(shapely.get_coordinates(shape))).all()
-    return off_the_earth or bool(shapely.intersects_xy(shape, *behind.T).any())
+    return reaches_far_side(frame, shape) or bool(shapely.intersects_xy(shape, *behind.T).any())
+
+
+def reaches_far_side(frame: Frame, shape: shapely.Geometry) -> bool:
+    """Tell whether a shape passes the rim of the plane, which is the point opposite its centre."""
+    return not np.isfinite(frame.to_map(shapely.get_coordinates(shape))).all()
 
 
 def latitudes_around(frame: Frame, xy: FloatArray, margin: float) -> tuple[float, float]:
@@ -47,13 +52,16 @@ def band(frame: Frame, latitudes: tuple[float, float], size: float) -> Mesh:
     return mesh.keeping(np.isfinite(mesh.centres).all(axis=1))
 
 
-def within_layer(mesh: Mesh, polygons: gpd.GeoDataFrame) -> BoolArray:
-    """Tell which cells are centred in polygons, in their own CRS, where their edges are straight."""
+def within_layer(mesh: Mesh, polygons: gpd.GeoDataFrame) -> Mesh:
+    """Keep the cells that are centred in polygons in degrees, where their edges are straight."""
     crs = polygons.crs or mesh.frame.source_crs or WGS84
     shape = shapely.union_all(np.asarray(polygons.geometry.values))
     x, y = mesh.frame.to_crs(mesh.centres, crs).T
-    turns = (-360, 0, 360) if crs.is_geographic else (0,)
-    return np.any([shapely.intersects_xy(shape, x + turn, y) for turn in turns], axis=0)
+    shapely.prepare(shape)
+    keep = np.any([shapely.intersects_xy(shape, x + turn, y) for turn in (-360, 0, 360)], axis=0)
+    if not keep.any():
+        raise DataError(NO_CELL)
+    return mesh.keeping(keep)
 
 
 def is_worldwide(frame: Frame, polygons: gpd.GeoDataFrame) -> bool:

@@ -14,6 +14,7 @@ from ..core._work import checkpoint, spans
 from ._frame import METRES_PER_DEGREE, WGS84, Frame
 
 MOST_CELLS = 4_000_000
+NO_CELL = "No cell is centred in the area to cover. Choose smaller cells."
 
 JAPANESE_LEVELS = {"1st": 1, "2nd": 8, "5x": 16, "3rd": 80, "half": 160}
 """Cells along each side of a 1st-level cell, which spans 40′ of latitude and 1° of longitude."""
@@ -62,17 +63,13 @@ class Mesh:
             step /= METRES_PER_DEGREE if geographic else 1
         first = np.floor(low / step + 1e-9)
         counts = np.maximum(np.ceil(high / step - 1e-9) - first, 1)
-        if not counts.prod() <= MOST_CELLS:
-            raise DataError(
-                f"This mesh would have {number(counts[0])} × {number(counts[1])} cells, and the "
-                f"limit is {MOST_CELLS:,}. Choose larger cells."
-            )
+        check_cell_count(*counts)
         (x, y), (dx, dy) = (first * step).tolist(), step.tolist()
         inside = np.ones(counts[::-1].astype(int), dtype=bool)
         mesh = cls(frame, (x, y), (dx, dy), inside, geographic, level)
         if geographic:
             inside &= np.abs(y + dy * (np.arange(len(inside)) + 0.5))[:, None] < 90
-        return mesh._clipped(shape) if clip else mesh
+        return mesh.clipped(shape) if clip else mesh
 
     @classmethod
     def through(cls, frame: Frame, xy: FloatArray) -> tuple[Self, IntArray]:
@@ -92,14 +89,21 @@ class Mesh:
         (x, y), (dx, dy) = (xy.min(axis=0) - step / 2).tolist(), step.tolist()
         return cls(frame, (x, y), (dx, dy), source >= 0), source[source >= 0]
 
-    def _clipped(self, shape: shapely.Geometry) -> Self:
+    def clipped(self, shape: shapely.Geometry) -> Self:
+        """Use only the cells that are centred in a geometry in the plane."""
         shapely.prepare(shape)
         keep = np.zeros(len(self.cells), dtype=bool)
         for part in spans(len(keep), 100_000):
             checkpoint()
             keep[part] = shapely.intersects_xy(shape, *self.centres[part].T)
         if not keep.any():
-            raise DataError("No cell is centred in the area to cover. Choose smaller cells.")
+            raise DataError(NO_CELL)
+        return self.keeping(keep)
+
+    def keeping(self, keep: BoolArray) -> Self:
+        """Use only some of the cells in use."""
+        if keep.all():
+            return self
         inside = np.zeros_like(self.inside)
         inside.flat[self.cells[keep]] = True
         return replace(self, inside=inside)
@@ -162,7 +166,9 @@ class Mesh:
     def locate(self, x: FloatArray, y: FloatArray) -> IntArray:
         """Give the position in `cells` of the cell at each point in `crs`, or -1."""
         rows, columns = self.inside.shape
-        column = np.floor((x - self.origin[0]) / self.step[0])
+        with np.errstate(invalid="ignore"):
+            east = (x - self.origin[0]) % 360 if self.geographic else x - self.origin[0]
+        column = np.floor(east / self.step[0])
         row = np.floor((y - self.origin[1]) / self.step[1])
         within = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
         with np.errstate(invalid="ignore"):
@@ -189,6 +195,14 @@ class Mesh:
     def codes(self) -> np.ndarray | None:
         """Give the JIS X 0410 code of each cell in use, or None for another kind of mesh."""
         return None if self.level is None else japanese_codes(self.native_centres, self.level)
+
+
+def check_cell_count(columns: float, rows: float) -> None:
+    if not columns * rows <= MOST_CELLS:
+        raise DataError(
+            f"This mesh would have {number(columns)} × {number(rows)} cells, and the "
+            f"limit is {MOST_CELLS:,}. Choose larger cells."
+        )
 
 
 def japanese_codes(lonlat: FloatArray, level: str) -> np.ndarray:

@@ -105,6 +105,20 @@ class Numbers(Setting[tuple[float, ...] | T]):
         return tuple(float(item) for item in items)
 
 
+class Bounds(Setting[tuple[float | None, float | None] | None]):
+    """The least and the most of something. None or infinity leaves a side open."""
+
+    def validate(self, model: Any, value: Any) -> tuple[float | None, float | None] | None:
+        ends = tuple(value) if isinstance(value, Iterable) else ()
+        if len(ends) == 2 and all(end is None or isinstance(end, Real) for end in ends):
+            least = -np.inf if ends[0] is None else float(ends[0])
+            most = np.inf if ends[1] is None else float(ends[1])
+            kept = least if least > -np.inf else None, most if most < np.inf else None
+            if least < most:
+                return None if kept == (None, None) else kept
+        raise self.refuse(value, "a least and a larger most, with None for an open side")
+
+
 class Row(Setting[int | None]):
     """The position of a row in the model's data, as for ``iloc``."""
 

@@ -9,7 +9,7 @@ from ..core._transforms import suggested_transform
 from ..geodata._reading import find_column, read
 from ..geodata._roles import Roles, guess_measurement
 from ..geodata._tables import numbers_in
-from ..models._kriging import KrigingModel
+from ..models._kriging import KrigingModel, Sampling
 from ..views._kit import Folds, Page, Tabs, When, column
 from ..views._map import with_card
 from ._opening import on_any_variable
@@ -51,7 +51,9 @@ class KrigingPanel(Panel[KrigingModel]):
             column = guess_measurement(roles).column if value is None else find_column(data, value)
             if column is not None:
                 settings["transform"] = suggested_transform(numbers_in(data, column))
-            return KrigingModel(data, value, **settings)
+            model = KrigingModel(data, value, **settings)
+            model.bounds = Sampling.of(model).implied_bounds
+            return model
 
         return on_any_variable(make, roles, usual if value is None else value)
 
@@ -104,6 +106,7 @@ class KrigingPanel(Panel[KrigingModel]):
                 lambda: column(views.ValidationChart(model), views.ComparisonTable(model)),
             ),
             "Candidates": ("What Auto chooses from.", lambda: views.CandidateTable(model)),
+            "Averages": ("The mean over fields or districts.", lambda: views.AverageTable(model)),
         }
 
     def _folds(self) -> dict[str, Page]:
@@ -119,6 +122,10 @@ class KrigingPanel(Panel[KrigingModel]):
                 lambda: column(views.TrendControls(model), views.CokrigingControls(model)),
             ),
             "Mesh": ("Cells, neighbours and colours.", lambda: views.MeshControls(model)),
+            "Limits": (
+                "What values can be, and how far from the samples to map.",
+                lambda: views.LimitControls(model),
+            ),
             "Uncertainty": (
                 "Quantiles, thresholds and simulation.",
                 lambda: views.UncertaintyControls(model),

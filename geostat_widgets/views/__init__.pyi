@@ -24,6 +24,7 @@ from ._autocorrelation import OwnWeightControls as OwnWeightControls
 from ._autocorrelation import PermutationControls as PermutationControls
 from ._autocorrelation import TeachingGrid as TeachingGrid
 from ._autocorrelation import WeightControls as WeightControls
+from ._kriging import AverageTable as AverageTable
 from ._kriging import BinControls as BinControls
 from ._kriging import CandidateTable as CandidateTable
 from ._kriging import CloudChart as CloudChart
@@ -35,6 +36,7 @@ from ._kriging import FamilyControls as FamilyControls
 from ._kriging import KrigingMap as KrigingMap
 from ._kriging import KrigingSummary as KrigingSummary
 from ._kriging import LayerControls as LayerControls
+from ._kriging import LimitControls as LimitControls
 from ._kriging import MeshControls as MeshControls
 from ._kriging import ParameterControls as ParameterControls
 from ._kriging import PeriodPlayer as PeriodPlayer

@@ -12,7 +12,7 @@ from PIL import ImageColor
 
 from ..core._arrays import FloatArray
 from ..core._messages import distinct_labels as distinct_labels
-from ..core._transforms import TRANSFORMS
+from ..core._transforms import TRANSFORMS, Transform
 from ..core._variogram import round_step
 from ._kit import plain
 
@@ -76,7 +76,7 @@ class ColorScale:
 
     colors: tuple[str, ...]
     limits: tuple[float, float] | None = None
-    transform: str = "none"
+    transform: str | Transform = "none"
     labels: tuple[str, ...] = ()
     missing: str | None = None
     """The legend's name for missing values. Without one they are left clear."""
@@ -88,7 +88,7 @@ class ColorScale:
         high: float,
         palette: str = "viridis",
         *,
-        transform: str = "none",
+        transform: str | Transform = "none",
         missing: str | None = None,
     ) -> Self:
         """Run from ``low`` to ``high``, in the values' units, evenly on the transformed scale."""
@@ -112,7 +112,8 @@ class ColorScale:
 
     def _shares(self, values: ArrayLike) -> FloatArray:
         assert self.limits is not None
-        forward = TRANSFORMS[self.transform].forward
+        transform = self.transform
+        forward = (TRANSFORMS[transform] if isinstance(transform, str) else transform).forward
         low, high = forward(np.array(self.limits))
         within = forward(np.clip(np.asarray(values, dtype=np.float64), *self.limits))
         return (within - low) / (high - low) if high > low else within * 0 + 0.5
@@ -130,6 +131,8 @@ class ColorScale:
     def _ticks(self) -> FloatArray:
         assert self.limits is not None
         low, high = self.limits
+        if not isinstance(self.transform, str):
+            return self._uneven_ticks(self.transform, low, high)
         if self.transform != "log" or high < 8 * low:
             return round_ticks(low, high)
         powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
@@ -139,6 +142,19 @@ class ColorScale:
             if len(ticks) <= 6:
                 break
         return ticks[:: 1 + len(ticks) // 7]
+
+    def _uneven_ticks(self, transform: Transform, low: float, high: float) -> FloatArray:
+        """Give the roundest number in each of some stretches of the ramp."""
+        ends = transform.forward(np.array([low, high]))
+        starts = np.interp([0, 0.22, 0.44, 0.66, 0.88], [0, 1], ends)
+        stretches = transform.back(np.column_stack([starts, starts + 0.12 * np.ptp(ends)]))
+        ticks = [low] if high <= low else []
+        for least, most in np.clip(stretches, low, high):
+            found = (round_ticks(least, most, parts) for parts in (1, 2, 5))
+            tick = next(some[0] for some in found if len(some))
+            if not ticks or np.diff(self._shares([ticks[-1], tick]))[0] > 0.09:
+                ticks.append(tick)
+        return np.array(ticks)
 
     def legend(self, title: str) -> str:
         """Give the legend as HTML."""

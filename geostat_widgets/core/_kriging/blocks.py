@@ -64,6 +64,11 @@ class BlockKriger:
             trees = [KDTree(problem.points[rows]) for rows in problem.variables]
             self._job = _Job(problem, None, trees)
 
+    @property
+    def is_tiled(self) -> bool:
+        """Whether the work grows with a block's points, and not with their square."""
+        return self._job.whole is None
+
     def predict(
         self, blocks: Sequence[Block], executor: Executor | None = None
     ) -> tuple[FloatArray, FloatArray]:

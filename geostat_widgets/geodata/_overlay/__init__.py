@@ -3,7 +3,7 @@
 from .atoms import NOTABLE_SHARE, Atoms, overlay
 from .mergers import merge_neighbours
 from .pieces import cell_shapes, only, overlaps
-from .rasters import Raster, is_raster
+from .rasters import Raster, band_names, is_raster
 from .shares import Shares
 from .to_mesh import (
     MOST_CLASSES,

@@ -3,7 +3,8 @@
 import os
 import re
 import warnings
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -25,6 +26,7 @@ _SIGNATURES = {
     **dict.fromkeys([b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"], "GTiff"),
     **dict.fromkeys([b"ncol", b"NCOL", b"Ncol", b"NCol"], "AAIGrid"),
 }
+_TOO_LARGE = f"The raster is over the limit of {MOST_CELLS:,} pixels. Crop or coarsen it."
 _CRS_KEYS = {"crs_wkt", "spatial_ref", "grid_mapping_name"}
 _KILOMETRES = ("km", "kilometer", "kilometers", "kilometre", "kilometres")
 
@@ -53,7 +55,8 @@ class Raster(NamedTuple):
             return cls(*_from_array(source))
         if hasattr(source, "dataset_mask"):
             return cls(*_from_dataset(source, band))
-        return cls(*_from_file(source, band))
+        with _opened(source) as dataset:
+            return cls(*_from_dataset(dataset, band))
 
     def footprint(self) -> gpd.GeoDataFrame:
         """Give the raster's outline as a layer."""
@@ -111,6 +114,18 @@ def is_raster(source: Any) -> bool:
     return hasattr(source, "dataset_mask") or _head(source) in _SIGNATURES
 
 
+def band_names(source: Any) -> list[str]:
+    """List the bands of what `Raster.of` takes. A band with no name has an empty one."""
+    if isinstance(source, Surface):
+        return list(source.titles)
+    if isinstance(source, tuple) or hasattr(source, "dims"):
+        return [""]
+    with nullcontext(source) if hasattr(source, "dataset_mask") else _opened(source) as dataset:
+        if dataset.width * dataset.height * dataset.count > MOST_CELLS:
+            raise DataError(_TOO_LARGE)
+        return [name or "" for name in dataset.descriptions]
+
+
 def _head(source: Any) -> bytes:
     if isinstance(source, Upload):
         source = source.content
@@ -153,7 +168,8 @@ def _from_tuple(parts: tuple[Any, ...]) -> tuple[Any, ...]:
         raise DataError("The raster is damaged. Open it again from its file.") from None
 
 
-def _from_file(source: Any, band: int) -> tuple[Any, ...]:
+@contextmanager
+def _opened(source: Any) -> Iterator[Any]:
     import rasterio
 
     file = as_file(source)
@@ -164,16 +180,14 @@ def _from_file(source: Any, band: int) -> tuple[Any, ...]:
         with ExitStack() as stack, warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             place = file.path or stack.enter_context(rasterio.MemoryFile(file.content)).name
-            return _from_dataset(stack.enter_context(rasterio.open(place, driver=driver)), band)
+            yield stack.enter_context(rasterio.open(place, driver=driver))
     except rasterio.errors.RasterioError:
         raise DataError(f"{file.name} is a damaged raster. Save it again as GeoTIFF.") from None
 
 
 def _from_dataset(dataset: Any, band: int) -> tuple[Any, ...]:
     if dataset.width * dataset.height > MOST_CELLS:
-        raise DataError(
-            f"The raster is over the limit of {MOST_CELLS:,} pixels. Crop or coarsen it."
-        )
+        raise DataError(_TOO_LARGE)
     if dataset.transform.is_identity or dataset.transform.is_degenerate:
         raise DataError("The raster does not say where it lies. Georeference it first.")
     stored = dataset.read(_checked_band(band, dataset.count), masked=True, out_dtype=np.float64)

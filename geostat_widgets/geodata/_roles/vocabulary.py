@@ -22,6 +22,7 @@ _AREA_UNIT = "(?:(?:sq ?)?(?:k?m|mi|ft|miles?)(?: 2)?|ha|acres?|hectares?|qkm)"
 #   signed                        may be negative, whatever the data show
 #   value, plain                  the variable itself; a name that says nothing of what it holds
 #   setting                       tells where or how well something else was measured
+#   depth, height                 tell samples at one place apart
 #   trials, everyone              a count that cases are part of; the whole of a population
 #   e                             the bare letter for expected cases
 _WORDS = {
@@ -74,6 +75,9 @@ _WORDS = {
         uncertainty|accuracy|precision""",
     "age": r"^(?:age|alter|edad)$",
     "z": r"^z$",
+    "depth": r"""\w*depth\w*|\w*tiefe|profond\w*|profund\w*|horizont?|^(?:from|top|layer|dep)$|
+        ^(?:from|top) (?:c?m|ft)$""",
+    "height": r"elev\w*|alt|altitud\w*|height|hohe|hoehe|^(?:rl|z ?(?:coord\w*|loc\w*))$",
     "cases": r"""cases?|deaths?|sids?|obs|observed|ob|events?|incid\w*|\w*falle|\w*faelle|casos|cas|
         deces|muertes|defunciones|fallecidos|tote|gestorbene|beobachtet\w*|patients|admissions|
         killed|fatalities|crimes?|accidents|homicides?|observes|observados|^[oy]$|
@@ -114,6 +118,8 @@ _JAPANESE = {
     "value": "^(?:値|測定値)$",
     "plain": "^値$",
     "setting": "標高|深度|誤差",
+    "depth": "深度|水深|深さ|層位",
+    "height": "標高|高度",
     "age": "^年齢$",
     "cases": "患者|死亡|死者|件数|観測|症例|感染者|罹患|発生数",
     "sure cases": "患者|死亡|死者|症例",

@@ -12,6 +12,7 @@ from scipy import sparse
 from traitlets import HasTraits
 
 from ...core._messages import DataError, collecting_notices
+from ...geodata._covariates import Covariates
 from ...geodata._origin import Origin, dataset_names, digest, origin_of
 from ...geodata._reading import crs_text
 from .._live import Engine
@@ -153,6 +154,9 @@ class _Writer:
             cells = sparse.coo_array(value)
             parts = (cells.data.tolist(), (cells.row.tolist(), cells.col.tolist()))
             return _call("sparse.csr_array", [self.code(parts), f"shape={self.code(cells.shape)}"])
+        if isinstance(value, Covariates) and value.file is not None:
+            self.needs |= {"upload"} if value.uploaded else set()
+            return self.code(value.file)
         if isinstance(value, gpd.GeoDataFrame):
             # An origin can come from a saved file, so nothing about its shape is sure.
             with suppress(_UnwritableError, KeyError, TypeError, AttributeError):

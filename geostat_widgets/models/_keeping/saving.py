@@ -16,6 +16,7 @@ import pandas as pd
 from traitlets import HasTraits
 
 from ...core._messages import DataError, collecting_notices, first_few
+from ...geodata._covariates import Covariates
 from ...geodata._export import write_atomically
 from ...geodata._packing import Packer, Unpacker
 from ...geodata._reading import (
@@ -136,7 +137,9 @@ def _read(name: str, content: bytes, *, trusted: bool) -> Saved:
             )
         for key, trait in kind.class_traits().items():
             if isinstance(trait, Layer) and settings.get(key) is not None:
-                _layer(settings[key])
+                # Each kind of layer checks a raster for itself.
+                is_raster = isinstance(settings[key], dict) and Covariates.takes(settings[key])
+                settings[key] = Covariates.of(settings[key]) if is_raster else _layer(settings[key])
         if not trusted and settings.get("basemap") not in (None, *Basemap.choices):
             del settings["basemap"]
             notices.append("The file's own tile server is not used, as the file was uploaded.")
@@ -172,6 +175,8 @@ def _layer(value: Any) -> gpd.GeoDataFrame:
 
 def _shareable(value: Any) -> Any:
     """Keep the folders of this computer out of a file that may be passed on."""
+    if isinstance(value, Covariates):
+        return value.as_plain()
     if not isinstance(value, pd.DataFrame) or "origin" not in value.attrs:
         return value
     table = value.copy(deep=False)

@@ -1,12 +1,16 @@
 """The kriging model and its parts, from the samples to the map."""
 
+from .averaging import Averaging
 from .cokriging import Cokriging
 from .fitting import Fitting
+from .gridding import Gridding
 from .layers import AreaAbove, MapLayer, Mapping
 from .meshing import Meshing
 from .model import KrigingModel
+from .plausibility import Plausibility
 from .prediction import Z_95, Solving
 from .samples import Samples, Sampling
+from .screening import Screening
 from .selection import Selection
 from .tuning import Tuning
 from .validation import Validating

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from ...core._arrays import FloatArray
 from ...core._kriging import krige
 from ...core._messages import DataError, counted, notify
-from ...core._transforms import TRANSFORMS, transformed
+from ...core._normal_scores import SCALE_NAMES, scale_of
 from ...core._variogram import (
     Binner,
     Coregionalization,
@@ -55,7 +55,7 @@ class Cokriging(Part):
 
     second = Setting[Any](help="A related variable, best one that was sampled at more places.")
     second_data = Layer(help="The second variable's samples, if they are not in the same table.")
-    second_transform = Choice(TRANSFORMS, "none", help="The transform of the second variable.")
+    second_transform = Choice(SCALE_NAMES, "none", help="The transform of the second variable.")
 
     def follow(self, changed: Among) -> None:
         is_first = self.second == self.sampling.value and self.second_data is None
@@ -91,7 +91,8 @@ class Cokriging(Part):
         known = np.isfinite(values) & np.isfinite(xy).all(axis=1)
         drop_gaps(usable, known, table.index, f"a missing {column}, as the second variable")
         rows = np.flatnonzero(usable)
-        z = transformed(values[rows], self.second_transform, column, table.index[rows])
+        scale = scale_of(values[rows], self.second_transform, column, table.index[rows])
+        z = scale.forward(values[rows])
         nothing = np.zeros(len(rows)), np.empty((len(rows), 0))
         samples = Samples(rows, xy[rows], self.frame.positions(xy[rows]), z, *nothing)
         return check_variation(samples.merged(table.index, f"samples of {column}"), column)
@@ -175,7 +176,7 @@ class Cokriging(Part):
 
     @property
     def second_name(self) -> str:
-        return TRANSFORMS[self.second_transform].template.format(self.second)
+        return SCALE_NAMES[self.second_transform].format(self.second)
 
 
 def less_error(model: Variogram, samples: Samples) -> Variogram:

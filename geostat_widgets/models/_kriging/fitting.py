@@ -16,6 +16,7 @@ from ...core._variogram import (
 )
 from .._live import Among, Part, derived
 from .._settings import Choice, Number
+from .recoding import Recoding
 from .samples import Sampling
 from .variography import COMPASS, Variography
 
@@ -41,7 +42,7 @@ class Fitting(Part):
     )
 
     def follow(self, changed: Among) -> None:
-        if changed(Sampling.value, Sampling.transform):
+        if changed(Sampling.value, Sampling.transform, Recoding.bearing, Recoding.category):
             self.nugget = self.partial_sill = self.range = None
         if changed(Variography.anisotropic) and not self.variography.anisotropic:
             self.angle = self.ratio = None

@@ -19,6 +19,7 @@ from .._settings import Choice, Number, Numbers, Switch, Whole
 from .calendar import Calendar
 from .meshing import Meshing
 from .prediction import Solving
+from .recoding import Recoding
 from .samples import Sampling
 from .timeline import Timeline
 
@@ -67,7 +68,7 @@ class Mapping(Part):
     cursor = Numbers(None, length=2, help="The pointer, in the frame's plane.").tag(private=True)
 
     def follow(self, changed: Among) -> None:
-        if changed(Sampling.value):
+        if changed(Sampling.value, Recoding.bearing, Recoding.category):
             self.threshold = None
         if changed(Calendar.time) and self.calendar.time is None and self.layer == "frequency":
             self.layer = "prediction"
@@ -83,12 +84,11 @@ class Mapping(Part):
     @derived
     def _limit(self) -> float:
         """The threshold on the transformed scale."""
-        threshold, scale = np.array(self.used_threshold), self.sampling.scale
-        return -np.inf if scale.refuses(threshold) else float(scale.forward(threshold))
+        return self.sampling.scale.limit(self.used_threshold)
 
     @property
     def _excess(self) -> str:
-        return f"{self.sampling.value} > {self.sampling.with_unit(self.used_threshold)}"
+        return f"{self.sampling.variable} > {self.sampling.with_unit(self.used_threshold)}"
 
     def _realize(self, mesh: Mesh, numbers: range, waves: int = 1000) -> FloatArray:
         kriger, executor = self.solving.kriger, self.workers.executor
@@ -154,9 +154,9 @@ class Mapping(Part):
             title = f"{self.sampling.title}, realisation {self.realization + 1}"
             return MapLayer(self.meshing.mesh, self.sampling.scale.back(self._realized), title)
         if self.layer == "frequency":
-            mesh, means = self.timeline.history
+            mesh, maps = self.timeline.history
             title = f"Periods with {self._excess} (%)"
-            return MapLayer(mesh, 100 * (means > self._limit).mean(axis=0), title, "percent")
+            return MapLayer(mesh, 100 * (maps > self.used_threshold).mean(axis=0), title, "percent")
         if is_watched() and self._rough_layer is not None:
             preview(self._rough_layer)
         return self._layer_on(self.meshing.mesh, self.meshing.on_screen)

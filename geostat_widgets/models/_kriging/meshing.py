@@ -1,21 +1,24 @@
 """The mesh, and the kriged surface on it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
+import geopandas as gpd
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from ...core._arrays import FloatArray
 from ...core._kriging import Estimate, Targets
 from ...core._messages import DataError, counted, notify
 from ...core._variogram import round_step
+from ...geodata import _globe
 from ...geodata._mesh import JAPANESE_LEVELS, Mesh
 from ...geodata._polygons import repair_polygons
 from ...geodata._surface import Surface
 from .._common import Workers
 from .._live import Among, Part, derived
 from .._settings import Choice, Layer, Number
+from .gridding import Gridding
 from .prediction import Solving
 from .samples import Sampling
 
@@ -25,6 +28,7 @@ _CELLS_ACROSS = 330
 
 class Meshing(Part):
     sampling: Sampling
+    gridding: Gridding
     solving: Solving
     workers: Workers
 
@@ -34,6 +38,7 @@ class Meshing(Part):
     )
     cover = Choice(COVERS, "hull", help="The area to fill with cells.")
     outline = Layer(help="The polygons of the study area.")
+    reach = Number(None, positive=True, help="Cells farther than this from any sample stay blank.")
 
     def set_defaults(self, given: Among) -> None:
         self.cover = "hull" if self.outline is None else "outline"
@@ -48,7 +53,19 @@ class Meshing(Part):
     def boundary(self) -> shapely.Geometry | None:
         if self.outline is None:
             return None
-        return shapely.union_all(self.frame.project(repair_polygons(self.outline)))
+        shapes = self.frame.project(self._polygons)
+        # These would cross themselves in the plane, and are only drawn.
+        return (
+            shapely.geometrycollections(shapes) if self._is_worldwide else shapely.union_all(shapes)
+        )
+
+    @derived
+    def _polygons(self) -> gpd.GeoDataFrame:
+        return repair_polygons(self.outline)
+
+    @derived
+    def _is_worldwide(self) -> bool:
+        return self.outline is not None and _globe.is_worldwide(self.frame, self._polygons)
 
     @derived
     def _hull(self) -> shapely.Geometry:
@@ -58,7 +75,7 @@ class Meshing(Part):
     @derived
     def _area(self) -> shapely.Geometry:
         if self.cover == "grid":
-            return shapely.envelope(shapely.linestrings(self.solving.grid_points))
+            return shapely.envelope(shapely.linestrings(self.gridding.points))
         if self.cover == "outline":
             if self.boundary is None:
                 raise DataError("There is no outline to cover. Give one, or cover the hull.")
@@ -74,31 +91,67 @@ class Meshing(Part):
         return area.envelope if self.cover == "box" else area
 
     @derived
+    def _latitudes(self) -> tuple[float, float] | None:
+        """Those of a mesh that reaches all around the Earth, or None for any other."""
+        if self.cover == "outline" and self._is_worldwide:
+            return tuple(self._polygons.total_bounds[1::2])
+        if self.cover == "grid" or not _globe.circles_the_globe(self.frame, self._area):
+            return None
+        if self.cover == "outline":
+            return _globe.latitudes_of(self.frame, self._area)
+        return _globe.latitudes_around(self.frame, self.sampling.located, self._hull.length / 300)
+
+    @derived
     def used_cell_size(self) -> float:
+        if self._latitudes is not None:
+            return self.cell_size or round_step(_globe.usual_cell_size(self._latitudes))
         west, south, east, north = self._area.bounds
         return self.cell_size or round_step(max(east - west, north - south) / _CELLS_ACROSS)
 
     @derived
-    def mesh(self) -> Mesh:
-        if self.cover == "grid":
-            mesh = Mesh.through(self.frame, self.solving.grid_points)[0]
-        else:
+    def _lattice(self) -> Mesh:
+        raster, frame = self.gridding.raster, self.frame
+        if self.cover == "grid" and raster is None:
+            return Mesh.through(frame, self.gridding.points)[0]
+        if self.cover == "grid" and raster and (pixels := raster.mesh(frame)) is not None:
+            return pixels
+        if self._latitudes is None or self.mesh_level is not None:
             size = self.mesh_level or self.used_cell_size
-            mesh = Mesh.covering(self.frame, self._area, size, clip=self.cover != "box")
-        known = self._with_drift(mesh)
+            return Mesh.covering(frame, self._area, size, clip=self.cover != "box")
+        band = _globe.band(frame, self._latitudes, self.used_cell_size)
+        if self.cover == "outline" and self._is_worldwide:
+            return _globe.within_layer(band, self._polygons)
+        is_whole = self.cover == "box" or _globe.reaches_far_side(frame, self._area)
+        return band if is_whole else band.clipped(self._area)
+
+    @derived
+    def _known(self) -> Mesh:
+        known = self._with_drift(self._lattice)
         if not len(known.cells):
             raise DataError("The grid carries no drift in the area of the mesh. Check its CRS.")
-        if blank := len(mesh.cells) - len(known.cells):
+        if blank := len(self._lattice.cells) - len(known.cells):
             notify(f"{counted(blank, 'cell stays', 'cells stay')} blank for lack of a drift.")
         return known
+
+    @derived
+    def _gaps(self) -> FloatArray:
+        """The distance from each cell to its nearest sample."""
+        tree = KDTree(self.sampling.samples.positions, balanced_tree=False)
+        return tree.query(self.frame.positions(self._known.centres))[0]
+
+    @derived
+    def mesh(self) -> Mesh:
+        if self.reach is None:
+            return self._known
+        if self._gaps.min() > self.reach:
+            raise DataError("No cell is within reach of a sample. Raise the reach.")
+        return self._known.keeping(self._gaps <= self.reach)
 
     def _with_drift(self, mesh: Mesh) -> Mesh:
         """Keep the cells where the drift is known."""
         if not self.sampling.drift:
             return mesh
-        inside = mesh.inside.copy()
-        inside[mesh.inside] = np.isfinite(self.solving.covariates_at(mesh.centres)).all(axis=1)
-        return replace(mesh, inside=inside)
+        return mesh.keeping(np.isfinite(self.solving.covariates_at(mesh.centres)).all(axis=1))
 
     def coarser(self, most_cells: int) -> Mesh:
         factor = int(np.ceil(np.sqrt(len(self.mesh.cells) / most_cells)))
@@ -119,11 +172,11 @@ class Meshing(Part):
     @derived
     def _quick_estimate(self) -> Estimate:
         """For the screen: the means, and the variances only where they come free."""
-        return self._checked(self.sketch(self.mesh, variance=False))
+        return self.sketch(self.mesh, variance=False)
 
     @derived
     def _full_estimate(self) -> Estimate:
-        return self._checked(self.sketch(self.mesh, variance=True))
+        return self.sketch(self.mesh, variance=True)
 
     def on_screen(self, variance: bool) -> Estimate:
         costs_more = variance and not self.solving.kriger.variance_is_free
@@ -135,20 +188,7 @@ class Meshing(Part):
         if self.solving.kriger.variance_is_free:
             return self._quick_estimate
         targets = self._mesh_targets(self.mesh)
-        return self._checked(self.solving.kriger.predict(targets, executor=self.workers.executor))
-
-    def _checked(self, estimate: Estimate) -> Estimate:
-        """Say so if the map strays from the samples by more than their whole range."""
-        z, mean = self.sampling.usable.z, estimate[0]
-        if max(z.min() - mean.min(), mean.max() - z.max()) > np.ptp(z) > 0:
-            if self.solving.mean is not None:
-                remedy = f"Check the known mean, which is that of {self.sampling.kriged_name}."
-            elif self.sampling.has_trend:
-                remedy = "Choose a simpler trend, or more neighbours."
-            else:
-                remedy = "Give the variogram a nugget, or choose another family."
-            notify(f"Parts of the map lie far outside the range of the samples. {remedy}")
-        return estimate
+        return self.solving.kriger.predict(targets, executor=self.workers.executor)
 
     @property
     def prediction_title(self) -> str:

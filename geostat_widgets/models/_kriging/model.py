@@ -5,13 +5,18 @@ from typing import Any
 from .._common import Chance, Exclusion
 from .._live import offered
 from .._model import Model
+from .averaging import Averaging
 from .calendar import Calendar
 from .cokriging import Cokriging
 from .fitting import Fitting
+from .gridding import Gridding
 from .layers import Mapping
 from .meshing import Meshing
+from .plausibility import Plausibility
 from .prediction import Solving
+from .recoding import Recoding
 from .samples import Sampling
+from .screening import Screening
 from .selection import Selection
 from .timeline import Timeline
 from .tuning import Tuning
@@ -30,20 +35,26 @@ class KrigingModel(Model):
     943
     """
 
-    _parts = [Mapping, Tuning]
+    _parts = [Mapping, Tuning, Averaging, Plausibility]
     _noticed = [Sampling.samples, Cokriging.variogram, Solving.kriger, Meshing.mesh]
+    _noticed += [Screening.findings, Plausibility.findings]
     _exports = {
         "Surface": Mapping.surface,
         "Variogram": Cokriging.bin_table,
         "Validation": Validating.validation_table,
         "Model comparison": Validating.comparison,
         "Time series": Timeline.series,
+        "Polygon means": Averaging.averages,
     }
 
     value = Sampling.value
     transform = Sampling.transform
+    bounds = Sampling.bounds
+    bearing = Recoding.bearing
+    category = Recoding.category
     error_std = Sampling.error_std
     drift = Sampling.drift
+    grid = Gridding.grid
     trend = Sampling.trend
     max_distance = Sampling.max_distance
     excluded = Exclusion.excluded
@@ -81,13 +92,16 @@ class KrigingModel(Model):
     variogram = Cokriging.variogram
     neighbors = Solving.neighbors
     mean = Solving.mean
-    grid = Solving.grid
     back_transform = Solving.back_transform
     predict = offered(Solving.predict)
     cell_size = Meshing.cell_size
     mesh_level = Meshing.mesh_level
     cover = Meshing.cover
     outline = Meshing.outline
+    reach = Meshing.reach
+    average = offered(Averaging.average)
+    average_over = Averaging.average_over
+    averages = Averaging.averages
     selected_sample = Selection.selected_sample
     selected_pair = Selection.selected_pair
     selected_bin = Selection.selected_bin

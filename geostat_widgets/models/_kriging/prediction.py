@@ -5,7 +5,6 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...core._arrays import FloatArray, as_points
 from ...core._kriging import Estimate, Kriger, Problem, Targets, prepare
@@ -15,8 +14,9 @@ from ...geodata._reading import read
 from ...geodata._tables import numbers_in
 from .._common import Workers
 from .._live import Among, Part, derived
-from .._settings import Choice, Layer, Number, Whole
+from .._settings import Choice, Number, Whole
 from .cokriging import Cokriging, less_error
+from .gridding import Gridding
 from .samples import Samples, Sampling
 
 MOST_AT_ONCE = 2000
@@ -28,10 +28,10 @@ class Solving(Part):
     sampling: Sampling
     cokriging: Cokriging
     workers: Workers
+    gridding: Gridding
 
     neighbors = Whole(None, least=1, help="Krige each place from this many of the nearest samples.")
     mean = Number(None, help="The known mean of the transformed variable, for simple kriging.")
-    grid = Layer(help="Points that carry the drift's columns all over the map.")
     back_transform = Choice(
         ("median", "mean"), "median", help="After a transform, predict the median or the mean."
     )
@@ -82,35 +82,8 @@ class Solving(Part):
         neighbors = self.neighborhood(count)
         return neighbors if neighbors is not None and neighbors < count else None
 
-    @derived
-    def grid_points(self) -> FloatArray:
-        if self.grid is None:
-            raise DataError(
-                "A drift must be known all over the map. Give a grid that carries its columns."
-            )
-        xy = self.frame.points(self.grid)
-        if len(xy) < 2 or not np.isfinite(xy).all():
-            raise DataError("The grid needs two or more rows, each with a location.")
-        return xy
-
-    @derived
-    def _grid_lookup(self) -> tuple[KDTree, float, FloatArray]:
-        tree = KDTree(self.grid_points, balanced_tree=False)
-        if absent := [name for name in self.sampling.drift if name not in self.grid.columns]:
-            raise DataError(
-                f"The grid has no column {first_few(absent)}, so the drift is unknown on the "
-                "map. Choose a column that it carries, or another grid."
-            )
-        spacing = np.median(tree.query(tree.data[:: 1 + tree.n // 1000], [2])[0])
-        columns = np.column_stack([numbers_in(self.grid, name) for name in self.sampling.drift])
-        return tree, float(spacing), np.vstack([columns, np.full(len(self.sampling.drift), np.nan)])
-
     def covariates_at(self, xy: FloatArray) -> FloatArray:
-        """Take the drift from the nearest grid point; NaN where there is none close by."""
-        if not self.sampling.drift:
-            return np.empty((len(xy), 0))
-        tree, spacing, columns = self._grid_lookup
-        return columns[tree.query(xy, distance_upper_bound=spacing)[1]]
+        return self.gridding.at(xy, self.sampling.drift)
 
     def targets(
         self, kriger: Kriger, xy: FloatArray, covariates: FloatArray | None = None
@@ -142,11 +115,12 @@ class Solving(Part):
         ``prediction``, and ``lower`` and ``upper`` of the 95 % interval, are in the variable's
         units. ``std`` is on the transformed scale. A row with no location gets NaN.
         """
-        table = self._as_layer(points)
+        table = self.as_layer(points)
         xy = self.frame.points(table)
         located = np.isfinite(xy).all(axis=1)
         covariates = None
-        if self.sampling.drift and all(name in table.columns for name in self.sampling.drift):
+        carried = all(name in table.columns for name in self.sampling.drift)
+        if self.sampling.drift and carried and self.gridding.raster is None:
             covariates = np.column_stack([numbers_in(table, name) for name in self.sampling.drift])[
                 located
             ]
@@ -160,7 +134,7 @@ class Solving(Part):
             table[name] = column
         return table
 
-    def _as_layer(self, points: Any) -> gpd.GeoDataFrame:
+    def as_layer(self, points: Any) -> gpd.GeoDataFrame:
         if isinstance(points, list | tuple | np.ndarray):
             if len(points) and hasattr(points[0], "geom_type"):
                 return gpd.GeoDataFrame(geometry=list(points), crs=self.data.crs)

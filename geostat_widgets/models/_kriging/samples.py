@@ -9,15 +9,20 @@ import pandas as pd
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._locations import Locations
 from ...core._messages import DataError, counted, notify, number
-from ...core._transforms import TRANSFORMS, Transform, transformed
+from ...core._normal_scores import SCALE_NAMES, scale_of
+from ...core._oddities import stray_places
+from ...core._transforms import TRANSFORMS, Transform
 from ...core._variogram import largest_distance, without_drift
 from ...geodata._roles import guess_measurement, no_variable
+from ...geodata._roles import implied_bounds
 from ...geodata._tables import drop_gaps, numbers_in
 from .._common import Exclusion
 from .._guessing import guessed
 from .._live import Among, Part, Setting, derived
-from .._settings import Choice, Column, Columns, Number
+from .._settings import Bounds, Choice, Column, Number
 from .calendar import Calendar
+from .gridding import Drift, Gridding
+from .recoding import Limits, Recoding
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,15 +84,18 @@ class ErrorStd(Setting[Any]):
 class Sampling(Part):
     calendar: Calendar
     exclusion: Exclusion
+    gridding: Gridding
+    recoding: Recoding
 
     value = Column(help="The variable to map.")
     transform = Choice(
-        TRANSFORMS, "none", help="Krige the log or square root of a variable with a long tail."
+        SCALE_NAMES, "none", help="For a long tail, krige the log, square root or normal scores."
     )
+    bounds = Bounds(help="The least and the most that the variable can be.")
     error_std = ErrorStd(
         help="The known standard deviation of each measurement, in the variable's units."
     )
-    drift = Columns((), help="Columns that explain the variable, and that the grid carries too.")
+    drift = Drift((), help="Columns that explain the variable, and that the grid carries too.")
     trend = Choice(
         ("none", "linear", "quadratic"), "none", help="A smooth trend in the coordinates."
     )
@@ -101,22 +109,55 @@ class Sampling(Part):
     def follow(self, changed: Among) -> None:
         if changed(Sampling.value):
             self.drift = tuple(name for name in self.drift if name != self.value)
-            self.error_std = None
+            self.error_std = self.recoding.bearing = self.recoding.category = None
+        recoded = changed(Recoding.bearing, Recoding.category)
+        if recoded or (changed(Sampling.value) and self.bounds is not None):
+            self.bounds = self.implied_bounds if recoded else self.bounds_for(self.value)
+        if changed(Gridding.grid):
+            raster, own = self.gridding.raster, self.data.columns
+            self.drift = raster.columns[:1] if raster else [n for n in self.drift if n in own]
 
     @property
     def has_trend(self) -> bool:
         return self.trend != "none" or bool(self.drift)
 
+    def bounds_for(self, column: Any) -> Limits | None:
+        """Give the bounds that a column's name and values imply."""
+        roles = self.dataset.roles
+        bounds = implied_bounds(roles, column) if column in roles else (None, None)
+        return None if bounds == (None, None) else bounds
+
+    @derived
+    def implied_bounds(self) -> Limits | None:
+        recoded = self.recoding.limits
+        return self.bounds_for(self.value) if recoded is None else recoded if any(recoded) else None
+
     @property
+    def limits(self) -> tuple[float, float]:
+        least, most = self.bounds or (None, None)
+        return -np.inf if least is None else least, np.inf if most is None else most
+
+    @derived
+    def _unbounded(self) -> Transform:
+        rows = self._complete[0]
+        return scale_of(self.values[rows], self.transform, self.value, self.data.index[rows])
+
+    @derived
     def scale(self) -> Transform:
-        return TRANSFORMS[self.transform]
+        """The way to the scale that is kriged on, and back to within the bounds."""
+        scale = TRANSFORMS.get(self.transform) or self._unbounded
+        return scale if self.bounds is None else scale.within(*self.limits)
+
+    @property
+    def variable(self) -> str:
+        return self.recoding.name(self.value) or str(self.value)
 
     @property
     def kriged_name(self) -> str:
         """Name the variable on the scale that it is kriged on."""
         if self.transform == "none":
-            return self.dataset.titled(self.value)
-        return self.scale.template.format(self.value)
+            return self.title
+        return SCALE_NAMES[self.transform].format(self.variable)
 
     @property
     def sampled_name(self) -> str:
@@ -131,8 +172,18 @@ class Sampling(Part):
         return self.frame.points(self.data)
 
     @derived
+    def strays(self) -> IntArray:
+        """The rows that lie far from all others."""
+        rows = np.flatnonzero(np.isfinite(self.xy).all(axis=1))
+        return rows[stray_places(self.frame.positions(self.xy[rows]))]
+
+    @derived
     def located(self) -> FloatArray:
-        return self.xy[np.isfinite(self.xy).all(axis=1)]
+        """The places that the mesh covers: of excluded rows too, unless they are strays."""
+        located = np.isfinite(self.xy).all(axis=1)
+        if len(self.strays):
+            located[self.strays] = self.exclusion.kept()[self.strays]
+        return self.xy[located]
 
     @derived
     def max_distance(self) -> float:
@@ -140,31 +191,37 @@ class Sampling(Part):
         return largest_distance(self.frame.positions(self.located))
 
     @derived
-    def usable(self) -> Samples:
-        """All rows that have what is needed, of all periods, not yet merged."""
-        data, index, usable = self.data, self.data.index, self.exclusion.kept()
+    def values(self) -> FloatArray:
+        """The variable in each row, not yet transformed."""
         if self.value is None:
             raise DataError("No variable is chosen. Set value to the name of a column.")
+        return self.recoding.apply(numbers_in(self.data, self.value), self.value)
+
+    @derived
+    def _complete(self) -> tuple[IntArray, FloatArray, FloatArray]:
+        """The rows that have all that is needed, with their known errors and their drift."""
+        index, usable = self.data.index, self.exclusion.kept()
+        drift = self.gridding.at_rows(self.xy, self.drift)
+        std = np.full(len(index), 0.0 if isinstance(self.error_std, str) else self.error_std or 0.0)
+        needed = [(self.value, self.values), *drift.items()]
+        if isinstance(self.error_std, str):
+            needed.append((self.error_std, std := numbers_in(self.data, self.error_std)))
         drop_gaps(usable, np.isfinite(self.xy.sum(axis=1)), index, "having no location")
-        wanted = [self.value, *self.drift]
-        wanted += [self.error_std] if isinstance(self.error_std, str) else []
-        columns = {name: numbers_in(data, name) for name in wanted}
-        for name, column in columns.items():
+        for name, column in needed:
             drop_gaps(usable, np.isfinite(column), index, f"a missing or infinite {name}")
-        if self.value in self.drift:
+        if self.value in self.drift and self.gridding.raster is None:
             raise DataError(f"{self.value} cannot be its own drift. Choose another column.")
         rows = np.flatnonzero(usable)
-        values, xy = columns[self.value][rows], self.xy[rows]
-        z = transformed(values, self.transform, self.value, index[rows])
-        if isinstance(self.error_std, str):
-            std = columns[self.error_std][rows]
-        else:
-            std = np.full(len(rows), self.error_std or 0.0)
-        if (std < 0).any():
+        if (std[rows] < 0).any():
             raise DataError(f"{self.error_std} has negative values, so it is no measurement error.")
-        covariates = np.array([columns[name][rows] for name in self.drift])
-        covariates = covariates.reshape(len(self.drift), len(rows)).T
-        error = self.scale.error(values, std) ** 2
+        return rows, std[rows], np.reshape([*drift.values()], (len(drift), len(index))).T[rows]
+
+    @derived
+    def usable(self) -> Samples:
+        """All rows that have what is needed, of all periods, not yet merged."""
+        (rows, std, covariates), scale = self._complete, self._unbounded
+        values, xy = self.values[rows], self.xy[rows]
+        z, error = scale.forward(values), scale.error(values, std) ** 2
         return Samples(rows, xy, self.frame.positions(xy), z, error, covariates)
 
     @derived
@@ -216,10 +273,14 @@ class Sampling(Part):
 
     @property
     def title(self) -> str:
-        return self.dataset.titled(self.value)
+        return self.recoding.name(self.value) or self.dataset.titled(self.value)
+
+    @property
+    def unit(self) -> str:
+        return "" if self.recoding.name(self.value) else self.dataset.unit(self.value)
 
     def with_unit(self, amount: float) -> str:
-        return f"{number(amount)} {self.dataset.unit(self.value)}".strip()
+        return f"{number(amount)} {self.unit}".strip()
 
     def residuals(self, samples: Samples) -> FloatArray:
         drift = self.drift_columns(samples.xy, samples.covariates)

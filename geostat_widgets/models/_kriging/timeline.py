@@ -81,7 +81,7 @@ class Timeline(Part):
 
     @derived
     def history(self) -> tuple[Mesh, np.ndarray]:
-        """A mesh that is coarse enough, and its (periods, cells) transformed predictions."""
+        """A mesh that is coarse enough, and its (periods, cells) predictions."""
         mesh = self.meshing.coarser(max(_MOST_HISTORY // len(self.sampling.by_period), 500))
         if mesh is not self.meshing.mesh:
             notify("The map of all periods uses larger cells, to stay quick.")
@@ -91,5 +91,5 @@ class Timeline(Part):
         for _, kriger in self._krigers():
             targets = self.solving.targets(kriger, mesh.centres, covariates)
             mean, variance = kriger.predict(targets, variance=is_mean)
-            maps.append(transform.forward(transform.mean(mean, variance)) if is_mean else mean)
+            maps.append(transform.mean(mean, variance) if is_mean else transform.back(mean))
         return mesh, np.array(maps)

@@ -82,8 +82,8 @@ class Engine:
         self._changed: set[str] | None = None
         self._assigned: dict[str, Any] | None = None
         self._given: Mapping[str, Any] | None = None
-        if face is not None:
-            self.attach(face)
+        self._proposed: Mapping[str, Any] = {}
+        self.attach(self if face is None else face)
         for kind in kinds:
             self.build(kind)
 
@@ -219,12 +219,21 @@ class Engine:
         self._settle_doubts({name for name, value in given.items() if value is not None})
 
     def update(self, **settings: Any) -> None:
-        with collecting_notices() as notices:
-            checked = {name: self._checked(name, value) for name, value in settings.items()}
-        self.note(notices)
-        with self.one_change(pinned=settings):
-            for name, value in checked.items():
-                self._store(name, value)
+        before, self._proposed = self._proposed, settings
+        try:
+            with collecting_notices() as notices:
+                checked = {name: self._checked(name, value) for name, value in settings.items()}
+            self.note(notices)
+            self._proposed = checked
+            with self.one_change(pinned=settings):
+                for name, value in checked.items():
+                    self._store(name, value)
+        finally:
+            self._proposed = before
+
+    def proposed(self, name: str) -> Any:
+        """Give a setting as the update under way has it, for checking another against it."""
+        return self._proposed[name] if name in self._proposed else self._value(name)
 
     @contextmanager
     def one_change(self, pinned: Iterable[str] = ()) -> Iterator[set[str]]:

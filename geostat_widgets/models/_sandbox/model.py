@@ -7,7 +7,7 @@ import geopandas as gpd
 from traitlets import validate
 
 from ...core._messages import DataError
-from .._kriging import KrigingModel, Mapping, Tuning
+from .._kriging import Averaging, KrigingModel, Mapping, Tuning
 from .._live import Engine, offered
 from .._model import Model
 from .._settings import Column
@@ -17,6 +17,7 @@ from .scoring import PatientBins, Reveal, Scoring
 _NOT_HERE = (
     *("value", "transform", "excluded", "error_std", "drift", "grid", "time", "second"),
     *("second_data", "cell_size", "mesh_level", "cover", "outline"),
+    *("bounds", "bearing", "category", "reach", "average_over"),
 )
 _NOT_SAVED = (
     "A sandbox is made again from its seed and truth. To keep the samples as an analysis, give "
@@ -27,7 +28,7 @@ _NOT_SAVED = (
 class SandboxModel(KrigingModel):
     """A kriging model whose samples are taken from a simulated field."""
 
-    _parts = [Survey, PatientBins, Reveal, Square, Mapping, Tuning, Scoring]
+    _parts = [Survey, PatientBins, Reveal, Square, Mapping, Tuning, Averaging, Scoring]
     _noticed = []
     _exports = {"Samples": Survey.table, "Surface": Scoring.surface, "Variogram": Reveal.bin_table}
 

@@ -72,6 +72,8 @@ class DistanceControls(View[Either]):
         make, bins = partial(Slider, span=(1, 2, 1), unit=self._frame.unit), Binning.of(model)
         self._cutoff = make(lambda: model.cutoff, "Cutoff", shows=lambda: bins.used_cutoff)
         self._width = make(lambda: model.width, "Width", shows=lambda: bins.used_width)
+        for slider in (self._cutoff, self._width):
+            slider.like_chart(lambda: bins.used_cutoff)
         self._lay_out(self._cutoff, self._width)
         self._watch(lambda: (model.max_distance,), self._span, priority=0)
 

@@ -9,7 +9,7 @@ from ...core._messages import DataError, number
 from ...core._variogram import round_step
 from ...geodata._reading import Upload
 from ...models._autocorrelation import CONTIGUITIES, AutocorrelationModel, Joins, Weighting
-from ...models._variable import Areas, Known, Variable, holds_polygons
+from ...models._variable import Areas, Binning, Known, Variable, holds_polygons
 from .._atlas import LayerSwitch
 from .._controls import Checkbox, Dropdown, NumberBox, Slider, Toggles, columns_of
 from .._kit import Readout, View, When, row
@@ -80,7 +80,7 @@ def _band(model: AutocorrelationModel) -> Slider:
     span, unit = (reach / 1000, reach, 0.02), weighting.frame.unit
     return Slider(
         lambda: model.band, "Within", span, unit, log=True, shows=lambda: weighting.used_band
-    )
+    ).like_chart(lambda: Binning.of(model).used_cutoff)
 
 
 class OwnWeightControls(View[AutocorrelationModel]):

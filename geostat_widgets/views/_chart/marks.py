@@ -9,6 +9,7 @@ import numpy as np
 from ...core._arrays import FloatArray
 from ...core._variogram import round_step
 from .._colors import BLUE, GREY, round_ticks
+from .._kit import KILOMETRES_FROM, length_unit
 
 Numbers = Any
 """A number, or anything that NumPy takes for an array of them."""
@@ -46,7 +47,9 @@ class Axis:
         high = high if high > low else low + spare
         if self.steady:
             step = round_step((high - low) / 10)
-            high = step * np.ceil(high / step - 1e-9)
+            # Rounding must not change the unit, which the boxes beside the chart share.
+            most = KILOMETRES_FROM - 1e-6 if self.unit == "m" and high < KILOMETRES_FROM else np.inf
+            high = min(step * np.ceil(high / step - 1e-9), most)
         return replace(self, low=float(low), high=float(high))
 
     @property
@@ -57,8 +60,9 @@ class Axis:
     def written(self) -> tuple[str, float]:
         """Give the title, and the factor that keeps the numbers at the ticks short."""
         reach = max(map(abs, self.limits))
-        if self.unit == "m" and reach >= 10_000:
-            return f"{self.label} (km)", 1000.0
+        unit, per = length_unit(self.unit, reach)
+        if per > 1:
+            return f"{self.label} ({unit})", float(per)
         power = 0 if 1e-3 <= reach < 1e5 or self.ticks else int(np.log10(reach) // 3 * 3)
         unit = f"{f'× {raised(power)}' if power else ''} {self.unit}".strip()
         return (f"{self.label} ({unit})" if unit else self.label), 10.0**power

@@ -1,13 +1,13 @@
 """Controls that are bound to one setting. Its ``help`` is their tooltip."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypedDict, Unpack
+from typing import Any, Self, TypedDict, Unpack
 
 import ipywidgets
 
 from ...models._live import ref
 from ...models._model import Model
-from .._kit import Bound, plain, text, undimmed
+from .._kit import Bound, length_unit, plain, text, undimmed
 
 Options = Mapping[str, Any] | Iterable[Any]
 """Values by their labels, or values that are their own labels."""
@@ -141,6 +141,17 @@ class NumberBox(Control):
         self.box.observe(lambda change: self._commit(change.new * self._per), "value")
         self.unit = text(plain(unit), "gw-unit")
         self._start(*self._arrange(label))
+
+    def like_chart(self, reach: Pick) -> Self:
+        """Write a length in the unit of the chart whose axis ends at the result ``reach``."""
+        self._watch(lambda: (reach(),), self._take_unit, undimmed, priority=0)
+        return self
+
+    def _take_unit(self, reach: float) -> None:
+        unit, per = length_unit(self._frame.unit, reach)
+        if per != self._per:
+            self.unit.value, self._per = unit, per
+            self.show(self._value)
 
     def _arrange(self, label: str) -> list[ipywidgets.Widget]:
         self.box.description = label

@@ -7,4 +7,5 @@ from .raster import NOTHING, png, stamp_discs
 from .scripted import Scripted, script
 from .sensor import Sensor
 from .table import Clickable, Table
+from .units import KILOMETRES_FROM, length_unit
 from .writing import Readout, facts, hint, plain, text, written

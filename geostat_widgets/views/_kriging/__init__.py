@@ -1,7 +1,9 @@
 """The views of a kriging model."""
 
+from .averages import AverageTable
 from .cloud import CloudChart
-from .fit_controls import BinControls, FamilyControls, ParameterControls, VariableControls
+from .fit_controls import BinControls, FamilyControls, ParameterControls
+from .limits import LimitControls
 from .map import KrigingMap
 from .mesh_controls import KrigingSummary, LayerControls, MeshControls
 from .sample_card import SampleCard
@@ -9,4 +11,5 @@ from .structure_controls import CokrigingControls, DirectionControls, TrendContr
 from .time import PeriodPlayer, SeriesChart, TimeControls
 from .uncertainty import UncertaintyControls
 from .validation import CandidateTable, ComparisonTable, ValidationChart
+from .variable import VariableControls
 from .variogram import CrossVariogramChart, VariogramChart, VariogramMapChart

@@ -2,28 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import ceil, isclose
 from typing import Any
 
-from ...core._variogram import FAMILIES, Variogram, distance_step, round_step
-from ...geodata._roles import numeric_columns
+from ...core._variogram import FAMILIES, SORTABLE, Variogram, distance_step, round_step
 from ...models._kriging import Fitting, KrigingModel, Tuning, Variography
 from ...models._live import ref
 from .._chart import FAMILY_TOOLTIPS, formula
-from .._controls import TRANSFORM_LABELS, Button, Dropdown, Pick, Slider, Toggles, columns_of
+from .._controls import Button, Dropdown, How, Pick, Slider, Toggles
 from .._kit import Readout, View, row, undimmed
 
-
-class VariableControls(View[KrigingModel]):
-    """The variable, and its transform."""
-
-    def __init__(self, model: KrigingModel) -> None:
-        super().__init__(model, classes="gw-row")
-        self._lay_out(
-            Dropdown(
-                lambda: model.value, "Variable", columns_of(numeric_columns(self._dataset.roles))
-            ),
-            Dropdown(lambda: model.transform, "", TRANSFORM_LABELS),
-        )
+_BIN_COUNTS = 10, 15, 20
 
 
 class FamilyControls(View[KrigingModel]):
@@ -69,9 +58,13 @@ class BinControls(View[KrigingModel]):
         fine = distance_step(reach)
         coarse = 10 * fine
         span = coarse, coarse * (reach // coarse), coarse
-        cutoff = Slider(lambda: model.cutoff, "Cutoff", span, unit, shows=lambda: bins.used_cutoff)
+        how: How = {"shows": lambda: bins.used_cutoff, "change": self._move_cutoff}
+        cutoff = Slider(lambda: model.cutoff, "Cutoff", span, unit, **how)
         span = 10 * fine, fine * (reach / 8 // fine), fine
         width = Slider(lambda: model.width, "Width", span, unit, shows=lambda: bins.used_width)
+        for slider in (cutoff, width):
+            slider.like_chart(lambda: bins.used_cutoff)
+        self._preset: tuple[int, float] | None = None
         cutoffs = [
             self._fraction(label, f"{words} the largest distance.", self._set_cutoff, parts)
             for label, words, parts in (
@@ -82,7 +75,7 @@ class BinControls(View[KrigingModel]):
         ]
         widths = [
             self._fraction(f"1/{parts}", f"Make {parts} bins.", self._set_width, parts)
-            for parts in (10, 15, 20)
+            for parts in _BIN_COUNTS
         ]
         self._lay_out(
             row(cutoff, row(*cutoffs, classes="gw-tight gw-fractions")),
@@ -93,10 +86,34 @@ class BinControls(View[KrigingModel]):
         return Button(self.model, label, tip, partial(action, parts))
 
     def _set_cutoff(self, parts: int) -> None:
-        self.model.cutoff = self.model.max_distance / parts
+        self._move_cutoff(self.model.max_distance / parts)
 
     def _set_width(self, parts: int) -> None:
         self.model.width = Variography.of(self.model).used_cutoff / parts
+        self._preset = parts, self.model.width
+
+    def _preset_in_force(self) -> int | None:
+        """Give the number of bins, if the width is from a button, from Auto, or the default."""
+        model, cutoff = self.model, Variography.of(self.model).used_cutoff
+        if model.width is None:
+            return None
+        if self._preset is not None and self._preset[1] == model.width:
+            return self._preset[0]
+        share, parts = model.max_distance / cutoff, cutoff / model.width
+        is_whole = isclose(share, round(share)) and isclose(parts, round(parts))
+        return round(parts) if is_whole and round(parts) in _BIN_COUNTS else None
+
+    def _move_cutoff(self, cutoff: float) -> None:
+        model, parts = self.model, self._preset_in_force()
+        if parts is None or not cutoff > 0:
+            model.cutoff = cutoff
+            return
+        width, fine = cutoff / parts, distance_step(model.max_distance)
+        if len(model.data) > SORTABLE and width > 10 * fine:
+            # Off these steps, each move would take a new pass over all pairs.
+            width = fine * ceil(width / fine - 1e-9)
+        model.update(cutoff=cutoff, width=width)
+        self._preset = parts, width
 
 
 class ParameterControls(View[KrigingModel]):
@@ -110,6 +127,7 @@ class ParameterControls(View[KrigingModel]):
         self._sill = self._pinning(lambda: model.partial_sill, "Partial sill", (0, 1, 0.01))
         span, unit = (step, model.max_distance, step), self._frame.unit
         self._range = self._pinning(lambda: model.range, "Range", span, unit)
+        self._range.like_chart(lambda: Variography.of(model).used_cutoff)
         back = Button(model, "Back to the fit", "Forget what was set by hand.", model.refit)
         weights = {"near, full bins": "pairs/lag2", "full bins": "pairs", "all alike": "equal"}
         self._lay_out(

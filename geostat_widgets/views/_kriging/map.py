@@ -7,17 +7,19 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...core._messages import counted, number
-from ...core._transforms import TRANSFORMS
+from ...core._transforms import Transform
 from ...core._variogram import Variogram, VariogramCloud, round_step
-from ...geodata._tables import numbers_in
 from ...models._kriging import (
+    Averaging,
     Cokriging,
     KrigingModel,
     MapLayer,
     Mapping,
     Meshing,
+    Plausibility,
     Samples,
     Sampling,
+    Screening,
     Selection,
 )
 from .._colors import BLUE, INK, ORANGE, SELECTED, ColorScale, key
@@ -38,6 +40,7 @@ class KrigingMap(MapView[KrigingModel]):
         map, mapping, selection = self._map, Mapping.of(model), Selection.of(model)
         self._sampling = sampling = Sampling.of(model)
         self._cells, self._outline = MeshLayer(map), LineLayer(map, "#555555", 1)
+        self._polygons = LineLayer(map, INK, 1)
         self._ellipse = LineLayer(map, INK, 2, dashed=True)
         self._links = LineLayer(map, SELECTED)
         self._bubbles, self._halo = PointLayer(map), PointLayer(map)
@@ -49,8 +52,9 @@ class KrigingMap(MapView[KrigingModel]):
         self._legends = {"mesh": "", "samples": ""}
         self._watch(lambda: (model.opacity,), self._cells.set_opacity)
         self._watch(lambda: (Meshing.of(model).boundary,), self._show_outline)
+        self._watch(lambda: (Averaging.of(model).outlines,), self._show_polygons, undimmed)
         self._watch(
-            lambda: (sampling.samples, sampling.value_range, model.palette),
+            lambda: (sampling.scale, sampling.samples, sampling.value_range, model.palette),
             self._show_samples,
             self._points.dim,
         )
@@ -75,19 +79,30 @@ class KrigingMap(MapView[KrigingModel]):
             self._bubbles.dim,
             priority=3,
         )
+        # The status bar shows the warnings of whatever is watched.
+        self._watch(lambda: (Screening.of(model).findings,), lambda _: None, undimmed, priority=3)
+        self._watch(
+            lambda: (Plausibility.of(model).findings,), lambda _: None, undimmed, priority=4
+        )
         map.on_click(self._guarded(self._clicked))
         map.on_hover(self._guarded(self._hovered))
 
     def _value_scale(self, limits: tuple[float, float], palette: str) -> ColorScale:
-        low, high = self._sampling.scale.back(np.array(limits))
-        return ColorScale.between(low, high, palette, transform=self.model.transform)
+        scale, name = self._sampling.scale, self.model.transform
+        low, high = scale.back(np.array(limits))
+        return ColorScale.between(low, high, palette, transform=scale if name == "normal" else name)
+
+    def _show_polygons(self, shapes: np.ndarray | None) -> None:
+        self._polygons.show([] if shapes is None else shapes)
 
     def _show_outline(self, outline: shapely.Geometry | None) -> None:
         self._outline.show([] if outline is None else outline)
 
-    def _show_samples(self, samples: Samples, limits: tuple[float, float], palette: str) -> None:
+    def _show_samples(
+        self, way: Transform, samples: Samples, limits: tuple[float, float], palette: str
+    ) -> None:
         scale, self._rows = self._value_scale(limits, palette), samples.rows
-        self._points.show(samples.xy, TRANSFORMS[scale.transform].back(samples.z), scale)
+        self._points.show(samples.xy, way.back(samples.z), scale)
         self._show_legends(samples=scale.legend(self._sampling.title))
 
     def _show_mesh(
@@ -195,8 +210,8 @@ class KrigingMap(MapView[KrigingModel]):
         Mapping.of(model).cursor = place
         if row is None:
             return self._map.set_tip("")
-        value = numbers_in(model.data.iloc[[row]], model.value)[0]
-        lines: list[tuple[Any, Any]] = [(model.value, self._sampling.with_unit(value))]
+        value = self._sampling.with_unit(self._sampling.values[row])
+        lines: list[tuple[Any, Any]] = [(self._sampling.variable, value)]
         if self._weights is not None and len(self._weights) == len(self._rows):
             lines += [("weight", number(weight)) for weight in self._weights[self._rows == row]]
         title = f"Sample {model.data.index[row]}" + " (excluded)" * (row in model.excluded)

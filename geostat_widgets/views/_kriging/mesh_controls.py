@@ -6,7 +6,15 @@ from ...core._kriging import Validation
 from ...core._messages import counted, number
 from ...core._variogram import round_step
 from ...geodata._mesh import LEVELS_BY_TITLE
-from ...models._kriging import KrigingModel, Mapping, Meshing, Samples, Sampling, Solving
+from ...models._kriging import (
+    KrigingModel,
+    Mapping,
+    Meshing,
+    Samples,
+    Sampling,
+    Solving,
+    Variography,
+)
 from .._controls import Dropdown, Slider, Toggles
 from .._kit import Readout, View, plain, row
 from .._map import ColorControls
@@ -26,7 +34,7 @@ class MeshControls(View[KrigingModel]):
             span,
             unit=unit,
             shows=lambda: Meshing.of(model).used_cell_size,
-        )
+        ).like_chart(lambda: Variography.of(model).used_cutoff)
         counts = {"automatic": None, **{f"nearest {k}": k for k in (4, 8, 16, 32, 64, 100)}}
         self._cover = Dropdown(lambda: model.cover, "Cover", {})
         self._lay_out(

@@ -4,10 +4,11 @@ from typing import Any
 
 from ...core._variogram import Variogram
 from ...geodata._roles import Roles, numeric_columns
-from ...models._kriging import Cokriging, Fitting, KrigingModel, Sampling, Solving, Variography
-from .._controls import TRANSFORM_LABELS, Button, Checkbox, Dropdown, NumberBox, Slider, columns_of
+from ...models._kriging import Cokriging, Fitting, Gridding, KrigingModel, Sampling, Variography
+from .._controls import Button, Checkbox, Dropdown, NumberBox, Slider, columns_of
 from .._kit import View, plain, row, undimmed
 from .._transfer import LayerUpload
+from .variable import SCALE_LABELS
 
 _DIRECTIONS = {
     "all as one": (),
@@ -71,12 +72,22 @@ class TrendControls(View[KrigingModel]):
         )
         self._mean = NumberBox(lambda: model.mean, "")
         self._drift = Dropdown(lambda: model.drift, "Drift", {}, shows=None, change=self._toggle)
-        grid = LayerUpload(lambda: model.grid, "Grid…", check=lambda: Solving.of(model).grid_points)
+        grid = LayerUpload(lambda: model.grid, "Grid…", change=self._set_grid, check=self._check)
         self._lay_out(row(self._kind, self._mean, self._drift, grid))
         self._watch(
             lambda: (model.trend, model.mean, model.drift, model.grid, model.value), self._show
         )
         self._watch(lambda: (model.value, model.transform), self._name_scale)
+
+    def _set_grid(self, files: Any) -> None:
+        self.model.grid = files
+        if self.model.drift:
+            self.model.mean = None
+
+    def _check(self) -> object:
+        """A raster becomes the drift at once, so it must lie under the samples."""
+        gridding = Gridding.of(self.model)
+        return gridding.points if gridding.raster is None else Sampling.of(self.model).samples
 
     def _name_scale(self, _value: Any, transform: str) -> None:
         own = self._dataset.unit(self.model.value)
@@ -88,6 +99,8 @@ class TrendControls(View[KrigingModel]):
         carried = [
             n for n in numeric_columns(self._dataset.roles) if grid is None or n in grid.columns
         ]
+        if (raster := Gridding.of(self.model).raster) is not None:
+            carried = list(raster.columns)
         options: dict[Any, Any] = {" + ".join(map(str, drift)) or "none": ""}
         options |= {"none": None} if drift else {}
         for name in carried:
@@ -115,7 +128,7 @@ class CokrigingControls(View[KrigingModel]):
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
         self._second = Dropdown(lambda: model.second, "Second variable", {})
-        self._transform = Dropdown(lambda: model.second_transform, "", TRANSFORM_LABELS)
+        self._transform = Dropdown(lambda: model.second_transform, "", SCALE_LABELS)
         other = LayerUpload(
             lambda: model.second_data, "Other file…", check=lambda: Cokriging.of(model).second_xy
         )

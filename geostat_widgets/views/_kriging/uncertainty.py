@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...core._messages import number
+from ...core._transforms import Transform
 from ...core._variogram import round_step
 from ...geodata._roles import numeric_columns
 from ...models._kriging import AreaAbove, KrigingModel, Mapping, Sampling
@@ -52,7 +53,8 @@ class UncertaintyControls(View[KrigingModel]):
             self._area,
         )
         self._watch(lambda: (model.layer, model.time), self._show)
-        self._watch(lambda: (Sampling.of(model).value_range,), self._span)
+        sampling = Sampling.of(model)
+        self._watch(lambda: (sampling.scale, sampling.value_range), self._span)
 
     def _show(self, layer: str, time: Any) -> None:
         often = {} if time is None else {"periods above threshold": "frequency"}
@@ -70,11 +72,11 @@ class UncertaintyControls(View[KrigingModel]):
             )
         self._reveal(self._area, wanted)
 
-    def _span(self, limits: tuple[float, float]) -> None:
-        low, high = Sampling.of(self.model).scale.back(np.array(limits))
+    def _span(self, scale: Transform, limits: tuple[float, float]) -> None:
+        low, high = scale.back(np.array(limits))
         step = round_step((high - low) / 400)
         self._threshold.set_span(step * (low // step), high, step)
-        self._threshold.unit.value = plain(self._dataset.unit(self.model.value))
+        self._threshold.unit.value = plain(Sampling.of(self.model).unit)
 
     def _limit(self, threshold: float) -> None:
         layer = self.model.layer

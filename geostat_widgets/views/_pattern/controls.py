@@ -37,6 +37,7 @@ class _LengthSlider(Slider):
         unit = ref(setting).engine.dataset.frame.unit
         super().__init__(setting, label, span, unit, log=log, shows=None)
         self.show(value)
+        self.like_chart(lambda: Reach.of(self.model).farthest)
         self._watch(lambda: (scale(),), self._show_scale, undimmed, priority=0)
 
     def _show_scale(self, scale: Scale) -> None:
@@ -77,6 +78,7 @@ class KernelControls(View[PointPatternModel]):
         angle = When(model, lambda: model.ratio, _angle_slider, lambda ratio: ratio < 1)
         edge = Checkbox(lambda: model.edge_correction, "Correct for the edge")
         cells = NumberBox(lambda: model.cell_size, "Cell size", unit, shows=lambda: kernel.step)
+        cells.like_chart(lambda: Reach.of(model).farthest)
         self._lay_out(row(ratio, angle), row(edge, cells), ColorControls(model))
 
 
@@ -108,6 +110,7 @@ class EnvelopeControls(View[PointPatternModel]):
         unit, reach, siting = self._frame.unit, Reach.of(model), Siting.of(model)
         curve = Toggles(lambda: model.curve, "Curve", {"L − r": "L", "K": "K"})
         end = NumberBox(lambda: model.max_radius, "Up to", unit, shows=lambda: reach.farthest)
+        end.like_chart(lambda: reach.farthest)
         edge = Dropdown(lambda: model.correction, "Edge", ("isotropic", "none"))
         runs = Dropdown(lambda: model.simulations, "Simulations", (39, 199, 999))
         seed = NumberBox(lambda: model.seed, "Seed")
