@@ -22,7 +22,7 @@ def normal_scores(values: FloatArray) -> Transform:
     >>> scale = normal_scores(np.array([0, 0, 0, 0, 1, 2, 5, 40.0]))
     >>> scale.forward(np.array([0, 40.0])).round(2).tolist()
     [-0.67, 1.53]
-    >>> scale.back(np.array([-3, -0.1])).tolist()
+    >>> scale.back(np.array([-3, -0.2])).tolist()
     [0.0, 0.0]
     """
     distinct, counts = np.unique(values, return_counts=True)

@@ -88,7 +88,10 @@ def cure_for_skew(z: FloatArray) -> str | None:
         return None
     if z.min() > 0 and abs(skewness(np.log(z))) < _STRONG_SKEW:
         return "log"
-    return "sqrt" if z.min() >= 0 and abs(skewness(np.sqrt(z))) < _STRONG_SKEW else "normal"
+    # Where most values are 0, normal scores would be skewed too, and the map 0 nearly everywhere.
+    if z.min() >= 0 and (np.median(z) == 0 or abs(skewness(np.sqrt(z))) < _STRONG_SKEW):
+        return "sqrt"
+    return "normal"
 
 
 def likeness(z: FloatArray, near: IntArray) -> float:

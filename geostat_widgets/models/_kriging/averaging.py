@@ -18,8 +18,8 @@ from .._settings import Layer
 from .prediction import Z_95, Solving
 from .samples import Sampling
 
-_LEAST_POINTS, _PER_SAMPLE, _PER_RANGE = 150, 10, 8
-_MOST_FOR_RANGE, _MOST_IN_ONE_SYSTEM, _MOST_POINTS = 1200, 4000, 60_000
+_LEAST_POINTS, _PER_SAMPLE, _PER_RANGE = 400, 16, 12
+_MOST_FOR_RANGE, _MOST_IN_ONE_SYSTEM, _MOST_POINTS = 1600, 4000, 60_000
 _BATCH = 64
 _LEAST_KNOWN = 0.9
 """The share of a polygon in which the drift must be known."""

@@ -26,7 +26,7 @@ from .._common import Exclusion
 from .._live import Among, Part, derived
 from .calendar import Calendar
 from .recoding import Recoding
-from .samples import Sampling
+from .samples import Samples, Sampling
 from .variography import Variography
 
 _CURES = {"log": "the log", "sqrt": "the square root", "normal": "normal scores"}
@@ -50,7 +50,7 @@ class Screening(Part):
     @derived
     def findings(self) -> tuple[Caution, ...]:
         """Of the values, only the first finding counts: a wild one, for example, is skew too."""
-        values = self._bearings() or self._classes() or self.wild or self._skew()
+        values = self._bearings() or self._classes() or self.wild or self._skew
         found = tuple(filter(None, [self._stray(), self._depths(), self._outside(), values]))
         for finding in found:
             notify(finding)
@@ -60,6 +60,8 @@ class Screening(Part):
         labels = [str(label) for label in self.data.index[rows[:6]]]
         if (column := guess_label(self.dataset.roles).column) is not None:
             names = labels_in(self.data.iloc[rows[:6]], column)
+            if self.dataset.roles[column].sample.numeric:
+                names = f"{column} " + names
             labels = [f"{label} ({name})" for label, name in zip(labels, names, strict=True)]
         return f"{'Row' if len(rows) == 1 else 'Rows'} {first_few(labels)}"
 
@@ -159,13 +161,14 @@ class Screening(Part):
             self._leaving_out(rows),
         )
 
+    @derived
     def _skew(self) -> Caution | None:
         if self.sampling.transform != "none" or self.recoding.limits is not None:
             return None
         usable = self.sampling.usable
         if (cure := cure_for_skew(usable.z)) is None:
             return None
-        if self.sampling.drift and cure_for_skew(self.sampling.residuals(usable)) is None:
+        if cure_for_skew(self._unexplained(usable)) is None:
             return None
         return Caution(
             f"{self.sampling.value} is strongly skewed (skewness {number(skewness(usable.z), 2)}), "
@@ -173,6 +176,15 @@ class Screening(Part):
             f'transform="{cure}".',
             Remedy(f"Use {_CURES[cure]}", {"transform": cure}),
         )
+
+    def _unexplained(self, samples: Samples) -> FloatArray:
+        """A drift may account for a skew, and so may a few periods that are high everywhere."""
+        z = self.sampling.residuals(samples) if self.sampling.drift else samples.z
+        if self.calendar.time is None:
+            return z
+        periods = pd.Series(z).groupby(self.calendar.dated[0][samples.rows])
+        scaled = ((z - periods.transform("mean")) / periods.transform("std")).to_numpy()
+        return scaled[np.isfinite(scaled)]
 
     def _outside(self) -> Caution | None:
         if self.sampling.bounds is None:
