@@ -38,6 +38,9 @@ def normal_scores(values: FloatArray) -> Transform:
     rising = (x < distinct[0]) | (x > distinct[-1]) | np.isin(z, scores)
     forward, back = partial(np.interp, xp=x[rising], fp=z[rising]), partial(np.interp, xp=z, fp=x)
 
+    # Ties vary less than the ranks that they stand for, which would draw every mean to the heap.
+    widening = float(ndtri((np.arange(n) + 0.5) / n).var() / np.repeat(scores, counts).var())
+
     def last_below(threshold: float) -> float:
         k = int(np.searchsorted(x, threshold, side="right"))
         if k in (0, len(x)):
@@ -48,10 +51,11 @@ def normal_scores(values: FloatArray) -> Transform:
         SCALE_NAMES["normal"],
         forward,
         back,
-        partial(expected, back),
+        lambda mean, variance: expected(back, mean, widening * variance),
         lambda at, std: (forward(at + std) - forward(at - std)) / 2,
         TRANSFORMS["none"].refuses,
         last_below=last_below,
+        widening=widening,
     )
 
 

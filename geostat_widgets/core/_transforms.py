@@ -26,6 +26,8 @@ class Transform:
     refused: str = ""
     last_below: Callable[[float], float] | None = None
     """In place of ``forward`` for `limit`, where `back` is level in places."""
+    widening: float = 1.0
+    """What a variance is multiplied by on the way to a mean."""
 
     def limit(self, threshold: float) -> float:
         """Give the transformed value above which the variable exceeds a threshold."""
@@ -47,7 +49,9 @@ class Transform:
 
         def mean(centre: FloatArray, variance: FloatArray) -> FloatArray:
             # Plain kriging is unbiased as it is, and would no longer be with its tails cut off.
-            return back(centre) if self is TRANSFORMS["none"] else expected(back, centre, variance)
+            if self is TRANSFORMS["none"]:
+                return back(centre)
+            return expected(back, centre, self.widening * variance)
 
         low, high = self.back(np.array([-np.inf, np.inf]))
         binds = least > low or most < high

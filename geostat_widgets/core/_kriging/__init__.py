@@ -1,6 +1,6 @@
 """Kriging, its validation and simulation, all on one solver."""
 
-from .blocks import Block, BlockKriger, interval
+from .blocks import Block, BlockKriger, lognormal_limits
 from .kriger import Estimate, Kriger
 from .local import MOST_NEIGHBORS
 from .predict import Prediction, cokrige, krige, kriging_weights, prepare

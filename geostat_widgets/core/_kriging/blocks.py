@@ -89,9 +89,9 @@ class BlockKriger:
         return np.array(means), np.array(variances)
 
     def _expanded(self, mean: FloatArray, variance: FloatArray) -> tuple[FloatArray, FloatArray]:
-        std = np.sqrt(variance)[:, None]
         if self._scale is None:
-            return mean, std
+            return mean, np.sqrt(variance)[:, None]
+        std = np.sqrt(self._scale.widening * variance)[:, None]
         values = self._scale.back(mean[:, None] + std * NODES)
         centre = values @ NODE_WEIGHTS
         return centre, (values - centre[:, None]) @ _HERMITE
@@ -160,11 +160,7 @@ def _variance(problem: Problem, system: KrigingSystem, errors: _Errors) -> float
     return max(float(total), 0.0)
 
 
-def interval(mean: FloatArray, std: FloatArray, z: float, floor: float) -> FloatArray:
-    """Give the (2, m) limits: lognormal above a finite ``floor``, and else normal."""
-    sides = np.array([[-z], [z]])
-    if not np.isfinite(floor):
-        return mean + sides * std
-    excess = np.maximum(mean - floor, 1e-150)
-    spread = np.log1p((std / excess) ** 2)
-    return floor + excess * np.exp(sides * np.sqrt(spread) - spread / 2)
+def lognormal_limits(mean: FloatArray, std: FloatArray, scores: FloatArray) -> FloatArray:
+    """Give the quantiles, at some normal scores, of lognormal variables with these moments."""
+    spread = np.log1p((std / mean) ** 2)
+    return mean * np.exp(scores * np.sqrt(spread) - spread / 2)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
-from ...core._kriging import Block, BlockKriger, interval
+from ...core._kriging import Block, BlockKriger, lognormal_limits
 from ...core._messages import DataError, counted, first_few, notify
 from ...core._work import checkpoint, monitored_share, spans
 from ...geodata._filling import fill
@@ -118,7 +118,7 @@ class Averaging(Part):
 
     def _summary(self, mean: FloatArray, std: FloatArray) -> dict[str, FloatArray]:
         least, most = self.sampling.scale.back(np.array([-np.inf, np.inf]))
-        is_skewed = self.sampling.transform != "none" and least >= 0
-        lower, upper = interval(mean, std, Z_95, least if is_skewed else -np.inf)
+        scores, is_log = np.array([[-Z_95], [Z_95]]), self.sampling.transform == "log"
+        lower, upper = lognormal_limits(mean, std, scores) if is_log else mean + scores * std
         mean, lower, upper = np.clip([mean, lower, upper], least, most)
         return {"prediction": mean, "std": std, "lower": lower, "upper": upper}
