@@ -58,6 +58,8 @@ class Frame:
     """Without a CRS: the degrees on the map of one unit."""
     all_around: bool = False
     """Whether the data are points at all longitudes, so that the usual map of the world suits."""
+    polar: bool = False
+    """Whether many of the data are points beyond 85°, where a web map ends."""
 
     @classmethod
     def of(cls, data: gpd.GeoDataFrame | gpd.GeoSeries) -> Self:
@@ -73,13 +75,15 @@ class Frame:
         probes = lonlat[_probe_rows(corners, lonlat)]
         centre = _centre(probes)
         points = _only_points(np.asarray(data.geometry.values))
-        around = points and (abs(centre[1]) == 90 or _gaps(probes)[1].max() < 60)
+        around = points and (abs(centre[1]) == 90 or bool(_gaps(probes)[1].max() < 60))
+        polar = points and bool(np.mean(np.abs(lonlat[:, 1]) > 85) > 0.1)
+        polar &= abs(centre[1]) > 70
         if crs.is_projected and "Pseudo" not in crs.to_2d().coordinate_operation.method_name:
             metric = _in_metres(crs.to_2d())
             if _distortion(metric, probes) <= _MOST_DISTORTION:
                 if metric != crs.to_2d():
                     notify(f"Coordinates were converted from {crs.axis_info[0].unit_name} to m.")
-                return cls(metric, crs, False, centre, all_around=around)
+                return cls(metric, crs, False, centre, all_around=around, polar=polar)
         local: CRS = ProjectedCRS(
             LambertAzimuthalEqualAreaConversion(centre[1], centre[0]),
             name=f"Equal-area plane about longitude {centre[0]:g}, latitude {centre[1]:g}",
@@ -93,7 +97,7 @@ class Frame:
             )
         else:
             notify(f"Coordinates in {crs.name} were projected to a local plane, for true metres.")
-        return cls(local, crs, chords, centre, all_around=around)
+        return cls(local, crs, chords, centre, all_around=around, polar=polar)
 
     @property
     def unit(self) -> str:
@@ -102,7 +106,15 @@ class Frame:
     @property
     def meridian(self) -> float:
         """The longitude in the middle of the map."""
-        return 0.0 if self.all_around else self.centre[0]
+        return 0.0 if self.all_around or self.crs is None else self.centre[0]
+
+    @cached_property
+    def drawn(self) -> "Frame":
+        """The frame that puts the plane on a web map. Near a pole, it shows the plane as it is."""
+        if not self.polar:
+            return self
+        x, y = self.from_map(self.centre)[0]
+        return Frame(None, centre=(x, y), map_scale=1e-7)
 
     def length(self, amount: float) -> str:
         """Write a distance with its unit."""

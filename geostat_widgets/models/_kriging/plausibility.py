@@ -34,7 +34,7 @@ class Plausibility(Part):
     def findings(self) -> tuple[Caution, ...]:
         if self.screening.findings:
             # What is wrong with the samples would be the cause of swings, or of a flat curve.
-            values = None if self.screening.wild else self._impossible()
+            values = None if self.screening.of_values else self._impossible()
         else:
             values = self._swings() or self._impossible() or self._flat()
         found = tuple(filter(None, [values, self._off_the_line()]))

@@ -49,12 +49,16 @@ class Screening(Part):
 
     @derived
     def findings(self) -> tuple[Caution, ...]:
-        """Of the values, only the first finding counts: a wild one, for example, is skew too."""
-        values = self._bearings() or self._classes() or self.wild or self._skew
+        values = self.of_values or self._skew
         found = tuple(filter(None, [self._stray(), self._depths(), self._outside(), values]))
         for finding in found:
             notify(finding)
         return found
+
+    @derived
+    def of_values(self) -> Caution | None:
+        """What would be the cause of any skew, and of anything odd on the map."""
+        return self._bearings() or self._classes() or self._wild()
 
     def _called(self, rows: IntArray) -> str:
         labels = [str(label) for label in self.data.index[rows[:6]]]
@@ -135,8 +139,7 @@ class Screening(Part):
             ),
         )
 
-    @derived
-    def wild(self) -> Caution | None:
+    def _wild(self) -> Caution | None:
         samples = self.sampling.unmerged
         if self.sampling.transform == "normal":
             return None

@@ -104,21 +104,31 @@ class MeshLayer(ImageLayer):
         assert mesh is not None
         shares = np.stack(np.meshgrid(*[np.linspace(0, 1, 17)] * 2), axis=-1).reshape(-1, 2)
         probes = mesh.origin + shares * mesh.step * mesh.inside.shape[::-1]
-        lonlat = probes if mesh.geographic else mesh.frame.to_map(probes)
-        if np.ptp(lonlat[:, 0]) < 90 and abs(lonlat[0, 0] - mesh.frame.meridian) <= 180:
+        frame = mesh.frame.drawn
+        in_degrees = mesh.geographic and frame is mesh.frame
+        lonlat = probes if mesh.geographic else frame.to_map(probes)
+        if in_degrees == mesh.geographic and _is_local(lonlat[:, 0], frame.meridian):
             canvas = canvas.around(canvas.pixels(to_world(lonlat)), margin=12)
         down, across = (np.arange(0.5, side, dtype=np.float64) for side in canvas.shape)
-        if mesh.geographic:
+        if in_degrees:
             x = canvas.lonlat(np.column_stack([across, across * 0]))[None, :, 0]
             y = canvas.lonlat(np.column_stack([down * 0, down]))[:, None, 1]
             # The map repeats the world, and the data lie on one copy of it.
-            return canvas, mesh.locate(np.where(abs(x - mesh.frame.meridian) > 180, np.nan, x), y)
+            return canvas, mesh.locate(np.where(abs(x - frame.meridian) > 180, np.nan, x), y)
         knots = [np.arange(0, side + 2 * _LATTICE, _LATTICE) for side in canvas.shape[::-1]]
         lattice = np.stack(np.meshgrid(*knots), axis=-1)
-        plane = mesh.frame.from_map(canvas.lonlat(lattice.reshape(-1, 2))).reshape(lattice.shape)
+        plane = frame.from_map(canvas.lonlat(lattice.reshape(-1, 2))).reshape(lattice.shape)
         plane[~np.isfinite(plane)] = np.nan
         x, y = (_between(_between(plane[..., k].T, across).T, down) for k in (0, 1))
+        if mesh.geographic:
+            return canvas, mesh.locate_points(np.column_stack([x.ravel(), y.ravel()])).reshape(
+                x.shape
+            )
         return canvas, mesh.locate(x, y)
+
+
+def _is_local(longitudes: FloatArray, meridian: float) -> bool:
+    return bool(np.ptp(longitudes) < 90 and np.abs(longitudes - meridian).max() <= 180)
 
 
 def _between(knots: FloatArray, at: FloatArray) -> FloatArray:

@@ -99,7 +99,7 @@ class Map(Block):
         """Take a name or a tile URL. Data with no CRS lie nowhere, and get plain ground."""
         while self._tiles:
             self.remove(self._tiles.pop())
-        for url, credit in [] if self.frame.crs is None else _TILES.get(name, [(name, "")]):
+        for url, credit in [] if self.frame.drawn.crs is None else _TILES.get(name, [(name, "")]):
             zooms = {"max_zoom": MOST_ZOOM, "max_native_zoom": 19}
             self._tiles.append(ipyleaflet.TileLayer(url=url, attribution=credit, **zooms))
             self.add(self._tiles[-1])
@@ -135,7 +135,7 @@ class Map(Block):
         self._sensor.brushes = True
 
     def to_world(self, xy: ArrayLike) -> FloatArray:
-        return to_world(self.frame.to_map(xy))
+        return to_world(self.frame.drawn.to_map(xy))
 
     def fit(self, xy: ArrayLike, margin: float = 0.04) -> None:
         """Show these points, with a share of the view to spare on each side."""
@@ -186,7 +186,7 @@ class Map(Block):
             for redraw in self.redraws:
                 redraw()
         ground = 360 * METRES_PER_DEGREE * np.cos(np.radians(self.leaflet.center[0]))
-        per_pixel = ground * self.frame.units_per_map_metre / self.canvas.scale
+        per_pixel = ground * self.frame.drawn.units_per_map_metre / self.canvas.scale
         length = round_step(55 * per_pixel)
         label = plain(self.frame.length(length))
         self._scale_bar.value = f'<div style="width:{length / per_pixel:.0f}px">{label}</div>'
@@ -211,11 +211,11 @@ class Map(Block):
         if type == "mousedown":
             self._extent = None
         if type in self._handlers:
-            place = self.frame.from_map(coordinates[::-1])[0]
+            place = self.frame.drawn.from_map(coordinates[::-1])[0]
             if np.isfinite(place).all():
                 self._handlers[type](place)
 
     def _brushed(self, x0: float, y0: float, x1: float, y1: float) -> None:
         corners = (np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]) - 0.5) * self.size * (1, -1)
         world = to_world(self.leaflet.center[::-1]) + corners / self.canvas.scale
-        self._handlers["brush"](self.frame.from_map(from_world(world)))
+        self._handlers["brush"](self.frame.drawn.from_map(from_world(world)))

@@ -35,7 +35,7 @@ class LineLayer:
         lines = np.concatenate([lines[~areas], shapely.get_rings(lines[areas])])
         if shapely.get_num_coordinates(lines).sum() > _MOST_CORNERS:
             lines = shapely.simplify(lines, shapely.length(lines).sum() / _MOST_CORNERS / 4)
-        corners = self._map.frame.to_map(shapely.get_coordinates(lines))[:, ::-1].round(8)
+        corners = self._map.frame.drawn.to_map(shapely.get_coordinates(lines))[:, ::-1].round(8)
         parts = np.split(corners, np.cumsum(shapely.get_num_coordinates(lines))[:-1])
         locations = [part.tolist() for part in parts if len(part) > 1 and np.isfinite(part).all()]
         if self._line is None and locations:
@@ -71,7 +71,7 @@ class MarkerLayer:
 
     def show(self, xy: FloatArray, labels: Sequence[object], colors: Sequence[str]) -> None:
         looks = [(plain(label), color) for label, color in zip(labels, colors, strict=True)]
-        places = self._map.frame.to_map(xy)[:, ::-1].tolist()
+        places = self._map.frame.drawn.to_map(xy)[:, ::-1].tolist()
         while len(self._markers) > len(places):
             self._map.remove(self._markers.pop())
         self._updating = True
@@ -95,7 +95,7 @@ class MarkerLayer:
 
         def moved(change: Any) -> None:
             if on_drag is not None and not self._updating:
-                on_drag(position, self._map.frame.from_map(change.new[::-1])[0])
+                on_drag(position, self._map.frame.drawn.from_map(change.new[::-1])[0])
 
         marker.observe(moved, "location")
         if on_click is not None:

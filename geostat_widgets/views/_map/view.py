@@ -24,7 +24,7 @@ class MapView(View[M]):
             corners = shapely.get_coordinates(model.data.geometry.values)
             extent = self._frame.from_crs(corners[:: 1 + len(corners) // 20_000], model.data.crs)
         self._map = Map(self._frame, extent, self._legend_room)
-        if self._frame.crs is not None:
+        if self._frame.drawn.crs is not None:
             self._map.float_over(Dropdown(lambda: model.basemap, "", _BASEMAPS))
         self._lay_out(self._map)
         self._watch(lambda: (model.basemap,), self._map.set_basemap)

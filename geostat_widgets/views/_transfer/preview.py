@@ -66,7 +66,7 @@ class Preview(Block):
         elif self._layer is not None:
             self._layer.clear()
             self._map.redraws.clear()
-        if self._layer is None or (frame.crs is None) != (self._map.frame.crs is None):
+        if self._layer is None or (frame.drawn.crs is None) != (self._map.frame.drawn.crs is None):
             self._map.frame = frame
             self._map.set_basemap("street")
         self._map.frame = frame
