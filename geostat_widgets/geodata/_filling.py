@@ -17,7 +17,10 @@ def fill(shape: shapely.Geometry, count: int) -> tuple[FloatArray, FloatArray]:
     >>> len(areas), (areas @ centres / areas.sum()).round(3).tolist()
     (16, [2.0, 0.5])
     """
-    corner, extent = np.array(shape.bounds[:2]), np.diff(np.reshape(shape.bounds, (2, 2)), axis=0)[0]
+    corner, extent = (
+        np.array(shape.bounds[:2]),
+        np.diff(np.reshape(shape.bounds, (2, 2)), axis=0)[0],
+    )
     across = np.maximum(np.rint(extent / np.sqrt(shape.area / count)), 1)
     size = step = extent / across
     cells = np.zeros((1, 2))

@@ -13,8 +13,7 @@ from ...core._normal_scores import SCALE_NAMES, scale_of
 from ...core._oddities import stray_places
 from ...core._transforms import TRANSFORMS, Transform
 from ...core._variogram import largest_distance, without_drift
-from ...geodata._roles import guess_measurement, no_variable
-from ...geodata._roles import implied_bounds
+from ...geodata._roles import guess_measurement, implied_bounds, no_variable
 from ...geodata._tables import drop_gaps, numbers_in
 from .._common import Exclusion
 from .._guessing import guessed
