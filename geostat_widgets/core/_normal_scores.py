@@ -1,6 +1,6 @@
 """The normal-score transform, which the samples themselves define."""
 
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import ndtri
@@ -36,7 +36,12 @@ def normal_scores(values: FloatArray) -> Transform:
     order = np.argsort(z)
     z, x = z[order], x[order]
     rising = (x < distinct[0]) | (x > distinct[-1]) | np.isin(z, scores)
-    forward, back = partial(np.interp, xp=x[rising], fp=z[rising]), partial(np.interp, xp=z, fp=x)
+
+    def forward(at: FloatArray) -> FloatArray:
+        return np.interp(at, x[rising], z[rising])
+
+    def back(at: FloatArray) -> FloatArray:
+        return np.interp(at, z, x)
 
     # Ties vary less than the ranks that they stand for, which would draw every mean to the heap.
     widening = float(ndtri((np.arange(n) + 0.5) / n).var() / np.repeat(scores, counts).var())
@@ -52,11 +57,29 @@ def normal_scores(values: FloatArray) -> Transform:
         forward,
         back,
         lambda mean, variance: expected(back, mean, widening * variance),
-        lambda at, std: (forward(at + std) - forward(at - std)) / 2,
+        lambda at, std: _errors(forward, at, std),
         TRANSFORMS["none"].refuses,
         last_below=last_below,
         widening=widening,
     )
+
+
+def _errors(
+    forward: Callable[[FloatArray], FloatArray], values: FloatArray, std: FloatArray
+) -> FloatArray:
+    """Carry the samples' errors to scores, less the part of them that only follows the value.
+
+    Scores are steep where values crowd. Samples there would all lose weight, and bias the map.
+    """
+    if not std.any():
+        return std
+    from scipy.ndimage import median_filter
+
+    order, usual = np.lexsort((std, values)), np.empty(len(std))
+    usual[order] = median_filter(std[order], min(len(std) // 5, 100) | 1, mode="reflect")
+    own, usual = ((forward(values + s) - forward(values - s)) / 2 for s in (std, usual))
+    level = np.sqrt(np.mean(usual**2))
+    return own * np.divide(level, usual, out=np.ones(len(std)), where=usual > 0)
 
 
 def _end(values: FloatArray, scores: FloatArray, counts: np.ndarray) -> list[FloatArray]:

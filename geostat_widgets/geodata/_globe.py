@@ -65,9 +65,13 @@ def within_layer(mesh: Mesh, polygons: gpd.GeoDataFrame) -> Mesh:
 
 
 def is_worldwide(frame: Frame, polygons: gpd.GeoDataFrame) -> bool:
-    """Tell whether polygons in degrees are too wide for their corners to carry them to a plane."""
-    crs, (west, _, east, _) = polygons.crs or frame.source_crs, polygons.total_bounds
-    return bool(frame.chords and crs is not None and crs.is_geographic and east - west > 180)
+    """Tell whether polygons in degrees would be torn in the plane: wide, or at its far side."""
+    crs, (west, south, east, north) = polygons.crs or frame.source_crs, polygons.total_bounds
+    if not frame.chords or crs is None or not crs.is_geographic:
+        return False
+    longitude, latitude = frame.centre[0] + 180, -frame.centre[1]
+    is_behind = (longitude - west + 10) % 360 < east - west + 20
+    return bool(east - west > 180 or (is_behind and south - 10 < latitude < north + 10))
 
 
 def latitudes_of(frame: Frame, shape: shapely.Geometry) -> tuple[float, float]:

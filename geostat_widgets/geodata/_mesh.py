@@ -100,7 +100,7 @@ class Mesh:
             raise DataError(NO_CELL)
         return self.keeping(keep)
 
-    def keeping(self, keep: BoolArray) -> Self:
+    def keeping(self, keep: BoolArray | np.bool_) -> Self:
         """Use only some of the cells in use."""
         if keep.all():
             return self

@@ -2,6 +2,7 @@ import gc
 import weakref
 from xml.etree import ElementTree
 
+import geopandas as gpd
 import ipywidgets
 import numpy as np
 import pytest
@@ -138,3 +139,64 @@ def test_charts_are_saved_with_their_axes(model, view, tmp_path):
     with Image.open(tmp_path / "chart.png") as image:
         assert len(image.convert("RGB").getcolors(10**6)) > 20
     chart.close()
+
+
+def labelled(view, label):
+    return next(w for w in descendants(view) if getattr(w, "description", None) == label)
+
+
+def box_of(view, label):
+    slider = labelled(view, label)
+    return next(w for w in descendants(view) if getattr(w, "widget", None) is slider)
+
+
+def test_a_preset_width_follows_the_cutoff_and_a_typed_one_stays(model):
+    controls = gw.views.BinControls(model)
+    box_of(controls, "Cutoff").box.value = 300
+    assert model.width == 20
+    labelled(controls, "1/10").click()
+    labelled(controls, "max/3").click()
+    assert model.cutoff / model.width == pytest.approx(10)
+    box_of(controls, "Width").box.value = 100
+    for cutoff in (1500, 900):
+        box_of(controls, "Cutoff").box.value = cutoff
+    assert model.width == 100
+
+
+def test_boxes_change_their_unit_with_the_chart():
+    data = gw.datasets.meuse()
+    wide = data.set_geometry(gpd.points_from_xy(*(10 * data.get_coordinates().to_numpy().T - 2e6)))
+    model = gw.KrigingModel(wide.set_crs(3035, allow_override=True), "zinc", cell_size=2000)
+    chart, controls = gw.views.VariogramChart(model), gw.views.BinControls(model)
+    for cutoff, unit, shown in ((12_000, "km", 12), (9_900, "m", 9_900)):
+        model.cutoff = cutoff
+        assert chart._chart.x.written()[0] == f"Distance ({unit})"
+        assert box_of(controls, "Cutoff").box.value == shown
+        assert box_of(controls, "Width").unit.value == unit
+
+
+def test_limits_are_typed_emptied_and_follow_the_variable(model):
+    limits, variable = gw.views.LimitControls(model), gw.views.VariableControls(model)
+    labelled(limits, "to").value = "2000"
+    labelled(limits, "Reach").value = "250"
+    assert (model.bounds, model.reach) == ((None, 2000), 250)
+    labelled(limits, "Reach").value = ""
+    labelled(limits, "Values from").value = "3000"
+    assert model.reach is None and labelled(limits, "Values from").value == ""
+    labelled(variable, "Variable").label = "lead"
+    assert model.bounds == (0, None) and labelled(limits, "to").value == ""
+
+
+@pytest.mark.parametrize("latitudes", [(-80, 80), (86, 90), (70, 90)])
+def test_the_mesh_lies_under_every_sample_around_the_globe(latitudes):
+    lon, lat = (
+        np.random.default_rng(0).uniform(*zip((-180, 180), latitudes, strict=True), (60, 2)).T
+    )
+    data = gpd.GeoDataFrame({"z": lat + lon / 90}, geometry=gpd.points_from_xy(lon, lat), crs=4326)
+    view = gw.views.KrigingMap(gw.KrigingModel(data, "z"))
+    canvas, cells = view._cells._ids
+    column, row = canvas.pixels(view._map.to_world(view._frame.points(data))).astype(int).T
+    drawn = view._cells._mesh.centres[cells[row, column]]
+    assert (cells[row, column] >= 0).all()
+    apart = view._frame.positions(drawn) - view._frame.positions(view._frame.points(data))
+    assert np.linalg.norm(apart, axis=1).max() < view.model.max_distance / 50

@@ -121,7 +121,9 @@ class Meshing(Part):
         band = _globe.band(frame, self._latitudes, self.used_cell_size)
         if self.cover == "outline" and self._is_worldwide:
             return _globe.within_layer(band, self._polygons)
-        is_whole = self.cover == "box" or _globe.reaches_far_side(frame, self._area)
+        is_whole = self.cover == "box" or (
+            self.cover == "hull" and _globe.reaches_far_side(frame, self._area)
+        )
         return band if is_whole else band.clipped(self._area)
 
     @derived

@@ -179,7 +179,7 @@ class Sampling(Part):
     @derived
     def located(self) -> FloatArray:
         """The places that the mesh covers: of excluded rows too, unless they are strays."""
-        located = np.isfinite(self.xy).all(axis=1)
+        located = np.isfinite(self.xy.sum(axis=1))
         if len(self.strays):
             located[self.strays] = self.exclusion.kept()[self.strays]
         return self.xy[located]

@@ -10,7 +10,7 @@ import shapely
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._locations import Locations
-from ...core._messages import Caution, Remedy, counted, first_few, notify, number
+from ...core._messages import Caution, Remedy, Rereading, counted, first_few, notify, number
 from ...core._oddities import (
     behaves_as_bearing,
     cure_for_skew,
@@ -20,6 +20,7 @@ from ...core._oddities import (
     wild_values,
 )
 from ...core._transforms import skewness
+from ...geodata._origin import digest
 from ...geodata._roles import guess_label
 from ...geodata._tables import as_label, labels_in, numbers_in
 from .._common import Exclusion
@@ -83,12 +84,13 @@ class Screening(Part):
         one, remedy = len(rows) == 1, self._leaving_out(rows)
         called = self._called(rows)
         # Without the rows, the plane, the map's view and the sliders all fit the survey again.
-        again = partial(_without, self.dataset.as_read, rows, called)
+        data = self.dataset.as_read
+        again = partial(_without, data, rows, called)
         return Caution(
             f"{called} {'lies' if one else 'lie'} {self.frame.length(gap)} from the other samples, "
             f"which stretches the bins and the mesh. Check the coordinates, or exclude "
             f"{'it' if one else 'them'}.",
-            Remedy(remedy.label, remedy.settings, read_again=again),
+            Remedy(remedy.label, remedy.settings, rereading=Rereading(again, digest(data))),
         )
 
     @derived

@@ -34,7 +34,7 @@ def test_without_a_stray_place_the_map_is_that_of_the_others(points, sites):
     xy[7] = 9000, 40
     clean = gw.KrigingModel(points(np.delete(xy, 7, axis=0), z=np.delete(wave, 7)), "z")
     model = gw.KrigingModel(points(xy, z=wave), "z")
-    again = gw.KrigingModel(model.warnings[0].remedy.read_again(), "z")
+    again = gw.KrigingModel(model.warnings[0].remedy.rereading.read(), "z")
     for other in (remedied(model, "Row 7 lies 8,9"), again):
         np.testing.assert_allclose(other.surface.prediction, clean.surface.prediction)
     assert any("Row 7, far from the other samples, was removed" in n for n in again.notices)

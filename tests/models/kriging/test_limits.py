@@ -82,6 +82,15 @@ def test_a_known_error_on_normal_scores_is_that_of_the_variable_scaled(points, s
     np.testing.assert_allclose(10 * scored["std"], plain["std"], rtol=1e-3)
 
 
+def test_a_known_error_does_not_bias_normal_scores_but_mutes_a_bad_sample(meuse):
+    data = meuse.data.assign(error=np.where(np.arange(155) == 9, 1e5, 30))
+    model = gw.KrigingModel(data, "zinc", transform="normal", error_std="error")
+    assert abs(model.validation.mean_error) < 0.02
+    kept = model.predict(data.iloc[[9]]).prediction.iloc[0]
+    model.exclude(9)
+    assert kept == pytest.approx(model.predict(data.iloc[[9]]).prediction.iloc[0], rel=0.03)
+
+
 def test_only_kriging_takes_normal_scores(meuse):
     meuse.update(transform="normal", second="lead", second_transform="normal")
     assert meuse.joint_empirical[1].gamma.max() < 1.5
