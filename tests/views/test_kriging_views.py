@@ -200,3 +200,16 @@ def test_the_mesh_lies_under_every_sample_around_the_globe(latitudes):
     assert (cells[row, column] >= 0).all()
     apart = view._frame.positions(drawn) - view._frame.positions(view._frame.points(data))
     assert np.linalg.norm(apart, axis=1).max() < view.model.max_distance / 50
+
+
+def test_uploads_of_a_raster_and_of_polygons_need_no_further_step(model, tmp_path):
+    gw.KrigingModel(model.data, "elev", cover="box", cell_size=50).export(tmp_path / "dem.tif")
+    trend, table = gw.views.TrendControls(model), gw.views.AverageTable(model)
+    fields = gw.datasets.meuse_area().assign(name=MARKUP).to_crs(4326).to_json().encode()
+    files = Upload("dem.tif", (tmp_path / "dem.tif").read_bytes()), Upload("a.geojson", fields)
+    model.mean = 6
+    for view, file in zip((trend, table), files, strict=True):
+        next(w for w in descendants(view) if isinstance(w, LayerUpload))._received((file,))
+    assert (model.drift, model.mean) == (("prediction",), None)
+    assert f"{model.averages.prediction[0]:.0f}" in table._table.value
+    assert "<img" not in table._table.value
