@@ -41,7 +41,7 @@ def nearest_others(points: FloatArray, count: int = 7) -> IntArray:
     return np.where(found[:, 1:] == np.arange(len(points))[:, None], found[:, :1], found[:, 1:])
 
 
-def wild_values(z: FloatArray, near: IntArray) -> IntArray:
+def wild_values(points: FloatArray, z: FloatArray, near: IntArray) -> IntArray:
     """Find up to three values that differ from their neighbours far more than all others do.
 
     The top of a long tail is none: it would not stand out on a log scale.
@@ -63,8 +63,20 @@ def wild_values(z: FloatArray, near: IntArray) -> IntArray:
             tail = skewness(z[rest]) > 0.5 if np.ptp(z[rest]) else False
             if tail and logs[odd].min() <= max(0.8 * limit * usual, logs[rest].max()):
                 continue
-        return np.sort(odd)
+        size = _size(offset[rest])
+        allowed = np.clip(size * _remoteness(points, near)[odd], size, max(size, 2 * z[rest].std()))
+        # On a steep slope, or between two lines, the neighbours differ among themselves.
+        others = np.where(np.isin(near[odd], odd), np.nan, z[near[odd]])
+        beyond = np.maximum(z[odd] - np.nanmax(others, axis=1), np.nanmin(others, axis=1) - z[odd])
+        if ((offset[odd] > limit * allowed) & (beyond > offset[odd] / 2)).all():
+            return np.sort(odd)
     return _NONE
+
+
+def _remoteness(points: FloatArray, near: IntArray) -> FloatArray:
+    """Give each sample's distance to its neighbours, as a multiple of the usual one."""
+    gaps = np.linalg.norm(points[near] - points[:, None], axis=2).mean(axis=1)
+    return gaps / (np.median(gaps) or 1.0)
 
 
 def _offsets(z: FloatArray, near: IntArray) -> FloatArray:
@@ -92,6 +104,15 @@ def cure_for_skew(z: FloatArray) -> str | None:
     if z.min() >= 0 and (np.median(z) == 0 or abs(skewness(np.sqrt(z))) < _STRONG_SKEW):
         return "sqrt"
     return "normal"
+
+
+def declustered_skewness(xy: FloatArray, z: FloatArray) -> float:
+    """Let each cell of a grid count alike. A dense cluster is a heap of values, and no skew."""
+    side = np.ptp(xy, axis=0).max() / np.sqrt(len(z))
+    cell = Locations.of(np.floor((xy - xy.min(axis=0)) / side)).of_row
+    weights = 1 / np.bincount(cell)[cell]
+    z = z - np.average(z, weights=weights)
+    return float(np.average(z**3, weights=weights) / np.average(z**2, weights=weights) ** 1.5)
 
 
 def likeness(z: FloatArray, near: IntArray) -> float:

@@ -14,6 +14,7 @@ from ...core._messages import Caution, Remedy, Rereading, counted, first_few, no
 from ...core._oddities import (
     behaves_as_bearing,
     cure_for_skew,
+    declustered_skewness,
     nearest_others,
     turn_share,
     unwrapped,
@@ -31,6 +32,7 @@ from .samples import Samples, Sampling
 from .variography import Variography
 
 _CURES = {"log": "the log", "sqrt": "the square root", "normal": "normal scores"}
+_EVEN_SKEW = 1.3
 _LAYERED_SHARE = 0.1
 """Of the places. Fewer with several depths are mere repeats."""
 
@@ -147,9 +149,10 @@ class Screening(Part):
             return None
         # The test allows for a long tail only in values that may have one.
         shift = 0 if self.sampling.transform != "log" else 2 * np.abs(samples.z).max()
-        odd = wild_values(samples.z - shift, self._near)
+        odd = wild_values(samples.positions, samples.z - shift, self._near)
         if len(odd) and self.sampling.drift:
-            odd = np.intersect1d(odd, wild_values(self.sampling.residuals(samples), self._near))
+            residuals = self.sampling.residuals(samples)
+            odd = np.intersect1d(odd, wild_values(samples.positions, residuals, self._near))
         if len(odd) and self.calendar.time is not None:
             # A shower at one station is no error, if other days have had the like.
             rest = self.sampling.usable.z[~np.isin(self.sampling.usable.rows, samples.rows[odd])]
@@ -173,7 +176,8 @@ class Screening(Part):
         usable = self.sampling.usable
         if (cure := cure_for_skew(usable.z)) is None:
             return None
-        if cure_for_skew(self._unexplained(usable)) is None:
+        evenly = declustered_skewness(usable.xy, usable.z) * np.sign(skewness(usable.z))
+        if evenly < _EVEN_SKEW or cure_for_skew(self._unexplained(usable)) is None:
             return None
         return Caution(
             f"{self.sampling.value} is strongly skewed (skewness {number(skewness(usable.z), 2)}), "

@@ -29,6 +29,16 @@ def test_a_wild_value_is_named(points, sites, factor, transform):
     assert model.excluded == (4,)
 
 
+def test_lone_samples_between_clusters_are_neither_wild_nor_skew(points):
+    warned = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        xy = np.vstack([rng.normal(50, 3, (60, 2)), rng.uniform(0, 100, (15, 2))])
+        z = xy[:, 0] - 50 + rng.normal(0, 1, len(xy))
+        warned += bool(Screening.alone(points(xy, z=z), value="z").findings)
+    assert warned <= 1
+
+
 def test_without_a_stray_place_the_map_is_that_of_the_others(points, sites):
     xy, wave = sites
     xy[7] = 9000, 40
