@@ -54,7 +54,7 @@ def test_chart_and_map_follow_a_slider_while_it_is_held(screen):
     screen.slide("Cutoff", 0.12, release=False)
     cutoff, bins = screen.ask("(model.cutoff, len(model.empirical.lag))")
     assert 400 < cutoff < 700
-    assert screen.visible(".bqplot .dot").count() == bins < 6
+    assert screen.visible(".bqplot .dot").count() == bins > 12
     assert float(screen.control("Cutoff").locator("input").input_value()) == cutoff
     assert changed(before, screen.pixels(".gw-map")) > 0.005
     screen.page.mouse.up()

@@ -12,8 +12,7 @@ from geostat_widgets.models._kriging import Plausibility, Screening
 
 
 def remedied(model, words):
-    (warning,) = model.warnings
-    assert words in warning
+    (warning,) = (text for text in model.warnings if words in text)
     model.update(**warning.remedy.settings)
     assert not model.warnings
     return model
