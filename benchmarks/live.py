@@ -78,8 +78,8 @@ def _under(no_delay: bool, quick: bool) -> list[Row]:
             rows.append(
                 Row("Lucas houses, opened and finished", f"{time.perf_counter() - start:.1f} s")
             )
-            screen.type("Cutoff", 12_000)
-            screen.type("Width", 100)
+            screen.type("Cutoff", 12)  # In km, like the chart.
+            screen.type("Width", 0.1)
             one, fifty = settling_seconds(screen, 1 if quick else 10)
             rows.append(
                 overhead("Lucas houses, after a drag of 50 steps", fifty, "one step", one, 1.5)
