@@ -13,6 +13,7 @@ from ._kriging import Prediction as Prediction
 from ._kriging import Validation as Validation
 from ._kriging import cokrige as cokrige
 from ._kriging import cross_validate as cross_validate
+from ._kriging import fit_likelihood as fit_likelihood
 from ._kriging import krige as krige
 from ._kriging import kriging_weights as kriging_weights
 from ._kriging import random_field as random_field

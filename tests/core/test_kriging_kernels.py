@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from geostat_widgets import core
 from geostat_widgets.core._blas import one_blas_thread
-from geostat_widgets.core._kriging import kriger, local
+from geostat_widgets.core._kriging import kriger, whitening
 from geostat_widgets.core._kriging.covariance_kernel import cross_covariances, weighted_covariances
 from geostat_widgets.core._kriging.neighbors import CompiledTree, PlainTree
 from geostat_widgets.core._kriging.predict import prepare
@@ -27,7 +28,7 @@ SHAPES += [("Mat", smoothness) for smoothness in (0.5, 1.5, 2.5, 0.8)]
 def both_ways(job):
     plain = job()
     with pytest.MonkeyPatch.context() as patch:
-        for module in (kriger, local):
+        for module in (kriger, whitening):
             patch.setattr(module, "_WORTH_COMPILING", 0)
         return plain, job()
 
@@ -47,7 +48,9 @@ def test_correlations_hold_to_the_last_digits_near_and_far(family, smoothness):
     st.integers(1, 45),
     st.sampled_from(SHAPES),
     st.sampled_from([None, 1, 2, 5, 12, 13]),
-    st.sampled_from(["ordinary", "simple", "drift", "errors", "anisotropic", "globe", "second"]),
+    st.sampled_from(
+        ["ordinary", "simple", "drift", "errors", "anisotropic", "globe", "second", "nested"]
+    ),
 )
 def test_compiled_kriging_equals_numpys(seed, count, shape, neighbors, kind):
     random, dimensions = np.random.default_rng(seed), 2 + (kind == "globe")
@@ -57,6 +60,8 @@ def test_compiled_kriging_equals_numpys(seed, count, shape, neighbors, kind):
     targets = np.vstack([random.uniform(-20, 120, (150, dimensions)), xy])
     ellipse = (30, 0.4) if kind == "anisotropic" else ()
     model = core.Variogram(shape[0], 0.1, 1.0, 35.0, *ellipse, smoothness=shape[1])
+    if kind == "nested":
+        model = replace(model, nested="Sph", nested_sill=0.7, nested_range=90.0)
     options = {
         "simple": {"mean": 0.3},
         "drift": {"drift": xy, "target_drift": targets, "neighbors": neighbors and neighbors + 4},
@@ -81,7 +86,7 @@ def test_compiled_kriging_equals_numpys(seed, count, shape, neighbors, kind):
     st.integers(0, 10**6),
     st.integers(1, 150),
     st.sampled_from(SHAPES[:-1]),
-    st.sampled_from(["plane", "anisotropic", "globe", "second"]),
+    st.sampled_from(["plane", "anisotropic", "globe", "second", "nested"]),
 )
 def test_sums_that_skip_far_samples_equal_the_whole_product(seed, count, shape, kind):
     random, dimensions = np.random.default_rng(seed), 2 + (kind == "globe")
@@ -95,6 +100,8 @@ def test_sums_that_skip_far_samples_equal_the_whole_product(seed, count, shape, 
     else:
         ellipse = (30, 0.4) if kind == "anisotropic" else ()
         model = core.Variogram(shape[0], 0.1, 1.0, 20.0, *ellipse, smoothness=shape[1])
+        if kind == "nested":
+            model = replace(model, nested="Sph", nested_sill=0.7, nested_range=90.0)
         problem = Problem.of_one(xy, z, model)
     targets, weights = np.vstack([line, xy]), random.normal(size=len(problem.points))
     found = weighted_covariances(problem, targets, weights)

@@ -1,12 +1,14 @@
 """The families' correlations in compiled form, and the covariances of targets with all samples."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from math import factorial, log, pi
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from .._arrays import FloatArray
-from .._variogram import in_ranges
+from .._variogram import in_ranges, structures
 from .lanes import LANES, Lanes, as_exponent, compiled, if_zero, inlined, least, load, sqrt, store
 from .problem import Problem
 from .shapes import CIRCULAR, GAUSSIAN, MATERN_3_2, MATERN_5_2, SPHERICAL, compiled_shape, in_space
@@ -181,21 +183,35 @@ def _sample_rows(problem: Problem) -> FloatArray:
     return samples
 
 
+def _by_structure(problem: Problem) -> Iterator[Problem]:
+    """Yield problems of one structure each, whose covariances add up."""
+    if problem.shape.nested is None:
+        yield problem
+        return
+    for k, part in enumerate(structures(problem.shape)):
+        # The problem's nugget may have been raised above its shape's.
+        part = replace(part, nugget=0.0 if k else problem.nugget[0, 0])
+        if part.sill:
+            yield problem.with_model(part)
+
+
 def cross_covariances(problem: Problem, points: FloatArray) -> FloatArray:
     """Give ``problem.cross(points).T``, with spare columns that fill the last tile."""
-    targets, samples = _columns(in_ranges(problem.shape, points)), _sample_rows(problem)
-    result = np.zeros((len(samples), targets.shape[1]))
-    _covariances(targets, samples, compiled_shape(problem.shape), result, targets.shape[1])
+    result = np.zeros((len(problem.points), len(points) + -len(points) % _TILE))
+    for part in _by_structure(problem):
+        targets, samples = _columns(in_ranges(part.shape, points)), _sample_rows(part)
+        _covariances(targets, samples, compiled_shape(part.shape), result, targets.shape[1])
     return result
 
 
 def weighted_covariances(problem: Problem, points: FloatArray, weights: FloatArray) -> FloatArray:
     """Give ``problem.cross(points) @ weights``, without ever holding the matrix."""
-    targets, samples = _columns(in_ranges(problem.shape, points)), _sample_rows(problem)
-    samples[:, 3:] *= weights[:, None]
-    result, shape = np.zeros((1, targets.shape[1])), compiled_shape(problem.shape)
-    if shape == SPHERICAL:
-        _spherical_sums(targets, samples, _columns(problem.scaled), result)
-    else:
-        _covariances(targets, samples, shape, result, 0)
+    result = np.zeros((1, len(points) + -len(points) % _TILE))
+    for part in _by_structure(problem):
+        targets, samples = _columns(in_ranges(part.shape, points)), _sample_rows(part)
+        samples[:, 3:] *= weights[:, None]
+        if (shape := compiled_shape(part.shape)) == SPHERICAL:
+            _spherical_sums(targets, samples, _columns(part.scaled), result)
+        else:
+            _covariances(targets, samples, shape, result, 0)
     return result[0, : len(points)]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray
 from .._blas import blas_threads_for
@@ -55,6 +56,10 @@ class Kriger(ABC):
     @abstractmethod
     def leave_one_out(self, rows: IntArray) -> Estimate:
         """Predict each of some observations of the first variable from all the others."""
+
+    @abstractmethod
+    def leave_around(self, rows: IntArray, radii: FloatArray) -> Estimate:
+        """Predict each of some observations without those of its variable within a radius."""
 
     @abstractmethod
     def leave_out(self, groups: Sequence[IntArray], wanted: Sequence[IntArray]) -> list[Estimate]:
@@ -132,6 +137,11 @@ class GlobalKriger(Kriger):
     def leave_one_out(self, rows: IntArray) -> Estimate:
         residual, variance = self.system.leave_one_out()
         return self._from_residuals(rows, residual[rows], variance[rows])
+
+    def leave_around(self, rows: IntArray, radii: FloatArray) -> Estimate:
+        points = self.problem.points[: self.problem.primary]
+        near = cdist(points[rows], points) <= radii[:, None]
+        return self._from_residuals(rows, *self.system.leave_out_with(rows, near))
 
     def leave_out(self, groups: Sequence[IntArray], wanted: Sequence[IntArray]) -> list[Estimate]:
         results = []

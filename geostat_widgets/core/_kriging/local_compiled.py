@@ -6,7 +6,7 @@ from .._arrays import FloatArray, IntArray
 from .lanes import LANES, aligned_zeros
 from .local_kernel import whiten
 from .problem import Problem
-from .shapes import compiled_shape, in_space
+from .shapes import compiled_shape, in_space, nested_terms
 
 _MOST_SHARING = 16
 
@@ -44,5 +44,6 @@ def whiten_compiled(
     sills, shape = np.stack([problem.partial_sill, problem.nugget]), compiled_shape(problem.shape)
     primary = int(np.count_nonzero(nearest[0] < problem.primary))
     targets = np.ascontiguousarray(in_space(scaled[served]).T)
-    whiten(samples, systems, rounds, targets, primary, sills, shape, room, whitened)
+    nested = nested_terms(problem.shape)
+    whiten(samples, systems, rounds, targets, primary, sills, shape, nested, room, whitened)
     return whitened[..., : len(served)], served

@@ -34,6 +34,18 @@ def _factorise(system: FloatArray, inverse: FloatArray, size: int, rows: int) ->
 
 
 @compiled
+def _add_nested(work: FloatArray, count: int, nested: tuple[int, float, float]) -> None:
+    """Mix a second structure into the correlations, in the rows of `whiten`'s ``work``."""
+    squares, first, room, longer, second = work[0], work[1], work[2], work[4], work[5]
+    shape, share, factor = nested
+    for at in range(0, count, LANES):
+        store(longer, at, load(squares, at) * factor)
+    correlate(longer, second, room, count, shape)
+    for at in range(0, count, LANES):
+        store(first, at, load(first, at) * (1 - share) + load(second, at) * share)
+
+
+@compiled
 def whiten(
     samples: FloatArray,
     nearest: IntArray,
@@ -42,6 +54,7 @@ def whiten(
     primary: int,
     sills: FloatArray,
     shape: int,
+    nested: tuple[int, float, float],
     system: FloatArray,
     whitened: FloatArray,
 ) -> None:
@@ -53,7 +66,7 @@ def whiten(
     """
     size, given = nearest.shape[1], len(whitened) - 1
     stride, axis, done = system.shape[1] * LANES, size * LANES, 0
-    places, work = np.empty((4, size, LANES)), np.empty((4, axis))
+    places, work = np.empty((4, size, LANES)), np.empty((6, axis))
     squares, correlations, room, inverse = work[0], work[1], work[2], work[3]
     for batch in range(len(rounds)):
         for lane in range(LANES):
@@ -75,6 +88,8 @@ def whiten(
                 dz = load(places, 2 * axis + j * LANES) - z
                 store(squares, j * LANES, dx * dx + dy * dy + dz * dz)
             correlate(squares, correlations, room, before * LANES, shape)
+            if nested[1]:
+                _add_nested(work, before * LANES, nested)
             for other in range(sills.shape[1]):
                 partial_sill, nugget = sills[0, own, other], sills[1, own, other]
                 for j in range(other * primary, min(before, size if other else primary)):

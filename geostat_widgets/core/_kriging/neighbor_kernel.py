@@ -72,21 +72,26 @@ def search(
     spans: IntArray,
     boxes: FloatArray,
     targets: FloatArray,
-    skip_self: bool,
+    floors: FloatArray,
     nearest: IntArray,
 ) -> None:
-    """Fill each target's row of ``nearest``, in no order. ``ordered`` is ``points[rows]``."""
+    """Fill each target's row of ``nearest``, in no order. ``ordered`` is ``points[rows]``.
+
+    Only squared distances above a target's floor count, and -1 stands for a sample that is
+    lacking. Each floor is raised to the farthest that was taken.
+    """
     wanted, leaves = nearest.shape[1], len(spans) // 2
     room = 2 * wanted + len(points) // leaves + 2
     squares, found = np.empty(room), np.empty(room, np.int64)
     nodes, gaps = np.empty(64, np.int64), np.empty(64)
     for target in range(len(targets)):
         x, y, z = targets[target, 0], targets[target, 1], targets[target, 2]
-        bound, floor = np.inf, 0.0 if skip_self else -1.0
-        if target > 0 and not skip_self:
+        bound, floor = np.inf, floors[target]
+        if target > 0 and nearest[target - 1, wanted - 1] >= 0:
             bound = 0.0
             for k in range(wanted):
-                bound = max(bound, _square_to(points, nearest[target - 1, k], x, y, z))
+                square = _square_to(points, nearest[target - 1, k], x, y, z)
+                bound = max(bound, square if square > floor else np.inf)
         nodes[0], gaps[0], depth, count = 1, 0.0, 1, 0
         while depth:
             depth -= 1
@@ -107,5 +112,8 @@ def search(
                     count, bound = wanted, squares[wanted - 1]
         if count > wanted:
             _select(squares, found, 0, count, wanted)
-        for k in range(wanted):
+        nearest[target, count:] = -1
+        for k in range(min(count, wanted)):
             nearest[target, k] = found[k]
+            floor = max(floor, squares[k])
+        floors[target] = floor

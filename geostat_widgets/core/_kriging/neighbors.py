@@ -50,8 +50,27 @@ class CompiledTree:
         self._arrays = points, points[rows], rows, spans, boxes
 
     def nearest(self, targets: FloatArray, count: int, skip_self: bool) -> IntArray:
+        return self.beyond(targets, count, np.full(len(targets), 0.0 if skip_self else -1.0))
+
+    def beyond(self, targets: FloatArray, count: int, floors: FloatArray) -> IntArray:
+        """Do what `nearest_beyond` does."""
         from .neighbor_kernel import search
 
         rows = np.empty((len(targets), count), dtype=np.int64)
-        search(*self._arrays, in_space(targets), skip_self, rows)
+        search(*self._arrays, in_space(targets), floors, rows)
         return rows
+
+
+def nearest_beyond(
+    points: FloatArray, targets: FloatArray, count: int, floors: FloatArray
+) -> IntArray:
+    """Give the nearest rows whose squared distance is above each target's floor, or -1 for none.
+
+    The floors are raised to the farthest that was taken. It needs no compiler, and suits few pairs.
+    """
+    squares = sum((a[:, None] - b) ** 2 for a, b in zip(targets.T, points.T, strict=True))
+    outside = np.where(squares > floors[:, None], squares, np.inf)
+    rows = np.argsort(outside, axis=1, kind="stable")[:, :count]
+    taken = np.take_along_axis(outside, rows, axis=1)
+    np.maximum(floors, taken.max(axis=1, where=taken < np.inf, initial=-1.0), out=floors)
+    return np.where(taken < np.inf, rows, -1)

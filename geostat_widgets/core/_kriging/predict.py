@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, as_count, as_points
 from .._variogram import Coregionalization, Variogram
+from .all_scales import ScalesKriger
 from .kriger import GlobalKriger, Kriger
 from .local import LocalKriger
 from .problem import Problem
+from .scales import Scales
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +23,10 @@ class Prediction:
     variance: FloatArray
 
 
-def prepare(problem: Problem, neighbors: int | None) -> Kriger:
+def prepare(problem: Problem, neighbors: int | Scales | None) -> Kriger:
     """Choose between one system for all targets and one for each."""
+    if isinstance(neighbors, Scales):
+        return ScalesKriger.of(problem, neighbors)
     most = max(rows.stop - rows.start for rows in problem.variables)
     if neighbors is None or as_count(neighbors, "neighbors") >= most:
         return GlobalKriger.of(problem)

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from .._arrays import FloatArray, IntArray, as_columns, as_finite, as_points, as_values
 from .._locations import Locations
 from .._messages import DataError
-from .._variogram import Coregionalization, Variogram, correlation_at, in_ranges
+from .._variogram import Coregionalization, Variogram, correlation_at, in_ranges, rise_of
 from .system import KrigingSystem
 
 
@@ -81,7 +81,7 @@ class Problem:
             len(values),
             variogram,
             np.array([[variogram.nugget]]),
-            np.array([[variogram.partial_sill]]),
+            np.array([[rise_of(variogram)]]),
             origin,
             places.of_row,
             known_mean,
@@ -172,6 +172,11 @@ class Problem:
             error=self.error[rows],
             primary=int(np.count_nonzero(rows < self.primary)),
         )
+
+    def with_model(self, model: Variogram) -> Self:
+        """Give the observations of one variable another variogram."""
+        nugget, rise = np.array([[model.nugget]]), np.array([[rise_of(model)]])
+        return replace(self, shape=model, nugget=nugget, partial_sill=rise)
 
     def with_nugget(self, share: float) -> Self:
         """Add a share of each variable's sill to its nugget."""

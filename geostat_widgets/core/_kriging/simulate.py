@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from .._arrays import FloatArray, as_count, as_points
 from .._messages import DataError, collecting_notices
-from .._variogram import FAMILIES, Variogram, in_ranges
+from .._variogram import FAMILIES, Variogram, in_ranges, nested_share, rise_of, structures
 from .._work import map_chunks, root_seed, spans, stream
 from .kriger import Kriger
 from .predict import prepare
@@ -33,6 +33,19 @@ class Waves:
 
     @classmethod
     def draw(
+        cls, shape: Variogram, scaled: FloatArray, count: int, rng: np.random.Generator
+    ) -> Self:
+        if not (second := nested_share(shape)):
+            return cls._of_first(shape, scaled, count, rng)
+        parts = []
+        for part, share in zip(structures(shape), (1 - second, second), strict=True):
+            shrink = shape.range / part.range
+            own = cls._of_first(part, scaled * shrink, count, rng)
+            parts.append((own.frequency * shrink, own.phase, own.amplitude * share**0.5))
+        return cls(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+
+    @classmethod
+    def _of_first(
         cls, shape: Variogram, scaled: FloatArray, count: int, rng: np.random.Generator
     ) -> Self:
         family, dimensions = FAMILIES[shape.family], scaled.shape[1]
@@ -71,7 +84,7 @@ class _Field(NamedTuple):
         scaled, field = in_ranges(self.shape, points), np.empty((len(points), len(self.waves)))
         for column, (waves, number) in enumerate(zip(self.waves, self.numbers, strict=True)):
             noise = stream(self.seed, number, *key).standard_normal(len(points))
-            field[:, column] = np.sqrt(self.shape.partial_sill) * waves.at(scaled)
+            field[:, column] = np.sqrt(rise_of(self.shape)) * waves.at(scaled)
             field[:, column] += np.sqrt(self.nugget) * noise
         return field
 

@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray
 from .._blas import blas_threads_for
 from .._messages import DataError
+from .._work import checkpoint, spans
 
 
 class KrigingSystem:
@@ -106,6 +107,11 @@ class KrigingSystem:
         simple = self._solve(self._solve(cross.T), transposed=True).T
         return simple + self._trend_gap(cross, target_trend) @ self._dual_basis.T
 
+    def trend_variance(self, target_trend: FloatArray) -> FloatArray:
+        """Give the variance of the estimated trend at each target."""
+        spread = np.einsum("mp,pq->mq", target_trend, self._to_basis)
+        return np.einsum("mq,mq->m", spread, spread)
+
     def _trend_gap(self, cross: FloatArray, target_trend: FloatArray) -> FloatArray:
         return target_trend @ self._to_basis - cross @ self._dual_basis
 
@@ -119,6 +125,27 @@ class KrigingSystem:
                 "Choose a simpler trend or add samples."
             )
         return self.dual / precision, 1 / precision
+
+    def leave_out_with(self, rows: IntArray, others: BoolArray) -> tuple[FloatArray, FloatArray]:
+        """Like `leave_one_out` for some rows, each without the group that ``others`` marks."""
+        residual, variance = (result[rows] for result in self.leave_one_out())
+        sizes = others.sum(axis=1)
+        if sizes.max(initial=1) == 1:
+            return residual, variance
+        with blas_threads_for("solving", len(self._lower)):
+            precision = self.whitener.T @ self.whitener - self._dual_basis @ self._dual_basis.T
+            # A trend that rests on one group then gives it a vast variance, and no failure.
+            precision[np.diag_indices_from(precision)] *= 1 + 1e-12
+            for size in np.unique(sizes[sizes > 1]):
+                alike = np.flatnonzero(sizes == size)
+                for at in (alike[part] for part in spans(len(alike), 1_000_000 // size**2)):
+                    checkpoint()
+                    group = np.nonzero(others[at])[1].reshape(-1, size)
+                    own, block = group == rows[at, None], (group[..., None], group[:, None])
+                    column = np.linalg.solve(precision[block], 1.0 * own[..., None])[..., 0]
+                    residual[at] = np.einsum("gk,gk->g", column, self.dual[group])
+                    variance[at] = column[own]
+        return residual, variance
 
     def leave_out(self, groups: Sequence[IntArray]) -> list[tuple[FloatArray, FloatArray]]:
         """Give the residuals and variances of each group when predicted without it."""

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from .._arrays import FloatArray, IntArray
 from .._messages import DataError, notify, number
-from .._variogram import FAMILIES
-from .._work import checkpoint
+from .._variogram import FAMILIES, structures
+from .._work import CORES, checkpoint
 from .problem import Problem
 from .system import KrigingSystem
 
@@ -14,6 +16,22 @@ _SHARES = 10.0 ** np.arange(-12, 0.1, 0.5)
 _UNSOLVABLE = 1e12
 _DELICATE = 1e6
 _IMPLAUSIBLE = 9.0
+
+
+def is_steady(problem: Problem, neighbors: int) -> bool:
+    """Tell whether the nugget alone keeps all systems of this size well conditioned."""
+    sills = (problem.nugget + problem.partial_sill).diagonal().max()
+    return bool(np.linalg.eigvalsh(problem.nugget)[0] > 1e-5 * neighbors * sills)
+
+
+def crowded_rows(variables: Sequence[FloatArray]) -> IntArray:
+    """Pick the observations whose systems are most at risk, and a few from everywhere."""
+    rows, start = [np.linspace(0, sum(map(len, variables)) - 1, 8).astype(np.int64)], 0
+    for points in variables:
+        gaps = KDTree(points, 32, balanced_tree=False).query(points, [2, 4], workers=CORES)[0]
+        rows.append(start + np.argsort(gaps, axis=0)[:4].ravel())
+        start += len(points)
+    return np.unique(np.concatenate(rows))
 
 
 def _stable(problem: Problem, variance: float) -> KrigingSystem | None:
@@ -29,7 +47,7 @@ def _stable(problem: Problem, variance: float) -> KrigingSystem | None:
         return None
     condition = system.condition
     bending = system.misfit / len(problem.values) > _IMPLAUSIBLE * max(1, variance / problem.sill)
-    smooth = FAMILIES[problem.shape.family].smooth
+    smooth = any(FAMILIES[part.family].smooth for part in structures(problem.shape))
     if condition > _UNSOLVABLE or (smooth and condition > _DELICATE and bending):
         return None
     return system

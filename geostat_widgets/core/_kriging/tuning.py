@@ -1,7 +1,9 @@
-"""The choice of cutoff, width, family and anisotropy by cross-validation."""
+"""Auto: the choice of fit, family, anisotropy, second structure and trend."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,81 +11,182 @@ from .._arrays import FloatArray
 from .._messages import DataError, collecting_notices
 from .._variogram import FAMILIES, Coregionalization, Variogram, distance_step
 from .._work import checkpoint, monitored_share
+from .gaps import Gaps, MapError
 from .validation import Validation
 
 _CUTOFF_SHARES = (1 / 2, 1 / 3, 1 / 5, 1 / 8)
-_BIN_COUNTS = (10, 15, 20)
-_SHORTLIST = 3
+_SHAPES = (("Exp", 1.5), ("Mat", 1.5), ("Mat", 2.5), ("Gau", 1.5), ("Sph", 1.5))
+"""For the likelihood. Cir's has so many valleys that the deepest is mostly luck."""
 _CLEAR_GAIN = 0.03
-_CLEAR_T = 2.0
+_BY_CHANCE = 0.01
+_SOME_GAIN = 0.02
+_PRICE = 4.0
+"""Of a parameter, in deviance. Two that are useless gain twice this in 2 fields of 100."""
 Fitted = Variogram | Coregionalization
 
 
 @dataclass(frozen=True)
-class Candidate:
-    """One set of settings, the variogram that they give, and its cross-validation."""
+class Recipe:
+    """The settings that Auto varies. A fit by likelihood has bins for the chart alone."""
 
-    cutoff: float
-    width: float
     family: str
-    anisotropic: bool
+    fit_method: str = "likelihood"
+    cutoff: float = 0.0
+    width: float = 0.0
+    smoothness: float = 1.5
+    anisotropic: bool = False
+    nested: str | None = None
+    trend: str = "none"
+
+
+class Outcome(NamedTuple):
+    """A recipe's model and its errors. ``deviance`` can be compared between trends."""
+
+    variogram: Fitted
+    validation: Validation
+    over_map: MapError
+    deviance: float = np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    recipe: Recipe
     variogram: Fitted
     rmse: float
     mean_squared_z: float
+    map_error: float
+    score: float
+    """The deviance, plus the price of the parameters."""
+    squares: FloatArray = field(repr=False)
+    """The squared errors at the map's distances."""
+
+    @property
+    def loss(self) -> float:
+        return float(self.squares.mean())
 
 
-def rank_candidates(
-    largest: float,
-    fit: Callable[[float, float, str, bool], Fitted],
-    validate: Callable[[Fitted], Validation],
-    *,
-    anisotropy: bool,
-) -> list[Candidate]:
-    """Give the chosen candidate, then the others by RMSE.
+class Choices(NamedTuple):
+    """What the data allow."""
 
-    ``fit`` takes a cutoff, a width, a family and whether to fit anisotropy. ``largest`` is the
-    largest distance between two samples.
-    """
+    samples: int
+    likelihood: bool
+    anisotropy: bool
+    trends: Sequence[str]
+    bin_counts: Sequence[int]
+
+
+def _binned(largest: float, bin_counts: Sequence[int]) -> Iterator[Recipe]:
+    for share, count, family in product(_CUTOFF_SHARES, bin_counts, FAMILIES):
+        yield Recipe(family, "bins", *_bins(largest, share, count))
+
+
+def _bins(largest: float, share: float, count: int) -> tuple[float, float]:
+    # On the step, so that a large dataset needs no further pass over its pairs.
     step = distance_step(largest)
-    grid = []
-    for share in _CUTOFF_SHARES:
-        for bins in _BIN_COUNTS:
-            # On the step, so that a large dataset needs no further pass over its pairs.
-            width = step * max(1, round(largest * share / bins / step))
-            grid += [(width * bins, width, family, False) for family in FAMILIES]
+    width = step * max(1, round(largest * share / count / step))
+    return width * count, width
 
-    squares: dict[Candidate, FloatArray] = {}
 
-    def judge(trials: Sequence[tuple[float, float, str, bool]]) -> list[Candidate]:
-        judged = []
-        for done, trial in enumerate(trials):
-            checkpoint(done / len(trials))
-            try:
-                with collecting_notices(), monitored_share(done, len(trials)):
-                    variogram = fit(*trial)
-                    result = validate(variogram)
-            except DataError:
-                continue
-            judged.append(Candidate(*trial, variogram, result.rmse, result.mean_squared_z))
-            squares[judged[-1]] = result.residual**2
-        return sorted(judged, key=lambda candidate: candidate.rmse)
+def _with_bins(candidate: Candidate, largest: float) -> Candidate:
+    """Give a fit by likelihood bins that show its curve well."""
+    model = candidate.variogram
+    if candidate.recipe.fit_method == "bins" or not isinstance(model, Variogram):
+        return candidate
+    enough = [share for share in _CUTOFF_SHARES if share * largest > 2 * model.practical_range]
+    cutoff, width = _bins(largest, min(enough, default=_CUTOFF_SHARES[0]), 15)
+    return replace(candidate, recipe=replace(candidate.recipe, cutoff=cutoff, width=width))
 
-    def clearly_better(challenger: Candidate, holder: Candidate) -> bool:
+
+class Search:
+    """Tries recipes with ``attempt``, and chooses among them. ``expect`` hears of a batch first.
+
+    The likelihood proposes: with few samples it tells models apart better than validation, whose
+    least error among dozens is mostly luck. Validation at the map's distances has the last word.
+    """
+
+    def __init__(
+        self,
+        attempt: Callable[[Recipe], Outcome],
+        expect: Callable[[Sequence[Recipe]], None],
+        gaps: Gaps,
+        choices: Choices,
+    ) -> None:
+        self._attempt, self._expect, self._gaps, self._choices = attempt, expect, gaps, choices
+        self._tried: dict[Recipe, Candidate | None] = {}
+
+    def ranked(self, largest: float) -> list[Candidate]:
+        """Give the choice, then the others by their error. No two samples are farther apart."""
+        with monitored_share(0, 3):
+            self._judge(list(_binned(largest, self._choices.bin_counts)))
+        proposed = []
+        if self._choices.likelihood:
+            with monitored_share(1, 3):
+                self._expect(shapes := [Recipe(family, smoothness=k) for family, k in _SHAPES])
+                plain = self._judge(shapes)
+            leaders = sorted(plain, key=lambda found: found.score)[:1]
+            leaders += [found for found in plain[:1] if _gains(found, leaders[0], _SOME_GAIN)]
+            for done, leader in enumerate(leaders):
+                with monitored_share(2, 3), monitored_share(done, len(leaders)):
+                    proposed.append(self._enrich(leader))
+        if not (tried := list(filter(None, self._tried.values()))):
+            raise DataError("No cutoff and width leave three bins with pairs. Add samples.")
+        holder = min(proposed or tried, key=lambda found: (found.score, found.loss))
+        # An ellipse flatters the validation of the samples that it was fitted to.
+        rivals = proposed + [found for found in tried if not found.recipe.anisotropic]
+        better = [found for found in rivals if self._clearly_better(found, holder)]
+        chosen = min(better, key=lambda found: found.loss, default=holder)
+        tried.sort(key=lambda found: (found is not chosen, found.map_error))
+        return [_with_bins(found, largest) for found in tried]
+
+    def _judge(self, recipes: Sequence[Recipe]) -> list[Candidate]:
+        # With very few samples, a useless parameter gains more than the theory of many says.
+        price = _PRICE * self._choices.samples / max(self._choices.samples - 10, 1)
+        for done, recipe in enumerate(recipes):
+            checkpoint(done / len(recipes))
+            if recipe not in self._tried:
+                try:
+                    with collecting_notices(), monitored_share(done, len(recipes)):
+                        self._tried[recipe] = _candidate(recipe, self._attempt(recipe), price)
+                except DataError:
+                    self._tried[recipe] = None
+        return sorted(filter(None, map(self._tried.get, recipes)), key=lambda found: found.loss)
+
+    def _clearly_better(self, challenger: Candidate, holder: Candidate) -> bool:
         """Ask for a gain that matters, and that a paired test of squared errors does not doubt."""
-        gain = squares[holder] - squares[challenger]
-        certain = gain.mean() > _CLEAR_T * gain.std() / np.sqrt(len(gain))
-        return bool(certain and challenger.rmse < (1 - _CLEAR_GAIN) * holder.rmse)
+        certain = self._gaps.surely_positive(holder.squares - challenger.squares, _BY_CHANCE)
+        return certain and _gains(challenger, holder, _CLEAR_GAIN)
 
-    ranked = judge(grid)
-    if not ranked:
-        raise DataError("No cutoff and width leave three bins with pairs. Add samples.")
-    chosen = ranked[0]
-    if anisotropy:
-        families = list(dict.fromkeys(candidate.family for candidate in ranked))[:_SHORTLIST]
-        wide = next(trial for trial in grid if trial[0] < 0.4 * largest)
-        bins_tried = dict.fromkeys([(chosen.cutoff, chosen.width), wide[:2]])
-        stretched = judge([(*bins, family, True) for bins in bins_tried for family in families])
-        if stretched and clearly_better(stretched[0], chosen):
-            chosen = stretched[0]
-        ranked = sorted(ranked + stretched, key=lambda candidate: candidate.rmse)
-    return [chosen, *(candidate for candidate in ranked if candidate is not chosen)]
+    def _enrich(self, leader: Candidate) -> Candidate:
+        """Add one thing at a time, and keep what pays its price."""
+        second = "Mat" if leader.recipe.family == "Mat" else "Exp"
+        steps: list[dict[str, Any]] = [{"nested": second}]
+        steps += [{"anisotropic": True}] * self._choices.anisotropy
+        steps += [{"trend": trend} for trend in self._choices.trends]
+        for done, step in enumerate(steps):
+            with monitored_share(done, len(steps)):
+                found = self._judge([replace(leader.recipe, **step)])
+            if "anisotropic" in step:
+                # Along lines, the likelihood may find any ellipse that suits that one direction.
+                found = [it for it in found if _gains(it, leader, _SOME_GAIN)]
+            leader = min([leader, *found], key=lambda candidate: candidate.score)
+        return leader
+
+
+def _gains(challenger: Candidate, holder: Candidate, share: float) -> bool:
+    return challenger.loss < (1 - share) ** 2 * holder.loss
+
+
+def _candidate(recipe: Recipe, outcome: Outcome, price: float) -> Candidate:
+    extras = 2.0 * recipe.anisotropic + 2 * (recipe.nested is not None) + (recipe.trend != "none")
+    # Where the data cannot tell, Gau's faith in smoothness and Sph's lucky valleys are risks.
+    extras += 0.5 * (recipe.family in ("Gau", "Sph"))
+    validation, over_map = outcome.validation, outcome.over_map
+    return Candidate(
+        recipe,
+        outcome.variogram,
+        validation.rmse,
+        validation.mean_squared_z,
+        over_map.rmse,
+        outcome.deviance + price * extras,
+        over_map.validation.residual**2,
+    )

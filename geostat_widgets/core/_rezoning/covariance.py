@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 from .._arrays import FloatArray, IntArray
 from .._kriging import KrigingSystem
 from .._messages import DataError
-from .._variogram import Variogram, correlation_at, in_ranges
+from .._variogram import Variogram, correlation_at, in_ranges, rise_of
 from .._work import map_chunks, spans
 from .problem import Problem
 
@@ -64,13 +64,13 @@ class AtomKriger:
     def __init__(self, problem: Problem, variogram: Variogram) -> None:
         self._problem, self._variogram = problem, variogram
         correlations = zone_correlation(problem, variogram)
-        self.system = zone_system(problem, correlations, variogram.nugget, variogram.partial_sill)
+        self.system = zone_system(problem, correlations, variogram.nugget, rise_of(variogram))
 
     def _cross(self, atoms: IntArray) -> FloatArray:
         """Give some rows of C Aᵀ."""
         problem, variogram = self._problem, self._variogram
         cross = problem.pooled(correlation(variogram, problem.xy[atoms], problem.xy))
-        cross *= variogram.partial_sill
+        cross *= rise_of(variogram)
         cross[np.arange(len(atoms)), problem.zone[atoms]] += variogram.nugget * problem.share[atoms]
         return cross
 
@@ -99,7 +99,7 @@ class AtomKriger:
             some = used[:, part]
             cross += some @ self._cross(atoms[part])
             within = used @ correlation(variogram, xy, xy[part])
-            prior += variogram.partial_sill * (some.toarray() * within).sum(axis=1)
+            prior += rise_of(variogram) * (some.toarray() * within).sum(axis=1)
         variance = self.system.variance(cross, used @ problem.trend[atoms], prior)
         # A whole zone is known exactly, and should not show rounding as its error.
         return np.where(variance > 1e-10 * prior, variance, 0.0)

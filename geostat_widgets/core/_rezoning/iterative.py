@@ -15,6 +15,7 @@ from .._variogram import (
     bin_edges,
     fit_variogram,
     largest_distance,
+    rise_of,
 )
 from .._work import checkpoint, monitored_share
 from .covariance import AtomKriger, correlation
@@ -70,7 +71,7 @@ class _Bins:
 def _smoothed(problem: Problem, variogram: Variogram, y: FloatArray) -> tuple[FloatArray, ...]:
     """Give Xβ + C₀ C⁻¹ (y - Xβ), and Xβ, for one y or for each column of many."""
     signal = correlation(variogram, problem.xy, problem.xy)
-    signal *= variogram.partial_sill
+    signal *= rise_of(variogram)
     covariance = signal.copy()
     covariance.flat[:: len(y) + 1] += variogram.nugget
     system = KrigingSystem(covariance, problem.trend, y)

@@ -15,5 +15,14 @@ from .empirical import (
 )
 from .families import FAMILIES
 from .fit import WEIGHTINGS, fit_anisotropy, fit_coregionalization, fit_variogram, no_more_alike
-from .model import NO_DIRECTIONS, Coregionalization, Variogram, correlation_at, in_ranges
+from .model import (
+    NO_DIRECTIONS,
+    Coregionalization,
+    Variogram,
+    correlation_at,
+    in_ranges,
+    nested_share,
+    rise_of,
+    structures,
+)
 from .pairs import EDGE_SLACK, SORTABLE, Pairing, all_pairs, largest_distance

@@ -10,6 +10,7 @@ from .._blas import one_blas_thread
 from .._messages import DataError
 from .empirical import EmpiricalVariogram
 from .model import Coregionalization, Variogram, correlation_at
+from .nested import fit_nested
 
 WEIGHTINGS: dict[str, Callable[[FloatArray, FloatArray], FloatArray]] = {
     "pairs/lag2": lambda count, lag: count / lag**2,
@@ -83,10 +84,13 @@ def _rise(shape: Variogram, lag: FloatArray, ranges: FloatArray) -> FloatArray:
     return 1 - correlation_at(shape, lag / ranges[..., None])
 
 
-def _fit(bins: _Bins, shape: Variogram, lag: FloatArray) -> Variogram:
+def _fit(bins: _Bins, shape: Variogram, lag: FloatArray, nested: str | None) -> Variogram:
     best = _best_range(lambda ranges: bins.solve(_rise(shape, lag, ranges))[2], lag)
     nugget, partial_sill, _ = bins.solve(_rise(shape, lag, np.array([best])))
-    return replace(shape, nugget=nugget[0], partial_sill=partial_sill[0], range=best)
+    plain = replace(shape, nugget=nugget[0], partial_sill=partial_sill[0], range=best)
+    if nested is None:
+        return plain
+    return fit_nested(replace(plain, nested=nested), lag, bins.gamma, bins.weight)
 
 
 def fit_variogram(
@@ -95,10 +99,12 @@ def fit_variogram(
     *,
     weights: str = "pairs/lag2",
     smoothness: float = 1.5,
+    nested: str | None = None,
 ) -> Variogram:
     """Find the nugget, partial sill and range that follow the bins most closely.
 
-    ``weights`` is "pairs/lag2" (gstat's default), "pairs" or "equal".
+    ``weights`` is "pairs/lag2" (gstat's default), "pairs" or "equal". ``nested`` is the family
+    of a second structure, with a longer range.
 
     >>> from geostat_widgets import core
     >>> x = np.arange(200.0)
@@ -107,7 +113,7 @@ def fit_variogram(
     0.0
     """
     bins = _Bins([empirical], weights)
-    return _fit(bins, Variogram(family, 0, 1, 1, smoothness=smoothness), bins.lag)
+    return _fit(bins, Variogram(family, 0, 1, 1, smoothness=smoothness), bins.lag, nested)
 
 
 def fit_anisotropy(
@@ -118,6 +124,7 @@ def fit_anisotropy(
     smoothness: float = 1.5,
     angle: float | None = None,
     ratio: float | None = None,
+    nested: str | None = None,
 ) -> Variogram:
     """Fit one model with an elliptical range to the variograms of three or more directions.
 
@@ -142,7 +149,7 @@ def fit_anisotropy(
             )
         angle, ratio = _best_ellipse(bins, shape, stretched)
     shape = replace(shape, angle=angle, ratio=as_positive(ratio, "ratio"))
-    return _fit(bins, shape, stretched(np.array(angle), np.array(ratio)))
+    return _fit(bins, shape, stretched(np.array(angle), np.array(ratio)), nested)
 
 
 @one_blas_thread()

@@ -1,6 +1,6 @@
 """Variogram models, for one variable and for two."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,8 @@ class Variogram:
     """γ(h) = nugget + partial_sill · f(h / range) for h > 0, with gstat's parameters.
 
     ``range`` holds along ``angle`` (degrees clockwise from north) and ``ratio · range`` across
-    it. ``smoothness`` is the κ of the family "Mat".
+    it. ``smoothness`` is the κ of the family "Mat". ``nested`` is the family of a second
+    structure, which adds nested_sill · f(h / nested_range), with the same ellipse and κ.
 
     >>> Variogram("Sph", 0.1, 0.8, 100.0)([0, 50, 200]).round(3).tolist()
     [0.0, 0.65, 0.9]
@@ -29,15 +30,22 @@ class Variogram:
     ratio: float = 1.0
     _: KW_ONLY
     smoothness: float = 1.5
+    nested: str | None = None
+    nested_sill: float = 0.0
+    nested_range: float = 1.0
 
     def __post_init__(self) -> None:
         as_choice(self.family, "family", FAMILIES)
-        for name in ("nugget", "partial_sill", "angle"):
+        if self.nested is not None:
+            as_choice(self.nested, "nested", FAMILIES)
+        elif self.nested_sill:
+            raise DataError("nested_sill belongs to a second structure. Name its family in nested.")
+        for name in ("nugget", "partial_sill", "nested_sill", "angle"):
             value = float(as_finite(getattr(self, name), name))
             if value < 0 and name != "angle":
                 raise DataError(f"{name} must be 0 or more, not {value}.")
             object.__setattr__(self, name, value % 180 if name == "angle" else value)
-        for name in ("range", "ratio", "smoothness"):
+        for name in ("range", "nested_range", "ratio", "smoothness"):
             object.__setattr__(self, name, as_positive(getattr(self, name), name))
         if self.smoothness > 10:
             raise DataError("smoothness must be at most 10. For a smoother field, use Gau.")
@@ -49,17 +57,26 @@ class Variogram:
             turn = np.radians(direction - self.angle)
             h = h * np.hypot(np.cos(turn), np.sin(turn) / self.ratio)
         correlation = correlation_at(self, np.atleast_1d(h / self.range)).reshape(h.shape)
-        return np.where(h == 0, 0.0, self.nugget + self.partial_sill * (1 - correlation))[()]
+        return np.where(h == 0, 0.0, self.nugget + rise_of(self) * (1 - correlation))[()]
+
+    def __repr__(self) -> str:
+        shown = (item for item in vars(self).items() if self.nested or "nested" not in item[0])
+        return f"Variogram({', '.join(f'{name}={value!r}' for name, value in shown)})"
 
     @property
     def sill(self) -> float:
-        """The level at which the curve ends: nugget plus partial sill."""
-        return self.nugget + self.partial_sill
+        """The level at which the curve ends: nugget plus partial sills."""
+        return self.nugget + rise_of(self)
 
     @property
     def practical_range(self) -> float:
         """The distance at which the sill is reached, or 95 % of the partial sill."""
-        return self.range * FAMILIES[self.family].practical_range(self.smoothness)
+        parts = structures(self)
+        reaches = [p.range * FAMILIES[p.family].practical_range(p.smoothness) for p in parts]
+        if len(parts) == 1 or not rise_of(self):
+            return reaches[0]
+        h = np.geomspace(min(reaches) / 4, max(reaches) * 1.01, 2000)
+        return float(h[np.argmax(correlation_at(self, h / self.range) <= 0.05)])
 
     def to_gstat(self) -> str:
         """Write the call that makes the same model in R's gstat.
@@ -67,23 +84,48 @@ class Variogram:
         >>> Variogram("Sph", 0.05, 0.59, 897.0).to_gstat()
         'vgm(psill = 0.59, model = "Sph", range = 897, nugget = 0.05)'
         """
-        longest, angle, ratio = self.range, self.angle, self.ratio
-        if ratio > 1:  # gstat takes the longest range only.
-            longest, angle, ratio = longest * ratio, (angle + 90) % 180, 1 / ratio
-        parts = [
-            f"psill = {self.partial_sill:.10g}",
-            f'model = "{self.family}"',
-            f"range = {longest:.10g}",
-            f"nugget = {self.nugget:.10g}",
-        ]
-        parts += [f"kappa = {self.smoothness:.10g}"] * (self.family == "Mat")
-        parts += [f"anis = c({angle:.10g}, {ratio:.10g})"] * (ratio != 1)
-        return f"vgm({', '.join(parts)})"
+        call = f"nugget = {self.nugget:.10g}"
+        for part in structures(self):
+            longest, angle, ratio = part.range, part.angle, part.ratio
+            if ratio > 1:  # gstat takes the longest range only.
+                longest, angle, ratio = longest * ratio, (angle + 90) % 180, 1 / ratio
+            terms = [f"psill = {part.partial_sill:.10g}", f'model = "{part.family}"']
+            terms += [f"range = {longest:.10g}", call]
+            terms += [f"kappa = {part.smoothness:.10g}"] * (part.family == "Mat")
+            terms += [f"anis = c({angle:.10g}, {ratio:.10g})"] * (ratio != 1)
+            call = f"add.to = vgm({', '.join(terms)})"
+        return call.removeprefix("add.to = ")
+
+
+def rise_of(model: Variogram) -> float:
+    """Give the partial sills of both structures together."""
+    return model.partial_sill + model.nested_sill
+
+
+def structures(model: Variogram) -> list[Variogram]:
+    """Split a model into plain ones that sum to it. The first has the nugget."""
+    if model.nested is None:
+        return [model]
+    first = replace(model, nested=None, nested_sill=0.0, nested_range=1.0)
+    second = {"partial_sill": model.nested_sill, "range": model.nested_range}
+    return [first, replace(first, family=model.nested, nugget=0.0, **second)]
+
+
+def nested_share(model: Variogram) -> float:
+    """Give the second structure's share of the rise."""
+    return model.nested_sill / rise_of(model) if model.nested_sill else 0.0
 
 
 def correlation_at(shape: Variogram, u: FloatArray) -> FloatArray:
     """Give the correlation at distances in ranges, which it may overwrite."""
-    return FAMILIES[shape.family].correlation(u, shape.smoothness)
+    first, share = FAMILIES[shape.family].correlation, nested_share(shape)
+    if shape.nested is None or not share:
+        return first(u, shape.smoothness)
+    longer = u * (shape.range / shape.nested_range)
+    second = FAMILIES[shape.nested].correlation(longer, shape.smoothness)
+    second *= share
+    second += (1 - share) * first(u, shape.smoothness)
+    return second
 
 
 def in_ranges(shape: Variogram, xy: FloatArray) -> FloatArray:

@@ -1,5 +1,6 @@
 """The kriging model and its parts, from the samples to the map."""
 
+from .accuracy import Accuracy
 from .cokriging import Cokriging
 from .fitting import Fitting
 from .layers import AreaAbove, MapLayer, Mapping

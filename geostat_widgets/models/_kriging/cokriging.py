@@ -144,6 +144,8 @@ class Cokriging(Part):
             return None
         if self.fitting.by_hand:
             notify("Cokriging fits its own model, and ignores the parameters set by hand.")
+        if self.fitting.fit_method == "likelihood" or self.fitting.nested is not None:
+            notify("Cokriging fits one structure to the bins, whatever else is set.")
         return self.fit_jointly(self.fitting.family, self.variography.bins)
 
     @derived

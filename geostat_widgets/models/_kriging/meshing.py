@@ -141,7 +141,7 @@ class Meshing(Part):
         """Say so if the map strays from the samples by more than their whole range."""
         z, mean = self.sampling.usable.z, estimate[0]
         if max(z.min() - mean.min(), mean.max() - z.max()) > np.ptp(z) > 0:
-            if self.solving.mean is not None:
+            if self.sampling.mean is not None:
                 remedy = f"Check the known mean, which is that of {self.sampling.kriged_name}."
             elif self.sampling.has_trend:
                 remedy = "Choose a simpler trend, or more neighbours."

@@ -5,6 +5,7 @@ from typing import Any
 from .._common import Chance, Exclusion
 from .._live import offered
 from .._model import Model
+from .accuracy import Accuracy
 from .calendar import Calendar
 from .cokriging import Cokriging
 from .fitting import Fitting
@@ -65,11 +66,15 @@ class KrigingModel(Model):
     empirical = Variography.empirical
     directional = Variography.directional
     family = Fitting.family
+    fit_method = Fitting.fit_method
     smoothness = Fitting.smoothness
     fit_weights = Fitting.fit_weights
     nugget = Fitting.nugget
     partial_sill = Fitting.partial_sill
     range = Fitting.range
+    nested = Fitting.nested
+    nested_sill = Fitting.nested_sill
+    nested_range = Fitting.nested_range
     angle = Fitting.angle
     ratio = Fitting.ratio
     refit = offered(Fitting.refit)
@@ -80,7 +85,8 @@ class KrigingModel(Model):
     coregionalization = Cokriging.coregionalization
     variogram = Cokriging.variogram
     neighbors = Solving.neighbors
-    mean = Solving.mean
+    mean = Sampling.mean
+    parameter_uncertainty = Solving.parameter_uncertainty
     grid = Solving.grid
     back_transform = Solving.back_transform
     predict = offered(Solving.predict)
@@ -110,6 +116,7 @@ class KrigingModel(Model):
     validation = Validating.validation
     validation_table = Validating.validation_table
     comparison = Validating.comparison
+    map_error = Accuracy.map_error
     candidates = Tuning.candidates
     autotune = offered(Tuning.autotune)
 

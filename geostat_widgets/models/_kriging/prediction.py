@@ -1,6 +1,7 @@
 """The kriging system of the current settings, and predictions at points."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -8,16 +9,30 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core._arrays import FloatArray, as_points
-from ...core._kriging import Estimate, Kriger, Problem, Targets, prepare
+from ...core._kriging import (
+    ANY_MODEL,
+    MOST_DOUBTED,
+    NEAREST,
+    Ensemble,
+    Estimate,
+    Kriger,
+    Problem,
+    Scales,
+    Targets,
+    doubting,
+    prepare,
+)
 from ...core._messages import DataError, collecting_notices, counted, first_few, notify
 from ...core._variogram import Coregionalization, Variogram
 from ...geodata._reading import read
 from ...geodata._tables import numbers_in
 from .._common import Workers
-from .._live import Among, Part, derived
-from .._settings import Choice, Layer, Number, Whole
+from .._live import Part, derived
+from .._settings import Choice, Layer, Switch, Whole
 from .cokriging import Cokriging, less_error
+from .fitting import Fitting
 from .samples import Samples, Sampling
+from .variography import Variography
 
 MOST_AT_ONCE = 2000
 DEFAULT_NEIGHBORS = 32
@@ -26,39 +41,50 @@ Z_95 = 1.959963984540054
 
 class Solving(Part):
     sampling: Sampling
+    variography: Variography
+    fitting: Fitting
     cokriging: Cokriging
     workers: Workers
 
     neighbors = Whole(None, least=1, help="Krige each place from this many of the nearest samples.")
-    mean = Number(None, help="The known mean of the transformed variable, for simple kriging.")
+    parameter_uncertainty = Switch(
+        False,
+        help="Widen the intervals for the doubt that few samples leave about the variogram.",
+    )
     grid = Layer(help="Points that carry the drift's columns all over the map.")
     back_transform = Choice(
         ("median", "mean"), "median", help="After a transform, predict the median or the mean."
     )
 
-    def follow(self, changed: Among) -> None:
-        gains_trend = changed(Sampling.trend, Sampling.drift) and self.sampling.has_trend
-        if gains_trend or changed(Sampling.value, Sampling.transform):
-            self.mean = None
+    def _is_automatic(self, count: int) -> bool:
+        return count > MOST_AT_ONCE and (self.neighbors is None or self.neighbors >= count)
 
     def neighborhood(self, count: int) -> int | None:
-        if self.neighbors is not None and (self.neighbors < count or count <= MOST_AT_ONCE):
-            return self.neighbors
-        if count <= MOST_AT_ONCE:
-            return None
-        notify(
-            f"With more than {MOST_AT_ONCE:,} samples, each place is kriged from its "
-            f"{DEFAULT_NEIGHBORS} nearest neighbours."
-        )
-        return DEFAULT_NEIGHBORS
+        """Say how many nearest samples a method that knows no scales should take."""
+        return DEFAULT_NEIGHBORS if self._is_automatic(count) else self.neighbors
 
-    def problem(self, samples: Samples, model: Variogram | Coregionalization) -> Problem:
+    @derived
+    def places(self) -> Problem:
+        """The observations of all variables, with no trend and a variogram that means nothing."""
+        first = self.sampling.samples
+        if self.cokriging.second is None:
+            return Problem.of_one(first.positions, first.z, ANY_MODEL)
+        second, model = self.cokriging.second_samples, Coregionalization("Exp", *[np.eye(2)] * 2, 1)
+        return Problem.of_two(first.positions, first.z, second.positions, second.z, model)
+
+    @derived
+    def scales(self) -> Scales:
+        return Scales.of(self.places)
+
+    def problem(
+        self, samples: Samples, model: Variogram | Coregionalization, trend: str | None = None
+    ) -> Problem:
         known = samples.positions, samples.z
         if isinstance(model, Variogram):
-            drift = self.sampling.drift_columns(samples.xy, samples.covariates)
+            drift = self.sampling.drift_columns(samples.xy, samples.covariates, trend)
             model = less_error(model, samples)
-            return Problem.of_one(*known, model, self.mean, drift, samples.error)
-        if self.mean is not None:
+            return Problem.of_one(*known, model, self.sampling.mean, drift, samples.error)
+        if self.sampling.mean is not None:
             raise DataError("Cokriging estimates both means. Remove the known mean.")
         first, second = less_error(model.direct(0), samples), self.cokriging.second_samples
         kept = np.array([np.sqrt(first.nugget / (model.nugget[0, 0] or 1.0)), 1.0])
@@ -67,20 +93,54 @@ class Solving(Part):
 
     def kriger_of(self, samples: Samples, model: Variogram | Coregionalization) -> Kriger:
         problem = self.problem(samples, model)
-        return prepare(problem, self.neighborhood(len(problem.points)))
+        if not self._is_automatic(len(problem.points)):
+            return prepare(problem, self.neighbors)
+        notify(
+            f"With more than {MOST_AT_ONCE:,} samples, each place is kriged from its {NEAREST} "
+            "nearest neighbours, and from some farther ones at all scales."
+        )
+        usual = samples is self.sampling.samples and len(problem.points) == len(self.places.points)
+        return prepare(problem, self.scales if usual else Scales.of(problem))
+
+    def ensemble_of(self, samples: Samples, shape: Variogram) -> Ensemble | None:
+        """Give the models that the samples allow, if the intervals are to carry them."""
+        if not self.parameter_uncertainty or len(samples) > MOST_DOUBTED:
+            return None
+        shared = self.variography.is_pooled or self.cokriging.second is not None
+        if self.fitting.by_hand or shared:
+            notify(
+                "The intervals take the variogram as known, since it is set by hand, pooled over "
+                "periods, or shared with a second variable."
+            )
+            return None
+        problem = self.problem(samples, ANY_MODEL)
+        if samples.is_constant or len(samples) <= problem.trend.shape[1]:
+            return None
+        ellipse = shape.angle, shape.ratio
+        return Ensemble(problem, ellipse, partial(prepare, neighbors=self.neighbors))
+
+    @derived
+    def _ensemble(self) -> Ensemble | None:
+        wanted = self.parameter_uncertainty and len(self.sampling.samples) <= MOST_DOUBTED
+        shape = self.fitting.ellipse_without_bins if wanted else ANY_MODEL
+        return self.ensemble_of(self.sampling.samples, shape)
 
     @derived
     def kriger(self) -> Kriger:
-        return self.kriger_of(
-            self.sampling.samples, self.cokriging.coregionalization or self.cokriging.variogram
-        )
+        model = self.cokriging.coregionalization or self.cokriging.variogram
+        return doubting(self.kriger_of(self.sampling.samples, model), self._ensemble)
 
     @derived
     def used_neighbors(self) -> int | None:
         """How many samples each place is kriged from, if not from all."""
         count = len(self.kriger.problem.points)
-        neighbors = self.neighborhood(count)
-        return neighbors if neighbors is not None and neighbors < count else None
+        if self._is_automatic(count):
+            return self.scales.size
+        return self.neighbors if self.neighbors is not None and self.neighbors < count else None
+
+    @derived
+    def has_all_scales(self) -> bool:
+        return self._is_automatic(len(self.places.points))
 
     @derived
     def grid_points(self) -> FloatArray:

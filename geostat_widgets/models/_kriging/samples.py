@@ -91,6 +91,7 @@ class Sampling(Part):
     trend = Choice(
         ("none", "linear", "quadratic"), "none", help="A smooth trend in the coordinates."
     )
+    mean = Number(None, help="The known mean of the transformed variable, for simple kriging.")
 
     def set_defaults(self, given: Among) -> None:
         if self.value is None:
@@ -102,6 +103,9 @@ class Sampling(Part):
         if changed(Sampling.value):
             self.drift = tuple(name for name in self.drift if name != self.value)
             self.error_std = None
+        gains_trend = changed(Sampling.trend, Sampling.drift) and self.has_trend
+        if gains_trend or changed(Sampling.value, Sampling.transform):
+            self.mean = None
 
     @property
     def has_trend(self) -> bool:
@@ -206,12 +210,14 @@ class Sampling(Part):
         low, high = np.quantile(z, [0.005, 0.995] if len(z) > 1000 else [0, 1])
         return (float(low), float(high)) if high > low else (float(z.min()), float(z.max()))
 
-    def drift_columns(self, xy: FloatArray, covariates: FloatArray) -> FloatArray | None:
-        """Join the trend's terms at some points with the covariates there."""
-        columns = list(covariates.T)
-        if self.trend != "none":
+    def drift_columns(
+        self, xy: FloatArray, covariates: FloatArray, trend: str | None = None
+    ) -> FloatArray | None:
+        """Join the terms of the trend, or of another, at some points with the covariates there."""
+        columns, trend = list(covariates.T), trend or self.trend
+        if trend != "none":
             x, y = ((xy - self.located[0]) / self.max_distance).T
-            columns += [x, y] if self.trend == "linear" else [x, y, x * x, x * y, y * y]
+            columns += [x, y] if trend == "linear" else [x, y, x * x, x * y, y * y]
         return np.column_stack(columns) if columns else None
 
     @property
@@ -221,8 +227,8 @@ class Sampling(Part):
     def with_unit(self, amount: float) -> str:
         return f"{number(amount)} {self.dataset.unit(self.value)}".strip()
 
-    def residuals(self, samples: Samples) -> FloatArray:
-        drift = self.drift_columns(samples.xy, samples.covariates)
+    def residuals(self, samples: Samples, trend: str | None = None) -> FloatArray:
+        drift = self.drift_columns(samples.xy, samples.covariates, trend)
         return samples.z if drift is None else without_drift(samples.z, drift)
 
     def current_rows(self) -> BoolArray:

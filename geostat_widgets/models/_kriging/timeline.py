@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from ...core._kriging import Kriger
+from ...core._kriging import Kriger, doubting
 from ...core._messages import DataError, collecting_notices, counted, first_few, notify
-from ...core._variogram import Pairing, Variogram
+from ...core._variogram import Variogram
 from ...core._work import checkpoint, monitored_share
 from ...geodata._mesh import Mesh
 from .._live import Part, derived
@@ -18,7 +17,7 @@ from .cokriging import Cokriging
 from .fitting import Fitting
 from .meshing import Meshing
 from .prediction import Solving
-from .samples import Sampling, check_count
+from .samples import Samples, Sampling, check_count
 from .selection import Selection
 from .variography import Variography
 
@@ -43,18 +42,23 @@ class Timeline(Part):
         periods, fitting, skipped = self.sampling.by_period, self.fitting, []
         shared = self.fitting.direct if self.variography.pooled else None
 
-        @cache
-        def own(pairing: Pairing) -> Variogram:
-            return replace(fitting.fit_as_set(fitting.family, pairing), **fitting.by_hand)
+        def own(samples: Samples) -> Variogram:
+            return replace(fitting.fit_as_set(fitting.family, samples), **fitting.by_hand)
 
+        # All periods with one value throughout take the pooled variogram.
+        for_constant = None
         for period, rows in enumerate(periods):
             checkpoint(period / len(periods))
             with monitored_share(period, len(periods)):
                 try:
                     with collecting_notices():
                         samples = check_count(rows.merged(self.data.index), self.sampling.value)
-                        model = shared or own(self.variography.own_pairing(samples))
-                        kriger = self.solving.kriger_of(samples, model)
+                        if shared is None and samples.is_constant:
+                            model = for_constant = for_constant or own(samples)
+                        else:
+                            model = shared or own(samples)
+                        ensemble = self.solving.ensemble_of(samples, model)
+                        kriger = doubting(self.solving.kriger_of(samples, model), ensemble)
                 except DataError:
                     skipped.append(self.calendar.periods[period].date())
                     continue

@@ -1,75 +1,129 @@
-"""The automatic choice of bins, family and anisotropy."""
+"""The automatic choice of fit, family, anisotropy, second structure and trend."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ...core._kriging import Candidate, Fitted, Validation, prepare, rank_candidates
-from ...core._variogram import Coregionalization, Variogram
-from .._common import Chance
+from ...core._kriging import (
+    MOST_DOUBTED,
+    Candidate,
+    Choices,
+    Fitted,
+    Form,
+    Outcome,
+    Recipe,
+    Search,
+    prepare,
+)
+from ...core._variogram import Binner, Coregionalization, Variogram, fit_variogram
+from .._common import Chance, Workers
 from .._live import Part, derived
+from .accuracy import Accuracy
 from .cokriging import Cokriging
 from .fitting import Fitting
+from .likelihoods import Likelihoods
 from .prediction import Solving
 from .samples import Sampling, check_variation
 from .validation import Validating
 from .variography import Variography
 
 _MOST_TUNED_AT_ONCE = 400
-_MOST_TUNING_TARGETS = 2000
+_MOST_TUNING_TARGETS = 1000
 
 
 class Tuning(Part):
+    """Reads none of the settings that it chooses, so adopting a candidate keeps the list."""
+
     sampling: Sampling
     variography: Variography
+    likelihoods: Likelihoods
     fitting: Fitting
     cokriging: Cokriging
     solving: Solving
     validating: Validating
+    accuracy: Accuracy
     chance: Chance
+    workers: Workers
+
+    @derived
+    def _binner(self) -> Binner:
+        return self.variography.binner_of(self.variography.pairing_with("none"))
+
+    def _fit(self, recipe: Recipe) -> tuple[Fitted, float]:
+        if recipe.fit_method == "likelihood":
+            form, fitter = _form(recipe), self.likelihoods.fitter(recipe.trend)
+            return self.likelihoods.fit(form, recipe.trend), fitter.comparable_deviance(form)
+        bins = recipe.cutoff, recipe.width, self.variography.binning
+        if self.cokriging.second is not None:
+            return self.cokriging.fit_jointly(recipe.family, bins), np.inf
+        weights = self.fitting.fit_weights
+        return fit_variogram(self._binner.bins(*bins), recipe.family, weights=weights), np.inf
+
+    def _fit_ahead(self, recipes: Sequence[Recipe]) -> None:
+        if self.workers.executor is not None:
+            self.likelihoods.fitter("none").fit_all(
+                list(map(_form, recipes)), self.workers.executor
+            )
 
     @derived
     def ranked(self) -> list[Candidate]:
         samples = check_variation(self.sampling.samples, self.sampling.sampled_name)
         judged = self.chance.subsample(len(samples), _MOST_TUNING_TARGETS)
         alone = self.cokriging.second is None
-        count = len(samples) + (0 if alone else len(self.cokriging.second_samples))
-        neighbors = self.solving.neighbors or (32 if count > _MOST_TUNED_AT_ONCE else None)
-
-        def fit(cutoff: float, width: float, family: str, anisotropic: bool) -> Fitted:
-            bins = cutoff, width, self.variography.binning
-            if not alone:
-                return self.cokriging.fit_jointly(family, bins)
-            binners = self.variography.compass_binners if anisotropic else [self.variography.binner]
-            return self.fitting.fit(family, bins, binners)
-
-        def judge(model: Fitted) -> Validation:
-            kriger = prepare(self.solving.problem(samples, model), neighbors)
-            return self.validating.validate(kriger, judged)
-
-        # What is wrong with the data or the trend is said once, not taken for a poor candidate.
+        # What is wrong with the data or the drift is said once, not taken for a poor candidate.
         if alone:
-            self.solving.problem(samples, Variogram("Exp", 1, 1, 1))
+            _ = self.solving.problem(samples, Variogram("Exp", 1, 1, 1), "none"), self._binner
         else:
             self.solving.problem(samples, Coregionalization("Exp", np.eye(2), np.eye(2), 1))
-        _ = self.variography.binner if alone else self.cokriging.joint_binners
-        anisotropy = alone and not self.frame.chords
-        return rank_candidates(self.sampling.max_distance, fit, judge, anisotropy=anisotropy)
+            _ = self.cokriging.joint_binners
+        many = len(self.solving.places.points) > _MOST_TUNED_AT_ONCE
+        neighbors = self.solving.neighbors or (self.solving.scales if many else None)
+
+        def attempt(recipe: Recipe) -> Outcome:
+            model, deviance = self._fit(recipe)
+            kriger = prepare(self.solving.problem(samples, model, recipe.trend), neighbors)
+            validation = self.validating.validate(kriger, judged)
+            over_map = self.accuracy.error_of(kriger, recipe.trend)
+            return Outcome(model, validation, over_map, deviance)
+
+        planar = not self.frame.chords
+        choices = Choices(
+            samples=len(samples),
+            likelihood=alone,
+            anisotropy=planar,
+            trends=("linear", "quadratic") if planar and self.sampling.mean is None else (),
+            bin_counts=(15,) if many or alone else (10, 15, 20),
+        )
+        search = Search(attempt, self._fit_ahead, self.accuracy.gaps, choices)
+        return search.ranked(self.sampling.max_distance)
 
     @derived
     def candidates(self) -> pd.DataFrame:
-        """What `autotune` tries: its choice first, then the others by RMSE."""
-        columns = ["cutoff", "width", "family", "anisotropic", "rmse", "mean_squared_z"]
-        rows = [[getattr(candidate, name) for name in columns] for candidate in self.ranked]
-        return pd.DataFrame(rows, columns=columns)
+        """What `autotune` tries: its choice first, then the others by their error over the map."""
+        first = ["cutoff", "width", "family", "anisotropic", "rmse", "mean_squared_z", "map_error"]
+        rows = [vars(candidate.recipe) | vars(candidate) for candidate in self.ranked]
+        return pd.DataFrame(rows, columns=[*first, "fit_method", "smoothness", "nested", "trend"])
 
     def autotune(self) -> pd.DataFrame:
-        """Choose cutoff, width, family and anisotropy by cross-validation; give `candidates`."""
+        """Choose the fit, family, anisotropy, second structure and trend; give `candidates`."""
         self.adopt(self.ranked[0])
         return self.candidates
 
     def adopt(self, candidate: Candidate) -> None:
+        recipe, fitting, bins = candidate.recipe, self.fitting, self.variography
+        alone = self.cokriging.second is None
+        few = len(self.sampling.samples) <= MOST_DOUBTED and not bins.is_pooled
         with self.at_once():
-            self.variography.cutoff, self.variography.width = candidate.cutoff, candidate.width
-            self.variography.anisotropic = candidate.anisotropic
-            self.fitting.family = candidate.family
-            self.fitting.refit()
+            bins.cutoff, bins.width = recipe.cutoff, recipe.width
+            bins.anisotropic, self.sampling.trend = recipe.anisotropic, recipe.trend
+            fitting.family, fitting.nested = recipe.family, recipe.nested
+            fitting.fit_method = recipe.fit_method
+            if alone and recipe.family == "Mat":
+                fitting.smoothness = recipe.smoothness
+            self.solving.parameter_uncertainty = alone and few
+            fitting.refit()
+
+
+def _form(recipe: Recipe) -> Form:
+    return Form(recipe.family, recipe.smoothness, recipe.nested, recipe.anisotropic)

@@ -43,9 +43,11 @@ class Variography(Part):
     anisotropic = Switch(False, help="Let the range differ by direction, as an ellipse.")
     pooled = Switch(True, help="Fit one variogram to all periods, not one to each.")
 
-    def pairing_of(self, samples: Samples, second: FloatArray | None = None) -> Pairing:
+    def pairing_of(
+        self, samples: Samples, second: FloatArray | None = None, trend: str | None = None
+    ) -> Pairing:
         z, kept = (
-            self.sampling.residuals(samples),
+            self.sampling.residuals(samples, trend),
             self.chance.subsample(len(samples), _MOST_PAIRED),
         )
         if np.ptp(z) <= 1e-10 * np.ptp(samples.z):
@@ -61,7 +63,8 @@ class Variography(Part):
         )
 
     @derived
-    def _pooled_pairing(self) -> Pairing:
+    def pooled_periods(self) -> list[Samples]:
+        """The periods that one variogram is fitted to, in random order."""
         with collecting_notices():
             periods = [
                 part.merged(self.data.index) for part in self.sampling.by_period if len(part) > 2
@@ -79,9 +82,27 @@ class Variography(Part):
             check_variation(parts[0], f"Within each period, {self.sampling.value}")
         if (used := sum(map(len, parts))) < (total := sum(map(len, periods))):
             notify(f"The pooled variogram uses {used:,} of {total:,} samples, {self.chance.drawn}.")
-        z = np.concatenate([self.sampling.residuals(part) for part in parts])
+        return parts
+
+    def _pool(self, trend: str | None = None) -> Pairing:
+        parts = self.pooled_periods
+        z = np.concatenate([self.sampling.residuals(part, trend) for part in parts])
         pairing = pair_up(np.vstack([part.positions for part in parts]), z)
         return replace(pairing, groups=tuple(map(len, parts)))
+
+    @derived
+    def _pooled_pairing(self) -> Pairing:
+        return self._pool()
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.calendar.time is not None and self.pooled
+
+    def pairing_with(self, trend: str) -> Pairing:
+        """Give what `pairing` would be with another trend."""
+        if self.is_pooled:
+            return self._pool(trend)
+        return self.pairing_of(self.sampling.samples, trend=trend)
 
     def own_pairing(self, samples: Samples) -> Pairing:
         """Pair the samples of one period, unless they are all alike."""
@@ -92,7 +113,7 @@ class Variography(Part):
 
     @derived
     def pairing(self) -> Pairing:
-        if self.calendar.time is not None and self.pooled:
+        if self.is_pooled:
             return self._pooled_pairing
         return self.own_pairing(self.sampling.samples)
 
