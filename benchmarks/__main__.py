@@ -18,6 +18,7 @@ from tests.browser.kit import installed_browser
 TITLES = {
     "kriging": "Variograms and kriging",
     "autotune": "Auto",
+    "surveys": "Real surveys",
     "autocorrelation": "Autocorrelation",
     "areas": "Areas",
     "scan": "Scans and power",
@@ -47,7 +48,7 @@ def machine() -> str:
     named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     memory = psutil.virtual_memory().total / 2**30
     versions = [f"Python {platform.python_version()}"]
-    for name in ("numpy", "scipy", "numba", "voila", "pykrige", "pygeoda", "tobler"):
+    for name in ("numpy", "scipy", "numba", "voila", "pykrige", "pygeoda", "tobler", "gpboost"):
         versions += [f"{name} {metadata.version(name)}"] if has_python(name) else []
     for name in filter(has_r, ("gstat", "rflexscan")):
         found = run_r(f"result <- list(version = format(packageVersion('{name}')))")

@@ -12,6 +12,9 @@ from geostat_widgets.core._messages import collecting_notices
 
 Field = tuple[np.ndarray, np.ndarray]
 
+_BY_BINS_ALONE = {"the bundled data": 0.6975, "simulated fields": 0.6684}
+"""What release 0.1.0 scores on all splits of seed 1."""
+
 _GSTAT = """
 suppressMessages({library(gstat); library(sp)})
 one <- function(k) {
@@ -72,10 +75,17 @@ def held_out_error(rows: pd.DataFrame) -> float:
     return float(np.sqrt(np.mean((found - rows.z[rows.held]) ** 2)))
 
 
-def compare(name: str, table: pd.DataFrame) -> Row:
+def compare(name: str, table: pd.DataFrame, as_released: bool) -> list[Row]:
     ours = np.array([held_out_error(rows) for _, rows in table.groupby("split")])
     ours /= (spread := table.groupby("split").z.std().to_numpy())
     job = f"Held-out RMSE / s.d., {len(ours)} splits of {name}"
+    mean, before = float(ours.mean()), _BY_BINS_ALONE[name]
+    peer, ratio = f"Auto of 0.1.0 {before}", f"{mean / before:.3f}"
+    same = [Row("The same", f"{mean:.4f}", peer, ratio, "≤ 1", mean <= before)] * as_released
+    return [_beside_gstat(job, ours, spread, table), *same]
+
+
+def _beside_gstat(job: str, ours: np.ndarray, spread: np.ndarray, table: pd.DataFrame) -> Row:
     if not has_r("gstat"):
         return Row(job, f"{ours.mean():.4f}", "gstat: not installed", target="≤ 1")
     theirs = np.array(run_r(_GSTAT, **table.to_dict("list"))["rmse"]) / spread
@@ -90,12 +100,12 @@ def compare(name: str, table: pd.DataFrame) -> Row:
 
 
 def run(quick: bool = False, seed: int = 1) -> list[Row]:
-    repeats = 1 if quick else 12
+    repeats, as_released = 1 if quick else 12, not quick and seed == 1
     fields = [field for k in range(repeats) for field in simulated(100 * seed + k)]
     meuse = gw.datasets.meuse()
     seconds = timed(lambda: gw.KrigingModel(meuse, "zinc", transform="log").autotune())[0]
     return [
         within("Auto on Meuse", seconds, 1, "s"),
-        compare("the bundled data", splits(list(bundled()) * repeats, seed)),
-        compare("simulated fields", splits(fields, seed)),
+        *compare("the bundled data", splits(list(bundled()) * repeats, seed), as_released),
+        *compare("simulated fields", splits(fields, seed), as_released),
     ]

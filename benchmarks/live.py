@@ -67,10 +67,15 @@ def _under(no_delay: bool, quick: bool) -> list[Row]:
                 "": "",
                 ", anisotropy": "anisotropic=True",
                 ", quadratic trend": "anisotropic=False, trend='quadratic'",
+                ", two structures": "trend='none', nested='Exp'",
+                ", uncertain variogram": "nested=None, parameter_uncertainty=True",
+                ", likelihood": "fit_method='likelihood', nested='Exp'",
             }.items():
                 screen.run(f"model.update({settings})")
                 screen.settle()
-                changes = (IMAGES, CURVES, *[_ELLIPSE] * ("anisotropy" in name))
+                # No cutoff changes a fit by likelihood, so only the chart is drawn again.
+                changes = (*[IMAGES] * ("likelihood" not in name), CURVES)
+                changes += (_ELLIPSE,) * ("anisotropy" in name)
                 ours, bare = page.race(screen, "Cutoff", changes)
                 rows.append(overhead(f"Meuse, 200 × 200 cells{name}", ours, "bare page", bare, 2))
         start = time.perf_counter()

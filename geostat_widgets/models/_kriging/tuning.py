@@ -1,6 +1,7 @@
 """The automatic choice of fit, family, anisotropy, second structure and trend."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -104,6 +105,26 @@ class Tuning(Part):
         first = ["cutoff", "width", "family", "anisotropic", "rmse", "mean_squared_z", "map_error"]
         rows = [vars(candidate.recipe) | vars(candidate) for candidate in self.ranked]
         return pd.DataFrame(rows, columns=[*first, "fit_method", "smoothness", "nested", "trend"])
+
+    @derived
+    def adopted(self) -> int | None:
+        """The position of the candidate that the settings match. This alone follows them."""
+        fitting, (cutoff, width, _) = self.fitting, self.variography.bins
+        now = Recipe(
+            fitting.family,
+            fitting.fit_method,
+            cutoff,
+            width,
+            fitting.smoothness if fitting.family == "Mat" else 1.5,
+            self.variography.anisotropic,
+            fitting.nested,
+            self.sampling.trend,
+        )
+        for k, recipe in enumerate(candidate.recipe for candidate in self.ranked):
+            charted = replace(recipe, cutoff=cutoff, width=width)
+            if now == (recipe if recipe.fit_method == "bins" else charted):
+                return k
+        return None
 
     def autotune(self) -> pd.DataFrame:
         """Choose the fit, family, anisotropy, second structure and trend; give `candidates`."""

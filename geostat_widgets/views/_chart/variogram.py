@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core._messages import number
-from ...core._variogram import EmpiricalVariogram, Variogram
+from ...core._variogram import EmpiricalVariogram, Variogram, structures
 from ...geodata._frame import Frame
 from .._colors import BLUE, ORANGE
 from .marks import Line, Points
@@ -41,10 +41,13 @@ def model_curve(
 
 def formula(model: Variogram, frame: Frame) -> str:
     """Write a model with its parameters, as HTML."""
-    shape = f"{model.family}(h / {frame.length(model.range)})"
-    nugget = 0 if model.nugget < 1e-9 * model.sill else model.nugget
-    html = f"γ(h) = {number(nugget)} + {number(model.partial_sill)} {shape}"
-    extras = [f"κ = {number(model.smoothness)}"] if model.family == "Mat" else []
+    terms, parts = (
+        [number(0 if model.nugget < 2e-9 * model.sill else model.nugget)],
+        structures(model),
+    )
+    terms += [f"{number(p.partial_sill)} {p.family}(h / {frame.length(p.range)})" for p in parts]
+    html = f"γ(h) = {' + '.join(terms)}"
+    extras = [f"κ = {number(model.smoothness)}"] if "Mat" in (model.family, model.nested) else []
     if model.practical_range != model.range:
         extras.append(f"practical range {frame.length(model.practical_range)}")
     if model.ratio != 1:

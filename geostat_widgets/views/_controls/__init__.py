@@ -7,6 +7,7 @@ from .controls import (
     Control,
     Dropdown,
     How,
+    Latch,
     NumberBox,
     Options,
     Pick,

@@ -129,6 +129,22 @@ class Checkbox(Control):
         self.widget.value = bool(value)
 
 
+class Latch(Control):
+    """A button that stays down. ``values`` are the setting's when it is up, and down."""
+
+    def __init__(
+        self, setting: Pick, label: str, values: tuple[Any, Any], **how: Unpack[How]
+    ) -> None:
+        super().__init__(setting, **how)
+        self._down = values[1]
+        self.widget = ipywidgets.ToggleButton(description=label, tooltip=self._help)
+        self.widget.observe(lambda change: self._commit(values[change.new]), "value")
+        self._start(self.widget)
+
+    def _show(self, value: Any) -> None:
+        self.widget.value = value == self._down
+
+
 class NumberBox(Control):
     """A box to type a number in, with its unit."""
 

@@ -9,7 +9,7 @@ from ...geodata._roles import numeric_columns
 from ...models._kriging import Fitting, KrigingModel, Tuning, Variography
 from ...models._live import ref
 from .._chart import FAMILY_TOOLTIPS, formula
-from .._controls import TRANSFORM_LABELS, Button, Dropdown, Pick, Slider, Toggles, columns_of
+from .._controls import TRANSFORM_LABELS, Button, Dropdown, Latch, Pick, Slider, Toggles, columns_of
 from .._kit import Readout, View, row, undimmed
 
 
@@ -37,20 +37,30 @@ class FamilyControls(View[KrigingModel]):
         families = Toggles(lambda: model.family, "", list(FAMILIES), tooltips, change=choose)
         # A click on the button that is down changes no trait, and should still fit.
         families.widget.on_msg(self._guarded(lambda *_: choose(model.family)))
-        auto = Button(model, "Auto", "Choose bins and family by cross-validation.", self._auto)
+        likelihood = Latch(
+            lambda: model.fit_method,
+            "Likelihood",
+            ("bins", "likelihood"),
+            change=Fitting.of(model).choose_method,
+            tooltip="Fit the curve to the samples themselves, not to the bins.",
+        )
+        auto = Button(model, "Auto", "Choose the model and the trend that map best.", self._auto)
         written = Readout(
             lambda: (model.variogram,), partial(formula, frame=self._frame), priority=0
         )
         written.add_class("gw-formula")
         self._smoothness = row()
-        self._lay_out(row(families, auto, classes="gw-tight"), written, self._smoothness)
-        self._watch(lambda: (model.family,), self._offer_smoothness)
+        self._lay_out(
+            row(families, likelihood, auto, classes="gw-tight"), written, self._smoothness
+        )
+        self._watch(lambda: (model.family, model.nested), self._offer_smoothness)
 
-    def _offer_smoothness(self, family: str) -> None:
-        if family == "Mat" and not self._smoothness.children:
+    def _offer_smoothness(self, family: str, nested: str | None) -> None:
+        wanted = "Mat" in (family, nested)
+        if wanted and not self._smoothness.children:
             self._smoothness.children = (Slider(lambda: self.model.smoothness, "κ", (0.2, 5, 0.1)),)
             self._smoothness.add_class("gw-wide")
-        self._reveal(self._smoothness, family == "Mat")
+        self._reveal(self._smoothness, wanted)
 
     def _auto(self) -> None:
         tuning = Tuning.of(self.model)
@@ -110,11 +120,21 @@ class ParameterControls(View[KrigingModel]):
         self._sill = self._pinning(lambda: model.partial_sill, "Partial sill", (0, 1, 0.01))
         span, unit = (step, model.max_distance, step), self._frame.unit
         self._range = self._pinning(lambda: model.range, "Range", span, unit)
+        self._nested_sill = self._pinning(lambda: model.nested_sill, "Second sill", (0, 1, 0.01))
+        self._nested_range = self._pinning(lambda: model.nested_range, "Second range", span, unit)
+        self._nested = row(self._nested_sill, self._nested_range)
+        nested = Dropdown(
+            lambda: model.nested,
+            "Second structure",
+            columns_of(FAMILIES, "none"),
+            change=Fitting.of(model).choose_nested,
+        )
         back = Button(model, "Back to the fit", "Forget what was set by hand.", model.refit)
         weights = {"near, full bins": "pairs/lag2", "full bins": "pairs", "all alike": "equal"}
         self._lay_out(
             row(self._nugget, self._sill),
-            row(self._range, back),
+            row(self._range, nested, back),
+            self._nested,
             row(
                 Dropdown(
                     lambda: model.binning, "Bins", {"equal width": "width", "equal pairs": "count"}
@@ -134,11 +154,15 @@ class ParameterControls(View[KrigingModel]):
 
     def _show(self, scale: float, shown: Variogram) -> None:
         self._shown, step = shown, round_step(scale / 300)
-        for slider in (self._nugget, self._sill):
+        for slider in (self._nugget, self._sill, self._nested_sill):
             slider.set_span(0, 2 * scale, step)
         self._nugget.show(shown.nugget)
         self._sill.show(shown.partial_sill)
         self._range.show(shown.range)
+        self._reveal(self._nested, shown.nested is not None)
+        if shown.nested is not None:
+            self._nested_sill.show(shown.nested_sill)
+            self._nested_range.show(shown.nested_range)
 
     def _pinning(self, setting: Pick, label: str, span: Any, unit: str = "") -> Slider:
         """Make a slider that pins the other parameters too, so that only its own moves."""

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ...core._kriging import Validation
 from ...core._messages import counted, number
 from ...core._variogram import round_step
 from ...geodata._mesh import LEVELS_BY_TITLE
@@ -73,7 +72,7 @@ class LayerControls(View[KrigingModel]):
 
 
 class KrigingSummary(View[KrigingModel]):
-    """The number of samples, the neighbourhood, and the error in cross-validation."""
+    """The number of samples, the neighbourhood, and the error to expect over the map."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
@@ -82,16 +81,21 @@ class KrigingSummary(View[KrigingModel]):
                 lambda: (
                     Sampling.of(model).samples,
                     Solving.of(model).used_neighbors,
-                    model.validation,
+                    Solving.of(model).has_all_scales,
+                    model.map_error,
                 ),
                 self._write,
                 priority=4,
             )
         )
 
-    def _write(self, samples: Samples, neighbors: int | None, validation: Validation) -> str:
+    def _write(self, samples: Samples, neighbors: int | None, scales: bool, error: float) -> str:
         parts = [counted(len(samples), "sample")]
-        parts += [] if neighbors is None else [f"nearest {neighbors}"]
-        tooltip = f"The typical error of {Sampling.of(self.model).kriged_name} in cross-validation."
-        rmse = f'<span title="{plain(tooltip)}">RMSE {number(validation.rmse)}</span>'
+        if neighbors is not None:
+            parts.append(f"{neighbors} neighbours" if scales else f"nearest {neighbors}")
+        tooltip = (
+            f"The typical error of {Sampling.of(self.model).kriged_name} to expect over the map, "
+            "from leaving out gaps as wide as the map's."
+        )
+        rmse = f'<span title="{plain(tooltip)}">map RMSE {number(error)}</span>'
         return " · ".join([*parts, rmse])

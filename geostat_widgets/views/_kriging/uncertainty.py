@@ -49,6 +49,7 @@ class UncertaintyControls(View[KrigingModel]):
                 self._quantile,
                 Dropdown(lambda: model.error_std, "Known error", errors),
             ),
+            Checkbox(lambda: model.parameter_uncertainty, "Allow for an uncertain variogram"),
             self._area,
         )
         self._watch(lambda: (model.layer, model.time), self._show)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import IntArray
-from ...core._kriging import Candidate, Validation
+from ...core._kriging import Candidate, Recipe, Validation
 from ...core._variogram import FAMILIES
 from ...models._kriging import (
     Fitting,
@@ -13,7 +13,6 @@ from ...models._kriging import (
     Sampling,
     Tuning,
     Validating,
-    Variography,
 )
 from .._chart import Axis, ChartView, Line, Mark, Points
 from .._colors import GREY, SELECTED
@@ -109,28 +108,23 @@ class CandidateTable(View[KrigingModel]):
         adopt = self._guarded(lambda position: Tuning.of(model).adopt(self._candidates[position]))
         self._table = Table(adopt, "Click to use these settings.")
         self._table.add_class("gw-grow")
-        why = "Auto takes the first row. It keeps a plain choice unless another is clearly better."
+        why = "Auto takes the first row. It keeps the likeliest unless another is clearly better."
         self._lay_out(hint(why), self._table)
-        self._watch(
-            lambda: (
-                Variography.of(model).bins,
-                model.family,
-                model.anisotropic,
-                Tuning.of(model).ranked,
-            ),
-            self._show,
-            priority=3,
+        tuning = Tuning.of(model)
+        self._watch(lambda: (tuning.ranked, tuning.adopted), self._show, priority=3)
+
+    def _show(self, ranked: list[Candidate], adopted: int | None) -> None:
+        self._candidates = ranked
+        rows = [[*self._words(c.recipe), c.map_error, c.rmse, c.mean_squared_z] for c in ranked]
+        over_map = "Map RMSE", "The typical error to expect over the map."
+        headings = ["Model", ("Fit to", "The samples, or bins of a cutoff and width."), over_map]
+        self._table.show(
+            [*headings, _RMSE, _Z], rows, selected=[] if adopted is None else [adopted]
         )
 
-    def _show(self, edges: tuple, family: str, anisotropic: bool, ranked: list[Candidate]) -> None:
-        self._candidates, length = ranked, self._frame.length
-        names = [c.family + ", anisotropic" * c.anisotropic for c in ranked]
-        rows = [
-            [name, length(c.cutoff), length(c.width), c.rmse, c.mean_squared_z]
-            for name, c in zip(names, ranked, strict=True)
-        ]
-        now = (*edges[:2], family, anisotropic)
-        used = [
-            k for k, c in enumerate(ranked) if (c.cutoff, c.width, c.family, c.anisotropic) == now
-        ]
-        self._table.show(["Model", "Cutoff", "Width", _RMSE, _Z], rows, selected=used)
+    def _words(self, recipe: Recipe) -> tuple[str, str]:
+        name = " + ".join(filter(None, (recipe.family, recipe.nested)))
+        parts = [name + f" κ {recipe.smoothness}" * (recipe.family == "Mat")]
+        parts += ["anisotropic"] * recipe.anisotropic + [recipe.trend] * (recipe.trend != "none")
+        bins = " / ".join(map(self._frame.length, (recipe.cutoff, recipe.width)))
+        return ", ".join(parts), bins if recipe.fit_method == "bins" else "likelihood"

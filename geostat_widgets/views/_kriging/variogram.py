@@ -68,13 +68,8 @@ class VariogramChart(ChartView[KrigingModel]):
         if not directional:
             marks.append(bin_points(bins, label="Bins, sized by their pairs"))
         if curve is not None and (curve.ratio == 1 or not directional):
-            how = (
-                "set by hand"
-                if Fitting.of(self.model).by_hand and self.model.second is None
-                else "fit"
-            )
             color = "#777777" if directional else ORANGE
-            marks.append(model_curve(curve, cutoff, color, f"{curve.family} {how}"))
+            marks.append(model_curve(curve, cutoff, color, self._name(curve)))
         if truth is not None:
             marks.append(model_curve(truth, cutoff, GREEN, "Truth"))
             if truth.ratio != 1:
@@ -87,6 +82,13 @@ class VariogramChart(ChartView[KrigingModel]):
         distance = replace(self._distance_axis(cutoff), steady=True)
         self._chart.hurried = bool(directional)
         self._chart.draw(marks, distance, Axis(label, 0, steady=True))
+
+    def _name(self, curve: Variogram) -> str:
+        name = " + ".join(filter(None, (curve.family, curve.nested)))
+        if self.model.second is None and Fitting.of(self.model).by_hand:
+            return f"{name} set by hand"
+        likely = self.model.second is None and self.model.fit_method == "likelihood"
+        return f"{name} by likelihood" if likely else f"{name} fit"
 
     def _bin_at(self, x: float, y: float) -> int | None:
         bins = self._bins
