@@ -8,6 +8,7 @@ from .meshing import Meshing
 from .model import KrigingModel
 from .prediction import Z_95, Solving
 from .samples import Samples, Sampling
+from .scrutiny import Scrutiny
 from .selection import Selection
 from .tuning import Tuning
 from .validation import Validating

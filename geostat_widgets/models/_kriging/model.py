@@ -13,6 +13,7 @@ from .layers import Mapping
 from .meshing import Meshing
 from .prediction import Solving
 from .samples import Sampling
+from .scrutiny import Scrutiny
 from .selection import Selection
 from .timeline import Timeline
 from .tuning import Tuning
@@ -31,8 +32,8 @@ class KrigingModel(Model):
     943
     """
 
-    _parts = [Mapping, Tuning]
-    _noticed = [Sampling.samples, Cokriging.variogram, Solving.kriger, Meshing.mesh]
+    _parts = [Mapping, Tuning, Scrutiny]
+    _noticed = [Sampling.samples, Cokriging.variogram, Solving.kriger, Meshing.mesh, Scrutiny.checked]
     _exports = {
         "Surface": Mapping.surface,
         "Variogram": Cokriging.bin_table,

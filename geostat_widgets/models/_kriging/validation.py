@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...core._arrays import IntArray
 from ...core._kriging import Kriger, Validation, spatial_blocks, validate, validate_inverse_distance
-from ...core._messages import DataError, collecting_notices, notify, number
+from ...core._messages import DataError, collecting_notices, notify
 from ...core._variogram import FAMILIES, Coregionalization, Variogram
 from ...core._work import monitored_share
 from .._common import Chance
@@ -19,8 +19,6 @@ from .samples import Sampling
 from .variography import Variography
 
 _MOST_VALIDATED = 30_000
-_TOO_SURE = 2.25
-"""The mean squared z-score at which a 95 % interval holds about 80 %."""
 
 
 class Validating(Part):
@@ -55,15 +53,14 @@ class Validating(Part):
     @derived
     def validation(self) -> Validation:
         """Each sample predicted without itself or its block, on the transformed scale."""
-        result = self.validate(self.solving.kriger, self.validated)
-        # Chance alone gives a few samples a large mean.
-        if result.mean_squared_z > max(_TOO_SURE, 1 + 10 / np.sqrt(len(result.mean))):
-            notify(
-                f"In cross-validation, errors are {number(np.sqrt(result.mean_squared_z), 2)} "
-                "times their standard errors, so the intervals are too narrow. Try another "
-                "family, other bins or a transform."
-            )
-        return result
+        return self.validate(self.solving.kriger, self.validated)
+
+    @derived
+    def inverse_distance(self) -> Validation:
+        samples = self.sampling.samples
+        count = self.solving.neighborhood(len(samples)) or len(samples)
+        known = samples.positions, samples.z, self.validated
+        return validate_inverse_distance(*known, count, self.block)
 
     @derived
     def validation_table(self) -> gpd.GeoDataFrame:
@@ -83,9 +80,7 @@ class Validating(Part):
             return self.validation
         samples = self.sampling.samples
         if name == "Inverse distance":
-            count = self.solving.neighborhood(len(samples)) or len(samples)
-            known = samples.positions, samples.z, self.validated
-            return validate_inverse_distance(*known, count, self.block)
+            return self.inverse_distance
         model: Variogram | Coregionalization
         if name == "Ordinary kriging":
             model = self.fitting.direct

@@ -180,8 +180,12 @@ def test_autotune_takes_anisotropy_only_where_it_pays(ratio):
 
 def test_many_samples_move_to_a_neighbourhood_and_say_so():
     model = gw.KrigingModel(gw.datasets.lucas_houses().iloc[::10], "price", transform="log")
-    assert any("32 nearest" in notice for notice in model.notices)
+    assert any("at all scales" in notice for notice in model.notices)
     place, xy = [[510_000.0, 222_000.0]], model.data.get_coordinates().to_numpy()
+    whole = gw.core.krige(xy, np.log(model.data.price), model.variogram, place)
+    gap = np.log(model.predict(place).prediction[0]) - whole.mean[0]
+    assert abs(gap) < 0.2 * np.sqrt(whole.variance[0])
+    model.neighbors = 32
     local = gw.core.krige(xy, np.log(model.data.price), model.variogram, place, neighbors=32)
     assert np.log(model.predict(place).prediction[0]) == pytest.approx(local.mean[0])
 
