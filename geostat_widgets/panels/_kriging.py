@@ -16,6 +16,7 @@ from ._opening import on_any_variable
 from ._panel import Panel, Screen
 
 _DAILY_PM10_LIMIT = 50
+_FEW_SAMPLES = 100
 _EXAMPLES: dict[str, dict[str, Any]] = {
     "meuse": {"value": "zinc"},
     "pm10": {"value": "pm10"},
@@ -45,6 +46,8 @@ class KrigingPanel(Panel[KrigingModel]):
             settings |= {"outline": datasets.meuse_area(), "grid": datasets.meuse_grid()}
         if "time" in roles.chosen:
             settings.pop("time", None)
+        if len(data) <= _FEW_SAMPLES and name not in _EXAMPLES and "time" not in roles.chosen:
+            settings["parameter_uncertainty"] = True
         usual = settings.pop("value", None)
 
         def make(value: Any) -> KrigingModel:

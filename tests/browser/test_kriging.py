@@ -143,6 +143,24 @@ def test_a_bad_setting_dims_the_map_and_says_what_to_change(screen):
     assert changed(good, screen.pixels(".gw-map")) < 0.002
 
 
+def test_the_likelihood_a_second_structure_and_a_remedy(screen):
+    screen.press("Likelihood")
+    assert "Sph by likelihood" in screen.text() and "map RMSE" in screen.text(".gw-footer")
+    written = screen.text(".gw-formula")
+    screen.slide("Cutoff", 0.3)
+    assert screen.text(".gw-formula") == written
+    screen.press("By hand")
+    screen.choose("Second structure", "Exp")
+    screen.slide("Second range", 0.5)
+    assert "Exp(h" in screen.text(".gw-formula") and "Sph + Exp set by hand" in screen.text()
+    screen.press("By hand")
+    screen.run("model.update(nested=None, nugget=0, partial_sill=0.01, range=900)")
+    screen.settle()
+    assert "intervals are too narrow" in screen.text()
+    screen.press("Fit by likelihood")
+    assert "too narrow" not in screen.text() and screen.text(".gw-formula") == written
+
+
 def test_validation_auto_direction_and_uncertainty(screen):
     screen.press("Validation")
     assert all(name in screen.text(".gw-table") for name in ("Sph", "Exp", "Cir", "Gau", "Inverse"))

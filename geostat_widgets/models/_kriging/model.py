@@ -33,7 +33,13 @@ class KrigingModel(Model):
     """
 
     _parts = [Mapping, Tuning, Scrutiny]
-    _noticed = [Sampling.samples, Cokriging.variogram, Solving.kriger, Meshing.mesh, Scrutiny.checked]
+    _noticed = [
+        Sampling.samples,
+        Cokriging.variogram,
+        Solving.kriger,
+        Meshing.mesh,
+        Scrutiny.checked,
+    ]
     _exports = {
         "Surface": Mapping.surface,
         "Variogram": Cokriging.bin_table,

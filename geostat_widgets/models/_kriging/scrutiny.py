@@ -9,8 +9,8 @@ from .cokriging import Cokriging
 from .fitting import Fitting
 from .validation import Validating
 
-_TOO_SURE = 1.5
-"""Errors over their standard errors, at which a 95 % interval holds about 80 %."""
+_TOO_SURE = 1.35
+"""Errors over their standard errors, at which a 95 % interval holds about 85 %."""
 _CLEAR_LOSS, _CLEAR_T = 1.05, 2.5
 _FITTED = dict.fromkeys(("nugget", "partial_sill", "range", "nested_sill", "nested_range"))
 

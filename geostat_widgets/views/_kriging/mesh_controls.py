@@ -5,9 +5,9 @@ from typing import Any
 from ...core._messages import counted, number
 from ...core._variogram import round_step
 from ...geodata._mesh import LEVELS_BY_TITLE
-from ...models._kriging import KrigingModel, Mapping, Meshing, Samples, Sampling, Solving
+from ...models._kriging import KrigingModel, Mapping, Meshing, Samples, Sampling, Scrutiny, Solving
 from .._controls import Dropdown, Slider, Toggles
-from .._kit import Readout, View, plain, row
+from .._kit import Readout, View, plain, row, undimmed
 from .._map import ColorControls
 from .._transfer import LayerUpload
 
@@ -88,6 +88,8 @@ class KrigingSummary(View[KrigingModel]):
                 priority=4,
             )
         )
+        # The status bar has the warnings of whatever is watched.
+        self._watch(lambda: (Scrutiny.of(model).checked,), lambda _: None, undimmed, priority=4)
 
     def _write(self, samples: Samples, neighbors: int | None, scales: bool, error: float) -> str:
         parts = [counted(len(samples), "sample")]
