@@ -75,7 +75,7 @@ def _over_nuggets(
     spectrum, basis = np.linalg.eigh(correlation)
     variances = shares[:, None] + (1 - shares[:, None]) * np.maximum(spectrum, 0)
     triangles = np.linalg.qr((basis.T @ columns) / np.sqrt(variances)[..., None], mode="r")
-    squares = np.maximum(triangles.diagonal(axis1=1, axis2=2) ** 2, 1e-300)
+    squares = np.maximum(np.diagonal(triangles, axis1=1, axis2=2) ** 2, 1e-300)
     free, misfit = len(columns) - columns.shape[1] + 1, squares[:, -1]
     determinants = np.log(variances).sum(axis=1) + np.log(squares[:, :-1]).sum(axis=1)
     return determinants + free * np.log(misfit), misfit / max(free - 2, 1)

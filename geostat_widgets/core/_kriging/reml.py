@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.spatial import KDTree
 from .._arrays import FloatArray, as_choice
 from .._blas import one_blas_thread
 from .._messages import DataError, counted
-from .._variogram import FAMILIES, NO_DIRECTIONS, Variogram
+from .._variogram import FAMILIES, NO_DIRECTIONS, Variogram, without_drift
 from .._work import checkpoint, map_chunks, monitored_share, root_seed
 from .likelihood import Evaluation, Likelihood
 from .problem import Problem
@@ -53,6 +54,11 @@ class RemlFitter:
             raise DataError(
                 f"The trend leaves {counted(max(free, 0), 'sample')} for the likelihood, which "
                 "needs two. Add samples or choose a simpler trend."
+            )
+        if all(map(_is_explained, surveys)):
+            raise DataError(
+                "The trend explains the samples exactly, and leaves no likelihood. "
+                "Choose a simpler one."
             )
         self.likelihood = Likelihood(surveys, seed)
         points = max(surveys, key=lambda survey: survey.primary).points
@@ -144,9 +150,8 @@ class RemlFitter:
             return self.fit(replace(form, anisotropic=False), executor).parameters[None]
         if form.nested is None:
             ranges, nuggets = np.linspace(self._spacing, -0.5, 6), np.log([0.01, 0.5])
-            trials = np.zeros((len(ranges), len(nuggets), 7))
-            trials[..., _RANGE], trials[..., _NUGGET] = ranges[:, None], nuggets
-            trials = trials.reshape(-1, 7)
+            trials = np.zeros((len(ranges) * len(nuggets), 7))
+            trials[:, [_RANGE, _NUGGET]] = list(product(ranges, nuggets))
             return trials[[np.argmin([self._deviance(form, at) for at in trials])]]
         # The plain fit may have found the short structure, or the long one.
         plain = self.fit(replace(form, nested=None), executor).parameters
@@ -185,10 +190,7 @@ class RemlFitter:
     def _best_from(self, form: Form, starts: FloatArray, executor: Executor | None) -> Fit:
         found = map_chunks(_descend, (self, form), list(starts), executor=executor, threads=False)
         if not (fits := [fit for fit in found if fit is not None]):
-            raise DataError(
-                "No variogram has a likelihood here, as when the trend explains the samples "
-                "exactly. Choose a simpler trend, or fit to the bins."
-            )
+            raise DataError("No variogram has a likelihood here. Fit to the bins.")
         return _best(fits)
 
     def descend(self, form: Form, start: FloatArray) -> Fit | None:
@@ -212,6 +214,13 @@ class RemlFitter:
             lambda at: self._evaluate(form, whole(at)), start[free], bounds[:, free], enough
         )
         return None if found is None else Fit(whole(found[0]), found[1])
+
+
+def _is_explained(survey: Problem) -> bool:
+    if survey.trend.shape[1] < 2:
+        return False
+    left = without_drift(survey.values, survey.trend[:, 1:])
+    return bool(np.ptp(left) <= 1e-10 * np.ptp(survey.values))
 
 
 def _best(fits: Sequence[Fit]) -> Fit:

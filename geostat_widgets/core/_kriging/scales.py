@@ -61,7 +61,8 @@ class _Level:
 
 def _levels(points: FloatArray) -> list[_Level]:
     """Give all samples, then ever fewer, each level within the one before."""
-    kept, thinned = np.empty(0, dtype=np.int64), []
+    kept = np.empty(0, dtype=np.int64)
+    thinned: list[IntArray] = []
     for new in coarse_to_fine(points, 3):
         kept = np.union1d(kept, new)
         if len(kept) > len(points) / 2:

@@ -61,7 +61,7 @@ def descend(
             if there is not None and there.deviance < here.deviance:
                 break
             reach = np.abs(step).max() / 4
-        fall, slope = here.deviance - there.deviance, -step @ gradient
+        fall, slope = here.deviance - there.deviance, float(-step @ gradient)
         # Where the curvature was misjudged, a parabola along the step finds a better length.
         length = min(slope / max(2 * (slope - fall), 1e-12), 4.0)
         if not 0.7 < length < 1.4:

@@ -72,6 +72,7 @@ class Choices(NamedTuple):
     likelihood: bool
     anisotropy: bool
     trends: Sequence[str]
+    """From the plainest on."""
     bin_counts: Sequence[int]
 
 
@@ -121,7 +122,13 @@ class Search:
         proposed = []
         if self._choices.likelihood:
             with monitored_share(1, 3):
-                self._expect(shapes := [Recipe(family, smoothness=k) for family, k in _SHAPES])
+                # A trend that is left out can make a smooth field look rough.
+                shapes = [
+                    Recipe(family, smoothness=smoothness, trend=trend)
+                    for trend, (family, smoothness) in product(self._choices.trends[:2], _SHAPES)
+                    if trend == "none" or family != "Sph"
+                ]
+                self._expect(shapes)
                 plain = self._judge(shapes)
             leaders = sorted(plain, key=lambda found: found.score)[:1]
             leaders += [found for found in plain[:1] if _gains(found, leaders[0], _SOME_GAIN)]

@@ -107,8 +107,8 @@ def structures(model: Variogram) -> list[Variogram]:
     if model.nested is None:
         return [model]
     first = replace(model, nested=None, nested_sill=0.0, nested_range=1.0)
-    second = {"partial_sill": model.nested_sill, "range": model.nested_range}
-    return [first, replace(first, family=model.nested, nugget=0.0, **second)]
+    family, sill, reach = model.nested, model.nested_sill, model.nested_range
+    return [first, replace(first, family=family, nugget=0.0, partial_sill=sill, range=reach)]
 
 
 def nested_share(model: Variogram) -> float:

@@ -128,7 +128,7 @@ class Fitting(Part):
         )
 
     def _by_bins(self, family: str, period: Samples | None) -> Variogram:
-        bins, options = self.variography, self.options | {"nested": self.nested}
+        bins, options = self.variography, dict(self.options, nested=self.nested)
         if period is not None:
             pairing, directions = bins.own_pairing(period), COMPASS if bins.anisotropic else [None]
             binners = [bins.binner_of(pairing, direction) for direction in directions]
@@ -178,5 +178,5 @@ class Fitting(Part):
         angle, ratio = (self.angle, self.ratio) if self.variography.anisotropic else (0.0, 1.0)
         if len(by_hand) < (3 if nested is None else 5) or angle is None or ratio is None:
             return replace(self._fitted, **by_hand)
-        shape = {"angle": angle, "ratio": ratio, "smoothness": self.smoothness, "nested": nested}
-        return Variogram(self.family, **by_hand | shape)
+        shape = dict(by_hand, angle=angle, ratio=ratio, smoothness=self.smoothness, nested=nested)
+        return Variogram(self.family, **shape)

@@ -40,7 +40,8 @@ class Likelihoods(Part):
         return self._surveys_for(self.sampling.samples)
 
     def _fitter_of(self, surveys: Sequence[Samples], trend: str) -> RemlFitter:
-        problems, mean = [], self.sampling.mean
+        problems: list[Problem] = []
+        mean = self.sampling.mean
         for k, own in enumerate(surveys, start=1):
             drift = self.sampling.drift_columns(own.xy, own.covariates, trend)
             try:

@@ -69,7 +69,10 @@ class Solving(Part):
         first = self.sampling.samples
         if self.cokriging.second is None:
             return Problem.of_one(first.positions, first.z, ANY_MODEL)
-        second, model = self.cokriging.second_samples, Coregionalization("Exp", *[np.eye(2)] * 2, 1)
+        second, model = (
+            self.cokriging.second_samples,
+            Coregionalization("Exp", np.eye(2), np.eye(2), 1),
+        )
         return Problem.of_two(first.positions, first.z, second.positions, second.z, model)
 
     @derived

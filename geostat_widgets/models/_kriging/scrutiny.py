@@ -8,6 +8,7 @@ from .accuracy import Accuracy
 from .cokriging import Cokriging
 from .fitting import Fitting
 from .validation import Validating
+from .variography import Variography
 
 _TOO_SURE = 1.35
 """Errors over their standard errors, at which a 95 % interval holds about 85 %."""
@@ -16,6 +17,7 @@ _FITTED = dict.fromkeys(("nugget", "partial_sill", "range", "nested_sill", "nest
 
 
 class Scrutiny(Part):
+    variography: Variography
     fitting: Fitting
     cokriging: Cokriging
     validating: Validating
@@ -26,6 +28,9 @@ class Scrutiny(Part):
         fitting = self.fitting
         if self.cokriging.second is not None:
             return "Try it without the second variable.", Remedy("Krige alone", {"second": None})
+        if self.variography.is_pooled and not fitting.by_hand:
+            advice = "This period differs from the others, so give each its own variogram."
+            return advice, Remedy("Fit each period", {"pooled": False})
         careful = _FITTED | {"fit_method": "likelihood", "parameter_uncertainty": True}
         if fitting.fit_method == "bins" or fitting.by_hand:
             advice = "Fit by likelihood, which sees the closest pairs too, or press Auto."

@@ -1,7 +1,9 @@
 """The automatic choice of fit, family, anisotropy, second structure and trend."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,7 @@ from ...core._kriging import (
     Search,
     prepare,
 )
+from ...core._messages import DataError
 from ...core._variogram import Binner, Coregionalization, Variogram, fit_variogram
 from .._common import Chance, Workers
 from .._live import Part, derived
@@ -29,6 +32,7 @@ from .samples import Sampling, check_variation
 from .validation import Validating
 from .variography import Variography
 
+_TRENDS = "none", "linear", "quadratic"
 _MOST_TUNED_AT_ONCE = 400
 _MOST_TUNING_TARGETS = 1000
 
@@ -62,10 +66,10 @@ class Tuning(Part):
         return fit_variogram(self._binner.bins(*bins), recipe.family, weights=weights), np.inf
 
     def _fit_ahead(self, recipes: Sequence[Recipe]) -> None:
-        if self.workers.executor is not None:
-            self.likelihoods.fitter("none").fit_all(
-                list(map(_form, recipes)), self.workers.executor
-            )
+        if (executor := self.workers.executor) is not None:
+            for trend, alike in groupby(recipes, lambda recipe: recipe.trend):
+                with suppress(DataError):
+                    self.likelihoods.fitter(trend).fit_all(list(map(_form, alike)), executor)
 
     @derived
     def ranked(self) -> list[Candidate]:
@@ -93,7 +97,7 @@ class Tuning(Part):
             samples=len(samples),
             likelihood=alone,
             anisotropy=planar,
-            trends=("linear", "quadratic") if planar and self.sampling.mean is None else (),
+            trends=_TRENDS if planar and self.sampling.mean is None else _TRENDS[:1],
             bin_counts=(15,) if many or alone else (10, 15, 20),
         )
         search = Search(attempt, self._fit_ahead, self.accuracy.gaps, choices)

@@ -15,6 +15,7 @@ from .._kriging import (
     Fitting,
     MapLayer,
     Meshing,
+    Scrutiny,
     Selection,
     Solving,
     Validating,
@@ -70,6 +71,7 @@ class Scoring(Part):
     solving: Solving
     meshing: Meshing
     validating: Validating
+    scrutiny: Scrutiny
     selection: Selection
     chance: Chance
 
@@ -146,11 +148,10 @@ class Scoring(Part):
     @derived
     def own_verdict(self) -> tuple[Variogram, float] | None:
         """What can be known without the truth: the fit, and its error in cross-validation."""
-        return (
-            None
-            if self.reveal.curve is None
-            else (self.reveal.curve, self.validating.validation.rmse)
-        )
+        if self.reveal.curve is None:
+            return None
+        _ = self.scrutiny.checked
+        return self.reveal.curve, self.validating.validation.rmse
 
     @derived
     def true_verdict(self) -> tuple[Score, Score] | None:

@@ -117,10 +117,9 @@ class CandidateTable(View[KrigingModel]):
         self._candidates = ranked
         rows = [[*self._words(c.recipe), c.map_error, c.rmse, c.mean_squared_z] for c in ranked]
         over_map = "Map RMSE", "The typical error to expect over the map."
-        headings = ["Model", ("Fit to", "The samples, or bins of a cutoff and width."), over_map]
-        self._table.show(
-            [*headings, _RMSE, _Z], rows, selected=[] if adopted is None else [adopted]
-        )
+        fit_to = "Fit to", "The samples, or bins of a cutoff and width."
+        selected = [] if adopted is None else [adopted]
+        self._table.show(["Model", fit_to, over_map, _RMSE, _Z], rows, selected=selected)
 
     def _words(self, recipe: Recipe) -> tuple[str, str]:
         name = " + ".join(filter(None, (recipe.family, recipe.nested)))
