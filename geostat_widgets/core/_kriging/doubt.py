@@ -1,4 +1,4 @@
-"""Intervals that allow for not knowing the variogram, after Handcock and Stein (1993).
+"""Intervals that allow for not knowing the variogram.
 
 Few samples suit many variograms. The error of a prediction is then the mean of their kriging
 variances, plus the scatter of their predictions about it.

@@ -128,7 +128,7 @@ class Fitting(Part):
         )
 
     def _by_bins(self, family: str, period: Samples | None) -> Variogram:
-        bins, options = self.variography, dict(self.options, nested=self.nested)
+        bins, options, nested = self.variography, self.options, self.nested
         if period is not None:
             pairing, directions = bins.own_pairing(period), COMPASS if bins.anisotropic else [None]
             binners = [bins.binner_of(pairing, direction) for direction in directions]
@@ -136,11 +136,11 @@ class Fitting(Part):
             binners = bins.compass_binners if bins.anisotropic else [bins.binner]
         parts = [binner.bins(*bins.bins) for binner in binners]
         if len(parts) == 1:
-            return fit_variogram(parts[0], family, **options)
+            return fit_variogram(parts[0], family, nested=nested, **options)
 
         def fit(ellipse: Ellipse | None) -> Variogram:
             angle, ratio = ellipse or (None, None)
-            return fit_anisotropy(parts, family, angle=angle, ratio=ratio, **options)
+            return fit_anisotropy(parts, family, angle=angle, ratio=ratio, nested=nested, **options)
 
         return self._with_ellipse(fit)
 
@@ -178,5 +178,5 @@ class Fitting(Part):
         angle, ratio = (self.angle, self.ratio) if self.variography.anisotropic else (0.0, 1.0)
         if len(by_hand) < (3 if nested is None else 5) or angle is None or ratio is None:
             return replace(self._fitted, **by_hand)
-        shape = dict(by_hand, angle=angle, ratio=ratio, smoothness=self.smoothness, nested=nested)
-        return Variogram(self.family, **shape)
+        shape = Variogram(self.family, 0, 1, 1, angle, ratio, smoothness=self.smoothness)
+        return replace(shape, nested=nested, **by_hand)
