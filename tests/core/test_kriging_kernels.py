@@ -135,18 +135,20 @@ def test_a_live_map_loads_the_compiler_at_its_second_picture_and_then_uses_it():
     code = """
 import sys, threading, numpy as np, geostat_widgets as gw
 from geostat_widgets.core._kriging import kriger
+from geostat_widgets.models._kriging import Mapping, Meshing
 model = gw.KrigingModel(gw.datasets.meuse(), "zinc", transform="log")
-model._map_layer
+model.map_error, model.warnings
+Mapping.of(model).picture
 assert "numba" not in sys.modules and threading.active_count() == 1
 model.cutoff = 1500
-model._map_layer
+Mapping.of(model).picture
 for thread in set(threading.enumerate()) - {threading.current_thread()}:
     thread.join()
 model.cutoff = 1200
-exact = model._estimate
+exact = Meshing.of(model).estimate
 kriger._predict = None
-np.testing.assert_allclose(model._quick_estimate[0], exact[0], rtol=1e-12)
-np.testing.assert_allclose(model._shown_estimate, exact, rtol=1e-10)
+np.testing.assert_allclose(Meshing.of(model).on_screen(False)[0], exact[0], rtol=1e-12)
+np.testing.assert_allclose(Meshing.of(model).on_screen(True), exact, rtol=1e-10)
 """
     subprocess.run([sys.executable, "-c", code], check=True)
 
