@@ -17,7 +17,8 @@ from .problem import Targets
 from .validation import Validation
 
 _NEAR, _ABOUT_AS_NEAR = 32, 1.5
-_MOST_WORK, _FEWEST = 2e9, 100
+_FEWEST = 150
+_LITTLE_WORK = 2e7
 """The sum of the cubes of the groups that are left out, where they are solved for in one piece."""
 _REGIONS_ACROSS = 8
 
@@ -45,7 +46,9 @@ class Gaps:
         radii = np.minimum(apart[:, 0], 0.999 * halfway)
         if at_once:
             work = np.cumsum(tree.query_ball_point(points[rows], radii, return_length=True) ** 3.0)
-            kept = slice(max(_FEWEST, np.searchsorted(work, _MOST_WORK)))
+            # It follows every step of a slider, so it should cost no more than the system itself.
+            affordable = np.searchsorted(work, max(_LITTLE_WORK, len(points) ** 3 / 4))
+            kept = slice(max(_FEWEST, affordable))
             rows, radii = rows[kept], radii[kept]
         return cls.of(points, rows, radii)
 
