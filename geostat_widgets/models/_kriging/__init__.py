@@ -1,5 +1,6 @@
 """The kriging model and its parts, from the samples to the map."""
 
+from .accuracy import Accuracy
 from .averaging import Averaging
 from .cokriging import Cokriging
 from .fitting import Fitting
@@ -11,6 +12,7 @@ from .plausibility import Plausibility
 from .prediction import Z_95, Solving
 from .samples import Samples, Sampling
 from .screening import Screening
+from .scrutiny import Scrutiny
 from .selection import Selection
 from .tuning import Tuning
 from .validation import Validating

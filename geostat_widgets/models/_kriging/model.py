@@ -5,6 +5,7 @@ from typing import Any
 from .._common import Chance, Exclusion
 from .._live import offered
 from .._model import Model
+from .accuracy import Accuracy
 from .averaging import Averaging
 from .calendar import Calendar
 from .cokriging import Cokriging
@@ -17,6 +18,7 @@ from .prediction import Solving
 from .recoding import Recoding
 from .samples import Sampling
 from .screening import Screening
+from .scrutiny import Scrutiny
 from .selection import Selection
 from .timeline import Timeline
 from .tuning import Tuning
@@ -35,9 +37,9 @@ class KrigingModel(Model):
     943
     """
 
-    _parts = [Mapping, Tuning, Averaging, Plausibility]
+    _parts = [Mapping, Tuning, Averaging, Plausibility, Scrutiny]
     _noticed = [Sampling.samples, Cokriging.variogram, Solving.kriger, Meshing.mesh]
-    _noticed += [Screening.findings, Plausibility.findings]
+    _noticed += [Screening.findings, Plausibility.findings, Scrutiny.checked]
     _exports = {
         "Surface": Mapping.surface,
         "Variogram": Cokriging.bin_table,
@@ -76,11 +78,15 @@ class KrigingModel(Model):
     empirical = Variography.empirical
     directional = Variography.directional
     family = Fitting.family
+    fit_method = Fitting.fit_method
     smoothness = Fitting.smoothness
     fit_weights = Fitting.fit_weights
     nugget = Fitting.nugget
     partial_sill = Fitting.partial_sill
     range = Fitting.range
+    nested = Fitting.nested
+    nested_sill = Fitting.nested_sill
+    nested_range = Fitting.nested_range
     angle = Fitting.angle
     ratio = Fitting.ratio
     refit = offered(Fitting.refit)
@@ -91,7 +97,8 @@ class KrigingModel(Model):
     coregionalization = Cokriging.coregionalization
     variogram = Cokriging.variogram
     neighbors = Solving.neighbors
-    mean = Solving.mean
+    mean = Sampling.mean
+    parameter_uncertainty = Solving.parameter_uncertainty
     back_transform = Solving.back_transform
     predict = offered(Solving.predict)
     cell_size = Meshing.cell_size
@@ -124,6 +131,7 @@ class KrigingModel(Model):
     validation = Validating.validation
     validation_table = Validating.validation_table
     comparison = Validating.comparison
+    map_error = Accuracy.map_error
     candidates = Tuning.candidates
     autotune = offered(Tuning.autotune)
 

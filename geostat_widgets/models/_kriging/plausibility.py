@@ -74,7 +74,7 @@ class Plausibility(Part):
         z, mean = self.sampling.usable.z, self._probed
         if not max(z.min() - mean.min(), mean.max() - z.max()) > np.ptp(z) > 0:
             return None
-        if self.solving.mean is not None:
+        if self.sampling.mean is not None:
             advice = f"Check the known mean, which is that of {self.sampling.kriged_name}."
             remedy = Remedy("Estimate the mean", {"mean": None})
         elif self.sampling.trend != "none":
@@ -95,7 +95,8 @@ class Plausibility(Part):
     def _flat(self) -> Caution | None:
         """Where near samples really are unalike, the flat map is right, and a notice says so."""
         curve, samples = self.cokriging.variogram, self.sampling.samples
-        if self.fitting.by_hand or samples.is_constant or len(samples) < 20:
+        by_bins = self.fitting.fit_method == "bins" and not self.fitting.by_hand
+        if not by_bins or samples.is_constant or len(samples) < 20:
             return None
         near = self._nearest
         spacing = np.median(
