@@ -67,10 +67,15 @@ def _under(no_delay: bool, quick: bool) -> list[Row]:
                 "": "",
                 ", anisotropy": "anisotropic=True",
                 ", quadratic trend": "anisotropic=False, trend='quadratic'",
+                ", two structures": "trend='none', nested='Exp'",
+                ", uncertain variogram": "nested=None, parameter_uncertainty=True",
+                ", likelihood": "fit_method='likelihood', nested='Exp'",
             }.items():
                 screen.run(f"model.update({settings})")
                 screen.settle()
-                changes = (IMAGES, CURVES, *[_ELLIPSE] * ("anisotropy" in name))
+                # No cutoff changes a fit by likelihood, so only the chart is drawn again.
+                changes = (*[IMAGES] * ("likelihood" not in name), CURVES)
+                changes += (_ELLIPSE,) * ("anisotropy" in name)
                 ours, bare = page.race(screen, "Cutoff", changes)
                 rows.append(overhead(f"Meuse, 200 × 200 cells{name}", ours, "bare page", bare, 2))
         start = time.perf_counter()
@@ -78,8 +83,8 @@ def _under(no_delay: bool, quick: bool) -> list[Row]:
             rows.append(
                 Row("Lucas houses, opened and finished", f"{time.perf_counter() - start:.1f} s")
             )
-            screen.type("Cutoff", 12_000)
-            screen.type("Width", 100)
+            screen.type("Cutoff", 12)  # In km, like the chart.
+            screen.type("Width", 0.1)
             one, fifty = settling_seconds(screen, 1 if quick else 10)
             rows.append(
                 overhead("Lucas houses, after a drag of 50 steps", fifty, "one step", one, 1.5)

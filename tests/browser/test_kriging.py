@@ -54,7 +54,7 @@ def test_chart_and_map_follow_a_slider_while_it_is_held(screen):
     screen.slide("Cutoff", 0.12, release=False)
     cutoff, bins = screen.ask("(model.cutoff, len(model.empirical.lag))")
     assert 400 < cutoff < 700
-    assert screen.visible(".bqplot .dot").count() == bins < 6
+    assert screen.visible(".bqplot .dot").count() == bins > 12
     assert float(screen.control("Cutoff").locator("input").input_value()) == cutoff
     assert changed(before, screen.pixels(".gw-map")) > 0.005
     screen.page.mouse.up()
@@ -141,6 +141,24 @@ def test_a_bad_setting_dims_the_map_and_says_what_to_change(screen):
     screen.press("max/2")
     assert screen.visible(".gw-errors").count() == 0
     assert changed(good, screen.pixels(".gw-map")) < 0.002
+
+
+def test_the_likelihood_a_second_structure_and_a_remedy(screen):
+    screen.press("Likelihood")
+    assert "Sph by likelihood" in screen.text() and "map RMSE" in screen.text(".gw-footer")
+    written = screen.text(".gw-formula")
+    screen.slide("Cutoff", 0.3)
+    assert screen.text(".gw-formula") == written
+    screen.press("By hand")
+    screen.choose("Second structure", "Exp")
+    screen.slide("Second range", 0.5)
+    assert "Exp(h" in screen.text(".gw-formula") and "Sph + Exp set by hand" in screen.text()
+    screen.press("By hand")
+    screen.run("model.update(nested=None, nugget=0, partial_sill=0.01, range=900)")
+    screen.settle()
+    assert "intervals are too narrow" in screen.text()
+    screen.press("Fit by likelihood")
+    assert "too narrow" not in screen.text() and screen.text(".gw-formula") == written
 
 
 def test_validation_auto_direction_and_uncertainty(screen):

@@ -5,13 +5,20 @@ from typing import Any
 from .._common import Chance, Exclusion
 from .._live import offered
 from .._model import Model
+from .accuracy import Accuracy
+from .averaging import Averaging
 from .calendar import Calendar
 from .cokriging import Cokriging
 from .fitting import Fitting
+from .gridding import Gridding
 from .layers import Mapping
 from .meshing import Meshing
+from .plausibility import Plausibility
 from .prediction import Solving
+from .recoding import Recoding
 from .samples import Sampling
+from .screening import Screening
+from .scrutiny import Scrutiny
 from .selection import Selection
 from .timeline import Timeline
 from .tuning import Tuning
@@ -30,20 +37,26 @@ class KrigingModel(Model):
     943
     """
 
-    _parts = [Mapping, Tuning]
+    _parts = [Mapping, Tuning, Averaging, Plausibility, Scrutiny]
     _noticed = [Sampling.samples, Cokriging.variogram, Solving.kriger, Meshing.mesh]
+    _noticed += [Screening.findings, Plausibility.findings, Scrutiny.checked]
     _exports = {
         "Surface": Mapping.surface,
         "Variogram": Cokriging.bin_table,
         "Validation": Validating.validation_table,
         "Model comparison": Validating.comparison,
         "Time series": Timeline.series,
+        "Polygon means": Averaging.averages,
     }
 
     value = Sampling.value
     transform = Sampling.transform
+    bounds = Sampling.bounds
+    bearing = Recoding.bearing
+    category = Recoding.category
     error_std = Sampling.error_std
     drift = Sampling.drift
+    grid = Gridding.grid
     trend = Sampling.trend
     max_distance = Sampling.max_distance
     excluded = Exclusion.excluded
@@ -65,11 +78,15 @@ class KrigingModel(Model):
     empirical = Variography.empirical
     directional = Variography.directional
     family = Fitting.family
+    fit_method = Fitting.fit_method
     smoothness = Fitting.smoothness
     fit_weights = Fitting.fit_weights
     nugget = Fitting.nugget
     partial_sill = Fitting.partial_sill
     range = Fitting.range
+    nested = Fitting.nested
+    nested_sill = Fitting.nested_sill
+    nested_range = Fitting.nested_range
     angle = Fitting.angle
     ratio = Fitting.ratio
     refit = offered(Fitting.refit)
@@ -80,14 +97,18 @@ class KrigingModel(Model):
     coregionalization = Cokriging.coregionalization
     variogram = Cokriging.variogram
     neighbors = Solving.neighbors
-    mean = Solving.mean
-    grid = Solving.grid
+    mean = Sampling.mean
+    parameter_uncertainty = Solving.parameter_uncertainty
     back_transform = Solving.back_transform
     predict = offered(Solving.predict)
     cell_size = Meshing.cell_size
     mesh_level = Meshing.mesh_level
     cover = Meshing.cover
     outline = Meshing.outline
+    reach = Meshing.reach
+    average = offered(Averaging.average)
+    average_over = Averaging.average_over
+    averages = Averaging.averages
     selected_sample = Selection.selected_sample
     selected_pair = Selection.selected_pair
     selected_bin = Selection.selected_bin
@@ -110,6 +131,7 @@ class KrigingModel(Model):
     validation = Validating.validation
     validation_table = Validating.validation_table
     comparison = Validating.comparison
+    map_error = Accuracy.map_error
     candidates = Tuning.candidates
     autotune = offered(Tuning.autotune)
 

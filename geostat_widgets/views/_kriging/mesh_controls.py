@@ -2,13 +2,21 @@
 
 from typing import Any
 
-from ...core._kriging import Validation
 from ...core._messages import counted, number
 from ...core._variogram import round_step
 from ...geodata._mesh import LEVELS_BY_TITLE
-from ...models._kriging import KrigingModel, Mapping, Meshing, Samples, Sampling, Solving
+from ...models._kriging import (
+    KrigingModel,
+    Mapping,
+    Meshing,
+    Samples,
+    Sampling,
+    Scrutiny,
+    Solving,
+    Variography,
+)
 from .._controls import Dropdown, Slider, Toggles
-from .._kit import Readout, View, plain, row
+from .._kit import Readout, View, plain, row, undimmed
 from .._map import ColorControls
 from .._transfer import LayerUpload
 
@@ -26,7 +34,7 @@ class MeshControls(View[KrigingModel]):
             span,
             unit=unit,
             shows=lambda: Meshing.of(model).used_cell_size,
-        )
+        ).like_chart(lambda: Variography.of(model).used_cutoff)
         counts = {"automatic": None, **{f"nearest {k}": k for k in (4, 8, 16, 32, 64, 100)}}
         self._cover = Dropdown(lambda: model.cover, "Cover", {})
         self._lay_out(
@@ -73,7 +81,7 @@ class LayerControls(View[KrigingModel]):
 
 
 class KrigingSummary(View[KrigingModel]):
-    """The number of samples, the neighbourhood, and the error in cross-validation."""
+    """The number of samples, the neighbourhood, and the error to expect over the map."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model)
@@ -82,16 +90,23 @@ class KrigingSummary(View[KrigingModel]):
                 lambda: (
                     Sampling.of(model).samples,
                     Solving.of(model).used_neighbors,
-                    model.validation,
+                    Solving.of(model).has_all_scales,
+                    model.map_error,
                 ),
                 self._write,
                 priority=4,
             )
         )
+        # The status bar has the warnings of whatever is watched.
+        self._watch(lambda: (Scrutiny.of(model).checked,), lambda _: None, undimmed, priority=4)
 
-    def _write(self, samples: Samples, neighbors: int | None, validation: Validation) -> str:
+    def _write(self, samples: Samples, neighbors: int | None, scales: bool, error: float) -> str:
         parts = [counted(len(samples), "sample")]
-        parts += [] if neighbors is None else [f"nearest {neighbors}"]
-        tooltip = f"The typical error of {Sampling.of(self.model).kriged_name} in cross-validation."
-        rmse = f'<span title="{plain(tooltip)}">RMSE {number(validation.rmse)}</span>'
+        if neighbors is not None:
+            parts.append(f"{neighbors} neighbours" if scales else f"nearest {neighbors}")
+        tooltip = (
+            f"The typical error of {Sampling.of(self.model).kriged_name} to expect over the map, "
+            "from leaving out gaps as wide as the map's."
+        )
+        rmse = f'<span title="{plain(tooltip)}">map RMSE {number(error)}</span>'
         return " · ".join([*parts, rmse])
