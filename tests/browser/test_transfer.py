@@ -79,7 +79,9 @@ def test_a_warning_stands_beside_the_result_until_its_button_is_pressed(voila, t
     stations = gw.datasets.pm10()
     table = {"x": stations["lon"], "y": stations["lat"], "pm10": stations["pm10"]}
     pd.DataFrame(table).to_csv(path := tmp_path / "stations.csv", index=False)
-    with voila.show(f"board = gw.explore({str(path)!r}); board") as screen:
+    # A notebook would also print the warning, above the dashboard.
+    code = f"import warnings; warnings.simplefilter('ignore'); board = gw.explore({str(path)!r})"
+    with voila.show(f"{code}; board") as screen:
         assert "look like degrees" in screen.text(".gw-side .gw-warnings") and screen.fits()
         screen.press("Read as longitude and latitude")
         assert screen.ask("board.model.data.crs.to_epsg()") == 4326
@@ -114,6 +116,7 @@ def test_a_failed_load_opens_nothing_and_says_why(dialog, tmp_path):
     upload(dialog, "Choose a file…", cut, until="cut.geostat is damaged")
     (flat := tmp_path / "flat.csv").write_text("x,y,z\n0,0,1\n1,5,1\n7,2,1\n")
     upload(dialog, "Choose a file…", flat, until="3 rows")
+    dialog.choose("Variable", "3 · z")
     dialog.press("Open")
     shows(dialog, "z is constant")
     with (huge := tmp_path / "huge.csv").open("wb") as stream:
