@@ -11,9 +11,9 @@ from PIL import Image
 from pyproj import Transformer
 
 from geostat_widgets.core._messages import collecting_notices
+from geostat_widgets.figures._colors import ColorScale
 from geostat_widgets.geodata._frame import Frame
 from geostat_widgets.geodata._mesh import Mesh
-from geostat_widgets.views._colors import ColorScale
 from geostat_widgets.views._kit.raster import png
 from geostat_widgets.views._map.framing import Extent
 from geostat_widgets.views._map.images import MeshLayer, PointLayer, PolygonLayer

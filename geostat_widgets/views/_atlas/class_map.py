@@ -8,10 +8,10 @@ import shapely
 
 from ...core._arrays import BoolArray, FloatArray
 from ...core._messages import number
+from ...figures._colors import INK, SELECTED, ColorScale
 from ...models._atlas import AreaModel
 from ...models._autocorrelation import AutocorrelationModel
 from ...models._variable import Areas, Selection, Shading, holds_polygons
-from .._colors import INK, SELECTED, ColorScale
 from .._kit import facts, plain, set_class
 from .._map import LineLayer, MapView, PointLayer, PolygonLayer
 from .coloring import class_colors, scale_of

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...figures._colors import ColorScale, ramp_colors
 from ...models._variable import NO_VALUE, Shading
-from .._colors import ColorScale, ramp_colors
 
 BOX_COLORS = ("#08519c", "#56b4e9", "#f0b429", "#c43c00")
 

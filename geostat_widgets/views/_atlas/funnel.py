@@ -4,10 +4,10 @@ import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import number
+from ...figures._colors import GREEN, GREY, SELECTED
 from ...models._atlas import SIDES, AreaModel, Expectation, Funnel
 from ...models._variable import Areas, Selection
 from .._chart import Axis, Band, ChartView, Line, Mark, Points, Rule
-from .._colors import GREEN, GREY, SELECTED
 from .._kit import Readout, facts
 from .coloring import BOX_COLORS
 

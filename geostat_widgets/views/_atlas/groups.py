@@ -1,8 +1,8 @@
 """Choosing which groups of areas to show."""
 
+from ...figures._colors import key
 from ...geodata._roles import group_columns
 from ...models._variable import Areas
-from .._colors import key
 from .._controls import Dropdown, columns_of
 from .._kit import Clickable, View, plain, row
 from .class_map import Either

@@ -4,10 +4,10 @@ import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import counted, distinct_labels
+from ...figures._colors import GREY, SELECTED
 from ...models._atlas import AreaModel, Choropleth
 from ...models._variable import Areas, Selection, Shading
 from .._chart import Axis, Bars, ChartView, Line, Mark, Rule
-from .._colors import GREY, SELECTED
 from .._kit import facts
 from .coloring import class_colors
 

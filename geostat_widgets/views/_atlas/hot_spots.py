@@ -10,6 +10,7 @@ from ...core._arrays import FloatArray, IntArray
 from ...core._classes import BOX_GROUPS, BoxPlot
 from ...core._messages import number
 from ...core._variogram import FAMILIES, EmpiricalVariogram, Variogram
+from ...figures._colors import GREY, SELECTED
 from ...models._atlas import LAYERS, AreaModel, Choropleth, HotSpots
 from ...models._variable import Areas, Binning, Rates
 from .._chart import (
@@ -25,7 +26,6 @@ from .._chart import (
     formula,
     model_curve,
 )
-from .._colors import GREY, SELECTED
 from .._controls import Toggles
 from .._kit import Clickable, Readout, Table, View, facts, hint, undimmed
 from .coloring import BOX_COLORS

@@ -5,10 +5,10 @@ import pandas as pd
 
 from ...core._arrays import FloatArray
 from ...core._classes import BOX_GROUPS
+from ...figures._colors import ColorScale, key
 from ...geodata._tables import as_label
 from ...models._atlas import AreaModel, Bubbles, Choropleth
 from ...models._variable import Selection
-from .._colors import ColorScale, key
 from .._controls import Button
 from .._kit import View, facts, row, set_class, text
 from .._map import PointLayer

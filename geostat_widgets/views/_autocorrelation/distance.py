@@ -3,10 +3,10 @@
 from ...core._autocorrelation import Correlogram
 from ...core._messages import number
 from ...core._variogram import EmpiricalVariogram
+from ...figures._colors import BLUE, GREEN, GREY, ORANGE
 from ...models._autocorrelation import AutocorrelationModel, WholeMap
 from ...models._variable import Binning
 from .._chart import Axis, Band, Chart, ChartView, Line, Mark, Points, Rule
-from .._colors import BLUE, GREEN, GREY, ORANGE
 from .._kit import facts, row
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...core._autocorrelation import PATTERNS
+from ...figures._colors import GREY, ORANGE, SKY
 from ...models._autocorrelation import JOINS, LARGEST_GRID, SMALLEST_GRID, AutocorrelationModel
 from .._chart import Axis, Bars, ChartView, Line, Mark
-from .._colors import GREY, ORANGE, SKY
 from .._controls import Button, Dropdown
 from .._kit import Clickable, column, hint, plain, row, text
 from .verdicts import VerdictTable

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core._messages import first_few
+from ...figures._colors import GREEN, key
 from ...models._autocorrelation import CLUSTERS, SPOTS, Around, AutocorrelationModel, Mapping
 from ...models._variable import Areas, Shading
 from .._atlas import Card, ClassMap
-from .._colors import GREEN, key
 from .._kit import facts, plain
 from .._map import LineLayer
 

@@ -5,10 +5,10 @@ import numpy as np
 from ...core._arrays import BoolArray, FloatArray
 from ...core._autocorrelation import GlobalTest
 from ...core._messages import number
+from ...figures._colors import GREEN, SELECTED
 from ...models._autocorrelation import AutocorrelationModel, LocalTests, PairedVariable, Testing
 from ...models._variable import Areas, Selection, Shading
 from .._chart import Axis, ChartView, Line, Mark, Points, Rule
-from .._colors import GREEN, SELECTED
 from .._kit import Readout, facts, plain
 from .map import PLAIN, QUADRANT_COLORS
 

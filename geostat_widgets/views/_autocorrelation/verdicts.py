@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._messages import number
+from ...figures._colors import ORANGE, SKY
 from ...models._autocorrelation import (
     JOINS,
     STATISTICS,
@@ -15,7 +16,6 @@ from ...models._autocorrelation import (
     WholeMap,
 )
 from .._chart import Axis, Bars, ChartView, Mark, Rule
-from .._colors import ORANGE, SKY
 from .._kit import Table, plain, text
 
 _HEADINGS = (

@@ -7,9 +7,9 @@ import bqplot
 import ipywidgets
 import numpy as np
 
+from ...figures._marks import Axis, Mark, Numbers, flat, spread
 from .._kit import Block, Sensor, dispose, plain, set_class, text
 from .drawing import LARGEST_AREA, key_of, merged, traits_of
-from .marks import Axis, Mark, Numbers, flat, spread
 from .tracing import traced
 
 _MARGIN = {"top": 8, "right": 16, "bottom": 42, "left": 58}
@@ -155,7 +155,7 @@ class Chart(Block):
 
     def render(self, format: str) -> bytes:
         """Give the chart as a "png" or "svg" file."""
-        from .printing import print_chart
+        from ...figures._printing import print_chart
 
         return print_chart(self.title, self.marks, self.x, self.y, format)
 

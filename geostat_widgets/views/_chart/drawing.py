@@ -7,9 +7,9 @@ import bqplot
 import numpy as np
 from PIL import ImageColor
 
-from .._colors import key
+from ...figures._colors import key
+from ...figures._marks import Axis, Band, Bars, Mark, Picture, Points, flat, outlines
 from .._kit import png, stamp_discs
-from .marks import Axis, Band, Bars, Mark, Picture, Points, flat, outlines
 
 MOST_DISCS = 400
 """bqplot takes a second for every 4,000 points, so more than this become a picture."""

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ...figures._marks import Axis, Line, Mark, Points
 from .drawing import MOST_DISCS
-from .marks import Axis, Line, Mark, Points
 
 _FEWEST_DISCS = 20
 _STROKE = 2.0

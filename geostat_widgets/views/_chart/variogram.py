@@ -4,9 +4,9 @@ import numpy as np
 
 from ...core._messages import number
 from ...core._variogram import EmpiricalVariogram, Variogram, structures
+from ...figures._colors import BLUE, ORANGE
+from ...figures._marks import Line, Points
 from ...geodata._frame import Frame
-from .._colors import BLUE, ORANGE
-from .marks import Line, Points
 
 FAMILY_TOOLTIPS = {
     "Sph": "Spherical: rises almost straight, and reaches the sill at the range.",

@@ -3,9 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
+from ...figures._marks import Axis
 from .._kit import M, View
 from .chart import Chart
-from .marks import Axis
 
 
 class ChartView(View[M]):

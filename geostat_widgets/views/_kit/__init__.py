@@ -1,5 +1,7 @@
 """The parts that all views are built from."""
 
+from ...figures._units import KILOMETRES_FROM, length_unit
+from ...figures._writing import plain, written
 from .bound import Block, Bound, M, Styled, View, dispose, set_class, undimmed
 from .layout import Folds, Page, Tabs, When, column, row
 from .notices import folded_notices, notice_lines
@@ -7,5 +9,4 @@ from .raster import NOTHING, png, stamp_discs
 from .scripted import Scripted, script
 from .sensor import Sensor
 from .table import Clickable, Table
-from .units import KILOMETRES_FROM, length_unit
-from .writing import Readout, facts, hint, plain, text, written
+from .writing import Readout, facts, hint, text

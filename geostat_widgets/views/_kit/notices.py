@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 
 from ...core._messages import counted
-from .writing import plain
+from ...figures._writing import plain
 
 _PARTICULARS = re.compile(r"\([^()]*\)|'[^']*'|\"[^\"]*\"|[\d,.]*\d")
 _ALIKE = 0.7

@@ -7,8 +7,8 @@ from typing import Any
 
 from traitlets import Unicode
 
+from ...figures._writing import plain
 from .scripted import Scripted, script
-from .writing import plain
 
 
 class Clickable(Scripted):

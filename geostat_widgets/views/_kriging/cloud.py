@@ -4,9 +4,9 @@ import numpy as np
 
 from ...core._messages import counted, number
 from ...core._variogram import VariogramCloud
+from ...figures._colors import BLUE, SELECTED, ColorScale
 from ...models._kriging import KrigingModel, Variography
 from .._chart import Axis, ChartView, Mark, Picture, Points
-from .._colors import BLUE, SELECTED, ColorScale
 from .._kit import facts
 from .variogram import semivariance_label
 

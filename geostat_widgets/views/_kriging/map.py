@@ -9,6 +9,7 @@ from ...core._arrays import FloatArray
 from ...core._messages import counted, number
 from ...core._transforms import Transform
 from ...core._variogram import Variogram, VariogramCloud, round_step
+from ...figures._colors import BLUE, INK, ORANGE, SELECTED, ColorScale, key
 from ...models._kriging import (
     Averaging,
     Cokriging,
@@ -22,7 +23,6 @@ from ...models._kriging import (
     Screening,
     Selection,
 )
-from .._colors import BLUE, INK, ORANGE, SELECTED, ColorScale, key
 from .._kit import facts, undimmed
 from .._map import LineLayer, MapView, MeshLayer, PointLayer
 

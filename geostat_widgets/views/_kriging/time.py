@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from ipywidgets import IntSlider, ToggleButton
 
+from ...figures._colors import SELECTED
 from ...geodata._roles import date_columns, guess_time
 from ...models._kriging import KrigingModel, Mapping
 from .._chart import Axis, Band, ChartView, Line, Mark, Rule
-from .._colors import SELECTED
 from .._controls import Button, Dropdown, NumberBox, Toggles, columns_of
 from .._kit import View, plain, row, text, written
 

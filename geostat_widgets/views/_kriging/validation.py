@@ -6,9 +6,9 @@ import pandas as pd
 from ...core._arrays import IntArray
 from ...core._kriging import Candidate, Recipe, Validation
 from ...core._variogram import FAMILIES
+from ...figures._colors import GREY, SELECTED
 from ...models._kriging import Fitting, KrigingModel, Samples, Sampling, Tuning, Validating
 from .._chart import Axis, ChartView, Line, Mark, Points
-from .._colors import GREY, SELECTED
 from .._controls import Dropdown
 from .._kit import Table, View, facts, hint
 

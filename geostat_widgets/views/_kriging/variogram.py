@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core._messages import DataError, number
 from ...core._variogram import Coregionalization, EmpiricalVariogram, Variogram, VariogramMap
+from ...figures._colors import GREEN, ORANGE, SELECTED, SERIES, SKY, ColorScale
 from ...models._kriging import Cokriging, Fitting, KrigingModel, Sampling, Variography
 from .._chart import (
     Axis,
@@ -20,7 +21,6 @@ from .._chart import (
     lags_to,
     model_curve,
 )
-from .._colors import GREEN, ORANGE, SELECTED, SERIES, SKY, ColorScale
 from .._kit import View, facts, row, text
 
 

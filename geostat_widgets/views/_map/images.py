@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
 from ...core._arrays import FloatArray
+from ...figures._colors import CLEAR, EDGE, ColorScale
 from ...geodata._mesh import Mesh
-from .._colors import CLEAR, EDGE, ColorScale
 from .._kit import NOTHING, png, stamp_discs
 from .canvas import Canvas, to_world
 from .map import Map

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
-from .._colors import INK
+from ...figures._colors import INK
 from .._kit import plain
 from .map import Map
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._pattern import LEVEL, KContrast, KFunction, NearestSourceTest
+from ...figures._colors import BLUE, GREY, ORANGE
 from ...models._pattern import (
     PEOPLE_CLUSTER,
     Association,
@@ -17,7 +18,6 @@ from ...models._pattern import (
     rounded,
 )
 from .._chart import Axis, Band, Bars, ChartView, Line, Mark, Rule
-from .._colors import BLUE, GREY, ORANGE
 from .._controls import Button
 from .._kit import facts, hint, plain, row, text
 

@@ -6,6 +6,7 @@ import shapely
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._pattern import Pattern, Window
+from ...figures._colors import ORANGE, SELECTED, ColorScale, key
 from ...models._pattern import (
     BUFFERED,
     CLAIMED,
@@ -23,7 +24,6 @@ from ...models._pattern import (
     Smoothing,
     Sources,
 )
-from .._colors import ORANGE, SELECTED, ColorScale, key
 from .._kit import facts, plain
 from .._map import LineLayer, MapView, MarkerLayer, PointLayer
 from .surface import SurfaceLayers

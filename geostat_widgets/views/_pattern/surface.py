@@ -5,10 +5,10 @@ import numpy as np
 from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._pattern import RiskTest
+from ...figures._colors import ColorScale, key
 from ...geodata._gridded import contents
 from ...geodata._surface import Surface
 from ...models._pattern import Area, Recording
-from .._colors import ColorScale, key
 from .._map import LineLayer, Map, MeshLayer
 
 _HIGH, _LOW = "#67001f", "#053061"

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...core._messages import counted, number
+from ...figures._colors import BLUE, GREEN, GREY, INK, ORANGE, SELECTED, ColorScale, key
 from ...models._power import OUTCOMES, DrawnMap, Findings, Planting, PowerModel, Progress, Study
-from .._colors import BLUE, GREEN, GREY, INK, ORANGE, SELECTED, ColorScale, key
 from .._kit import plain, undimmed
 from .._map import LineLayer, PointLayer
 from .._scan import PLAIN, RegionMap

@@ -9,9 +9,9 @@ import numpy as np
 from ...core._arrays import IntArray
 from ...core._messages import first_few, number
 from ...core._scan import RATIOS, Estimate, Penalties, PowerTable, Scoring, Tables, crossings_of
+from ...figures._colors import BLUE, GREEN, GREY, SELECTED, SERIES
 from ...models._power import Measures, PowerModel, Progress, Study
 from .._chart import Axis, ChartView, Line, Mark, Points, Rule
-from .._colors import BLUE, GREEN, GREY, SELECTED, SERIES
 from .._kit import Table, View, hint, plain, set_class, text
 from .._scan import WINDOW_COLORS
 

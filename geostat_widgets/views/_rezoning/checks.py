@@ -5,9 +5,9 @@ import pandas as pd
 
 from ...core._arrays import FloatArray
 from ...core._messages import counted, number
+from ...figures._colors import GREY
 from ...models._rezoning import ArealModel, Attempt, Interpolation, Scoring, Sources
 from .._chart import Axis, ChartView, Line, Points, raised
-from .._colors import GREY
 from .._kit import Readout, Table, View, plain
 from .controls import METHOD_TITLES
 

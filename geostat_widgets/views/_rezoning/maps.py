@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
+from ...figures._colors import BLUE, ColorScale, key
 from ...geodata._mesh import Mesh
 from ...models._rezoning import ArealModel, Picture, Pictures, Sources
-from .._colors import BLUE, ColorScale, key
 from .._kit import View, facts, plain, row, undimmed
 from .._map import LineLayer, MapView, MeshLayer, PointLayer, PolygonLayer
 from .controls import METHOD_TITLES

@@ -5,9 +5,9 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...core._variogram import VariogramCloud
+from ...figures._colors import GREY, SELECTED, ColorScale
 from ...models._kriging import MapLayer, Samples, Sampling
 from ...models._sandbox import SIDE, SandboxModel, Scoring, Survey
-from .._colors import GREY, SELECTED, ColorScale
 from .._kit import facts, undimmed
 from .._map import LineLayer, MapView, MeshLayer, PointLayer
 

@@ -8,8 +8,8 @@ import shapely
 from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._scan import Cluster, ScanResult
+from ...figures._colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
 from ...models._scan import Checking, Incidence, Reporting, ScanModel, Search
-from .._colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
 from .._kit import undimmed
 from .._map import LineLayer, MarkerLayer
 from .region_map import PLAIN, RegionMap

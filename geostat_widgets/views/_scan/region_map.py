@@ -8,9 +8,9 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray, IntArray
+from ...figures._colors import ColorScale
 from ...models._common import Exclusion
 from ...models._regions import Regions
-from .._colors import ColorScale
 from .._kit import M, facts
 from .._map import MapView, PolygonLayer
 

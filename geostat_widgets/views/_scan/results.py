@@ -7,10 +7,10 @@ import numpy as np
 from ...core._arrays import IntArray
 from ...core._messages import counted, number
 from ...core._scan import Cluster, ScanResult, rejections
+from ...figures._colors import BLUE, GREY, ORANGE, SELECTED
 from ...models._regions import Regions
 from ...models._scan import Reporting, ScanModel, Search
 from .._chart import Axis, Bars, ChartView, Line, Mark, Rule
-from .._colors import BLUE, GREY, ORANGE, SELECTED
 from .._kit import Table, View, facts, plain, text
 from .map import WINDOW_COLORS, cluster_colors
 

@@ -8,11 +8,11 @@ import pandas as pd
 import shapely
 
 from ...core._arrays import FloatArray
+from ...figures._colors import BLUE, ColorScale
 from ...geodata._frame import Frame
 from ...geodata._roles import Roles
 from ...geodata._tables import numbers_in
 from ...models._opening import Draft
-from .._colors import BLUE, ColorScale
 from .._kit import Block, Table, hint, set_class, written
 from .._map import Map, PointLayer, PolygonLayer
 

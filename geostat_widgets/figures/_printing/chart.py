@@ -10,7 +10,7 @@ from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
 
 from ...core._arrays import as_choice
-from .marks import Axis, Band, Bars, Mark, Picture, Points, flat, outlines
+from .._marks import Axis, Band, Bars, Mark, Picture, Points, flat, outlines
 
 _FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo")
 

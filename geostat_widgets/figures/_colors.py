@@ -14,7 +14,7 @@ from ..core._arrays import FloatArray
 from ..core._messages import distinct_labels as distinct_labels
 from ..core._transforms import TRANSFORMS, Transform
 from ..core._variogram import round_step
-from ._kit import plain
+from ._writing import plain
 
 BLUE, ORANGE, GREEN, PINK, SKY, YELLOW = SERIES = (
     *("#1f7fc4", "#e06c00", "#009e73"),

@@ -9,7 +9,7 @@ import numpy as np
 from ...core._arrays import FloatArray
 from ...core._variogram import round_step
 from .._colors import BLUE, GREY, round_ticks
-from .._kit import KILOMETRES_FROM, length_unit
+from .._units import KILOMETRES_FROM, length_unit
 
 Numbers = Any
 """A number, or anything that NumPy takes for an array of them."""

@@ -1,0 +1,1 @@
+"""What maps and charts show, said once for the screen and for print. No widgets."""

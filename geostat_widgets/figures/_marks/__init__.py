@@ -1,0 +1,17 @@
+"""The plain marks that a chart is made of."""
+
+from .marks import (
+    Axis,
+    Band,
+    Bars,
+    Line,
+    Mark,
+    Numbers,
+    Picture,
+    Points,
+    Rule,
+    flat,
+    outlines,
+    raised,
+    spread,
+)

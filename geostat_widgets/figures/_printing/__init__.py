@@ -1,0 +1,3 @@
+"""Maps and charts on paper, drawn with Matplotlib."""
+
+from .chart import print_chart

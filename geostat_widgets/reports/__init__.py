@@ -1,0 +1,1 @@
+"""An analysis as one page: its finding, figures, method and code."""
