@@ -178,6 +178,9 @@ def test_cluster_scans_and_their_power():
         band, flexible_bar = scan.clusters[0], np.quantile(scan.null_maxima, 0.95)
     large = result(scan, "clusters", max_regions=50)[0]
     long, faint = study.summary, result(study, "summary", relative_risks=1.5)
+    bent = study.profiles.loc[1]
+    study.use_preset("C")
+    here, printed = study.profiles.loc[1], result(study, "profiles", published="C").loc[1]
     study.use_preset("A")
     compact = study.summary
     assert first.p_value == second.p_value == 0.001 and long.joint_power.circular == 0
@@ -192,6 +195,9 @@ def test_cluster_scans_and_their_power():
         f"risk of only {large.relative_risk:.1f}",
         f"alarm in {percent(long.usual_power.circular)}",
         f"has {percent(long.usual_power.flexible)} and {percent(long.joint_power.flexible)}",
+        f"{bent.flexible:.2f} against {bent.circular:.2f} at r = 1",
+        "circles {:.2f} and flexible shapes {:.2f} at r = 1".format(*printed),
+        "Here it gives {:.2f} and {:.2f}".format(*here),
         *(f"Both raise the alarm in {percent(power)}" for power in compact.usual_power),
         "right in {} and flexible shapes in {}".format(*map(percent, compact.joint_power)),
         "are {:.2f} and {:.2f}".format(*compact.extended_power),

@@ -1,4 +1,4 @@
-"""Takahashi and Tango's hot spots, placed on the ``tokyo_mortality`` dataset."""
+"""Hot spots on the ``tokyo_mortality`` dataset: Takahashi and Tango's two, and a bent one."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,7 @@ STUDY_ROWS = range(159, 262)
 class PowerPreset:
     """One hot spot, with the settings of the paper's experiment."""
 
+    title: str
     description: str
     rows: tuple[int, ...]  # of the whole dataset
     codes: tuple[str, ...]
@@ -28,6 +29,12 @@ class PowerPreset:
         """Find the hot spot in a table that may be sorted or cut."""
         return tuple(row for row, code in enumerate(_codes(data)) if code in self.codes)
 
+    def lies_in(self, data: pd.DataFrame) -> bool:
+        """Tell whether a table is ``tokyo_mortality``, or a part of it with this hot spot."""
+        names = list(data.columns)
+        is_tokyo = all(names.count(name) == 1 for name in ("code", "prefecture", "expected"))
+        return is_tokyo and len(self.rows_in(data)) == len(self.codes)
+
 
 # The paper numbers its regions in the order of the municipal codes: 14, 15 and 20 are the wards
 # 13114, 13115 and 13120; after the 23 wards, 26 and 27 are the cities 13203 and 13204.
@@ -35,15 +42,29 @@ class PowerPreset:
 # brings the total to 200 (1 + (3 - 1) p).
 PRESETS = {
     "A": PowerPreset(
-        "Compact: Nakano, Suginami and Nerima", (172, 173, 178), ("13114", "13115", "13120"), 230
+        "hot spot A",
+        "The paper's compact hot spot, which a circle fits.",
+        (172, 173, 178),
+        ("13114", "13115", "13120"),
+        230,
     ),
     "C": PowerPreset(
-        "Long: Nakano, Suginami, Musashino and Mitaka",
+        "hot spot C",
+        "Long in the paper, but with this map's centroids a small circle nearly fits it, so "
+        "circles do better here than there.",
         (172, 173, 184, 185),
         ("13114", "13115", "13203", "13204"),
         223,
     ),
+    "bent": PowerPreset(
+        "bent hot spot",
+        "An arc of six wards, which no circle fits.",
+        (165, 172, 174, 175, 179, 181),
+        ("13107", "13114", "13116", "13117", "13121", "13123"),
+        250,
+    ),
 }
+PUBLISHED = ("A", "C")
 
 
 def _codes(data: pd.DataFrame) -> list[str]:
@@ -51,11 +72,8 @@ def _codes(data: pd.DataFrame) -> list[str]:
 
 
 def fits_presets(data: pd.DataFrame) -> bool:
-    """Tell whether a table is ``tokyo_mortality``, or a part of it with both hot spots."""
-    names = list(data.columns)
-    return all(names.count(name) == 1 for name in ("code", "prefecture", "expected")) and all(
-        len(preset.rows_in(data)) == len(preset.codes) for preset in PRESETS.values()
-    )
+    """Tell whether a table is ``tokyo_mortality``, or a part of it with the paper's hot spots."""
+    return all(PRESETS[name].lies_in(data) for name in PUBLISHED)
 
 
 def rows_outside_study(data: pd.DataFrame) -> tuple[int, ...]:

@@ -5,7 +5,7 @@ from typing import Any
 import geopandas as gpd
 
 from .. import datasets, views
-from ..models._power import PowerModel
+from ..models._power import PowerModel, Presets
 from ..views._kit import Folds, Page, Tabs, column, row
 from ..views._power import NoiseControls
 from ..views._scan import baseline_controls, region_controls
@@ -24,7 +24,10 @@ class PowerPanel(Panel[PowerModel]):
     @classmethod
     def _first_model(cls, data: Any, value: Any = None) -> PowerModel:
         """The cases are simulated, so the variable that a user named plays no part."""
-        return PowerModel(data)
+        model = PowerModel(data)
+        if model.preset and "bent" in Presets.of(model).on_map:
+            model.use_preset("bent")
+        return model
 
     def _screen(self) -> Screen:
         model = self.model

@@ -26,11 +26,14 @@ def powers(screen, measure):
     return [float(value) for value in re.findall(r"([\d.]+) ±", line)]
 
 
-def test_opens_on_the_finished_study_of_hot_spot_c(screen):
+def test_opens_on_the_finished_study_of_the_bent_hot_spot(screen):
     assert screen.fits()
     assert "1,000 trials done" in screen.text(".gw-run")
-    assert powers(screen, "Usual") == pytest.approx([0.91, 0.95], abs=0.03)
+    assert powers(screen, "Usual") == pytest.approx([0.99, 1.0], abs=0.03)
     assert "found in % of trials" in screen.text(".gw-legend")
+    screen.choose("Study", "Tokyo, hot spot C")
+    assert "a small circle nearly fits it" in screen.text(".gw-header")
+    assert screen.fits()
 
 
 def test_penalty_sliders_rescore_the_published_tables_and_keep_their_order(screen, reference):

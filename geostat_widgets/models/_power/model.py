@@ -19,7 +19,7 @@ class PowerModel(Model):
 
     ``data`` is anything that `read` takes, with a polygon or a point for each region. Any setting
     can be given as a keyword. With no ``hotspots``, one is planted: on ``tokyo_mortality`` that
-    of ``preset``, "A" or "C".
+    of ``preset``, "A", "C" or "bent".
 
     >>> import geostat_widgets as gw
     >>> model = PowerModel(gw.datasets.tokyo_mortality(), published="A")

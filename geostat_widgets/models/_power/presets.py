@@ -1,9 +1,9 @@
-"""The paper's experiments on Tokyo and Kanagawa, and the choice of its printed tables."""
+"""Ready-made experiments on Tokyo and Kanagawa, and the choice of the paper's printed tables."""
 
 from functools import cached_property
 
 from ...core._messages import DataError, first_few
-from ...geodata._power_presets import PRESETS, fits_presets, rows_outside_study
+from ...geodata._power_presets import PRESETS, PUBLISHED, fits_presets, rows_outside_study
 from .._common import Exclusion
 from .._live import Among, Part, Setting, derived
 from .._regions import Regions, Windowing
@@ -19,12 +19,17 @@ class Presets(Part):
     planting: Planting
     design: Design
 
-    published = Choice(PRESETS, None, help="Explore the tables that the paper printed instead.")
+    published = Choice(PUBLISHED, None, help="Explore the tables that the paper printed instead.")
     first = Setting[str | None](help="The preset to start with.").tag(private=True)
 
     @cached_property
     def fit(self) -> bool:
         return fits_presets(self.data)
+
+    @cached_property
+    def on_map(self) -> list[str]:
+        """The presets that the data have room for."""
+        return [name for name, preset in PRESETS.items() if self.fit and preset.lies_in(self.data)]
 
     def set_defaults(self, given: Among) -> None:
         name, is_planted = (
@@ -48,7 +53,7 @@ class Presets(Part):
         """Assign a preset's settings, within a hook or `at_once`."""
         if not isinstance(name, str) or name not in PRESETS:
             raise DataError(f"preset must be one of {first_few(PRESETS)}, not {name!r}.")
-        if not self.fit:
+        if name not in self.on_map:
             raise DataError(
                 "The presets lie in Tokyo. Use gw.datasets.tokyo_mortality(), or plant a cluster."
             )
@@ -70,8 +75,8 @@ class Presets(Part):
 
     @derived
     def preset(self) -> str | None:
-        """The name of the paper's hot spot, if that is what is planted."""
-        names, planted = PRESETS if self.fit else (), self.planting.hotspots
+        """The name of the ready-made hot spot, if that is what is planted."""
+        names, planted = self.on_map, self.planting.hotspots
         return next(
             (name for name in names if planted == (PRESETS[name].rows_in(self.data),)), None
         )

@@ -75,7 +75,7 @@ class Study(Part):
             self.start, self.presets.published = "no", None
 
     def use_preset(self, name: str) -> None:
-        """Set up the paper's experiment with hot spot "A" or "C", on Tokyo and Kanagawa."""
+        """Set up the paper's experiment with hot spot "A", "C" or "bent", on Tokyo."""
         with self.at_once():
             self.presets.apply(name)
             self.presets.published, self.start = None, "if quick"

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ...core._scan import Penalties
-from ...geodata._power_presets import PRESETS
+from ...geodata._power_presets import PRESETS, PUBLISHED
 from ...models._power import (
     USUAL_RISK,
     Design,
@@ -23,7 +23,7 @@ from .results import ExtendedPower, titled
 
 
 class PresetControls(View[PowerModel]):
-    """The paper's hot spots and its published tables.
+    """Ready-made hot spots, and the published tables.
 
     The hot spots lie in Tokyo. For other data they are offered if ``elsewhere`` takes their name.
     """
@@ -32,17 +32,19 @@ class PresetControls(View[PowerModel]):
         super().__init__(model, classes="gw-row")
         self._elsewhere = elsewhere
         options = {"Your own clusters": "own"}
-        if Presets.of(model).fit or elsewhere:
-            options |= {f"Tokyo, hot spot {name}": name for name in PRESETS}
-        options |= {f"Published tables, {name}": f"paper {name}" for name in PRESETS}
-        tooltip = "Takahashi and Tango's hot spots, A compact and C long, or their printed results."
+        names = PRESETS if elsewhere else Presets.of(model).on_map
+        options |= {f"Tokyo, {PRESETS[name].title}": name for name in names}
+        options |= {f"Published tables, {name}": f"paper {name}" for name in PUBLISHED}
+        tooltip = "A bent hot spot, Takahashi and Tango's A and C, or their printed results."
         how: How = {"shows": None, "change": self._open, "tooltip": tooltip}
-        choice = Dropdown(lambda: model.published, "Study", options, **how)
-        self._lay_out(choice)
-        self._watch(
-            lambda: (model.published, model.preset),
-            lambda paper, preset: choice.show(f"paper {paper}" if paper else preset or "own"),
-        )
+        self._choice = Dropdown(lambda: model.published, "Study", options, **how)
+        self._about = text(classes="gw-hint")
+        self._lay_out(self._choice, self._about)
+        self._watch(lambda: (model.published, model.preset), self._show)
+
+    def _show(self, paper: str | None, preset: str | None) -> None:
+        self._choice.show(f"paper {paper}" if paper else preset or "own")
+        self._about.value = PRESETS[preset].description if preset and not paper else ""
 
     def _open(self, choice: str) -> None:
         model, presets = self.model, Presets.of(self.model)
@@ -50,7 +52,7 @@ class PresetControls(View[PowerModel]):
             presets.leave()
         elif choice not in PRESETS:
             model.published = choice.removeprefix("paper ")
-        elif presets.fit or self._elsewhere is None:
+        elif choice in presets.on_map or self._elsewhere is None:
             model.use_preset(choice)
         else:
             self._elsewhere(choice)

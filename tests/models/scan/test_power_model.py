@@ -30,6 +30,24 @@ def test_presets_land_near_the_known_powers(tokyo, preset, figures):
     assert model.detection.found_circular.notna().sum() == 103
 
 
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_flexible_wins_at_every_r_on_the_bent_hot_spot(tokyo, seed):
+    model = gw.PowerModel(tokyo, preset="bent", trials=300, replications=499, seed=seed)
+    circular, flexible = model.tables.values()
+    for r in np.linspace(0, 1, 21):
+        error = circular.profile_error(r) + flexible.profile_error(r)
+        assert flexible.profile(r) - circular.profile(r) > 3 * error
+    share = tokyo.expected.iloc[list(model.hotspots[0])].sum() / tokyo.expected.iloc[159:].sum()
+    assert model.total_cases == round(200 * (1 + 2 * share))
+
+
+def test_a_script_keeps_hot_spot_c_also_on_a_part_of_tokyo(tokyo):
+    west = tokyo[tokyo.code.astype(str) > "13110"]
+    assert gw.PowerModel(tokyo).preset == gw.PowerModel(west).preset == "C"
+    with pytest.raises(gw.DataError, match="lie in Tokyo"):
+        gw.PowerModel(west, preset="bent")
+
+
 def test_published_tables_give_every_published_value_on_any_data(reference, squares):
     model = gw.PowerModel(squares)
     for entry in reference("extended_power_tables")["tables"]:
