@@ -1,4 +1,4 @@
-"""Public sample data that ships with the package. Each call returns a fresh GeoDataFrame."""
+"""Sample data that ships with the package. Each call returns a fresh GeoDataFrame."""
 
 from .geodata._datasets import (
     boston_tracts,
@@ -7,6 +7,7 @@ from .geodata._datasets import (
     meuse,
     meuse_area,
     meuse_grid,
+    nc_outbreak,
     nc_sids,
     ny_leukemia,
     pm10,
@@ -23,6 +24,7 @@ __all__ = [
     "meuse",
     "meuse_area",
     "meuse_grid",
+    "nc_outbreak",
     "nc_sids",
     "ny_leukemia",
     "pm10",

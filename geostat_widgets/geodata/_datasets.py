@@ -76,6 +76,22 @@ def nc_sids() -> gpd.GeoDataFrame:
     return _layer("nc_sids")
 
 
+def nc_outbreak() -> gpd.GeoDataFrame:
+    """Simulated cases by county, week and age, on the map of North Carolina. Nothing is real.
+
+    From the week of 17 June 2024, Wayne, Lenoir, Greene and Duplin have three times the usual
+    risk. The old fall ill more often, and more of them live in the west.
+    """
+    by_week = pd.read_csv(_FOLDER / "nc_outbreak.csv")
+    table = by_week.melt(["county", "age", "population"], var_name="week", value_name="cases")
+    table["week"] = pd.to_datetime(table["week"])
+    shapes = nc_sids().set_index("NAME").geometry.loc[table["county"]].values
+    columns = table[["county", "week", "age", "cases", "population"]]
+    outbreak = _named(gpd.GeoDataFrame(columns, geometry=shapes), "nc_outbreak")
+    outbreak.attrs["time"] = "week"
+    return outbreak
+
+
 def boston_tracts() -> gpd.GeoDataFrame:
     """House values of 506 census tracts, nested in 92 towns around Boston."""
     return _layer("boston_tracts")
