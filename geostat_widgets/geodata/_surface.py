@@ -1,12 +1,14 @@
 """Results on a mesh."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import geopandas as gpd
 
-from ..core._arrays import FloatArray
+from ..core._arrays import FloatArray, as_choice
+from ._contours import as_levels, contour_bands, contour_lines
 from ._export import to_cells, to_dataset, write
 from ._gridded import Gridded
 
@@ -28,6 +30,18 @@ class Surface(Gridded):
     def to_geodataframe(self) -> gpd.GeoDataFrame:
         """Give one polygon for each cell covered, with a ``mesh_code`` on Japan's standard mesh."""
         return to_cells(self)
+
+    def contours(
+        self, levels: float | Iterable[float], *, of: str | None = None, filled: bool = False
+    ) -> gpd.GeoDataFrame:
+        """Give the lines on which a grid has the ``levels``, in `crs`: a row for each line.
+
+        ``of`` names the grid; by default it is the first, such as the prediction. With ``filled``,
+        give the bands between the levels, with their ``lower`` and ``upper`` ends.
+        """
+        name = next(iter(self._values)) if of is None else as_choice(of, "of", tuple(self._values))
+        trace = contour_bands if filled else contour_lines
+        return trace(self._mesh, self._values[name], as_levels(levels))
 
     def to_file(self, path: str | os.PathLike[str]) -> None:
         """Write a .tif, .nc, .gpkg, .geojson or .csv file, whole or not at all."""

@@ -69,6 +69,15 @@ FORMATS = (
         needs_crs=True,
     ),
     Format(
+        "KML",
+        (".kml",),
+        "application/vnd.google-earth.kml+xml",
+        "Shapes and their values for Google Earth.",
+        (gpd.GeoDataFrame,),
+        layers.kml,
+        needs_crs=True,
+    ),
+    Format(
         "CSV",
         (".csv",),
         "text/csv",

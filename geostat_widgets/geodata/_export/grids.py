@@ -10,6 +10,7 @@ import pandas as pd
 from .._frame import WGS84
 from .._gridded import Gridded, contents
 from .._mesh import Mesh
+from .grid_mapping import grid_mapping
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -24,10 +25,7 @@ def to_dataset(surface: Gridded) -> "xr.Dataset":
         for axis, centres in zip("xy", mesh.axes, strict=True)
     }
     if crs is not None:
-        (x, y), (dx, dy) = mesh.origin, mesh.step
-        # GeoTransform is how GDAL and rioxarray place a grid of a single row or column.
-        mapping = {"spatial_ref": crs.to_wkt(), "GeoTransform": f"{x} {dx} 0 {y} 0 {dy}"}
-        coordinates["spatial_ref"] = ((), np.int32(0), crs.to_cf() | mapping)
+        coordinates["spatial_ref"] = ((), np.int32(0), grid_mapping(mesh, crs))
     link = {} if crs is None else {"grid_mapping": "spatial_ref"}
     grids = {
         name: (("y", "x"), surface[name], {"long_name": surface.titles.get(name, name), **link})

@@ -1,4 +1,4 @@
-"""Shapes with their values, as GeoPackage and GeoJSON."""
+"""Shapes with their values, as GeoPackage, GeoJSON and KML."""
 
 import io
 import re
@@ -30,6 +30,14 @@ def geojson(result: Gridded | gpd.GeoDataFrame, name: str) -> bytes:
     # The standard has GDAL wind the rings its way, and cut shapes at the 180th meridian.
     options = {"RFC7946": "YES", "COORDINATE_PRECISION": "9"}
     return _written(layer, name, "GeoJSON", layer_options=options)
+
+
+def kml(result: gpd.GeoDataFrame, name: str) -> bytes:
+    # Google Earth would show a description as HTML.
+    layer = _as_layer(result, ("description",)).to_crs(WGS84)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Longitude .* has been modified")
+        return _written(layer, name, "KML")
 
 
 def _as_layer(result: Gridded | gpd.GeoDataFrame, reserved: tuple[str, ...]) -> gpd.GeoDataFrame:
