@@ -1,12 +1,15 @@
 """The three ways of telling a user about their input: an error, a warning or a notice."""
 
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Self
+
+Labels = Sequence[object] | None
+"""What to call each row in a message."""
 
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 
@@ -107,6 +110,20 @@ def first_few(labels: Iterable[object], limit: int = 5) -> str:
     """
     head = [str(label) for label in islice(labels, limit + 1)]
     return ", ".join(head[:limit]) + (", …" if len(head) > limit else "")
+
+
+def first_named(rows: Iterable[int], labels: Labels) -> str:
+    """Name the first of some rows: by ``labels``, or for bare arrays by position."""
+    return first_few(rows if labels is None else (labels[int(row)] for row in rows))
+
+
+def name_rows(rows: Collection[int], labels: Labels, noun: str = "row") -> str:
+    """Count rows for a message, and name the first few.
+
+    >>> name_rows([0, 2], ["Ashe", "Surry", "Gates"])
+    '2 rows (Ashe, Gates)'
+    """
+    return f"{counted(len(rows), noun)} ({first_named(rows, labels)})"
 
 
 def number(value: float, digits: int = 3) -> str:

@@ -1,15 +1,12 @@
 """Ratios of two columns, and rates steadied against small populations."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import FloatArray, IntArray
+from ._arrays import FloatArray
 from ._classes import as_reals
-from ._messages import DataError, Remedy, counted, first_few, notify, warn
+from ._messages import DataError, Labels, Remedy, name_rows, notify, warn
 
-Labels = Sequence[object] | None
 _IF_A_CODE = "If that is a code for a suppressed value, mark it as missing."
 
 
@@ -66,9 +63,3 @@ def empirical_bayes(
         return np.where(known, overall, np.nan)
     trust = true_spread * people / (true_spread * people + overall)
     return overall + trust * (rate - overall)
-
-
-def name_rows(rows: IntArray, labels: Labels, noun: str = "row") -> str:
-    """Count rows for a message, and name the first few: by ``labels``, or else by position."""
-    names = rows if labels is None else (labels[row] for row in rows.tolist())
-    return f"{counted(len(rows), noun)} ({first_few(names)})"

@@ -1,6 +1,6 @@
 """A table under analysis: its columns as numbers or labels, and what its rows are called."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,16 +8,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core._arrays import BoolArray, FloatArray
-from ..core._messages import DataError, counted, first_few, notify
+from ..core._arrays import BoolArray, FloatArray, IntArray
+from ..core._messages import DataError, Labels, counted, first_named, notify
 from ..core._variogram import EmpiricalVariogram, Variogram
 from ._frame import Frame
 from ._origin import source_name
 from ._reading import BLANKS
-from ._roles import Roles
+from ._roles import Roles, choices_in
 
-_MISSING = "(missing)"
-_NO_NAMES = frozenset([_MISSING, *BLANKS, *map(str.upper, BLANKS)])
+MISSING = "(missing)"
+_NO_NAMES = frozenset([MISSING, *BLANKS, *map(str.upper, BLANKS)])
 """In mixed case these are places: Nan in Thailand, None in Italy."""
 
 
@@ -32,6 +32,26 @@ class Dataset:
     @cached_property
     def roles(self) -> Roles:
         return Roles(self.data)
+
+    @cached_property
+    def read_rows(self) -> IntArray:
+        """The position of each row in the data as read, of which a model may keep one period."""
+        whole = self.as_read
+        if len(whole) == len(self.data):
+            return np.arange(len(whole))
+        if whole.index.is_unique:
+            return whole.index.get_indexer(self.data.index)
+        time = choices_in(whole)["time"]
+        return np.flatnonzero(whole[time].isin(self.data[time]))
+
+    def rows_as_read(self, rows: Iterable[int]) -> tuple[int, ...]:
+        """Turn positions in ``data`` into those in ``as_read``, which all models agree on."""
+        return tuple(self.read_rows[list(rows)].tolist())
+
+    def own_rows(self, rows: Iterable[int]) -> tuple[int, ...]:
+        """Turn positions in ``as_read`` into those in ``data``, without the rows that it lacks."""
+        own = pd.Index(self.read_rows).get_indexer(list(rows))
+        return tuple(own[own >= 0].tolist())
 
     def unit(self, column: Any) -> str:
         return str(self.data.attrs.get("units", {}).get(column, ""))
@@ -61,12 +81,12 @@ def numbers_in(table: pd.DataFrame, column: Any) -> FloatArray:
         raise DataError(f"The column {column} does not hold numbers. Choose another.") from None
 
 
-def drop_gaps(usable: BoolArray, known: BoolArray, index: pd.Index, reason: str) -> None:
+def drop_gaps(usable: BoolArray, known: BoolArray, names: Labels, reason: str) -> None:
     """Take the rows that lack something out of ``usable``, with a notice."""
     gaps = np.flatnonzero(usable & ~known)
     if len(gaps):
         rows = counted(len(gaps), "row is", "rows are")
-        notify(f"{rows} left out for {reason} ({first_few(index[gaps[:6]])}).")
+        notify(f"{rows} left out for {reason} ({first_named(gaps, names)}).")
     usable &= known
 
 
@@ -77,7 +97,7 @@ def as_label(value: Any) -> str:
     ('13', '013', '(missing)')
     """
     if pd.api.types.is_scalar(value) and pd.isna(value):
-        return _MISSING
+        return MISSING
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 

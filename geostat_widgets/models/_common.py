@@ -29,6 +29,15 @@ class Chance(Part):
         return np.sort(stream(self.seed).choice(count, most, replace=False))
 
 
+class Selecting(Part):
+    selected = Rows((), help="The rows that stand out on the map, in the charts and in the table.")
+
+    def chosen(self) -> BoolArray:
+        chosen = np.zeros(len(self.data), dtype=bool)
+        chosen[list(self.selected)] = True
+        return chosen
+
+
 class Exclusion(Part):
     excluded = Rows((), help="The rows that are left out of everything.")
 

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from .._common import Chance
+from .._common import Chance, Exclusion, Selecting
 from .._live import offered
 from .._model import Model
+from .._naming import NameColumns
 from .._variable import Areas, Binning, Rates, Selection, Variable
 from .grid import Grid
 from .joins import Joins
@@ -53,10 +54,13 @@ class AutocorrelationModel(Model):
     group_by = Areas.group_by
     groups = Areas.groups
     group_names = Areas.group_names
-    name_column = Areas.name_column
-    code_column = Areas.code_column
+    name_column = NameColumns.name_column
+    code_column = NameColumns.code_column
     clicked = Selection.clicked
-    selected = Selection.selected
+    selected = Selecting.selected
+    excluded = Exclusion.excluded
+    exclude = offered(Exclusion.exclude)
+    restore = offered(Exclusion.restore)
     details = Selection.details
     clear_selection = offered(Selection.clear_selection)
     zoom_to = offered(Selection.zoom_to)

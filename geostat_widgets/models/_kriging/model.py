@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from .._common import Chance, Exclusion
+from .._common import Chance, Exclusion, Selecting
 from .._live import offered
 from .._model import Model
+from .._naming import NameColumns
 from .accuracy import Accuracy
 from .averaging import Averaging
 from .calendar import Calendar
@@ -62,6 +63,9 @@ class KrigingModel(Model):
     excluded = Exclusion.excluded
     exclude = offered(Exclusion.exclude)
     restore = offered(Exclusion.restore)
+    name_column = NameColumns.name_column
+    code_column = NameColumns.code_column
+    selected = Selecting.selected
     time = Calendar.time
     day_first = Calendar.day_first
     period = Calendar.period

@@ -18,6 +18,7 @@ from ...geodata._tables import drop_gaps, numbers_in
 from .._common import Exclusion
 from .._guessing import guessed
 from .._live import Among, Part, Setting, derived
+from .._naming import NameColumns
 from .._settings import Bounds, Choice, Column, Number
 from .calendar import Calendar
 from .gridding import Drift, Gridding
@@ -85,6 +86,7 @@ class Sampling(Part):
     exclusion: Exclusion
     gridding: Gridding
     recoding: Recoding
+    naming: NameColumns
 
     value = Column(help="The variable to map.")
     transform = Choice(

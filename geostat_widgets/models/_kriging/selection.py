@@ -13,7 +13,7 @@ from ...core._variogram import (
     variogram_cloud,
     variogram_map,
 )
-from .._common import Chance
+from .._common import Chance, Selecting
 from .._live import Among, Part, Setting, derived
 from .._settings import Numbers, Row, Rows, Whole
 from .meshing import Meshing
@@ -30,6 +30,7 @@ class Selection(Part):
     solving: Solving
     meshing: Meshing
     chance: Chance
+    selecting: Selecting
 
     selected_sample = Row(help="The row of the clicked sample.")
     selected_pair = Rows(None, help="The two rows of the clicked point of the cloud.")
@@ -40,8 +41,20 @@ class Selection(Part):
     selected_point = Numbers(None, length=2, help="The clicked place, in the data's CRS.")
 
     def follow(self, changed: Among) -> None:
+        rows = self.selecting.selected
         if changed(*self._made()):
             self.clear_selection()
+            if changed(Selection.selected_sample) and self.selected_sample is not None:
+                self.selecting.selected = (self.selected_sample,)
+            elif len(rows) > 1:
+                # A look at a bin or a cell must not cost a selection that took work.
+                self.selecting.selected = rows
+        elif changed(Selecting.selected):
+            if rows:
+                self.clear_selection()
+            self.selected_sample = rows[0] if len(rows) == 1 else None
+        elif changed(Selection.selected_sample):
+            self.selecting.selected = ()
         if changed(Sampling.value, Sampling.transform):
             self.brush = None
 
@@ -50,13 +63,14 @@ class Selection(Part):
 
     @derived
     def has_selection(self) -> bool:
-        return bool(self._made())
+        return bool(self._made() or self.selecting.selected)
 
     def clear_selection(self) -> None:
         """Select nothing."""
         with self.at_once():
             self.selected_sample = self.selected_pair = self.selected_point = None
             self.selected_bin = self.brush = None
+            self.selecting.selected = ()
 
     @derived
     def selected_place(self) -> np.ndarray | None:

@@ -13,7 +13,9 @@ from ...core._pattern import Pattern, StandIn, Window
 from ...geodata._polygons import repair_polygons
 from ...geodata._roles import guess_weights
 from ...geodata._tables import drop_gaps, numbers_in
+from .._common import Exclusion
 from .._live import Among, Part, derived
+from .._naming import NameColumns
 from .._settings import Choice, Column, Layer
 from .people import People
 from .sources import Siting, points_of
@@ -29,6 +31,8 @@ class Events(Pattern):
 class Recording(Part):
     siting: Siting
     people: People
+    naming: NameColumns
+    exclusion: Exclusion
 
     weights = Column(help="The column that says how many events each row stands for.")
     window = Layer(help="The polygons of the area in which events could have been recorded.")

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from .._common import Chance
+from .._common import Chance, Exclusion, Selecting
 from .._live import offered
 from .._model import Model
+from .._naming import NameColumns
 from .association import Association, Reach
 from .comparison import Comparison
 from .density import Smoothing
@@ -28,7 +29,7 @@ class PointPatternModel(Model):
     ('deaths', 'pump 9')
     """
 
-    _parts = [Smoothing, Association, Exposure, Risk]
+    _parts = [Smoothing, Association, Exposure, Risk, Selecting]
     _noticed = [
         Recording.events,
         Siting.placed,
@@ -58,6 +59,12 @@ class PointPatternModel(Model):
     remove_source = offered(Siting.remove_source)
     reset_sources = offered(Siting.reset_sources)
     weights = Recording.weights
+    name_column = NameColumns.name_column
+    code_column = NameColumns.code_column
+    selected = Selecting.selected
+    excluded = Exclusion.excluded
+    exclude = offered(Exclusion.exclude)
+    restore = offered(Exclusion.restore)
     window = Recording.window
     cover = Recording.cover
     study_area = Recording.study_area

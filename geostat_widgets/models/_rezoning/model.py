@@ -3,7 +3,10 @@
 from typing import Any, Self
 
 from ...geodata._overlay import Raster, is_raster
+from .._common import Exclusion, Selecting
+from .._live import offered
 from .._model import Model
+from .._naming import NameColumns
 from . import presets
 from .ancillary import Ancillary
 from .bounding import Bounding
@@ -28,7 +31,7 @@ class ArealModel(Model):
     667
     """
 
-    _parts = [Results, Pictures, presets.Example]
+    _parts = [Results, Pictures, presets.Example, Selecting]
     _noticed = [Results.checked]
     _exports = {
         "Result": Results.result,
@@ -41,6 +44,12 @@ class ArealModel(Model):
 
     value = Sources.value
     kind = Sources.kind
+    name_column = NameColumns.name_column
+    code_column = NameColumns.code_column
+    selected = Selecting.selected
+    excluded = Exclusion.excluded
+    exclude = offered(Exclusion.exclude)
+    restore = offered(Exclusion.restore)
     target = Zoning.target
     cell_size = Zoning.cell_size
     mesh_level = Zoning.mesh_level

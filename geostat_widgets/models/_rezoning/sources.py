@@ -24,8 +24,10 @@ from ...geodata._periods import in_last_period
 from ...geodata._polygons import repair_polygons
 from ...geodata._roles import guess_kind, guess_label, guess_ratio, numeric_columns
 from ...geodata._tables import numbers_in, row_names
+from .._common import Exclusion
 from .._guessing import guessed
 from .._live import Among, Part, derived
+from .._naming import NameColumns
 from .._settings import Choice, Column
 
 
@@ -47,6 +49,9 @@ def about(layer: str) -> Iterator[None]:
 
 
 class Sources(Part):
+    naming: NameColumns
+    exclusion: Exclusion
+
     value = Column(help="The variable to move to other zones.")
     kind = Choice(
         ("rate", "count"), None, help="A count is shared out among the parts; a rate is averaged."

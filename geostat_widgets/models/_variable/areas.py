@@ -11,9 +11,11 @@ import pandas as pd
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, Remedy, first_few, notify, warn
 from ...geodata._periods import last_period, period_column
-from ...geodata._roles import guess_code, guess_group, guess_name
-from ...geodata._tables import as_label, labels_in, row_names
+from ...geodata._roles import guess_group
+from ...geodata._tables import as_label, labels_in
+from .._common import Exclusion
 from .._live import Among, Part, Setting, derived
+from .._naming import NameColumns
 from .._settings import Column
 
 
@@ -29,14 +31,14 @@ class Groups(Setting[tuple[str, ...]]):
 
 
 class Areas(Part):
+    naming: NameColumns
+    exclusion: Exclusion
+
     group_by = Column(help="The column that groups the areas, such as their municipality.")
     groups = Groups((), help="The groups to show. With none chosen, all are shown.")
-    name_column = Column(help="The column of the areas' names.")
-    code_column = Column(help="The column of the areas' codes.")
 
     def set_defaults(self, given: Among) -> None:
         roles = self.dataset.roles
-        self.name_column, self.code_column = guess_name(roles).column, guess_code(roles).column
         if self.period is None:
             self.group_by = guess_group(roles).column
         elif not given(Areas.group_by) or self.group_by == self.period:
@@ -101,27 +103,9 @@ class Areas(Part):
 
     @derived
     def names(self) -> np.ndarray:
-        """What to call each row: its name, or else its code, or else its index."""
-        data, code, codes = self.data, self.code_column, None
-        if code is not None:
-            codes = list(np.where(data[code].notna(), labels_in(data, code), row_names(data, None)))
-        if self.period is None:
-            return np.array(row_names(data, self.name_column, codes), dtype=object)
-        # A name that comes again in another period is no repeat.
-        names = np.empty(len(data), dtype=object)
-        for rows in data.groupby(labels_in(data, self.period)).indices.values():
-            own = None if codes is None else [codes[row] for row in rows]
-            names[rows] = row_names(data.iloc[rows], self.name_column, own)
-        return names
+        return np.array(list(self.naming.names), dtype=object)
 
     def table(self, columns: Mapping[str, Any], rows: IntArray | None = None) -> gpd.GeoDataFrame:
         """Put columns with an entry for every row beside the code, name and geometry of some."""
-        data = self.data
-        naming = dict.fromkeys([self.code_column, self.name_column, self.period])
-        table = pd.DataFrame(
-            {name: data[name].array for name in naming if name is not None and name not in columns}
-            | dict(columns),
-            index=data.index,
-        )
-        whole = gpd.GeoDataFrame(table, geometry=data.geometry.array, crs=data.crs)
+        whole = self.naming.on_map(columns)
         return whole.iloc[np.flatnonzero(self.shown) if rows is None else rows].copy()

@@ -9,9 +9,10 @@ import pandas as pd
 
 from ...core._arrays import BoolArray
 from ...core._messages import DataError
+from .._common import Exclusion, Selecting
 from .._live import Among, Engine, Part, Setting, derived
 from .._model import Model
-from .._settings import Row, Rows
+from .._settings import Row
 from .areas import Areas
 from .rates import Rates
 from .variable import Variable
@@ -21,9 +22,9 @@ class Selection(Part):
     areas: Areas
     variable: Variable
     rates: Rates
+    selecting: Selecting
 
     clicked = Row(help="The row of the area whose details and neighbours are shown.")
-    selected = Rows((), help="The rows that stand out on the map and in the charts.")
     focus = Setting[tuple[int, int] | None](help="The row to zoom to, and the zoom's number.")
     focus.tag(private=True)
 
@@ -34,7 +35,7 @@ class Selection(Part):
     def clear_selection(self) -> None:
         """Click and select nothing."""
         with self.at_once():
-            self.clicked, self.selected = None, ()
+            self.clicked, self.selecting.selected = None, ()
 
     def click(self, row: int | None) -> None:
         self.clicked = row
@@ -45,11 +46,11 @@ class Selection(Part):
         self.focus = row, 1 + (self.focus[1] if self.focus else 0)
 
     def select(self, chosen: BoolArray) -> None:
-        self.selected = np.flatnonzero(chosen).tolist()
+        self.selecting.selected = np.flatnonzero(chosen).tolist()
 
     @derived
     def is_selected(self) -> BoolArray:
-        return np.isin(np.arange(len(self.data)), self.selected) & self.areas.shown
+        return self.selecting.chosen() & self.areas.shown
 
     @derived
     def details(self) -> pd.Series | None:
@@ -108,5 +109,5 @@ class Selection(Part):
 _LINKED = (
     *Variable.settings(),
     *Rates.settings(),
-    *(Areas.group_by, Areas.groups, Selection.clicked, Selection.selected),
+    *(Areas.group_by, Areas.groups, Selection.clicked, Selecting.selected, Exclusion.excluded),
 )

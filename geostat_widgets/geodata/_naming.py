@@ -1,0 +1,138 @@
+"""The one name of each row, and the columns by which a result is joined back to the data."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self, overload
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..core._arrays import BoolArray, IntArray
+from ._numbering import FIRST_ROW, counts_rows, numbered
+from ._reading import BLANKS
+from ._roles import Roles, choices_in, guess_code, guess_name
+from ._tables import MISSING, as_label, column_of
+
+_NO_NAMES = frozenset([MISSING, *BLANKS, *map(str.upper, BLANKS)])
+"""In mixed case these are places: Nan in Thailand, None in Italy."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RowNames(Sequence[str]):
+    """Each row's name, or else its code, or else its number in a spreadsheet.
+
+    Where several places share a name, the code or the number follows it. Names are made as they
+    are asked for, so a notice about five of a million rows costs next to nothing.
+
+    >>> towns = pd.DataFrame({"town": ["Nan", "N/A", None, "Ota", "Ota"]})
+    >>> list(RowNames.of(towns, "town"))
+    ['Nan', 'Row 3', 'Row 4', 'Ota (row 5)', 'Ota (row 6)']
+    """
+
+    table: pd.DataFrame
+    labels: list["_Labels"]
+    rows: IntArray
+
+    @classmethod
+    def of(
+        cls, table: pd.DataFrame, name: Hashable | None = None, code: Hashable | None = None
+    ) -> Self:
+        labels = [_Labels(table, c) for c in dict.fromkeys([name, code]) if c is not None]
+        return cls(table, labels, np.arange(len(table)))
+
+    @classmethod
+    def guessed(cls, table: pd.DataFrame) -> Self:
+        """Name a layer's rows by the columns that were chosen for it, or that look the part."""
+        roles = Roles(table)
+        return cls.of(table, guess_name(roles).column, guess_code(roles).column)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[str]:
+        # A message takes only the first few.
+        for rows in np.split(self.rows, [8]):
+            yield from self._named(rows, self.labels)
+
+    @overload
+    def __getitem__(self, which: int | np.integer) -> str: ...
+    @overload
+    def __getitem__(self, which: slice | np.ndarray | list[int]) -> Self: ...
+    def __getitem__(self, which: Any) -> Any:
+        """Give one name, or for positions or a mask the names of those rows."""
+        if isinstance(which, int | np.integer):
+            return self._named(self.rows[[int(which)]], self.labels)[0]
+        return replace(self, rows=self.rows[which])
+
+    def _named(self, rows: IntArray, labels: list["_Labels"]) -> list[str]:
+        if not labels:
+            return numbered(self.table.index, rows, _first_row(self.table))
+        names, (first, shared) = labels[0].at(rows), labels[0].sharing
+        blank = np.array([name in _NO_NAMES for name in names], dtype=bool)
+        at = np.flatnonzero(blank | shared[rows])
+        others = self._named(np.where(blank, rows, first[rows])[at], labels[1:])
+        for k, other in zip(at, others, strict=True):
+            mark = other.lower() if other.startswith(("Row ", "Index ")) else other
+            names[k] = other if blank[k] else f"{names[k]} ({mark})"
+        return names
+
+    def before(self, results: Mapping[str, Any]) -> pd.DataFrame:
+        """Put the data's own code, name and period before results, under the data's index.
+
+        Where those do not tell all rows apart, ``row`` has the number in a spreadsheet. An index
+        of the user's own stays with the result, and needs no such help.
+        """
+        table = self.table
+        wanted = [*(labels.column for labels in self.labels[::-1]), choices_in(table).get("time")]
+        own = pd.DataFrame({c: column_of(table, c).array for c in wanted if c is not None})
+        keys = {column: cells.array[self.rows] for column, cells in own.items()}
+        if counts_rows(table.index) and not _tells_apart(own):
+            keys["row" if "row" not in table else "row number"] = self.rows + _first_row(table)
+        # Both stay: the key for the join, and the result under its released name.
+        keys = {f"{key}_data" if key in results else key: cells for key, cells in keys.items()}
+        return pd.DataFrame(keys | dict(results), index=table.index[self.rows])
+
+
+class _Labels:
+    """A column that names rows."""
+
+    def __init__(self, table: pd.DataFrame, column: Hashable) -> None:
+        self.table, self.column = table, column
+
+    @cached_property
+    def _cells(self) -> pd.Series:
+        return column_of(pd.DataFrame(self.table), self.column)
+
+    def at(self, rows: IntArray) -> list[str]:
+        return [as_label(cell) for cell in self._cells.iloc[rows].tolist()]
+
+    @cached_property
+    def sharing(self) -> tuple[IntArray, BoolArray]:
+        """The first row with each row's label and place, and whether other places have it too."""
+        label, first = _numbers_of(self._cells), np.arange(len(self._cells))
+        again = np.flatnonzero(np.bincount(label)[label] > 1)
+        if len(again) and getattr(self.table, "active_geometry_name", None) is not None:
+            bounds = shapely.bounds(np.asarray(self.table.geometry.values)[again])
+            rows = pd.DataFrame(bounds).assign(label=label[again], row=again)
+            alike = rows.groupby([0, 1, 2, 3, "label"], dropna=False, sort=False)
+            first[again] = alike["row"].transform("first")
+        places = np.bincount(label, first == np.arange(len(first)))
+        return first, places[label] > 1
+
+
+def _numbers_of(cells: pd.Series) -> IntArray:
+    """Number the distinct cells, also where they are lists."""
+    return pd.factorize(cells.astype(str) if cells.dtype == object else cells)[0] + 1
+
+
+def _tells_apart(keys: pd.DataFrame) -> bool:
+    numbers = pd.DataFrame({k: _numbers_of(cells) for k, cells in keys.items()})
+    whole = not keys.empty and keys.notna().any(axis=1).all()
+    return bool(whole and not numbers.duplicated().any())
+
+
+def _first_row(table: pd.DataFrame) -> int:
+    first = table.attrs.get("first_row")
+    return first if isinstance(first, int) else FIRST_ROW

@@ -1,0 +1,28 @@
+"""What rows go by where no column names them."""
+
+import pandas as pd
+
+from ..core._arrays import IntArray
+
+FIRST_ROW = 2
+"""A spreadsheet counts from 1, and its first row holds the headings."""
+
+
+def counts_rows(index: pd.Index) -> bool:
+    """Tell an index that only counts from 0 from one that the user gave."""
+    return index.names == [None] and index.equals(pd.RangeIndex(len(index)))
+
+
+def numbered(index: pd.Index, rows: IntArray, first: int = FIRST_ROW) -> list[str]:
+    """Call some rows as a spreadsheet numbers them, or by an index of the user's own.
+
+    >>> numbered(pd.RangeIndex(9), [0, 4]), numbered(pd.Index(["a", "b"]), [1])
+    (['Row 2', 'Row 6'], ['b'])
+    >>> numbered(pd.Index([70, 30]), [1]), numbered(pd.Index([70, 30], name="well"), [1])
+    (['Index 30'], ['well 30'])
+    """
+    if counts_rows(index):
+        return [f"Row {row + first}" for row in rows]
+    if index.dtype.kind in "iuf":
+        return [f"{'Index' if index.name is None else index.name} {own}" for own in index[rows]]
+    return [" ".join(map(str, own)) if isinstance(own, tuple) else str(own) for own in index[rows]]
