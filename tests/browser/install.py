@@ -1,17 +1,48 @@
-"""Make sure that there is a Chromium for the tests."""
+"""Make sure that the tests have a Chromium, and axe-core to judge accessibility with."""
 
 import os
 import shutil
 import subprocess
 import sys
+import tarfile
+import tempfile
+from pathlib import Path
 
-from tests.browser.kit import installed_browser
+from tests.browser.kit import AXE, AXE_PACKAGE, installed_browser
 
-if __name__ == "__main__" and installed_browser() is None:
+
+def from_debian(*packages):
     if shutil.which("apt-get") and os.geteuid() == 0:
         quiet = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
         subprocess.run(["apt-get", "update", "-qq"], env=quiet)
-        packages = ["--no-install-recommends", "chromium", "fonts-liberation", "fonts-dejavu-core"]
-        subprocess.run(["apt-get", "install", "-y", "-qq", *packages], env=quiet)
+        install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends"]
+        subprocess.run([*install, *packages], env=quiet)
+
+
+def install_browser():
+    from_debian("chromium", "fonts-liberation", "fonts-dejavu-core")
     if installed_browser() is None:
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+
+
+def install_axe():
+    """Take one script out of the npm package, from the registry that npm is set to use."""
+    if shutil.which("npm") is None:
+        from_debian("npm")
+    if (npm := shutil.which("npm")) is None:
+        print("The checks by axe-core are skipped until npm is installed.", file=sys.stderr)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        pack = [npm, "pack", AXE_PACKAGE, "--ignore-scripts", "--loglevel=error"]
+        subprocess.run(pack, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        with tarfile.open(next(Path(folder).glob("*.tgz"))) as package:
+            script = package.extractfile("package/axe.min.js").read()
+    AXE.parent.mkdir(parents=True, exist_ok=True)
+    AXE.write_bytes(script)
+
+
+if __name__ == "__main__":
+    if installed_browser() is None:
+        install_browser()
+    if not AXE.exists():
+        install_axe()

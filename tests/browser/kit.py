@@ -30,6 +30,8 @@ from playwright.sync_api import sync_playwright
 from geostat_widgets.app._notebook import voila_settings
 
 PATIENCE = 90
+AXE_PACKAGE = "axe-core@4.14.1"
+AXE = Path(sys.prefix, "share", f"{AXE_PACKAGE}.js")
 _SLOW_START = "[anywidget] Failed to initialize model."
 """Logged when a busy computer takes over two seconds to load a script. The widgets recover."""
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")

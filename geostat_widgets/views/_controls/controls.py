@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self, TypedDict, Unpack
 
 import ipywidgets
+from traitlets import Unicode
 
 from ...models._live import ref
 from ...models._model import Model
@@ -30,10 +31,15 @@ class How(TypedDict, total=False):
 class Control(Bound[Model]):
     """Shows a setting, and changes it. A value that is refused springs back, with the reason."""
 
+    # ipywidgets drops the tooltip of a labelled list or checkbox, so their box carries it. The page
+    # shows a box's tooltip only if it finds an empty description.
+    description = Unicode().tag(sync=True)
+
     def __init__(self, setting: Pick, **how: Unpack[How]) -> None:
         own = ref(setting)
         super().__init__(own.engine.face, classes="gw-control")
         self._shows, self._help = how.get("shows", setting), how.get("tooltip", own.trait.help)
+        self.tooltip = self._help
         self._change = self._guarded(how.get("change", own.set))
         self._value: Any = None
 

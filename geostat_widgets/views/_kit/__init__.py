@@ -3,7 +3,7 @@
 from ...figures._units import KILOMETRES_FROM, length_unit
 from ...figures._writing import plain, written
 from .bound import Block, Bound, M, Styled, View, dispose, set_class, undimmed
-from .layout import Folds, Page, Tabs, When, column, row
+from .layout import Folds, Menu, Page, Tabs, When, column, row
 from .notices import folded_notices, notice_lines
 from .raster import NOTHING, png, stamp_discs
 from .scripted import Scripted, script

@@ -1,4 +1,4 @@
-"""Rows, columns, and the tabs and folds that build their content when first opened."""
+"""Rows, columns, and the tabs, folds and menus that build their content when first opened."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -108,3 +108,13 @@ class Folds(_Pages):
             for button in self.buttons.values():
                 button.value = button is toggled
         self._open(next((title for title, b in self.buttons.items() if b.value), None))
+
+
+class Menu(_Pages):
+    """A button that opens one page over the screen. Escape closes it, as does a click elsewhere."""
+
+    def __init__(self, title: str, page: Page) -> None:
+        self.button = ToggleButton(description=title, tooltip=page[0])
+        popup: Page = page[0], lambda: column(page[1](), classes="gw-popup")
+        super().__init__(self.button, {title: popup}, "gw-column gw-menu")
+        self.button.observe(lambda change: self._open(title if change.new else None), "value")
