@@ -120,7 +120,8 @@ class Frame:
         """Write a distance with its unit."""
         if self.crs is not None and amount >= 10_000:
             return f"{number(amount / 1000)} km"
-        return f"{number(amount)} {self.unit}"
+        written = number(amount)
+        return f"{written} {self.unit.removesuffix('s') if written == '1' else self.unit}"
 
     def project(self, layer: gpd.GeoDataFrame | gpd.GeoSeries) -> np.ndarray:
         """Give a layer's geometries in the plane. One with no CRS is taken to be in the data's."""

@@ -15,6 +15,7 @@ from ..models._variable import Rates
 from ..views._atlas import ShadeControls
 from ..views._kit import Folds, M, Tabs, column, undimmed
 from ..views._map import with_card
+from ._colors import color_menu
 from ._opening import on_any_variable
 from ._panel import Panel, Screen
 
@@ -105,8 +106,7 @@ class AreaPanel(VariablePanel[AreaModel]):
                     views.HotSpotControls(model),
                     views.DistanceControls(model),
                 ),
-            ),
-            "Colours": ("Palette and opacity.", lambda: ShadeControls(model)),
+            )
         }
         return Screen(
             header=[views.RatioControls(model)],
@@ -118,7 +118,7 @@ class AreaPanel(VariablePanel[AreaModel]):
                 views.GroupControls(model),
                 Folds(folds),
             ],
-            footer=[views.AreaLayerControls(model)],
+            footer=[color_menu(model, ShadeControls), views.AreaLayerControls(model)],
         )
 
     def _opened(self, tab: str) -> None:

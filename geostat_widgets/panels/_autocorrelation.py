@@ -13,6 +13,7 @@ from ..views._autocorrelation import SnapControls
 from ..views._kit import Folds, Page, Tabs, When, column
 from ..views._map import with_card
 from ._atlas import VariablePanel
+from ._colors import color_menu
 from ._panel import Screen
 
 _GRID = "Teaching grid"
@@ -47,7 +48,7 @@ class AutocorrelationPanel(VariablePanel[AutocorrelationModel]):
             header=[views.RatioControls(model)],
             main=[map, joins],
             side=[tabs, controls],
-            footer=[views.AutocorrelationLayerControls(model)],
+            footer=[color_menu(model, ShadeControls), views.AutocorrelationLayerControls(model)],
         )
 
     def _charts(self) -> dict[str, Page]:
@@ -88,7 +89,6 @@ class AutocorrelationPanel(VariablePanel[AutocorrelationModel]):
                 lambda: column(views.AdjustmentControls(model), views.PermutationControls(model)),
             ),
             "Bins": ("The correlogram's distances.", lambda: views.DistanceControls(model)),
-            "Colours": ("Opacity, and the values' palette.", lambda: ShadeControls(model)),
         }
 
     def _own_weights(self) -> Widget:

@@ -12,6 +12,7 @@ from ..geodata._tables import numbers_in
 from ..models._kriging import KrigingModel, Sampling
 from ..views._kit import Folds, Page, Tabs, When, column
 from ..views._map import with_card
+from ._colors import color_menu
 from ._opening import on_any_variable
 from ._panel import Panel, Screen
 
@@ -86,7 +87,11 @@ class KrigingPanel(Panel[KrigingModel]):
                 views.BinControls(model),
                 Folds(self._folds()),
             ],
-            footer=[views.LayerControls(model), views.KrigingSummary(model)],
+            footer=[
+                color_menu(model, views.ColorControls),
+                views.LayerControls(model),
+                views.KrigingSummary(model),
+            ],
         )
 
     def _charts(self) -> dict[str, Page]:
@@ -124,8 +129,11 @@ class KrigingPanel(Panel[KrigingModel]):
                 "Simple and universal kriging, external drift and cokriging.",
                 lambda: column(views.TrendControls(model), views.CokrigingControls(model)),
             ),
-            "Mesh": ("Cells, neighbours and colours.", lambda: views.MeshControls(model)),
-            "Limits": (
+            "Mesh": (
+                "The cells, the area covered, and the samples used for each cell.",
+                lambda: views.MeshControls(model, colors=False),
+            ),
+            "Bounds": (
                 "What values can be, and how far from the samples to map.",
                 lambda: views.LimitControls(model),
             ),

@@ -9,6 +9,7 @@ from ..geodata._reading import read
 from ..geodata._roles import Roles, guess_marker
 from ..models._pattern import PointPatternModel, Siting
 from ..views._kit import Folds, Page, Tabs
+from ._colors import color_menu
 from ._panel import Panel, Screen
 
 _BROAD_STREET_PUMP = 9
@@ -69,7 +70,7 @@ class PointPatternPanel(Panel[PointPatternModel]):
                 views.BandwidthControls(model),
                 self._folded,
             ],
-            footer=[views.PatternSummary(model)],
+            footer=[color_menu(model, views.ColorControls), views.PatternSummary(model)],
         )
 
     def _unfold_people(self) -> None:
@@ -105,8 +106,8 @@ class PointPatternPanel(Panel[PointPatternModel]):
                 lambda: views.PeopleControls(model),
             ),
             "Kernel": (
-                "Its shape, the edge, cells and colours.",
-                lambda: views.KernelControls(model),
+                "The shape of the smoothing, the edge and the cells.",
+                lambda: views.KernelControls(model, colors=False),
             ),
             "Wind": ("Buffers stretched along a wind.", lambda: views.WindControls(model)),
             "Simulations": (

@@ -13,13 +13,14 @@ from ..geodata._roles import choices_in
 from ..models._rezoning import FIRST_SETTINGS, ArealModel, Example
 from ..views._kit import Folds, Page, Tabs, When, column, text
 from ..views._rezoning import FineTuning, MeshUpload, PresetControls, TaskControls
+from ._colors import color_menu
 from ._panel import Panel, Screen
 
 _PRESETS = {"boston_tracts": "boston", "tokyo_mortality": "tokyo", "lucas_houses": "lucas"}
 
 
 class ArealPanel(Panel[ArealModel]):
-    """Source and result maps, beside the methods' errors and the volume check."""
+    """Source and result maps, beside the methods' errors and the check of totals."""
 
     _model_type = ArealModel
 
@@ -59,7 +60,11 @@ class ArealPanel(Panel[ArealModel]):
                 moving(self._interpolation),
                 When(model, lambda: model.statistic, self._summary),
             ],
-            footer=[moving(views.ArealLayerControls), moving(views.VolumeCheck)],
+            footer=[
+                color_menu(model, views.ColorControls),
+                moving(views.ArealLayerControls),
+                moving(views.VolumeCheck),
+            ],
         )
 
     @property
@@ -71,9 +76,6 @@ class ArealPanel(Panel[ArealModel]):
         preset = Example.of(model).preset
         redrawn = preset and preset == Example.of(self.model).preset
         (self._replace_model if redrawn else self._open_model)(model)
-
-    def _colors(self) -> dict[str, Page]:
-        return {"Colours": ("Palette and opacity.", lambda: views.ColorControls(self.model))}
 
     def _interpolation(self, model: ArealModel) -> Widget:
         def scores(model: ArealModel) -> Widget:
@@ -92,7 +94,7 @@ class ArealPanel(Panel[ArealModel]):
 
         pages: dict[str, Page] = {
             "Errors": ("Each method against the true values, where those are known.", errors),
-            "Volume": ("Whether each zone keeps its total.", lambda: views.VolumeChart(model)),
+            "Totals": ("Whether each zone keeps its total.", lambda: views.VolumeChart(model)),
             "Convergence": (
                 "How the iterative method settles.",
                 lambda: views.ConvergenceChart(model),
@@ -100,11 +102,11 @@ class ArealPanel(Panel[ArealModel]):
         }
         tuning: Page = "Slivers, bounds, the nugget and rounds.", lambda: FineTuning(model)
         return column(
-            Tabs(pages, first="Volume" if model.truth is None else "Errors"),
+            Tabs(pages, first="Totals" if model.truth is None else "Errors"),
             views.ArealMethodControls(model),
             views.TargetControls(model),
             views.PopulationControls(model),
-            Folds({"Fine-tuning": tuning, **self._colors()}),
+            Folds({"Fine-tuning": tuning}),
             classes="gw-grow",
         )
 
@@ -114,6 +116,5 @@ class ArealPanel(Panel[ArealModel]):
             MeshUpload(model, self._open),
             views.StatisticControls(model),
             views.CellControls(model),
-            Folds(self._colors()),
             classes="gw-grow",
         )

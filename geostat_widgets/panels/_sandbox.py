@@ -16,6 +16,7 @@ from ..views._sandbox import (
     SandboxMap,
     Verdict,
 )
+from ._colors import color_menu
 from ._panel import Panel, Screen
 
 _TOO_FEW = "There are too few pairs to fit a curve. Take more samples, or change the bins."
@@ -43,7 +44,6 @@ class Sandbox(Panel[SandboxModel]):
             ),
             "Direction": ("Ranges that differ by direction.", self._direction),
             "Field": ("The seed, and a true variogram of your own.", lambda: FieldControls(model)),
-            "Colours": ("Palette and opacity.", lambda: views.ColorControls(model)),
         }
         return Screen(
             header=[SamplingControls(model)],
@@ -55,7 +55,7 @@ class Sandbox(Panel[SandboxModel]):
                 Verdict(model),
                 Folds(folds),
             ],
-            footer=[RevealControls(model)],
+            footer=[color_menu(model, views.ColorControls), RevealControls(model)],
         )
 
     def _direction(self) -> Widget:

@@ -49,7 +49,7 @@ def test_snows_map_follows_every_control_and_a_dragged_pump(voila):
         screen.slide("Bandwidth", 0.3)
         assert screen.ask("model.bandwidth") < 20
         assert density(screen) != before
-        screen.press("Rule")
+        screen.press("Automatic")
         assert density(screen) == before
 
         rings = screen.page.locator(".leaflet-gw6-pane path")

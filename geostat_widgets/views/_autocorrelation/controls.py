@@ -142,7 +142,7 @@ class AlphaControls(View[AutocorrelationModel]):
         corrections = {
             "false discovery rate": "fdr",
             "Bonferroni": "bonferroni",
-            "no control": "none",
+            "no correction": "none",
         }
         self._lay_out(
             Slider(lambda: model.alpha, "Significance", (0.001, 0.2, 0.001)),

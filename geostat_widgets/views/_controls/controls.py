@@ -169,6 +169,13 @@ class NumberBox(Control):
         self._watch(lambda: (reach(),), self._take_unit, undimmed, priority=0)
         return self
 
+    def fit_unit(self, usual: Pick) -> Self:
+        """Write a length in kilometres if the result ``usual`` is one or more."""
+        self._watch(
+            lambda: (usual(),), lambda size: self._take_unit(10 * size), undimmed, priority=0
+        )
+        return self
+
     def _take_unit(self, reach: float) -> None:
         unit, per = length_unit(self._frame.unit, reach)
         if per != self._per:

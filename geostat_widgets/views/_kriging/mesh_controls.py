@@ -20,11 +20,29 @@ from .._kit import Readout, View, plain, row, undimmed
 from .._map import ColorControls
 from .._transfer import LayerUpload
 
+_LAYERS = {
+    "prediction": ("Prediction", "The kriged value."),
+    "std": ("Std. error", "How far off the kriged value may be."),
+    "exceedance": (
+        "Above a limit",
+        "Where is it above the limit? The chance of that, and the area.",
+    ),
+    "frequency": ("How often", "In how many periods the limit is exceeded."),
+    "quantile": ("Quantile", "The value that the truth stays below, with a chosen chance."),
+    "realization": ("Realisation", "One map that the samples allow."),
+}
+_SCALES = {
+    "log": "on the log scale",
+    "sqrt": "on the square-root scale",
+    "normal": "in normal scores",
+}
+_USUAL_LAYERS = ("prediction", "std", "exceedance")
+
 
 class MeshControls(View[KrigingModel]):
-    """Cell size, the area covered, the neighbourhood and the colours."""
+    """Cell size, the area covered, the neighbourhood and, if wanted, the colours."""
 
-    def __init__(self, model: KrigingModel) -> None:
+    def __init__(self, model: KrigingModel, *, colors: bool = True) -> None:
         super().__init__(model)
         step = round_step(model.max_distance / 2000)
         span, unit = (step, 50 * step, step), self._frame.unit
@@ -49,27 +67,35 @@ class MeshControls(View[KrigingModel]):
                 ),
                 Dropdown(lambda: model.neighbors, "Samples", counts),
             ),
-            ColorControls(model),
+            *([ColorControls(model)] if colors else []),
         )
         self._watch(lambda: (model.outline, model.grid), self._offer_covers)
 
     def _offer_covers(self, outline: Any, grid: Any) -> None:
         given = {"outline": outline, "grid": grid}
         covers = {name: name for name, layer in given.items() if layer is not None}
-        self._cover.offer({"hull": "hull", "bounding box": "box", **covers})
+        self._cover.offer({"around the samples": "hull", "bounding box": "box", **covers})
 
 
 class LayerControls(View[KrigingModel]):
-    """Prediction or standard error, and the prediction under the pointer."""
+    """What the map shows, and the prediction under the pointer."""
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, classes="gw-row")
-        layers = {"Prediction": "prediction", "Std. error": "std"}
-        tooltips = "The kriged value.", "How far off the kriged value may be."
+        # Where the folds are hidden, this is the only way back to the author's layer.
+        self._lasting = {*_USUAL_LAYERS, model.layer}
+        self._layers = Toggles(lambda: model.layer, "Show", {})
         readout = Readout(
             lambda: (Mapping.of(model).at_cursor,), self._write, classes="gw-cursor", priority=3
         )
-        self._lay_out(Toggles(lambda: model.layer, "Show", layers, tooltips=tooltips), readout)
+        self._lay_out(self._layers, readout)
+        self._watch(lambda: (model.layer, model.time), self._offer, undimmed, priority=0)
+
+    def _offer(self, layer: str, time: Any) -> None:
+        wanted = self._lasting - {"frequency"} | {layer, *(() if time is None else ["frequency"])}
+        offered = {name: words for name, words in _LAYERS.items() if name in wanted}
+        self._layers.widget.tooltips = [tooltip for _, tooltip in offered.values()]
+        self._layers.offer({label: name for name, (label, _) in offered.items()})
 
     def _write(self, at: dict[str, float] | None) -> str:
         if at is None:
@@ -104,9 +130,12 @@ class KrigingSummary(View[KrigingModel]):
         parts = [counted(len(samples), "sample")]
         if neighbors is not None:
             parts.append(f"{neighbors} neighbours" if scales else f"nearest {neighbors}")
+        sampling = Sampling.of(self.model)
+        scale = _SCALES.get(self.model.transform)
+        amount = sampling.with_unit(error) if scale is None else f"{number(error)} {scale}"
         tooltip = (
-            f"The typical error of {Sampling.of(self.model).kriged_name} to expect over the map, "
+            f"The typical error of {sampling.kriged_name} to expect over the map, "
             "from leaving out gaps as wide as the map's."
         )
-        rmse = f'<span title="{plain(tooltip)}">map RMSE {number(error)}</span>'
+        rmse = f'<span title="{plain(tooltip)}">map RMSE {plain(amount)}</span>'
         return " · ".join([*parts, rmse])

@@ -73,7 +73,7 @@ class BandwidthControls(View[PointPatternModel]):
         kernel = Smoothing.of(model)
         slider = _LengthSlider(lambda: model.bandwidth, "Bandwidth", lambda: kernel.scale, log=True)
         tooltip = "Take the bandwidth from the number and spread of the events, by Scott's rule."
-        rule = Button(model, "Rule", tooltip, lambda: model.update(bandwidth=None))
+        rule = Button(model, "Automatic", tooltip, lambda: model.update(bandwidth=None))
         self._lay_out(row(slider, rule))
 
 
@@ -87,9 +87,9 @@ class RadiusControls(View[PointPatternModel]):
 
 
 class KernelControls(View[PointPatternModel]):
-    """The kernel's shape, the edge correction, the mesh and its colours."""
+    """The kernel's shape, the edge correction, the mesh and, if wanted, its colours."""
 
-    def __init__(self, model: PointPatternModel) -> None:
+    def __init__(self, model: PointPatternModel, *, colors: bool = True) -> None:
         super().__init__(model)
         unit, kernel = self._frame.unit, Smoothing.of(model)
         ratio = Slider(lambda: model.ratio, "Width / length", (0.25, 1, 0.05))
@@ -97,7 +97,9 @@ class KernelControls(View[PointPatternModel]):
         edge = Checkbox(lambda: model.edge_correction, "Correct for the edge")
         cells = NumberBox(lambda: model.cell_size, "Cell size", unit, shows=lambda: kernel.step)
         cells.like_chart(lambda: Reach.of(model).farthest)
-        self._lay_out(row(ratio, angle), row(edge, cells), ColorControls(model))
+        self._lay_out(
+            row(ratio, angle), row(edge, cells), *([ColorControls(model)] if colors else [])
+        )
 
 
 def _angle_slider(model: PointPatternModel) -> Slider:

@@ -22,7 +22,7 @@ class SourceRanking(View[PointPatternModel]):
         super().__init__(model)
         self._numbers: list[int] = []
         self._table = Table(self._guarded(self._clicked), "Select this source.")
-        self._table.layout.max_height = "140px"
+        self._table.add_class("gw-ranking")
         self._summary = text()
         self._lay_out(self._table, self._summary, hint(_CAUTION))
         part = Exposure.of(model)

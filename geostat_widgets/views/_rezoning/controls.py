@@ -41,7 +41,7 @@ class ArealVariableControls(View[ArealModel]):
             Dropdown(
                 lambda: model.value, "Variable", columns_of(numeric_columns(self._dataset.roles))
             ),
-            Dropdown(lambda: model.kind, "", ["rate", "count"], shows=lambda: sources.used_kind),
+            Dropdown(lambda: model.kind, "is a", ["rate", "count"], shows=lambda: sources.used_kind),
             Dropdown(lambda: model.transform, "", {"as is": "none", "log": "log"}),
         )
 
@@ -68,7 +68,7 @@ class CellControls(View[ArealModel]):
         span = usual / 5, usual * 5, usual / 10
         size = Slider(
             lambda: model.cell_size, "Cell size", span, unit, shows=lambda: zoning.cell_side
-        )
+        ).fit_unit(lambda: zoning.usual_cell_size)
         levels = {"square cells": None, **LEVELS_BY_TITLE}
         longitude, latitude = frame.centre
         in_japan = frame.crs is not None and 122 < longitude < 154 and 20 < latitude < 46
@@ -122,7 +122,7 @@ class PopulationControls(View[ArealModel]):
         # The variable cannot explain itself, but another layer's column of that name can.
         if model.value in names and layers.find(model.value)[0] is model.data:
             names.remove(model.value)
-        self._population.offer(columns_of(names, "area"))
+        self._population.offer(columns_of(names, "none: by area"))
         self._population.show(model.population)
         self._add.show(None)
         self._add.offer(columns_of((name for name in names if name not in chosen), "add…"))

@@ -1,0 +1,13 @@
+"""The menu of colours, which every panel keeps under its map."""
+
+from collections.abc import Callable
+
+from ipywidgets import Widget
+
+from ..views._kit import M, Menu, column
+
+
+def color_menu(model: M, *controls: Callable[[M], Widget]) -> Menu:
+    """Offer what ``controls`` make of the model."""
+    tooltip = "How the map is coloured, and how much of the basemap shows through."
+    return Menu("Colours", (tooltip, lambda: column(*(build(model) for build in controls))))
