@@ -3,6 +3,8 @@
 from .accuracy import Accuracy
 from .averaging import Averaging
 from .cokriging import Cokriging
+from .contouring import Contour, Contouring
+from .exceedance import AreasInWords, Exceedance
 from .fitting import Fitting
 from .gridding import Gridding
 from .layers import AreaAbove, MapLayer, Mapping

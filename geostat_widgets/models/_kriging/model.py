@@ -10,6 +10,8 @@ from .accuracy import Accuracy
 from .averaging import Averaging
 from .calendar import Calendar
 from .cokriging import Cokriging
+from .contouring import Contouring
+from .exceedance import Exceedance
 from .fitting import Fitting
 from .gridding import Gridding
 from .layers import Mapping
@@ -38,7 +40,7 @@ class KrigingModel(Model):
     943
     """
 
-    _parts = [Mapping, Tuning, Averaging, Plausibility, Scrutiny]
+    _parts = [Mapping, Tuning, Averaging, Plausibility, Scrutiny, Exceedance]
     _noticed = [Sampling.samples, Cokriging.variogram, Solving.kriger, Meshing.mesh]
     _noticed += [Screening.findings, Plausibility.findings, Scrutiny.checked]
     _exports = {
@@ -48,6 +50,8 @@ class KrigingModel(Model):
         "Model comparison": Validating.comparison,
         "Time series": Timeline.series,
         "Polygon means": Averaging.averages,
+        "Contour lines": Contouring.contour_lines,
+        "Contour bands": Contouring.contour_bands,
     }
 
     value = Sampling.value
@@ -130,6 +134,9 @@ class KrigingModel(Model):
     fade = Mapping.fade
     realization = Mapping.realization
     area_above = Mapping.area_above
+    predicted_area_above = Exceedance.predicted_area_above
+    contours = Contouring.contours
+    contour_levels = Contouring.contour_levels
     surface = Mapping.surface
     blocks = Validating.blocks
     validation = Validating.validation
