@@ -204,9 +204,12 @@ class Screen:
     def visible(self, selector):
         return self.page.locator(f"{selector} >> visible=true")
 
+    def button(self, label):
+        return self.visible("button").get_by_text(label, exact=True).first
+
     def press(self, label):
         """Click a button, tab or fold by its label."""
-        self.visible("button").get_by_text(label, exact=True).first.click()
+        self.button(label).click()
         self.settle()
 
     def control(self, label):

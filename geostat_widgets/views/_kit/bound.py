@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, wraps
-from pathlib import Path
+from functools import wraps
 from typing import Any, Generic, NamedTuple, TypeVar, TypeVarTuple
 
-from ipywidgets import HTML, Box, Widget
+from ipywidgets import Box, Widget
 
 from ...core._messages import DataError
 from ...geodata._frame import Frame
@@ -14,6 +13,7 @@ from ...geodata._tables import Dataset
 from ...models._live import Engine, Scheduler, Watcher, explain, refs
 from ...models._model import Model
 from .arrival import await_page
+from .sheet import StyleSheet
 
 M = TypeVar("M", bound=Model)
 Values = TypeVarTuple("Values")
@@ -29,7 +29,7 @@ class _Upkeep(NamedTuple):
 
 _blocks: dict[Widget, _Upkeep] = {}
 _styled: set[Widget] = set()
-_stylesheet: list[HTML] = []
+_stylesheet: list[StyleSheet] = []
 
 
 def parts_of(widget: Widget) -> Iterator[Widget]:
@@ -193,17 +193,12 @@ class Bound(Block, Generic[M]):
             self._scheduler.unwatch(self._watchers.pop())
 
 
-@cache
-def _style() -> str:
-    return f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
-
-
 class Styled(Block):
     """A box that brings the style sheet, and so can be shown on its own."""
 
     def _lay_out(self, *children: Widget) -> None:
         if not _stylesheet or _stylesheet[0].comm is None:
-            _stylesheet[:] = [HTML(_style(), _dom_classes=["gw-hidden"])]
+            _stylesheet[:] = [StyleSheet()]
             await_page()
         _styled.add(self)
         set_class(self, "gw", True)

@@ -41,7 +41,9 @@ class ArealVariableControls(View[ArealModel]):
             Dropdown(
                 lambda: model.value, "Variable", columns_of(numeric_columns(self._dataset.roles))
             ),
-            Dropdown(lambda: model.kind, "is a", ["rate", "count"], shows=lambda: sources.used_kind),
+            Dropdown(
+                lambda: model.kind, "is a", ["rate", "count"], shows=lambda: sources.used_kind
+            ),
             Dropdown(lambda: model.transform, "", {"as is": "none", "log": "log"}),
         )
 

@@ -1,0 +1,93 @@
+"""What is asked of every screen: axe-core's rules, and a fit to a phone that is worked by touch."""
+
+from contextlib import contextmanager
+
+from tests.browser.kit import AXE
+
+_VIOLATIONS = """async () => {
+    const {violations} = await axe.run(document, {resultTypes: ["violations"]});
+    return violations.flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html.slice(0, 200)}`));
+}"""
+# A table may be wider than the screen, as it scrolls; the line of notices ends in "…" and unfolds.
+_CLIPPED = """() => {
+    const spared = ".gw-table *, .gw-grids *, .leaflet-pane *, .gw-notices > summary, style";
+    const writes = e => [...e.childNodes].some(n => n.nodeType === 3 && n.data.trim());
+    const isCut = e => {
+        const {left, right} = e.getBoundingClientRect();
+        if (left < -1 || right > innerWidth + 1) return true;
+        if (e.matches("select, input, textarea")) return false;
+        const range = document.createRange();
+        range.selectNodeContents(e);
+        const text = range.getBoundingClientRect();
+        for (let box = e; box.closest(".gw"); box = box.parentElement) {
+            if (getComputedStyle(box).overflowX === "visible" || !box.clientWidth) continue;
+            const room = box.getBoundingClientRect();
+            if (text.left < room.left - 1 || text.right > room.right + 1) return true;
+        }
+        return text.right > innerWidth + 1;
+    };
+    return [...document.querySelectorAll(".gw *")]
+        .filter(e => writes(e) || e.matches("select, input, textarea"))
+        .filter(e => e.checkVisibility({visibilityProperty: true}) && !e.matches(spared))
+        .filter(e => e.getBoundingClientRect().width > 1 && isCut(e))
+        .map(e => e.textContent.slice(0, 60) || e.outerHTML.slice(0, 100));
+}"""
+_SCROLLED = "() => document.querySelector('#rendered_cells').scrollTop"
+
+
+def violations(screen):
+    """List what axe-core finds on the whole page, by all its usual rules."""
+    assert AXE.exists(), "axe-core is missing. Run `make browser`."
+    if not screen.page.evaluate("() => 'axe' in window"):
+        screen.page.add_script_tag(path=AXE)
+    return screen.page.evaluate(_VIOLATIONS)
+
+
+def clipped(screen):
+    """List the words and controls that are cut off at the side."""
+    return screen.page.evaluate(_CLIPPED)
+
+
+class Phone:
+    def __init__(self, screen):
+        self._screen, self._page = screen, screen.page
+        self.session = screen.page.context.new_cdp_session(screen.page)
+
+    def _touch(self, kind, *places):
+        points = [{"x": x, "y": y} for x, y in places]
+        self.session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    def _middle(self, target):
+        target.evaluate("e => e.scrollIntoView({block: 'center'})")
+        return self._screen.point(target, 0.5, 0.5)
+
+    def tap(self, label):
+        self._touch("touchStart", self._middle(self._screen.button(label)))
+        self._touch("touchEnd")
+        self._screen.settle()
+
+    def swipe(self, selector):
+        """Draw one finger over something, the way that there is room; give the pixels scrolled."""
+        x, y = self._middle(self._screen.visible(selector).first)
+        before = self._page.evaluate(_SCROLLED)
+        self._touch("touchStart", (x, y))
+        for step in range(1, 7):
+            self._touch("touchMove", (x, y + (20 if before > 100 else -20) * step))
+        self._touch("touchEnd")
+        self._screen.settle()
+        return abs(self._page.evaluate(_SCROLLED) - before)
+
+
+@contextmanager
+def on_a_phone(screen):
+    """Make the page 390 pixels wide, with a touch screen and no mouse."""
+    phone, size = Phone(screen), screen.page.viewport_size
+    phone.session.send("Emulation.setTouchEmulationEnabled", {"enabled": True, "maxTouchPoints": 2})
+    screen.page.set_viewport_size({"width": 390, "height": 750})
+    screen.settle()
+    try:
+        yield phone
+    finally:
+        phone.session.send("Emulation.setTouchEmulationEnabled", {"enabled": False})
+        screen.page.set_viewport_size(size)
+        screen.settle()
