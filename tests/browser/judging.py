@@ -6,7 +6,7 @@ from tests.browser.kit import AXE
 
 _VIOLATIONS = """async () => {
     const {violations} = await axe.run(document, {resultTypes: ["violations"]});
-    return violations.flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html.slice(0, 200)}`));
+    return violations.flatMap(({id, nodes}) => nodes.map(n => `${id}: ${n.html.slice(0, 200)}`));
 }"""
 # A table may be wider than the screen, as it scrolls; the line of notices ends in "…" and unfolds.
 _CLIPPED = """() => {
