@@ -23,7 +23,7 @@ from .limits import (
 from .locating import SWAPPED
 from .raw import Proposal, RawTable, open_source, recording
 from .remedies import offer_rereading
-from .repeats import REPEATED_CHOICES, RepeatedKeys
+from .repeats import IN_TABLE, REPEATED_CHOICES, RepeatedKeys
 from .source import (
     SAVED_MANIFEST,
     AmbiguousError,

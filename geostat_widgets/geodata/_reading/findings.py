@@ -1,18 +1,40 @@
 """Wording what was found in cells: one sentence for each kind, however many columns hold it."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from ...core._messages import counted, first_few
+from .._numbering import FIRST_ROW, counts_rows, numbered
+
+_first_row: ContextVar[int] = ContextVar("first_row", default=FIRST_ROW)
+
+
+@contextmanager
+def counting_from(first_row: int | None) -> Iterator[None]:
+    """Inside the block, the table's first row of data has this number in its file."""
+    token = _first_row.set(first_row or FIRST_ROW)
+    try:
+        yield
+    finally:
+        _first_row.reset(token)
 
 
 def rows_named(index: pd.Index, mask: np.ndarray) -> str:
-    """Name the first rows where a mask holds, by their index labels."""
-    labels = index[np.flatnonzero(mask)[:6]]
-    return f"{'row' if len(labels) == 1 else 'rows'} {first_few(labels)}"
+    """Name the first rows where a mask holds, as a spreadsheet or the user's own index does.
+
+    >>> rows_named(pd.RangeIndex(3), np.array([True, False, True]))
+    'rows 2, 4'
+    """
+    names = numbered(index, np.flatnonzero(mask)[:6], _first_row.get())
+    if not counts_rows(index):
+        return first_few(names)
+    numbers = [name.removeprefix("Row ") for name in names]
+    return f"{'row' if len(names) == 1 else 'rows'} {first_few(numbers)}"
 
 
 def columns_named(names: Iterable[Hashable]) -> str:

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...core._messages import DataError, counted, first_few, notify, warn
+from .._numbering import FIRST_ROW
 from .._origin import origin_of, stamp
 from . import limits, repeats
 from .columns import find_column
-from .findings import rows_named
+from .findings import counting_from, rows_named
 from .keys import match_keys, spelled
 from .raw import RawTable, open_source, recording
 from .remedies import offer_rereading
@@ -45,7 +46,9 @@ def join(
 
     The others suit a table with several rows for a key. ``where`` keeps one level, such as
     ``{"sex": "F"}``. ``time`` names the column of periods, and gives a row for each polygon and
-    period. ``repeated`` combines what is still repeated: "sum", "mean" or "first".
+    period. ``repeated`` combines what is still repeated: "sum", "mean" or "first". With
+    "keep", as for a list of cases, each row of the table gets its polygon instead; the polygons
+    with no row follow, and ``in_table`` is false for them.
 
     >>> from geostat_widgets import datasets
     >>> counties = datasets.nc_sids()
@@ -83,10 +86,17 @@ def join(
         rows = repeats.picked(rows, where) if where else rows
         if time is not None:
             rows, time = repeats.lengthened(rows, time)
-        added, copies = _lined_up(areas[key], rows, table_key, time, where, repeated)
-        if time is not None:
-            areas = areas.iloc[np.repeat(np.arange(len(areas)), copies)].reset_index(drop=True)
+        with counting_from(read.attrs.get("first_row")):
+            if repeated == "keep":
+                added, taken = _all_rows(areas[key], rows, table_key)
+            else:
+                added, copies = _lined_up(areas[key], rows, table_key, time, where, repeated)
+                taken = np.repeat(np.arange(len(areas)), copies)
+        if time is not None or repeated == "keep":
+            areas = areas.iloc[taken].reset_index(drop=True)
         names = _insert(areas, added)
+    if repeated == "keep":
+        attrs["first_row"] = read.attrs.get("first_row", FIRST_ROW)
     areas.attrs = _joined_attrs(attrs, read.attrs, names)
     if time is not None:
         areas.attrs["time"] = names[time]
@@ -105,6 +115,28 @@ def join(
         return join(left, right, key, table_key, **options)
 
     return offer_rereading(areas, again)
+
+
+def _all_rows(
+    area_keys: pd.Series, rows: pd.DataFrame, key: Hashable
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Give the matched rows in their order, then a blank one for each polygon that has none.
+
+    The array holds the position of each one's polygon.
+    """
+    wanted, slots = _match(area_keys, rows[key], are_cases=True)
+    polygons = pd.DataFrame({"slot": wanted, "polygon": np.arange(len(wanted))})
+    pairs = (
+        pd.DataFrame({"slot": slots, "row": np.arange(len(slots))})
+        .merge(polygons[wanted >= 0])
+        .sort_values(["row", "polygon"])
+    )
+    bare = np.flatnonzero(wanted < 0)
+    limits.check_shape(len(pairs) + len(bare), rows.shape[1])
+    taken = np.r_[pairs["row"], np.full(len(bare), -1)]
+    added = rows.drop(columns=[key]).reset_index(drop=True).reindex(taken)
+    added[repeats.IN_TABLE] = taken >= 0
+    return added, np.r_[pairs["polygon"], bare]
 
 
 def _lined_up(
@@ -148,8 +180,13 @@ def _lined_up(
     return added, len(periods)
 
 
-def _match(area_keys: pd.Series, table_keys: pd.Series) -> tuple[np.ndarray, np.ndarray]:
-    """Number the table's distinct keys, and give that number, or -1, to each polygon and row."""
+def _match(
+    area_keys: pd.Series, table_keys: pd.Series, are_cases: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Number the table's distinct keys, and give that number, or -1, to each polygon and row.
+
+    Where the rows ``are_cases``, a polygon may well have none, but a row that is lost matters.
+    """
     left, right = spelled(area_keys), spelled(table_keys)
     (group, ours), (slots, theirs) = pd.factorize(left), pd.factorize(right)
     found = match_keys(pd.Series(ours, dtype=object), pd.Series(theirs, dtype=object))
@@ -161,7 +198,8 @@ def _match(area_keys: pd.Series, table_keys: pd.Series) -> tuple[np.ndarray, np.
             f"({first_few(shared.unique())}), and each got the whole row. That suits rates; for "
             "counts, dissolve the polygons by the key first."
         )
-    bare, spare = left[wanted < 0], right[~np.isin(slots, found[found >= 0])]
+    unmatched = ~np.isin(slots, found[found >= 0])
+    bare, spare = left[wanted < 0], right[unmatched]
     if len(bare):
         polygons = counted(len(bare), "polygon has", "polygons have")
         text = f"Unmatched: {polygons} no row in the table: {first_few(bare.fillna('(blank)'))}."
@@ -171,7 +209,12 @@ def _match(area_keys: pd.Series, table_keys: pd.Series) -> tuple[np.ndarray, np.
             notify(text)
     if len(spare):
         lost = counted(len(spare), "table row has", "table rows have")
-        notify(f"Unmatched: {lost} no polygon: {first_few(spare.fillna('(blank)').unique())}.")
+        text = f"Unmatched: {lost} no polygon: {first_few(spare.fillna('(blank)').unique())}"
+        if are_cases:
+            rows = rows_named(table_keys.index, unmatched)
+            warn(f"{text} ({rows}). Their cases are left out. Correct the keys if they belong.")
+        else:
+            notify(f"{text}.")
     return wanted, slots
 
 

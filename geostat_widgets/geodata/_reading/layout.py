@@ -45,12 +45,16 @@ def table_from_rows(
     *,
     quoted: bool = False,
     bulk: BulkReader | None = None,
+    above: int = 0,
 ) -> Parsed:
-    """Give the table as text. ``delimiter`` is None for a sheet, whose cells cannot shift."""
+    """Give the table as text. ``delimiter`` is None for a sheet, whose cells cannot shift.
+
+    ``above`` counts the lines of the file that come before ``rows``.
+    """
     rest = iter(rows)
     head = list(islice(rest, HEAD_ROWS))
     while head and not any(map(filled, head)):
-        head, bulk = list(islice(rest, HEAD_ROWS)), None
+        head, bulk, above = list(islice(rest, HEAD_ROWS)), None, above + len(head)
     # Some agencies open a file with hundreds of remarks.
     while (lacking := HEAD_ROWS - len(head) + sum(map(is_comment, head))) > HEAD_ROWS // 2:
         more = list(islice(rest, lacking))
@@ -76,7 +80,8 @@ def table_from_rows(
         for row in (header.units, header.labels)
     )
     frame, packed = _unpacked(frame)
-    return TextTable(frame, False, delimiter, units, labels=labels, packed=packed)
+    first = next((k for k in range(start, len(head)) if filled(head[k])), start) + above + 1
+    return TextTable(frame, False, delimiter, units, first_row=first, labels=labels, packed=packed)
 
 
 def _unpacked(frame: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:

@@ -13,10 +13,12 @@ import pandas as pd
 from pyproj import CRS
 
 from ...core._messages import DataError, collecting_notices, first_few, notify
+from .._numbering import FIRST_ROW
 from .._origin import stamp
 from . import limits, locating, misplaced
 from .columns import unit_in
 from .crs import crs_text, go_without_crs, parse_crs
+from .findings import counting_from
 from .layout import TextTable
 from .numeric import Written, convert_numbers, report_cells, tidy_text
 from .placing import choose_placing, default_placing
@@ -44,7 +46,7 @@ class Proposal:
 @contextmanager
 def recording(attrs: dict[Any, Any], earlier: Sequence[str] = ()) -> Iterator[None]:
     """Give the block's notices that ``attrs`` does not hold yet, and add them to it."""
-    with collecting_notices() as given:
+    with collecting_notices() as given, counting_from(attrs.get("first_row")):
         yield
     known = tuple(attrs.get("notices", ()))
     fresh = [text for text in dict.fromkeys([*earlier, *given]) if text not in known]
@@ -259,8 +261,11 @@ def open_source(
         if columns.has_duplicates:
             twice = first_few(columns[columns.duplicated()])
             raise DataError(f"Several columns have the same name: {twice}. Rename them.")
-        converted = convert_numbers(parsed, decimal, in_memory=in_memory)
+        with counting_from(parsed.first_row):
+            converted = convert_numbers(parsed, decimal, in_memory=in_memory)
     frame, units = converted.frame, converted.units
+    if parsed.first_row not in (None, FIRST_ROW):
+        frame.attrs["first_row"] = parsed.first_row
     is_own_layer = isinstance(source, gpd.GeoDataFrame)
     if not is_own_layer:
         numeric = (name for name, kind in frame.dtypes.items() if kind.kind in "iuf")

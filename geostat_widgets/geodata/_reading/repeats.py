@@ -14,7 +14,14 @@ from .findings import columns_named
 from .keys import spelled
 from .source import AmbiguousError
 
-REPEATED_CHOICES = {"sum": "Sum them", "mean": "Average them", "first": "Keep the first"}
+REPEATED_CHOICES = {
+    "sum": "Sum them",
+    "mean": "Average them",
+    "first": "Keep the first",
+    "keep": "Keep every row, to scan for clusters",
+}
+IN_TABLE = "in_table"
+"""Where every row is kept, the column that is false for the polygons that have none."""
 _MOST_LEVELS = 30
 _TIME = re.compile(
     r"\b(?:year|yr|date|time|period|month|week|quarter|season|day|jahr|année|año|ano|anno)\b|[年月日週]"
@@ -100,7 +107,8 @@ def refusal(
     text = (
         f"The table has duplicate keys in {key!r}{within}: "
         f"{first_few(spelled(rows[key][twice]).unique())}.{differ} "
-        f"{' '.join([*ways, 'Add them up'])} with repeated='sum', or choose another key."
+        f"{' '.join([*ways, 'Add them up'])} with repeated='sum', keep them all with "
+        "repeated='keep', or choose another key."
     )
     if periods:
         return RepeatedKeys(text, "time", periods, remedies)

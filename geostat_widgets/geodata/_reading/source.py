@@ -61,6 +61,8 @@ class Parsed:
     layer: str | None = None
     crs_fault: DataError | None = None
     """Why the CRS that the file states was left out."""
+    first_row: int | None = None
+    """The row of the file in which the data start, counted from 1."""
 
 
 @contextmanager

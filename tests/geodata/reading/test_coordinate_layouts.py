@@ -66,7 +66,7 @@ def test_a_minus_holds_for_the_whole_angle_also_at_zero_degrees():
     )
     np.testing.assert_allclose(frame.get_coordinates()[:2], [(-0.5, -33.25), (-70.75, -0.5)])
     assert frame.geometry[2] is None
-    assert "over 60: row 2" in said(frame)
+    assert "over 60: row 4" in said(frame)
 
 
 @pytest.mark.parametrize(
@@ -177,7 +177,7 @@ def test_rows_at_zero_have_no_place_unless_kept():
     frame = gw.read(path)
     assert frame.total_bounds.tolist() == [-99.4694, 41.0685, -99.0243, 41.7788]
     assert (len(frame), len(frame.attrs["notices"])) == (12, 1)
-    assert "rows 10, 11" in said(frame)
+    assert "rows 12, 13" in said(frame)
     assert open_source(path).proposal.zeros == 2
     kept = gw.read(gw.read(path, sentinels="keep"))
     assert (kept.geometry[10], remedies(kept)) == (shapely.Point(0, 0), [{"sentinels": "missing"}])

@@ -120,7 +120,8 @@ def test_repeated_keys_are_refused_with_ways_that_lead_on():
         join(areas(*"abc"), LONG, "code", time="year")
     assert second.value.choices == ({"sex": "female"}, {"sex": "male"})
     for remedy in second.value.remedies:
-        assert len(join(areas(*"abc"), LONG, "code", time="year", **remedy.reading)) == 6
+        rows = len(LONG) if remedy.reading == {"repeated": "keep"} else 6
+        assert len(join(areas(*"abc"), LONG, "code", time="year", **remedy.reading)) == rows
 
 
 @pytest.mark.parametrize("how", ["sum", "mean", "first"])

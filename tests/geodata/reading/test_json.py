@@ -53,7 +53,7 @@ def test_odd_positions_are_read_as_gdal_reads_them(tmp_path, kind, coordinates):
     document = collection({"type": kind, "coordinates": coordinates}, POINT)
     found, expected = read(document), by_gdal(document, tmp_path)
     assert found.geometry.to_wkb().tolist() == expected.geometry.to_wkb().tolist()
-    is_told = any("row 0" in notice for notice in found.attrs["notices"])
+    is_told = any("row 2" in notice for notice in found.attrs["notices"])
     assert is_told == ("None" in str(coordinates) or not coordinates)
 
 

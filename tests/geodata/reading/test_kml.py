@@ -68,7 +68,7 @@ def test_an_area_keeps_its_hole_and_loses_its_label_point():
 def test_a_placemark_without_a_place_stays():
     found = gw.read(kml(mark(z=1) + mark("", z=2) + mark(POINT.replace("41", "n"), z=3)).encode())
     assert found.geometry.isna().tolist() == [False, True, True]
-    assert "rows 1, 2" in found.attrs["notices"][0]
+    assert "rows 3, 4" in found.attrs["notices"][0]
 
 
 def test_no_link_is_followed(tmp_path, zip_of, forbidden_url):

@@ -71,7 +71,7 @@ def test_impossible_latitudes_are_swapped_back_or_refused():
     table = pd.DataFrame({"lon": [35.6, 35.7], "lat": [139.7, 139.8]})
     assert gw.read(table).geometry.x.tolist() == [139.7, 139.8]
     assert "swapped" in said(gw.read(table))
-    with pytest.raises(gw.DataError, match=r"row 1\. .*swapped"):
+    with pytest.raises(gw.DataError, match=r"row 3\. .*swapped"):
         gw.read(pd.DataFrame({"lon": [139.7, 35.7], "lat": [35.6, 139.8]}))
 
 

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from ....core._messages import DataError, first_few
+from ....core._messages import DataError
 from .. import limits
 from ..crs import stored_crs
+from ..findings import rows_named
 from ..source import File, Parsed, choose_layer
 from . import ogr
 from .features import Json, built, check_whole, positions, table_of
@@ -60,10 +62,11 @@ def parse(document: Json, file: File) -> Parsed:
     geometries = [feature.get("geometry") or {} for feature in features]
     if not any(geometries):
         return Parsed(table)
-    if curved := [k for k, each in enumerate(geometries) if {"curveRings", "curvePaths"} & {*each}]:
+    curved = np.array([bool({"curveRings", "curvePaths"} & {*each}) for each in geometries])
+    if curved.any():
         raise DataError(
-            f"The layer has curved shapes (rows {first_few(curved)}). Export it with straight "
-            "segments, or as a GeoPackage."
+            f"The layer has curved shapes ({rows_named(table.index, curved)}). Export it with "
+            "straight segments, or as a GeoPackage."
         )
     has_z = bool(document.get("hasZ") or any(each.get("hasZ") for each in geometries))
     has_m = bool(document.get("hasM") or any(each.get("hasM") for each in geometries))

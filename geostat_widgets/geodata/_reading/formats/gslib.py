@@ -43,6 +43,8 @@ def parse(file: File) -> Parsed:
     fields = [re.split(r"\s{2,}|\t", line) for line in lines]
     shortened = len({field[0] for field in fields}) == len(fields)
     names = [field[0] for field in fields] if shortened else lines
-    parsed = table_from_rows(map(_cells, islice(lines_of(text), start, None)), " ", names)
+    parsed = table_from_rows(
+        map(_cells, islice(lines_of(text), start, None)), " ", names, above=start
+    )
     units = {field[0]: field[1] for field in fields if shortened and len(field) > 1}
     return replace(parsed, units=units)
