@@ -95,8 +95,11 @@ def join(
         if time is not None or repeated == "keep":
             areas = areas.iloc[taken].reset_index(drop=True)
         names = _insert(areas, added)
-    if repeated == "keep":
-        attrs["first_row"] = read.attrs.get("first_row", FIRST_ROW)
+    if repeated == "keep" and len(rows) == len(read):
+        attrs["first_row"] = first = read.attrs.get("first_row", FIRST_ROW)
+        # Where rows were lost, positions no longer tell the rows of the file.
+        if not added.index.equals(pd.RangeIndex(len(added))):
+            areas.index = pd.Index(added.index + first, name="Row")
     areas.attrs = _joined_attrs(attrs, read.attrs, names)
     if time is not None:
         areas.attrs["time"] = names[time]
@@ -133,9 +136,9 @@ def _all_rows(
     )
     bare = np.flatnonzero(wanted < 0)
     limits.check_shape(len(pairs) + len(bare), rows.shape[1])
-    taken = np.r_[pairs["row"], np.full(len(bare), -1)]
+    taken = np.r_[pairs["row"], len(rows) + np.arange(len(bare))]
     added = rows.drop(columns=[key]).reset_index(drop=True).reindex(taken)
-    added[repeats.IN_TABLE] = taken >= 0
+    added[repeats.IN_TABLE] = taken < len(rows)
     return added, np.r_[pairs["polygon"], bare]
 
 

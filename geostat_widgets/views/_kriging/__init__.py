@@ -2,12 +2,14 @@
 
 from .averages import AverageTable
 from .cloud import CloudChart
+from .contours import ContourControls
 from .fit_controls import BinControls, FamilyControls, ParameterControls
 from .limits import LimitControls
 from .map import KrigingMap
 from .mesh_controls import KrigingSummary, LayerControls, MeshControls
 from .sample_card import SampleCard
 from .structure_controls import CokrigingControls, DirectionControls, TrendControls
+from .threshold import ThresholdControls
 from .time import PeriodPlayer, SeriesChart, TimeControls
 from .uncertainty import UncertaintyControls
 from .validation import CandidateTable, ComparisonTable, ValidationChart

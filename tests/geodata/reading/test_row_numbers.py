@@ -44,5 +44,6 @@ def test_a_list_of_cases_keeps_its_rows_and_the_regions_without_any():
     assert joined["code"].tolist() == list("CACAB")
     assert joined["age"].tolist()[:4] == [70, 5, 33, 41]
     assert joined["in_table"].tolist() == [True] * 4 + [False]
+    assert RowNames.of(joined)[3] == "Row 6"
     assert joined.bounds["minx"].tolist() == [2, 0, 2, 0, 1]
     assert "X (row 5). Their cases are left out" in joined.attrs["notices"][-1]

@@ -1,0 +1,46 @@
+"""Where the variable is above a limit, and over how large an area."""
+
+import numpy as np
+
+from ...core._transforms import Transform
+from ...core._variogram import round_step
+from ...models._kriging import AreasInWords, Exceedance, KrigingModel, Mapping, Sampling
+from .._controls import Slider
+from .._kit import Readout, View, plain
+
+
+class ThresholdControls(View[KrigingModel]):
+    """Setting the limit also brings up the map of the chance of being above it."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model)
+        self._threshold = Slider(
+            lambda: model.threshold,
+            "Limit",
+            (0, 1, 1),
+            shows=lambda: Mapping.of(model).used_threshold,
+            change=self._limit,
+        )
+        areas = Readout(lambda: (Exceedance.of(model).in_words,), _write, priority=4)
+        self._lay_out(self._threshold, areas)
+        sampling = Sampling.of(model)
+        self._watch(lambda: (sampling.scale, sampling.value_range), self._span)
+
+    def _span(self, scale: Transform, limits: tuple[float, float]) -> None:
+        low, high = scale.back(np.array(limits))
+        step = round_step((high - low) / 400)
+        self._threshold.set_span(step * (low // step), high, step)
+        self._threshold.unit.value = plain(Sampling.of(self.model).unit)
+
+    def _limit(self, threshold: float) -> None:
+        layer = self.model.layer
+        kept = layer in ("realization", "frequency")
+        self.model.update(threshold=threshold, layer=layer if kept else "exceedance")
+
+
+def _write(areas: AreasInWords) -> str:
+    limit, likely, interval, on_map, total, why = map(plain, areas)
+    return (
+        f"Area above {limit}: <b>{likely}</b> (95 %: {interval}) of {total}. "
+        f'On the predicted map: <b>{on_map}</b>. <span class="gw-hint">{why}</span>'
+    )
