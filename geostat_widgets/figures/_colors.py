@@ -156,20 +156,38 @@ class ColorScale:
                 ticks.append(tick)
         return np.array(ticks)
 
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        """Round values along the ramp: each one's share of its length, and its label."""
+        if self.limits is None:
+            return []
+        ticks = self._ticks()
+        return list(zip(self._shares(ticks).tolist(), distinct_labels(ticks), strict=True))
+
+    @property
+    def classes(self) -> list[tuple[str, str]]:
+        """The label and colour of each class, and last of the missing values."""
+        missing = [] if self.missing is None else [(self.missing, NO_DATA)]
+        return [*zip(self.labels, self.colors, strict=False), *missing]
+
     def legend(self, title: str) -> str:
         """Give the legend as HTML."""
-        keys = list(zip(self.labels, self.colors, strict=False))
-        keys += [] if self.missing is None else [(self.missing, NO_DATA)]
         html = f"<b>{plain(title)}</b>" if title else ""
         if self.limits is not None:
-            ticks = self._ticks()
             marks = "".join(
-                f'<span style="bottom:{100 * share:.1f}%">{label}</span>'
-                for share, label in zip(self._shares(ticks), distinct_labels(ticks), strict=True)
+                f'<span style="--at:{100 * share:.1f}%">{label}</span>'
+                for share, label in self.ticks
             )
-            ramp = f"linear-gradient(to top,{','.join([*self.colors[::25], self.colors[-1]])})"
-            html += f'<div class="gw-ramp"><i style="background:{ramp}"></i>{marks}</div>'
-        return html + "".join(f"<div>{key(color)}{plain(label)}</div>" for label, color in keys)
+            stops = ",".join([*self.colors[::25], self.colors[-1]])
+            widest = max((len(label) for _, label in self.ticks), default=0)
+            style = f"--stops:{stops};--letters:{widest};--ticks:{len(self.ticks)}"
+            html += f'<div class="gw-ramp" style="{style}"><i></i>{marks}</div>'
+        return html + "".join(f"<div>{key(color)}{plain(name)}</div>" for name, color in self.classes)
+
+
+def chosen_or(own: str, palette: str) -> str:
+    """Give a layer's ``own`` palette, until the user chooses another than the first."""
+    return own if palette == "viridis" else palette
 
 
 def key(color: str, shape: str = "") -> str:

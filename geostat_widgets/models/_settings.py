@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..core._arrays import as_choice
-from ..core._messages import first_few
+from ..geodata._basemaps import PRESETS, as_basemap, is_address
 from ..geodata._reading import find_column, read
 from ._live import Setting
 
@@ -151,11 +151,14 @@ class Layer(Setting[Any]):
 
 
 class Basemap(Setting[str]):
-    choices = ("street", "satellite", "hybrid", "none")
+    """A preset, a tile URL, or a provider of xyzservices by name or object. It is kept as text."""
+
+    choices = PRESETS
 
     def validate(self, model: Any, value: Any) -> str:
-        is_template = isinstance(value, str) and all(f"{{{axis}}}" in value for axis in "xz")
-        if value not in self.choices and not is_template:
-            wanted = f"one of {first_few(self.choices)}, or a tile URL with {{z}}, {{x}} and {{y}}"
-            raise self.refuse(value, wanted)
-        return str(value)
+        return as_basemap(value)
+
+    @staticmethod
+    def names_a_server(value: object) -> bool:
+        """Tell whether a saved basemap is one that a visitor's file may not set."""
+        return value is not None and is_address(value)

@@ -1,6 +1,7 @@
 """Polygons or points in classes, with what is hovered, clicked and selected."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -9,19 +10,25 @@ import shapely
 from ...core._arrays import BoolArray, FloatArray
 from ...core._messages import number
 from ...figures._colors import INK, SELECTED, ColorScale
+from ...figures._maps import Dots, Fills, class_map
 from ...models._atlas import AreaModel
 from ...models._autocorrelation import AutocorrelationModel
 from ...models._variable import Areas, Selection, Shading, holds_polygons
 from .._kit import facts, plain, set_class
-from .._map import LineLayer, MapView, PointLayer, PolygonLayer
-from .coloring import class_colors, scale_of
+from .._map import Highlight, LineLayer, MapView, PointLayer, PolygonLayer
 
 Either = AreaModel | AutocorrelationModel
 E = TypeVar("E", bound=Either)
-_MOST_OUTLINED = 400
 _FADED = 0.25
 _BLANK = ColorScale.of_classes({"": "#ffffff"})
 _HALO = ColorScale.of_classes({"": SELECTED})
+
+
+def _draw(layer: PolygonLayer | PointLayer, drawing: Fills | Dots | None) -> None:
+    if isinstance(layer, PolygonLayer):
+        layer.draw(drawing if isinstance(drawing, Fills) else None)
+    else:
+        layer.draw(drawing if isinstance(drawing, Dots) else None)
 
 
 class ClassMap(MapView[E]):
@@ -31,13 +38,17 @@ class ClassMap(MapView[E]):
         super().__init__(model)
         map, areas, selection = self._map, Areas.of(model), Selection.of(model)
         self._areas, self._polygons = areas, holds_polygons(model.data)
-        self._halo = PointLayer(map)
+        self._selection = Highlight(map)
         self._layer = PolygonLayer(map) if self._polygons else PointLayer(map)
+        self._left_out = PolygonLayer(map) if self._polygons else PointLayer(map)
         self._add_layers()
-        self._selection, self._hover = LineLayer(map, SELECTED), LineLayer(map, INK, 3)
+        self._selection.lift_outlines()
+        self._hover = LineLayer(map, INK, 3)
         self._click, self._click_halo = LineLayer(map, SELECTED, 4), PointLayer(map)
         self._shown: BoolArray | None = None
-        self._rows = np.empty(0, dtype=int)
+        self._rows = self._excluded = np.empty(0, dtype=int)
+        self._places = np.empty(0, dtype=object)
+        self._groups: tuple[object, ...] | None = None
         self._shading: Shading | None = None
         self._hovered_row: int | None = None
         self._focused = selection.focus
@@ -49,6 +60,7 @@ class ClassMap(MapView[E]):
             self._layer.dim,
             priority=0,
         )
+        self._watch(lambda: (model.excluded, areas.shown), self._show_excluded)
         self._watch(lambda: (selection.is_selected,), self._outline_selected)
         self._watch(lambda: (model.clicked,), self._outline_clicked)
         self._watch(lambda: (selection.focus,), self._zoom)
@@ -59,48 +71,39 @@ class ClassMap(MapView[E]):
     def _add_layers(self) -> None:
         """Make the layers that lie between the areas and the outlines."""
 
-    def _colors(self, shading: Shading, palette: str) -> Sequence[str]:
-        return class_colors(shading, palette)
-
     def _place(self, shown: BoolArray, *_: object) -> None:
         """Draw the shown rows blank, so that there is a map even while no result can be had."""
         if self._shown is not None and np.array_equal(shown, self._shown):
             return
         self._shown, self._shading = shown, None
         self._rows = np.flatnonzero(shown & self._areas.placed)
-        shapes = self._areas.shapes[self._rows]
+        self._places = class_map.places_of(self._areas)[self._rows]
         self._layer.clear()
-        self._map.fit_shapes(shapes)
-        if isinstance(self._layer, PolygonLayer):
-            self._layer.set_shapes(shapes)
-        self._fill(np.zeros(len(shown)), _BLANK)
-        self._map.set_legend("")
+        # To exclude a row is no reason to move the map.
+        if (groups := (self.model.group_by, self.model.groups)) != self._groups:
+            self._groups = groups
+            self._map.fit_shapes(self._areas.shapes[self._rows])
+        _draw(self._layer, class_map.colored(self._places, 0, _BLANK))
         self._map.set_caption("")
-
-    def _fill(self, index: np.ndarray, scale: ColorScale, alpha: FloatArray | None = None) -> None:
-        if isinstance(self._layer, PolygonLayer):
-            self._layer.show(index[self._rows], scale, alpha)
-        else:
-            self._layer.show(self._areas.xy[self._rows], index[self._rows], scale)
 
     def _paint(self, shading: Shading, palette: str, selected: BoolArray) -> None:
         self._place(shading.shown)
-        scale = scale_of(shading, self._colors(shading, palette))
-        alpha = np.where(selected[self._rows], 1.0, _FADED) if selected.any() else None
-        self._fill(shading.index, scale, alpha)
-        self._map.set_legend(scale.legend(shading.title))
+        drawing = class_map.shaded(self._places, self._rows, shading, palette)
+        if isinstance(drawing, Fills) and selected.any():
+            drawing = replace(drawing, alpha=np.where(selected[self._rows], 1.0, _FADED))
+        _draw(self._layer, drawing)
         self._map.set_caption(plain(shading.caption))
         self._shading, self._hovered_row = shading, None
 
+    def _show_excluded(self, *_: object) -> None:
+        self._excluded = class_map.excluded_rows(self._areas)
+        _draw(self._left_out, class_map.excluded(self._areas, self._excluded))
+
     def _outline_selected(self, selected: BoolArray) -> None:
-        count = np.count_nonzero(selected)
         if self._polygons:
-            self._selection.show(self._outlines(selected) if count <= _MOST_OUTLINED else [])
-        elif count:
-            radius = np.interp(np.log10(count), [2, 4], [7.5, 3])
-            self._halo.show(self._areas.xy[selected], 0, _HALO, radius)
+            self._selection.outline(self._areas.shapes[selected])
         else:
-            self._halo.clear()
+            self._selection.ring(self._areas.xy[selected])
 
     def _outlines(self, rows: np.ndarray | list[int]) -> np.ndarray:
         shapes = self._areas.shapes[rows]
@@ -129,8 +132,10 @@ class ClassMap(MapView[E]):
             set_class(self._map, "gw-card-right", bool(across < 0.45 * self._map.size[0]))
 
     def _row_at(self, place: FloatArray | None) -> int | None:
-        found = None if place is None else self._layer.at(place)
-        return None if found is None else int(self._rows[found])
+        for layer, rows in (self._layer, self._rows), (self._left_out, self._excluded):
+            if place is not None and len(rows) and (found := layer.at(place)) is not None:
+                return int(rows[found])
+        return None
 
     def _hovered(self, place: FloatArray | None) -> None:
         row, shading = self._row_at(place), self._shading
@@ -140,7 +145,9 @@ class ClassMap(MapView[E]):
         if self._polygons:
             self._hover.show(self._outlines([] if row is None else [row]))
         lines: list[tuple[str, object]] = []
-        if row is not None and shading is not None:
+        if row is not None and row in self._excluded:
+            lines = [("Excluded", "")]
+        elif row is not None and shading is not None:
             named = shading.kind == "named"
             lines = [("value" if named else shading.title, shading.values[row])]
             if shading.interval is not None and shading.index[row] >= 0:

@@ -1,11 +1,9 @@
 """The choropleth with its bubbles, and the card of the clicked area."""
 
-import numpy as np
 import pandas as pd
 
 from ...core._arrays import FloatArray
-from ...core._classes import BOX_GROUPS
-from ...figures._colors import ColorScale, key
+from ...figures._maps import class_map
 from ...geodata._tables import as_label
 from ...models._atlas import AreaModel, Bubbles, Choropleth
 from ...models._variable import Selection
@@ -13,10 +11,6 @@ from .._controls import Button
 from .._kit import View, facts, row, set_class, text
 from .._map import PointLayer
 from .class_map import ClassMap, E
-from .coloring import BOX_COLORS
-
-_BUBBLES = ColorScale(tuple(f"{color}d8" for color in BOX_COLORS))
-_SURE = "95 % interval", ("Wholly below 1", "", "", "Wholly above 1")
 
 
 class AreaMap(ClassMap[AreaModel]):
@@ -31,17 +25,7 @@ class AreaMap(ClassMap[AreaModel]):
         self._bubbles = PointLayer(self._map)
 
     def _show_bubbles(self, bubbles: Bubbles | None) -> None:
-        if bubbles is None or not len(bubbles[0]):
-            self._bubbles.clear()
-            self._map.set_legend("", "bubbles")
-            return
-        rows, groups, sizes = bubbles
-        largest = np.interp(len(self._rows), [300, 5000], [15, 9])
-        radii = 0.3 * largest if sizes is None else np.maximum(2, largest * np.sqrt(sizes))
-        self._bubbles.show(self._areas.xy[rows], groups, _BUBBLES, radii)
-        title, names = _SURE if sizes is None else ("Size of residual", BOX_GROUPS)
-        keys = (f"<div>{key(BOX_COLORS[k], 'dot')}{names[k]}</div>" for k in np.unique(groups))
-        self._map.set_legend(f"<b>{title}</b>{''.join(keys)}", "bubbles")
+        self._bubbles.draw(class_map.bubbles(bubbles, self._areas.xy, len(self._rows)))
 
 
 class Card(View[E]):

@@ -1,22 +1,18 @@
 """The cluster and hot-spot maps, with the neighbours of the clicked area."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...core._messages import first_few
-from ...figures._colors import GREEN, key
-from ...models._autocorrelation import CLUSTERS, SPOTS, Around, AutocorrelationModel, Mapping
-from ...models._variable import Areas, Shading
+from ...figures._colors import GREEN
+from ...figures._maps import QUADRANT_COLORS as QUADRANT_COLORS
+from ...figures._maps import QUIET, Key, Legend
+from ...models._autocorrelation import Around, AutocorrelationModel, Mapping
+from ...models._variable import Areas
 from .._atlas import Card, ClassMap
 from .._kit import facts, plain
 from .._map import LineLayer
 
-HIGH, LOW, PLAIN = "#ca2020", "#2166ac", "#949494"
-QUADRANT_COLORS = (HIGH, "#8fc3e6", LOW, "#f5ab6b")
-_ISLAND = "#4a3b28"
-_BLACK = "#484848"
-"""Light enough for the borders to show."""
+PLAIN = QUIET
 _MOST_LINKS, _MOST_WEIGHTED_LINKS = 1000, 30
 _MOST_OUTLINED = 40
 
@@ -32,16 +28,6 @@ class AutocorrelationMap(ClassMap[AutocorrelationModel]):
     def _add_layers(self) -> None:
         self._neighbors, self._links = LineLayer(self._map, GREEN, 3), LineLayer(self._map, GREEN)
 
-    def _colors(self, shading: Shading, palette: str) -> Sequence[str]:
-        if shading.kind != "named":
-            return super()._colors(shading, palette)
-        if shading.labels not in (CLUSTERS, SPOTS):
-            return _BLACK, "#ffffff"
-        marked = QUADRANT_COLORS if shading.labels == CLUSTERS else (HIGH, LOW)
-        # Small discs have no rim, and would be lost in white.
-        rest = "#fafafa" if self._polygons else PLAIN
-        return *marked, rest, *([_ISLAND] if shading.counts[-2] else [])
-
     def _show_neighbors(self, clicked: int | None, around: Around) -> None:
         (rows, weights), xy = around, self._areas.xy
         uneven = len(set(weights)) > 1
@@ -54,7 +40,7 @@ class AutocorrelationMap(ClassMap[AutocorrelationModel]):
         self._neighbors.show(self._outlines(rows) if outlined else [])
         some = f"{most} heaviest links" if uneven else f"{most:,} of the links"
         name = "Neighbours" if len(rows) <= most else some
-        self._map.set_legend(f"{key(GREEN, 'line')}{name}" if len(rows) else "", "neighbors")
+        self._map.explain("neighbors", Legend.of(Key(name, GREEN, "line")) if len(rows) else None)
 
 
 class NeighborCard(Card[AutocorrelationModel]):

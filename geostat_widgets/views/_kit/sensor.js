@@ -1,6 +1,40 @@
 // Lies unseen over a map or chart: reports its size and the pointer, and shows a tooltip.
 const DRAG_PIXELS = 5;
 const HOVER_MILLISECONDS = 40;
+const HINT_MILLISECONDS = 1200;
+
+// Shares gestures between a map and the page, and tells the kernel what its legend covers.
+function attendMap({ model, host, on, add, leaflet, signal }) {
+  const hint = Object.assign(add("gw-gesture"), { textContent: "Move the map with two fingers" });
+  let hintTimer, watched;
+  const onMap = (event) => event.target.closest?.(".leaflet-container");
+  for (const type of ["pointerdown", "wheel", "keydown"])
+    on(host, type, (event) => onMap(event) && model.send({ touch: [] }));
+  // One finger scrolls the page. Two pan as well as zoom.
+  on(host, "pointerdown", (event) => {
+    leaflet()?.dragging[event.pointerType === "touch" ? "disable" : "enable"]();
+  });
+  host.addEventListener("touchmove", (event) => {
+    if (!onMap(event) || event.target.closest(".leaflet-marker-draggable")) return;
+    hint.hidden = event.touches.length > 1;
+    if (hint.hidden && event.cancelable) event.preventDefault();
+    clearTimeout(hintTimer);
+    hintTimer = setTimeout(() => (hint.hidden = true), HINT_MILLISECONDS);
+  }, { passive: false, signal });
+
+  const measure = () => {
+    const credit = host.querySelector(".leaflet-control-attribution");
+    if (credit && credit !== watched) sizes.observe((watched = credit));
+    host.style.setProperty("--gw-credit-height", `${credit?.offsetHeight ?? 0}px`);
+    if (!legend?.offsetWidth || getComputedStyle(legend).position !== "absolute") return;
+    const [box, map] = [legend, host].map((element) => element.getBoundingClientRect());
+    model.send({ legend: [map.right - box.left, map.bottom - box.top] });
+  };
+  const [legend, sizes] = [host.querySelector(".gw-legend"), new ResizeObserver(measure)];
+  for (const element of [host, legend]) if (element) sizes.observe(element);
+  signal.addEventListener("abort", () => sizes.disconnect());
+  return measure;
+}
 
 export default {
   initialize: keepListening,
@@ -10,7 +44,7 @@ export default {
     const [tip, frame] = [add("gw-tip"), add("gw-brush")];
     const stop = new AbortController();
     const isChart = model.get("kind") === "chart";
-    let host, view, pointer, start, hoverTimer, sizeTimer;
+    let host, view, pointer, start, hoverTimer, sizeTimer, measure;
 
     const shares = (event) => {
       const area = ((isChart && host.querySelector(".plotarea_events")) || el).getBoundingClientRect();
@@ -37,6 +71,16 @@ export default {
         event.preventDefault();
         event.stopPropagation();
       });
+      on(window, "pointercancel", () => {
+        start = pointer = undefined;
+        frame.hidden = true;
+        placeTip();
+      });
+      if (!isChart) measure = attendMap({ model, host, on, add, leaflet: () => view?.obj, signal: stop.signal });
+      // A finger cannot hover, so its tooltip comes with a tap, and stays.
+      on(host, "pointerup", (event) => {
+        if (event.pointerType === "touch") (pointer = event), placeTip();
+      });
       on(host, "pointermove", (event) => {
         pointer = event;
         placeTip();
@@ -45,7 +89,8 @@ export default {
           if (pointer && isChart && model.get("hovers")) model.send({ hover: shares(pointer) });
         }, HOVER_MILLISECONDS);
       });
-      host.addEventListener("pointerleave", () => {
+      host.addEventListener("pointerleave", (event) => {
+        if (event.pointerType === "touch") return;
         pointer = undefined;
         placeTip();
         if (!isChart) model.send({ leave: [] });
@@ -99,7 +144,10 @@ export default {
       if (first) listen();
       refit();
       clearTimeout(sizeTimer);
-      const report = () => model.send({ size: [width, height, window.devicePixelRatio] });
+      const report = () => {
+        model.send({ size: [width, height, window.devicePixelRatio] });
+        measure?.();
+      };
       sizeTimer = setTimeout(report, first ? 0 : 80);
     });
     observer.observe(el);

@@ -13,7 +13,7 @@ class Sensor(Scripted):
     """Calls ``handlers`` by event: "size" with pixels and their ratio, others with shares.
 
     Shares run from 0 to 1, rightwards and upwards. "click" and "hover" give x, y; "brush" twice.
-    "leave" gives nothing.
+    "leave" and a map's "touch" give nothing, and "legend" the pixels from its corner to the map's.
     """
 
     _esm = script(__file__, "sensor.js")

@@ -3,16 +3,18 @@
 from typing import Any
 
 import numpy as np
-import shapely
 
 from ...core._arrays import FloatArray
 from ...core._messages import counted, number
 from ...core._transforms import Transform
-from ...core._variogram import Variogram, VariogramCloud, round_step
-from ...figures._colors import BLUE, INK, ORANGE, SELECTED, ColorScale, key
+from ...core._variogram import Variogram, VariogramCloud
+from ...figures._colors import BLUE, ORANGE, SELECTED, ColorScale
+from ...figures._maps import Dots, Legend, excluded_points, kriging_map
 from ...models._kriging import (
     Averaging,
     Cokriging,
+    Contour,
+    Contouring,
     KrigingModel,
     MapLayer,
     Mapping,
@@ -23,15 +25,16 @@ from ...models._kriging import (
     Screening,
     Selection,
 )
+from ...models._naming import Naming
 from .._kit import facts, undimmed
-from .._map import LineLayer, MapView, MeshLayer, PointLayer
+from .._map import Highlight, LineLayer, MapView, MarkerLayer, MeshLayer, PointLayer
 
 _MOST_LINKS = 3000
 _SIGNS = ColorScale.of_classes({"Positive weight": ORANGE + "d0", "Negative weight": BLUE + "d0"})
 
 
 class KrigingMap(MapView[KrigingModel]):
-    """Click a sample to see its pairs, or a cell to see the samples' weights in it."""
+    """Click a sample for its details, or a cell to see the samples' weights in it."""
 
     _legend_room = 175, 215
 
@@ -39,20 +42,31 @@ class KrigingMap(MapView[KrigingModel]):
         super().__init__(model)
         map, mapping, selection = self._map, Mapping.of(model), Selection.of(model)
         self._sampling = sampling = Sampling.of(model)
-        self._cells, self._outline = MeshLayer(map), LineLayer(map, "#555555", 1)
-        self._polygons = LineLayer(map, INK, 1)
-        self._ellipse = LineLayer(map, INK, 2, dashed=True)
+        self._cells = MeshLayer(map)
+        self._contours = LineLayer(map), LineLayer(map), LineLayer(map)
+        outline, polygons, self._ellipse = LineLayer(map), LineLayer(map), LineLayer(map)
         self._links = LineLayer(map, SELECTED)
-        self._bubbles, self._halo = PointLayer(map), PointLayer(map)
+        self._bubbles, self._halo = PointLayer(map), Highlight(map)
         self._left_out, self._points = PointLayer(map), PointLayer(map)
-        self._cell = LineLayer(map, SELECTED, 3)
+        self._cell, self._levels = LineLayer(map, SELECTED, 3), MarkerLayer(map)
         self._rows = self._excluded = np.empty(0, dtype=int)
         self._ranges: Variogram | None = None
         self._weights: np.ndarray | None = None
-        self._legends = {"mesh": "", "samples": ""}
+        self._sampled: tuple[Samples, ColorScale] | None = None
+        self._beneath: tuple[str | None, str] = None, ""
+        """The kind of mesh, and its title if that says how the samples are coloured."""
+        self._traced: tuple[Contour, ...] = ()
+        self._on_dark = True
         self._watch(lambda: (model.opacity,), self._cells.set_opacity)
-        self._watch(lambda: (Meshing.of(model).boundary,), self._show_outline)
-        self._watch(lambda: (Averaging.of(model).outlines,), self._show_polygons, undimmed)
+        self._watch(
+            lambda: (Meshing.of(model).boundary,),
+            lambda shape: outline.draw(kriging_map.outline(shape)),
+        )
+        self._watch(
+            lambda: (Averaging.of(model).outlines,),
+            lambda shapes: polygons.draw(kriging_map.averaged(shapes)),
+            undimmed,
+        )
         self._watch(
             lambda: (sampling.scale, sampling.samples, sampling.value_range, model.palette),
             self._show_samples,
@@ -66,9 +80,12 @@ class KrigingMap(MapView[KrigingModel]):
             self._cells.dim,
             priority=2,
         )
+        self._watch(
+            lambda: (Contouring.of(model).drawn,), self._show_contours, self._dim_contours, priority=3
+        )
         self._watch(lambda: (model.excluded, sampling.xy), self._show_excluded)
         self._watch(
-            lambda: (model.selected_pairs, model.selected_sample),
+            lambda: (model.selected_pairs, model.selected_sample, model.selected),
             self._show_pairs,
             undimmed,
             priority=3,
@@ -88,84 +105,61 @@ class KrigingMap(MapView[KrigingModel]):
         map.on_hover(self._guarded(self._hovered))
 
     def _value_scale(self, limits: tuple[float, float], palette: str) -> ColorScale:
-        scale, name = self._sampling.scale, self.model.transform
-        low, high = scale.back(np.array(limits))
-        return ColorScale.between(low, high, palette, transform=scale if name == "normal" else name)
-
-    def _show_polygons(self, shapes: np.ndarray | None) -> None:
-        self._polygons.show([] if shapes is None else shapes)
-
-    def _show_outline(self, outline: shapely.Geometry | None) -> None:
-        self._outline.show([] if outline is None else outline)
+        return kriging_map.value_scale(self._sampling.scale, self.model.transform, limits, palette)
 
     def _show_samples(
-        self, way: Transform, samples: Samples, limits: tuple[float, float], palette: str
+        self, _way: Transform, samples: Samples, limits: tuple[float, float], palette: str
     ) -> None:
-        scale, self._rows = self._value_scale(limits, palette), samples.rows
-        self._points.show(samples.xy, way.back(samples.z), scale)
-        self._show_legends(samples=scale.legend(self._sampling.title))
+        self._sampled, self._rows = (samples, self._value_scale(limits, palette)), samples.rows
+        self._paint_samples()
+
+    def _paint_samples(self) -> None:
+        if self._sampled is not None:
+            self._points.draw(kriging_map.samples(self.model, *self._sampled, self._beneath[0]))
 
     def _show_mesh(
         self, ellipse: Variogram | None, limits: tuple[float, float], palette: str, layer: MapLayer
     ) -> None:
         if ellipse is not self._ranges:
             self._ranges = ellipse
-            self._show_ellipse(ellipse)
-        if layer.kind == "value":
-            scale = self._value_scale(limits, palette)
-        elif layer.kind == "percent":
-            # A limit may be exceeded on few days, but a chance always runs to 100.
-            most = max(layer.values.max(), 1) if self.model.layer == "frequency" else 100
-            scale = ColorScale.between(0, round_step(most), "yellow-red")
-        else:
-            low, high = np.quantile(layer.values, [0, 0.999])
-            scale = ColorScale.between(low, high, "error")
-        alpha = None if layer.certainty is None else 0.08 + 0.92 * layer.certainty
-        self._cells.show(layer.mesh, layer.values, scale, alpha)
-        self._shares_scale = layer.kind == "value"
-        faded = "" if alpha is None else "Faded: uncertain"
-        self._show_legends(mesh=scale.legend(layer.title) + faded)
+            self._ellipse.draw(kriging_map.ellipse(self.model, ellipse))
+        shared = self._value_scale(limits, palette)
+        self._cells.draw(cells := kriging_map.cells(layer, shared, palette, self.model.layer))
+        if (beneath := (layer.kind, layer.title * (layer.kind == "percent"))) != self._beneath:
+            self._beneath = beneath
+            self._paint_samples()
+        if (on_dark := kriging_map.is_dark(cells.scale)) != self._on_dark:
+            self._on_dark = on_dark
+            self._show_contours(self._traced)
 
-    def _show_legends(self, **changed: str) -> None:
-        self._legends |= changed
-        self._map.set_legend(self._legends["mesh"], "1")
-        shared = self._legends["mesh"] and self._shares_scale
-        self._map.set_legend("" if shared else self._legends["samples"], "2")
+    def _show_contours(self, traced: tuple[Contour, ...]) -> None:
+        self._traced, drawn = traced, kriging_map.contours(self._sampling, traced, self._on_dark)
+        for layer, lines in zip(self._contours, drawn[:3], strict=True):
+            layer.draw(lines)
+        self._levels.draw(drawn.labels)
+
+    def _dim_contours(self, stale: bool) -> None:
+        for layer in self._contours:
+            layer.dim(stale)
 
     def _show_excluded(self, rows: tuple[int, ...], xy: FloatArray) -> None:
         self._excluded = np.array(rows, dtype=int)
-        if rows:
-            self._left_out.show(xy[self._excluded], 0, ColorScale.of_classes({"": "#ffffff"}), 4.5)
-        else:
-            self._left_out.clear()
-        self._map.set_legend(f"{key('#ffffff', 'dot')}Excluded" if rows else "", "3")
+        self._left_out.draw(excluded_points(rows, xy))
 
-    def _show_ellipse(self, model: Variogram | None) -> None:
-        self._map.set_legend("" if model is None else f"{key(INK, 'dashes')}Range", "4")
-        if model is None:
-            return self._ellipse.clear()
-        turn, angle = np.linspace(0, 2 * np.pi, 73), np.radians(model.angle)
-        along = np.outer(np.cos(turn), [np.sin(angle), np.cos(angle)])
-        across = np.outer(np.sin(turn), [np.cos(angle), -np.sin(angle)]) * model.ratio
-        reach = min(model.practical_range, 2 * self.model.max_distance)
-        centre = self._sampling.located.mean(axis=0)
-        return self._ellipse.show(shapely.linestrings(centre + reach * (along + across)))
-
-    def _show_pairs(self, pairs: VariogramCloud | None, sample: int | None) -> None:
-        xy, ringed = self._sampling.xy, [] if sample is None else [sample]
-        if pairs is None:
+    def _show_pairs(
+        self, pairs: VariogramCloud | None, sample: int | None, selected: tuple[int, ...]
+    ) -> None:
+        xy, ringed = self._sampling.xy, list(selected if sample is None else [sample])
+        # A sample pairs with nearly every other, and a star of lines would only hide the map.
+        if pairs is None or sample is not None:
             self._links.clear()
             self._map.set_caption("")
         else:
             drawn = slice(None, None, 1 + (len(pairs.first) - 1) // _MOST_LINKS or 1)
             self._links.join(xy[pairs.first[drawn]], xy[pairs.second[drawn]])
             self._map.set_caption(self._describe(pairs, len(pairs.first[drawn])))
-            if len(pairs.first) == 1 and sample is None:
-                ringed = [pairs.first[0], pairs.second[0]]
-        if ringed:
-            self._halo.show(xy[ringed], 0, ColorScale.of_classes({"": SELECTED}), 9)
-        else:
-            self._halo.clear()
+            ringed += [pairs.first[0], pairs.second[0]] if len(pairs.first) == 1 else []
+        self._halo.ring(xy[ringed])
 
     def _describe(self, pairs: VariogramCloud, drawn: int) -> str:
         count, length = len(pairs.first), self._frame.length
@@ -179,13 +173,13 @@ class KrigingMap(MapView[KrigingModel]):
 
     def _show_weights(self, weights: np.ndarray | None, place: FloatArray | None) -> None:
         self._weights = weights
-        self._map.set_legend("" if weights is None else _SIGNS.legend(""), "5")
         if weights is None or place is None:
             self._bubbles.clear()
             return self._cell.clear()
         felt = np.abs(weights) > 0.003
         radii = 4.5 + 32 * np.sqrt(np.minimum(np.abs(weights[felt]), 1.5))
-        self._bubbles.show(self._sampling.samples.xy[felt], weights[felt] < 0, _SIGNS, radii)
+        xy, legend = self._sampling.samples.xy[felt], Legend(scale=_SIGNS)
+        self._bubbles.draw(Dots(xy, weights[felt] < 0, _SIGNS, radii, legend=legend))
         return self._cell.show(Meshing.of(self.model).mesh.outline_at(place))
 
     def _row_at(self, place: FloatArray) -> int | None:
@@ -214,5 +208,5 @@ class KrigingMap(MapView[KrigingModel]):
         lines: list[tuple[Any, Any]] = [(self._sampling.variable, value)]
         if self._weights is not None and len(self._weights) == len(self._rows):
             lines += [("weight", number(weight)) for weight in self._weights[self._rows == row]]
-        title = f"Sample {model.data.index[row]}" + " (excluded)" * (row in model.excluded)
+        title = Naming.of(model).names[row] + " (excluded)" * (row in model.excluded)
         return self._map.set_tip(facts(lines, title) + "<i>Click for details</i>")

@@ -6,15 +6,15 @@ from typing import Self
 import numpy as np
 
 from ...core._arrays import FloatArray
-from .canvas import TILE
+from ...figures._maps import TILE, Canvas
 
 MOST_ZOOM = 24
 ZOOM_STEP = 0.25
 _LONE_POINT_ZOOM = 16.0
-_STEPS_BACK = 2
-"""How far to zoom out for the legend's sake. On a small map, it would cost more than it hides."""
-_NARROW, _COMPACT = 520, (0.88, 0.78)
-"""Up to this width, style.css shrinks a legend to about these shares."""
+_STEPS_BACK = 4
+"""How far to zoom out for the legend's sake. Any farther would cost more than it hides."""
+_NARROW = 520
+"""Up to this width, map.css puts the legend under the map."""
 _SHIFTS = np.stack(np.meshgrid(*[np.linspace(0, 1, 17)] * 2), axis=-1).reshape(-1, 2)
 
 
@@ -35,6 +35,11 @@ class Extent:
         outermost = from_east[:, 1] >= np.maximum.accumulate(from_east[:, 1])
         return cls(centre, np.ptp(world, axis=0), margin, from_east[outermost] - centre)
 
+    def is_under(self, view: Canvas, legend: FloatArray) -> bool:
+        """Tell whether a box at the bottom right of a view covers any of the points."""
+        corner = np.subtract(view.shape[::-1], legend)
+        return bool((view.pixels(self.centre + self.south_east) > corner).all(axis=1).any())
+
     def view(
         self, size: tuple[float, float], legend: tuple[float, float]
     ) -> tuple[FloatArray, float]:
@@ -44,7 +49,9 @@ class Extent:
         if not share:
             return self.centre, _LONE_POINT_ZOOM
         closest = np.clip(np.floor(-np.log2(share) / ZOOM_STEP) * ZOOM_STEP, 0, MOST_ZOOM)
-        clear = np.multiply(legend, _COMPACT if size[0] <= _NARROW else 1)
+        if size[0] <= _NARROW:
+            return self.centre, float(closest)
+        clear = np.asarray(legend)
         # Where the whole right side can be had for nothing, any taller legend fits too.
         tries = [(closest, np.array([clear[0], size[1]]))]
         tries += [(max(closest - ZOOM_STEP * k, 0), clear) for k in range(1 + _STEPS_BACK)]

@@ -13,11 +13,10 @@ from ...core._arrays import FloatArray
 from ...figures._colors import CLEAR, EDGE, ColorScale
 from ...geodata._mesh import Mesh
 from .._kit import NOTHING, png, stamp_discs
-from .canvas import Canvas, to_world
+from ...figures._maps import Canvas, Cells, Dots, Fills, border_color, border_look, cells_at_pixels, has_rim, to_world, usual_radius
 from .map import Map
+from .vectors import LineLayer
 
-_LATTICE = 8
-"""Pixels between the points that are projected exactly. Between them, errors stay below a pixel."""
 _STALE_OPACITY = 0.35
 
 
@@ -69,6 +68,7 @@ class ImageLayer:
         if self._overlay is not None:
             self._map.remove(self._overlay)
         self._overlay = self._colors = None
+        self._map.explain(self._pane, None)
 
     def set_opacity(self, opacity: float) -> None:
         self._opacity = opacity
@@ -96,6 +96,12 @@ class MeshLayer(ImageLayer):
             self._mesh, self._ids = mesh, None
         self._color(values, scale, alpha)
 
+    def draw(self, cells: Cells | None) -> None:
+        if cells is None:
+            return self.clear()
+        self.show(cells.mesh, cells.values, cells.scale, cells.alpha)
+        return self._map.explain(self._pane, cells.legend)
+
     def covers(self, place: FloatArray) -> bool:
         return self._mesh is not None and bool(self._mesh.locate_points(place[None])[0] >= 0)
 
@@ -109,32 +115,19 @@ class MeshLayer(ImageLayer):
         lonlat = probes if mesh.geographic else frame.to_map(probes)
         if in_degrees == mesh.geographic and _is_local(lonlat[:, 0], frame.meridian):
             canvas = canvas.around(canvas.pixels(to_world(lonlat)), margin=12)
-        down, across = (np.arange(0.5, side, dtype=np.float64) for side in canvas.shape)
         if in_degrees:
+            down, across = (np.arange(0.5, side, dtype=np.float64) for side in canvas.shape)
             x = canvas.lonlat(np.column_stack([across, across * 0]))[None, :, 0]
             y = canvas.lonlat(np.column_stack([down * 0, down]))[:, None, 1]
             # The map repeats the world, and the data lie on one copy of it.
             return canvas, mesh.locate(np.where(abs(x - frame.meridian) > 180, np.nan, x), y)
-        knots = [np.arange(0, side + 2 * _LATTICE, _LATTICE) for side in canvas.shape[::-1]]
-        lattice = np.stack(np.meshgrid(*knots), axis=-1)
-        plane = frame.from_map(canvas.lonlat(lattice.reshape(-1, 2))).reshape(lattice.shape)
-        plane[~np.isfinite(plane)] = np.nan
-        x, y = (_between(_between(plane[..., k].T, across).T, down) for k in (0, 1))
-        if mesh.geographic:
-            return canvas, mesh.locate_points(np.column_stack([x.ravel(), y.ravel()])).reshape(
-                x.shape
-            )
-        return canvas, mesh.locate(x, y)
+        return canvas, cells_at_pixels(
+            mesh, canvas.shape, lambda pixels: frame.from_map(canvas.lonlat(pixels))
+        )
 
 
 def _is_local(longitudes: FloatArray, meridian: float) -> bool:
     return bool(np.ptp(longitudes) < 90 and np.abs(longitudes - meridian).max() <= 180)
-
-
-def _between(knots: FloatArray, at: FloatArray) -> FloatArray:
-    """Interpolate the rows of a lattice."""
-    before, share = np.divmod(at / _LATTICE, 1)
-    return knots[before.astype(int)] + np.diff(knots, axis=0)[before.astype(int)] * share[:, None]
 
 
 class PointLayer(ImageLayer):
@@ -151,14 +144,20 @@ class PointLayer(ImageLayer):
             self._radii, self._ids = radii, None
         self._color(np.broadcast_to(values, len(xy)), scale)
 
+    def draw(self, dots: Dots | None) -> None:
+        if dots is None:
+            return self.clear()
+        self.show(dots.xy, dots.values, dots.scale, dots.radii)
+        return self._map.explain(self._pane, dots.legend)
+
     def _rasterize(self) -> tuple[Canvas, np.ndarray]:
         canvas = self._map.canvas.denser(2)
         pixels = canvas.pixels(self._world)
         seen = int(((pixels > 0) & (pixels < canvas.shape[::-1])).all(axis=1).sum())
-        usual = np.interp(np.log10(seen + 1), [2, 3, 4, 5.5], [4.5, 3.2, 1.7, 0.5])
+        usual = usual_radius(seen)
         radii = 2 * np.asarray(usual if self._radii is None else self._radii, dtype=np.float64)
         canvas = canvas.around(pixels, margin=radii.max(initial=0) + 2)
-        rim = 1.6 if seen < 3000 else 0
+        rim = 1.6 * has_rim(seen)
         return canvas, stamp_discs(canvas.shape, canvas.pixels(self._world), radii, rim)
 
     def at(self, place: FloatArray, reach: float = 8) -> int | None:
@@ -178,9 +177,9 @@ class PointLayer(ImageLayer):
 class PolygonLayer(ImageLayer):
     """Filled areas under their borders. The geometry never goes to the page."""
 
-    def __init__(self, map: Map, shapes: np.ndarray | None = None, borders: bool = True) -> None:
+    def __init__(self, map: Map, shapes: np.ndarray | None = None) -> None:
         super().__init__(map)
-        self._borders = _Borders(map, self) if borders else None
+        self._beneath, self._borders = LineLayer(map), _Borders(map, self)
         self._shapes = np.empty(0, dtype=object)
         self.set_shapes(np.empty(0, dtype=object) if shapes is None else shapes)
 
@@ -199,18 +198,24 @@ class PolygonLayer(ImageLayer):
             owners[order],
         )
         self._tree = shapely.STRtree(self._parts)
-        if self._borders is not None:
-            self._borders.forget()
+        self._borders.forget()
 
-    def show(self, values: ArrayLike, scale: ColorScale, alpha: FloatArray | None = None) -> None:
-        self._color(np.broadcast_to(values, len(self._shapes)), scale, alpha)
-        if self._borders is not None:
-            self._borders.show()
+    def show(self, values: ArrayLike, scale: ColorScale) -> None:
+        self.draw(Fills(self._shapes, values, scale))
+
+    def draw(self, fills: Fills | None) -> None:
+        if fills is None:
+            return self.clear()
+        self.set_shapes(fills.shapes)
+        self._color(np.broadcast_to(fills.values, len(self._shapes)), fills.scale, fills.alpha)
+        self._borders.show(fills.strong)
+        self._beneath.draw(fills.beneath)
+        return self._map.explain(self._pane, fills.legend)
 
     def clear(self) -> None:
         super().clear()
-        if self._borders is not None:
-            self._borders.clear()
+        self._borders.clear()
+        self._beneath.clear()
 
     def at(self, place: FloatArray) -> int | None:
         """Give the position of the area drawn at a place."""
@@ -251,21 +256,22 @@ class PolygonLayer(ImageLayer):
 class _Borders(ImageLayer):
     def __init__(self, map: Map, areas: PolygonLayer) -> None:
         super().__init__(map)
-        self._areas = areas
+        self._areas, self._strong = areas, False
 
     def forget(self) -> None:
         self._ids = None
 
-    def show(self) -> None:
-        if self._ids is None or self._colors is None:
-            self._color([0], ColorScale.of_classes({"": "#3c3c3c90"}))
+    def show(self, strong: bool) -> None:
+        if self._ids is None or self._colors is None or strong != self._strong:
+            self._ids, self._strong = None, strong
+            self._color([0], ColorScale.of_classes({"": border_color(strong)}))
 
     def _rasterize(self) -> tuple[Canvas, np.ndarray]:
         canvas, rings = self._areas.rings(self._map.canvas.denser(2))
         image = Image.new("L", canvas.shape[::-1], 0)
         draw = ImageDraw.Draw(image)
+        width, opacity = border_look(len(rings), self._strong)
         for _, ring in rings:
-            draw.line(ring, fill=1, width=2 if len(rings) < 600 else 1)
-        # Among thousands of small areas, full borders would drown the colours.
-        self.set_opacity(float(np.interp(len(rings), [600, 5000], [1, 0.45])))
+            draw.line(ring, fill=1, width=round(2 * width))
+        self.set_opacity(opacity)
         return canvas, np.asarray(image).astype(np.int8) - 1

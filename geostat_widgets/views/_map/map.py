@@ -11,25 +11,15 @@ from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray
 from ...core._variogram import round_step
+from ...geodata._basemaps import tiles_of
 from ...geodata._frame import METRES_PER_DEGREE, Frame
 from .._kit import Block, Sensor, dispose, plain, set_class, text
-from .canvas import Canvas, from_world, to_world
+from ...figures._maps import Canvas, Legend, from_world, to_world
 from .framing import MOST_ZOOM, ZOOM_STEP, Extent
 
-_ESRI = "https://server.arcgisonline.com/ArcGIS/rest/services/{}/MapServer/tile/{{z}}/{{y}}/{{x}}"
-_IMAGERY = _ESRI.format("World_Imagery"), "Imagery © Esri and its suppliers"
-_TILES = {
-    "street": [("https://tile.openstreetmap.org/{z}/{x}/{y}.png", "© OpenStreetMap contributors")],
-    "satellite": [_IMAGERY],
-    "hybrid": [
-        _IMAGERY,
-        (_ESRI.format("Reference/World_Transportation"), ""),
-        (_ESRI.format("Reference/World_Boundaries_and_Places"), ""),
-    ],
-    "none": [],
-}
-_PANES = 16
+_PANES = 24
 _OVERSCAN = 0.12
+_LEGEND_GAP = 4
 
 
 class Map(Block):
@@ -50,12 +40,15 @@ class Map(Block):
         self._extent: Extent | None = None
         self.linked: list[Map] = []
         self._handlers: dict[str, Callable[..., object]] = {}
-        self._moving = False
+        self._moving = self._touched = self._steered = False
+        self.holds_view = False
+        """Whether `fit` must leave the view alone, as it was brought back from a saved one."""
+        self.moves: list[Callable[[], object]] = []
         self.leads = False
         self._panes_used = 0
         self.leaflet = ipyleaflet.Map(
             layers=(),
-            panes={f"gw{k}": {"zIndex": 410 + k} for k in range(_PANES)},
+            panes={f"gw{k:02}": {"zIndex": 410 + k} for k in range(_PANES)},
             scroll_wheel_zoom=True,
             double_click_zoom=False,
             box_zoom=False,
@@ -68,6 +61,7 @@ class Map(Block):
             self.remove(unwanted)
         self._sensor = Sensor("map", self.leaflet)
         self._sensor.handlers = {"size": self._resized, "brush": self._brushed}
+        self._sensor.handlers |= {"touch": self._take_lead, "legend": self._legend_measured}
         self._legend, self._scale_bar = (
             text(classes="gw-legend gw-hidden"),
             text(classes="gw-scale"),
@@ -81,7 +75,7 @@ class Map(Block):
 
     def next_pane(self) -> str:
         self._panes_used += 1
-        return f"gw{min(self._panes_used, _PANES) - 1}"
+        return f"gw{min(self._panes_used, _PANES) - 1:02}"
 
     def add(self, layer: ipyleaflet.Layer) -> None:
         self.leaflet.layers = (*self.leaflet.layers, layer)
@@ -99,18 +93,24 @@ class Map(Block):
         """Take a name or a tile URL. Data with no CRS lie nowhere, and get plain ground."""
         while self._tiles:
             self.remove(self._tiles.pop())
-        for url, credit in [] if self.frame.drawn.crs is None else _TILES.get(name, [(name, "")]):
-            zooms = {"max_zoom": MOST_ZOOM, "max_native_zoom": 19}
-            self._tiles.append(ipyleaflet.TileLayer(url=url, attribution=credit, **zooms))
+        for tiles in [] if self.frame.drawn.crs is None else tiles_of(name):
+            zooms = {"min_zoom": tiles.min_zoom, "max_native_zoom": tiles.max_zoom}
+            source = {"url": tiles.url, "attribution": tiles.credit_html, "tms": tiles.tms}
+            self._tiles.append(ipyleaflet.TileLayer(max_zoom=MOST_ZOOM, **source, **zooms))
             self.add(self._tiles[-1])
+
+    def explain(self, slot: str, legend: Legend | None) -> None:
+        """Give a layer its part of the legend. The parts stand in the order of their slots."""
+        self.set_legend("" if legend is None else legend.html(), slot)
 
     def set_legend(self, html: str, slot: str = "") -> None:
         """Fill or empty one of the legend's slots."""
+        if html == self._legends.get(slot, ""):
+            return
         self._legends[slot] = html
         parts = [f"<section>{part}</section>" for _, part in sorted(self._legends.items()) if part]
         self._legend.value = "".join(parts)
         set_class(self._legend, "gw-hidden", not parts)
-        set_class(self._legend, "gw-two-scales", self._legend.value.count('"gw-ramp"') > 1)
 
     def set_caption(self, html: str) -> None:
         """Say at the top what is drawn."""
@@ -141,13 +141,22 @@ class Map(Block):
         """Show these points, with a share of the view to spare on each side."""
         world = self.to_world(xy)
         world = world[np.isfinite(world).all(axis=1)]
-        if len(world):
-            self._extent = Extent.of(world, margin)
+        if len(world) and not self.holds_view:
+            self._extent, self._touched, self._steered = Extent.of(world, margin), False, False
             self._fit()
 
     def fit_shapes(self, shapes: np.ndarray, margin: float = 0.04) -> None:
         """Like `fit`, for shapely geometries."""
         self.fit(shapely.bounds(shapes)[:, [0, 3, 2, 1]].reshape(-1, 2), margin)
+
+    @property
+    def viewpoint(self) -> list[float] | None:
+        """Latitude, longitude and zoom, or None while the map frames its data by itself."""
+        return [*map(float, self.leaflet.center), float(self.leaflet.zoom)] if self._steered else None
+
+    def look_at(self, latitude: float, longitude: float, zoom: float) -> None:
+        self._extent, self._steered, self.holds_view = None, True, True
+        self._go([latitude, longitude], zoom)
 
     def link(self, other: "Map") -> None:
         """Pan and zoom together."""
@@ -157,7 +166,7 @@ class Map(Block):
     def follow(self, leader: "Map") -> None:
         apart = np.subtract(self.view().world([0, 0]), leader.view().world([0, 0]))
         if np.abs(apart).max() * leader.canvas.scale > 1:
-            self._extent = None
+            self._extent, self._steered = None, leader.viewpoint is not None
             self._go(leader.leaflet.center, leader.leaflet.zoom)
 
     def _fit(self) -> None:
@@ -177,8 +186,26 @@ class Map(Block):
         return Canvas.of_view(centre, self.leaflet.zoom, self.size, margin)
 
     def _moved(self, _change: Any) -> None:
-        if not self._moving:
-            self._refresh()
+        if self._moving:
+            return
+        # The page also reports the moves that the kernel made, and those are not the user's.
+        if self._touched:
+            self._extent, self._steered, self.holds_view = None, True, False
+        self._refresh()
+        for handler in self.moves if self._touched else ():
+            handler()
+
+    def _take_lead(self, touched: bool = True) -> None:
+        self.leads, self._touched = True, self._touched or touched
+        for other in self.linked:
+            other.leads = False
+
+    def _legend_measured(self, width: float, height: float) -> None:
+        """Make way for a legend that covers data. Room is never taken back, or the map would jump."""
+        needed = np.add((width, height), _LEGEND_GAP)
+        if self._extent is not None and self._extent.is_under(self.view(), needed):
+            self._legend_room = tuple(np.maximum(self._legend_room, needed))
+            self._fit()
 
     def _refresh(self) -> None:
         if not self.canvas.holds(self.view()):
@@ -205,9 +232,7 @@ class Map(Block):
 
     def _pointed(self, *, type: str = "", coordinates: Any = None, **_: Any) -> None:
         if type in ("mouseover", "mousedown"):
-            self.leads = True
-            for other in self.linked:
-                other.leads = False
+            self._take_lead(type == "mousedown")
         if type == "mousedown":
             self._extent = None
         if type in self._handlers:

@@ -1,6 +1,7 @@
 """Layers that the page draws itself: a few lines, outlines and markers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import ipyleaflet
@@ -9,6 +10,7 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...figures._colors import INK
+from ...figures._maps import Labels, Lines, Pins, strokes
 from .._kit import plain
 from .map import Map
 
@@ -18,32 +20,48 @@ _MOST_CORNERS = 12_000
 class LineLayer:
     """Lines of one style: links between points, or the outlines of geometries."""
 
-    def __init__(self, map: Map, color: str = INK, width: int = 2, *, dashed: bool = False) -> None:
-        self._map = map
+    def __init__(self, map: Map, color: str = INK, width: int = 2) -> None:
+        self._map, self._pane = map, map.next_pane()
         self._line: ipyleaflet.Polyline | None = None
-        self._style = {"color": color, "weight": width, "pane": map.next_pane(), "fill": False}
-        # Leaflet's own simplifying would give circles corners.
-        self._style |= {"smooth_factor": 0.2}
-        if dashed:
-            # Rounding the ends of each dash would take the page half as long again.
-            self._style |= {"dash_array": "8 4", "line_cap": "butt", "line_join": "bevel"}
+        self._look = Lines([], color, width)
+        self._drawn: Lines | None = None
 
     def show(self, shapes: Any, opacity: float = 1.0) -> None:
         """Take one shapely geometry or several, in the frame's plane."""
-        lines = shapely.get_parts(shapely.get_parts(shapes))
-        areas = shapely.get_dimensions(lines) == 2
-        lines = np.concatenate([lines[~areas], shapely.get_rings(lines[areas])])
+        self.draw(replace(self._look, shapes=shapes, opacity=opacity))
+
+    def draw(self, drawing: Lines | None) -> None:
+        if drawing is None:
+            return self.clear()
+        self._map.explain(self._pane, drawing.legend)
+        before, self._drawn = self._drawn, drawing
+        style = {"color": drawing.color, "weight": round(drawing.width), "opacity": drawing.opacity}
+        if before is None or before.shapes is not drawing.shapes:
+            style["locations"] = self._locations(drawing.shapes)
+        if self._line is not None:
+            with self._line.hold_sync():
+                for name, value in style.items():
+                    setattr(self._line, name, value)
+        elif style.get("locations"):
+            if drawing.dashed:
+                # Rounding the ends of each dash would take the page half as long again.
+                style |= {"dash_array": "8 4", "line_cap": "butt", "line_join": "bevel"}
+            # Leaflet's own simplifying would give circles corners.
+            self._line = ipyleaflet.Polyline(pane=self._pane, fill=False, smooth_factor=0.2, **style)
+            self._map.add(self._line)
+        return None
+
+    def dim(self, stale: bool) -> None:
+        if self._line is not None and self._drawn is not None:
+            self._line.opacity = self._drawn.opacity * (0.25 if stale else 1)
+
+    def _locations(self, shapes: Any) -> list[list[list[float]]]:
+        lines = strokes(shapes)
         if shapely.get_num_coordinates(lines).sum() > _MOST_CORNERS:
             lines = shapely.simplify(lines, shapely.length(lines).sum() / _MOST_CORNERS / 4)
         corners = self._map.frame.drawn.to_map(shapely.get_coordinates(lines))[:, ::-1].round(8)
         parts = np.split(corners, np.cumsum(shapely.get_num_coordinates(lines))[:-1])
-        locations = [part.tolist() for part in parts if len(part) > 1 and np.isfinite(part).all()]
-        if self._line is None and locations:
-            self._line = ipyleaflet.Polyline(locations=locations, opacity=opacity, **self._style)
-            self._map.add(self._line)
-        elif self._line is not None:
-            with self._line.hold_sync():
-                self._line.locations, self._line.opacity = locations, opacity
+        return [part.tolist() for part in parts if len(part) > 1 and np.isfinite(part).all()]
 
     def join(self, starts: FloatArray, ends: FloatArray) -> None:
         """Link (n, 2) points with others. Many links are drawn fainter."""
@@ -51,12 +69,14 @@ class LineLayer:
         self.show(links, float(np.interp(np.log10(len(links) + 1), [0.5, 3.5], [1, 0.15])))
 
     def clear(self) -> None:
+        self._drawn = None
+        self._map.explain(self._pane, None)
         if self._line is not None:
             self._line.locations = []
 
 
 class MarkerLayer:
-    """A few numbered or lettered pins. With ``on_drag`` they can be moved."""
+    """A few pins or labels. With ``on_drag`` they can be moved."""
 
     def __init__(
         self,
@@ -66,17 +86,23 @@ class MarkerLayer:
     ) -> None:
         self._map, self._on_drag, self._on_click = map, on_drag, on_click
         self._markers: list[ipyleaflet.Marker] = []
-        self._looks: list[tuple[str, str]] = []
+        self._slot = map.next_pane()
         self._updating = False
 
-    def show(self, xy: FloatArray, labels: Sequence[object], colors: Sequence[str]) -> None:
-        looks = [(plain(label), color) for label, color in zip(labels, colors, strict=True)]
-        places = self._map.frame.drawn.to_map(xy)[:, ::-1].tolist()
+    def draw(self, marks: Pins | Labels | None) -> None:
+        self._map.explain(self._slot, marks and marks.legend)
+        if isinstance(marks, Pins):
+            looks = [
+                f'<div class="gw-pin" style="background:{color}">{plain(label)}</div>'
+                for label, color in zip(marks.labels, marks.colors, strict=True)
+            ]
+        else:
+            looks = [f'<div class="gw-label">{plain(text)}</div>' for text in (marks.texts if marks else ())]
+        places = [] if marks is None else self._map.frame.drawn.to_map(marks.xy)[:, ::-1].tolist()
         while len(self._markers) > len(places):
             self._map.remove(self._markers.pop())
         self._updating = True
-        for k, (place, (label, color)) in enumerate(zip(places, looks, strict=True)):
-            html = f'<div class="gw-pin" style="background:{color}">{label}</div>'
+        for k, (place, html) in enumerate(zip(places, looks, strict=True)):
             if k == len(self._markers):
                 self._markers.append(self._make(k, place, html))
                 self._map.add(self._markers[k])
@@ -90,8 +116,10 @@ class MarkerLayer:
         self._updating = False
 
     def _make(self, position: int, place: list[float], html: str) -> ipyleaflet.Marker:
-        marker = ipyleaflet.Marker(location=place, icon=_icon(html), draggable=bool(self._on_drag))
         on_drag, on_click = self._on_drag, self._on_click
+        marker = ipyleaflet.Marker(
+            location=place, icon=_icon(html), draggable=bool(on_drag), keyboard=bool(on_click)
+        )
 
         def moved(change: Any) -> None:
             if on_drag is not None and not self._updating:

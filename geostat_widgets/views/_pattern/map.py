@@ -2,17 +2,14 @@
 
 import geopandas as gpd
 import numpy as np
-import shapely
 
 from ...core._arrays import FloatArray, IntArray
-from ...core._pattern import Pattern, Window
-from ...figures._colors import ORANGE, SELECTED, ColorScale, key
+from ...core._pattern import RiskTest, Window
+from ...figures._maps import excluded_points, pattern_map
+from ...models._naming import Naming
 from ...models._pattern import (
-    BUFFERED,
-    CLAIMED,
-    EMPTY,
     EMPTY_SOURCES,
-    PLAIN,
+    Area,
     Comparison,
     Events,
     Exposure,
@@ -24,25 +21,10 @@ from ...models._pattern import (
     Smoothing,
     Sources,
 )
-from .._kit import facts, plain
-from .._map import LineLayer, MapView, MarkerLayer, PointLayer
-from .surface import SurfaceLayers
+from .._kit import facts
+from .._map import Highlight, LineLayer, MapView, MarkerLayer, MeshLayer, PointLayer
 
-_MOST_PINS = 30
-_MOST_RINGS = 500
-_CROWD = 3000
 _ADDING = "Click where the source is."
-_PIN = "#8a4200"
-_CONTROL = "#009e73"
-_COLORS = {PLAIN: "#707070", BUFFERED: "#ffb000", CLAIMED: SELECTED, EMPTY: "#ffffff"}
-_EVENTS = ColorScale.of_classes({str(kind): _COLORS[kind] for kind in sorted(_COLORS)})
-
-
-def _some(count: int) -> IntArray:
-    """A crowd of discs would hide the density, which tells the same better."""
-    if count <= _CROWD:
-        return np.arange(count)
-    return np.sort(np.random.default_rng(0).choice(count, _CROWD, replace=False))
 
 
 class PatternMap(MapView[PointPatternModel]):
@@ -55,22 +37,37 @@ class PatternMap(MapView[PointPatternModel]):
         map, exposure, reach = self._map, Exposure.of(model), Reach.of(model)
         self._siting, self._recording = siting, recording = Siting.of(model), Recording.of(model)
         risk, comparison = Risk.of(model), Comparison.of(model)
-        surface, self._outline = SurfaceLayers(map, recording), LineLayer(map, "#777777", 1)
-        self._controls = PointLayer(map)
-        self._points, self._rings = PointLayer(map), LineLayer(map, ORANGE, 2)
+        cells, self._risks = MeshLayer(map), (LineLayer(map), LineLayer(map))
+        self._outline, controls = LineLayer(map), PointLayer(map)
+        halo, left_out = Highlight(map), PointLayer(map)
+        self._points, self._rings = PointLayer(map), LineLayer(map)
         self._unpinned = PointLayer(map)
         self._pins = MarkerLayer(map, self._guarded(self._dragged), self._guarded(self._picked))
         self._events: Events | None = None
         self._sources = EMPTY_SOURCES
         self._table: gpd.GeoDataFrame | None = None
         self._pinned = self._others = self._drawn = np.empty(0, dtype=int)
-        self._watch(lambda: (model.opacity,), surface.cells.set_opacity)
+        self._framed: tuple[Window, Sources] | None = None
+        self._buffers: FloatArray | None = None
+        self._watch(lambda: (model.opacity,), cells.set_opacity)
         self._watch(lambda: (recording.used_window, siting.given), self._show_window)
         self._watch(
-            lambda: (model.palette, risk.shown), surface.show, surface.cells.dim, priority=0
+            lambda: (model.palette, risk.shown),
+            lambda palette, surface: cells.draw(pattern_map.cells(recording, palette, surface)),
+            cells.dim,
+            priority=0,
         )
-        self._watch(lambda: (risk.outlined,), surface.outline, surface.dim_outlines, priority=2)
-        self._watch(lambda: (comparison.shown_controls,), self._show_controls, self._controls.dim)
+        self._watch(lambda: (risk.outlined,), self._show_risks, self._dim_risks, priority=2)
+        self._watch(
+            lambda: (comparison.shown_controls,),
+            lambda found: controls.draw(pattern_map.controls(found)),
+            controls.dim,
+        )
+        self._watch(lambda: (model.selected, recording.xy), lambda rows, xy: halo.ring(xy[list(rows)]))
+        self._watch(
+            lambda: (model.excluded, recording.xy),
+            lambda rows, xy: left_out.draw(excluded_points(rows, xy)),
+        )
         self._watch(
             lambda: (recording.events, exposure.event_classes), self._show_events, self._points.dim
         )
@@ -83,61 +80,42 @@ class PatternMap(MapView[PointPatternModel]):
         map.on_hover(self._guarded(self._hovered))
 
     def _show_window(self, window: Window, sources: Sources) -> None:
-        self._outline.show(window.shape)
-        corners = window.boundary.starts
-        near = (np.abs(sources.xy - corners.mean(axis=0)) < window.sides.max()).all(axis=1)
-        edge = shapely.get_coordinates(shapely.segmentize(window.shape, window.sides.max() / 50))
-        self._map.fit(np.vstack([edge, sources.xy[near]]))
+        self._outline.draw(pattern_map.border(window))
+        self._framed = window, sources
+        self._fit()
 
-    def _show_controls(self, controls: Pattern | None) -> None:
-        if controls is None:
-            self._controls.clear()
-        else:
-            xy = controls.xy[_some(len(controls))]
-            radius = np.interp(len(xy), [200, _CROWD], [2, 1])
-            self._controls.show(xy, 0, ColorScale.of_classes({"": _CONTROL}), radius)
-        self._map.set_legend("" if controls is None else f"{key(_CONTROL, 'dot')}Controls", "2b")
+    def _fit(self) -> None:
+        if self._framed is not None:
+            rings = np.empty((0, 1, 2)) if self._buffers is None else self._buffers
+            self._map.fit(pattern_map.extent(*self._framed, rings))
+
+    def _show_risks(self, outlined: tuple[RiskTest, list[Area]] | None) -> None:
+        for layer, lines in zip(self._risks, pattern_map.risk_areas(outlined), strict=True):
+            layer.draw(lines)
+
+    def _dim_risks(self, stale: bool) -> None:
+        for layer in self._risks:
+            layer.dim(stale)
 
     def _show_events(self, events: Events, classes: IntArray) -> None:
-        weighted, crowded = bool(np.ptp(events.weights)), len(events) > _CROWD
-        drawn = _some(len(events))
-        radii = np.full(len(drawn), np.interp(len(drawn), [200, _CROWD], [3.5, 1.2]))
-        if weighted:
-            shares = events.weights[drawn] / events.weights.max()
-            radii = np.maximum(2.6 * radii * np.sqrt(shares), 1.6)
-        self._events, self._drawn = events, drawn
-        self._points.show(events.xy[drawn], classes[drawn], _EVENTS, radii)
-        names = {
-            PLAIN: self._recording.heading + ", by size" * weighted,
-            BUFFERED: "In a buffer",
-            CLAIMED: "Nearest to selected",
-            EMPTY: f"No {self._recording.noun}",
-        }
-        shown = [kind for kind in names if kind == PLAIN or (classes == kind).any()]
-        legend = "".join(f"<div>{key(_COLORS[k], 'dot')}{plain(names[k])}</div>" for k in shown)
-        self._map.set_legend(legend + f"{_CROWD:,} of {len(events):,} drawn" * crowded, "2")
+        self._events, self._drawn = events, pattern_map.some(len(events))
+        self._points.draw(pattern_map.events(self._recording, events, classes))
 
     def _show_rings(self, radius: float, rings: FloatArray) -> None:
-        self._rings.show(shapely.polygons(rings[:_MOST_RINGS, :: 2 if len(rings) < 100 else 6]))
-        label = f"Radius {self._frame.length(radius)}"
-        label += f", first {_MOST_RINGS} sources" * (len(rings) > _MOST_RINGS)
-        self._map.set_legend(f"{key(ORANGE, 'line')}{plain(label)}", "4")
+        self._rings.draw(pattern_map.buffers(self._frame, radius, rings))
+        # The map frames the first rings. To follow a slider, it would redraw every layer.
+        are_first, self._buffers = self._buffers is None, rings
+        if are_first:
+            self._fit()
 
     def _show_sources(
         self, sources: Sources, table: gpd.GeoDataFrame | None, selected: int | None
     ) -> None:
-        ranks = np.empty(0, dtype=int) if table is None else table["rank"].to_numpy()
-        chosen = sources.numbers == selected
-        order = np.argsort(np.where(chosen, 0, ranks), kind="stable")
         self._sources, self._table = sources, table
-        self._pinned, self._others = np.sort(order[:_MOST_PINS]), order[_MOST_PINS:]
-        colors = [SELECTED if chosen[row] else _PIN for row in self._pinned]
-        self._pins.show(sources.xy[self._pinned], ranks[self._pinned].tolist(), colors)
-        if len(self._others):
-            self._unpinned.show(sources.xy[self._others], 0, ColorScale.of_classes({"": _PIN}), 4)
-        else:
-            self._unpinned.clear()
-        self._map.set_legend(f"{key(_PIN, 'dot')}Sources, by rank" if len(sources) else "", "3")
+        self._pinned, self._others = pattern_map.ranked(sources, table, selected)
+        lesser, pins = pattern_map.pins(sources, table, selected)
+        self._pins.draw(pins)
+        self._unpinned.draw(lesser)
 
     def _in_data_crs(self, place: FloatArray) -> FloatArray:
         return self._frame.to_crs(np.array([place]), self.model.data.crs)[0]
@@ -165,7 +143,9 @@ class PatternMap(MapView[PointPatternModel]):
                 siting.selected_source = siting.add_source(*self._in_data_crs(place))
                 siting.adding = False
         elif (row := self._source_at(place)) is None:
-            siting.selected_source = None
+            event, events = self._points.at(place, 4), self._events
+            rows = () if event is None or events is None else (events.rows[self._drawn[event]],)
+            self.model.update(selected_source=None, selected=rows)
         elif row not in self._pinned:
             siting.toggle(self._sources.numbers[row])
 
@@ -182,5 +162,5 @@ class PatternMap(MapView[PointPatternModel]):
         if events is None or (found := self._points.at(place, 4)) is None:
             return ""
         event = self._drawn[found]
-        title = f"Row {self.model.data.index[events.rows[event]]}"
+        title = Naming.of(self.model).names[int(events.rows[event])]
         return facts([(noun, events.weights[event])], title)

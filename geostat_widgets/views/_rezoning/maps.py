@@ -4,15 +4,11 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
-from ...figures._colors import BLUE, ColorScale, key
+from ...figures._maps import Cells, Dots, Drawing, Fills, Lines, rezoning_map
 from ...geodata._mesh import Mesh
 from ...models._rezoning import ArealModel, Picture, Pictures, Sources
 from .._kit import View, facts, plain, row, undimmed
-from .._map import LineLayer, MapView, MeshLayer, PointLayer, PolygonLayer
-from .controls import METHOD_TITLES
-
-_UNIFORM = ColorScale.of_classes({"": BLUE})
-_MOST_OUTLINES = 1000
+from .._map import Highlight, LineLayer, MapView, MeshLayer, PointLayer, PolygonLayer
 
 
 class _PictureMap(MapView[ArealModel]):
@@ -21,8 +17,8 @@ class _PictureMap(MapView[ArealModel]):
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
         self.map = map = self._map
-        self._cells, self._areas, self._points = MeshLayer(map), PolygonLayer(map), PointLayer(map)
-        self._lines = LineLayer(map, BLUE)
+        self._cells, self._areas, self._selection = MeshLayer(map), PolygonLayer(map), Highlight(map)
+        self._points, self._lines = PointLayer(map), LineLayer(map)
         self._picture: Picture | None = None
         self._rows = np.empty(0, dtype=int)
         self._watch(lambda: (model.opacity,), self._cells.set_opacity)
@@ -33,35 +29,15 @@ class _PictureMap(MapView[ArealModel]):
         for layer in (self._cells, self._areas, self._points):
             layer.dim(stale)
 
-    def _scale(self, picture: Picture, palette: str) -> ColorScale:
-        if picture.values is None:
-            return _UNIFORM
-        gaps = not isinstance(picture.places, Mesh) and np.isnan(picture.values).any()
-        palette = {"value": palette, "error": "error", "difference": "diverging"}[picture.kind]
-        missing = "No value" if gaps else None
-        return ColorScale.between(
-            *picture.limits, palette, transform=picture.transform, missing=missing
-        )
-
-    def _draw(self, picture: Picture, palette: str) -> ColorScale:
-        places, scale = picture.places, self._scale(picture, palette)
-        values = np.zeros(len(self.model.data)) if picture.values is None else picture.values
-        if self._picture is not None and type(self._picture.places) is not type(places):
-            self._cells.clear()
-            self._areas.clear()
+    def _draw(self, picture: Picture, drawing: Drawing) -> None:
         self._picture = picture
-        if isinstance(places, Mesh):
-            self._cells.show(places, values, scale)
-        elif (dimensions := shapely.get_dimensions(places).max()) == 2:
-            self._areas.set_shapes(places)
-            self._areas.show(values, scale)
-        elif dimensions == 1:
-            self._lines.show(places)
-        else:
-            xy, self._rows = shapely.get_coordinates(places, return_index=True)
-            self._points.show(xy, values[self._rows], scale)
+        self._cells.draw(drawing if isinstance(drawing, Cells) else None)
+        self._areas.draw(drawing if isinstance(drawing, Fills) else None)
+        self._points.draw(drawing if isinstance(drawing, Dots) else None)
+        self._lines.draw(drawing if isinstance(drawing, Lines) else None)
+        if isinstance(drawing, Dots):
+            self._rows = shapely.get_coordinates(picture.places, return_index=True)[1]
         self._map.set_caption(plain(picture.caption))
-        return scale
 
     def _row_at(self, places: np.ndarray | Mesh, place: FloatArray) -> int | None:
         if isinstance(places, Mesh):
@@ -89,6 +65,8 @@ class _PictureMap(MapView[ArealModel]):
 class SourceMap(_PictureMap):
     """The source zones, in the colours of the result. A count is shown as a rate."""
 
+    figure_name = "source"
+
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
         pictures = Pictures.of(model)
@@ -96,6 +74,10 @@ class SourceMap(_PictureMap):
         self._watch(
             lambda: (model.palette, pictures.scaled_source), self._show, undimmed, priority=2
         )
+        self._watch(lambda: (model.selected,), self._show_selected)
+
+    def _show_selected(self, rows: tuple[int, ...]) -> None:
+        self._selection.outline(Sources.of(self.model).shapes[list(rows)] if rows else np.empty(0, object))
 
     def _show_early(self, palette: str, picture: Picture) -> None:
         """Show the data while the result, which widens the scale, is still under way."""
@@ -103,32 +85,21 @@ class SourceMap(_PictureMap):
         self._show(palette, shown if shown and shown.values is picture.values else picture)
 
     def _show(self, palette: str, picture: Picture) -> None:
-        legend = self._draw(picture, palette).legend(picture.title)
-        self._map.set_legend("" if picture.values is None else legend)
+        self._draw(picture, rezoning_map.drawn(picture, palette))
 
 
 class ResultMap(_PictureMap):
-    """The targets under the sources' borders: prediction, standard error, truth or errors."""
+    """The targets with the sources' borders: prediction, standard error, truth or errors."""
 
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
-        self._sources = LineLayer(self._map, "#111111", 1)
-        self._watch(lambda: (model.statistic,), self._show_sources)
+        self._sources = LineLayer(self._map)
         self._watch(lambda: (model.palette, Pictures.of(model).result), self._show, self._dim)
 
-    def _show_sources(self, statistic: str | None) -> None:
-        shapes = Sources.of(self.model).shapes
-        drawn = statistic is None and len(shapes) <= _MOST_OUTLINES
-        self._sources.show(shapes if drawn else [], 0.4)
-
     def _show(self, palette: str, picture: Picture) -> None:
-        scale = self._draw(picture, palette)
-        legend = scale.legend(picture.title)
-        if picture.kind == "difference":
-            winners = self.model.method, self.model.compared
-            for method, color in zip(winners, scale.css(picture.limits[::-1]), strict=True):
-                legend += f"<div>{key(color)}{METHOD_TITLES[method]} wins</div>"
-        self._map.set_legend(legend)
+        targets, sources = rezoning_map.result(Pictures.of(self.model), picture, palette)
+        self._draw(picture, targets)
+        self._sources.draw(sources)
 
 
 class ArealMaps(View[ArealModel]):

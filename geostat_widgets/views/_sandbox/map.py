@@ -1,11 +1,9 @@
 """The field: click to sample it."""
 
-import numpy as np
-import shapely
-
 from ...core._arrays import FloatArray
 from ...core._variogram import VariogramCloud
-from ...figures._colors import GREY, SELECTED, ColorScale
+from ...figures._colors import SELECTED
+from ...figures._maps import sandbox_map
 from ...models._kriging import MapLayer, Samples, Sampling
 from ...models._sandbox import SIDE, SandboxModel, Scoring, Survey
 from .._kit import facts, undimmed
@@ -23,7 +21,7 @@ class SandboxMap(MapView[SandboxModel]):
         super().__init__(model, [(0, SIDE), (SIDE, 0)])
         map, survey, scoring = self._map, Survey.of(model), Scoring.of(model)
         self._cells = MeshLayer(map)
-        LineLayer(map, GREY, 1).show(shapely.box(0, 0, SIDE, SIDE))
+        LineLayer(map).draw(sandbox_map.SQUARE)
         self._links, self._points = LineLayer(map, SELECTED), PointLayer(map)
         self._picture: MapLayer | None = None
         self._samples: Samples | None = None
@@ -44,28 +42,16 @@ class SandboxMap(MapView[SandboxModel]):
 
     def _show_samples(self, samples: Samples, limits: tuple[float, float], palette: str) -> None:
         self._samples = samples
-        if len(samples):
-            self._points.show(samples.xy, samples.z, ColorScale.between(*limits, palette))
-        else:
-            self._points.clear()
+        self._points.draw(sandbox_map.samples(samples, limits, palette))
         invitation = "Click in the square to measure the field there."
         self._map.set_caption("" if len(samples) else invitation)
 
     def _show_mesh(
         self, layer: str, limits: tuple[float, float], palette: str, picture: MapLayer | None
     ) -> None:
-        self._picture, scale = picture, ColorScale.between(*limits, palette)
-        if picture is None:
-            self._cells.clear()
-            return self._map.set_legend(scale.legend("Value"))
-        if layer == "std":
-            # The sampled cells, whose error is 0, would take half of the colours.
-            low, high = np.quantile(picture.values, [0.1, 1])
-            scale = ColorScale.between(low, high, "error")
-        elif layer == "error":
-            scale = ColorScale.around_zero((limits[1] - limits[0]) / 2)
-        self._cells.show(picture.mesh, picture.values, scale)
-        return self._map.set_legend(scale.legend(picture.title))
+        self._picture = picture
+        self._cells.draw(picture and sandbox_map.cells(layer, limits, palette, picture))
+        self._map.explain("", None if picture else sandbox_map.unkriged(limits, palette))
 
     def _show_pairs(self, pairs: VariogramCloud | None) -> None:
         if pairs is None:

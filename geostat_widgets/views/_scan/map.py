@@ -6,29 +6,17 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
-from ...core._messages import number
 from ...core._scan import Cluster, ScanResult
-from ...figures._colors import BLUE, GREEN, INK, ORANGE, SELECTED, ColorScale, key
+from ...figures._colors import SELECTED
+from ...figures._maps import WINDOW_COLORS as WINDOW_COLORS
+from ...figures._maps import cluster_colors as cluster_colors
+from ...figures._maps import scan_map
 from ...models._scan import Checking, Incidence, Reporting, ScanModel, Search
-from .._kit import undimmed
+from .._kit import plain, undimmed
 from .._map import LineLayer, MarkerLayer
-from .region_map import PLAIN, RegionMap
+from .region_map import RegionMap
 
-WINDOW_COLORS = {"circular": BLUE, "flexible": ORANGE, "annealing": GREEN}
-_KINDS = {"Most likely": ORANGE, "Secondary": BLUE, "Not significant": "#e9dfc0"}
-_AGREEMENT = {"no window": PLAIN, "one": "#fbf0c4", "two": "#e8cf86", "all three": "#b99a52"}
-_MOST_PINS, _LEAST_PIXELS = 30, 40
-
-
-def kind_of(rank: int, cluster: Cluster, result: ScanResult, alpha: float) -> int:
-    """Give a position in `_KINDS`. Before the null maps are in, only the first is marked."""
-    stands_out = cluster.p_value <= alpha if len(result.null_maxima) else rank == 0
-    return min(rank, 1) if stands_out else 2
-
-
-def cluster_colors(result: ScanResult, alpha: float) -> list[str]:
-    colors = list(_KINDS.values())
-    return [colors[kind_of(*ranked, result, alpha)] for ranked in enumerate(result.clusters)]
+_LEAST_PIXELS = 40
 
 
 class ScanMap(RegionMap[ScanModel]):
@@ -37,19 +25,14 @@ class ScanMap(RegionMap[ScanModel]):
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model)
         map = self._map
-        self._borders = LineLayer(map, INK, 2)
-        # Each is narrower than the one beneath it, so that a shared border shows all three.
-        self._windows = {
-            window: LineLayer(map, color, width)
-            for (window, color), width in zip(WINDOW_COLORS.items(), (8, 5, 2), strict=True)
-        }
+        self._borders, self._windows = LineLayer(map), [LineLayer(map) for _ in WINDOW_COLORS]
         self._selection = LineLayer(map, SELECTED, 4)
         self._pins = MarkerLayer(map, on_click=self._guarded(Reporting.of(model).toggle))
         self._result: ScanResult | None = None
         self._compared: dict[str, ScanResult] = {}
         self._observed: tuple[FloatArray, ...] = ()
         self._zoomed_in = False
-        self._watch(lambda: (self._regions.rows, self._regions.standing), self._show_rows)
+        self._follow_regions()
         self._watch(lambda: (Incidence.of(model).observed,), self._show_observed)
         self._watch(lambda: (model.layer, model.alpha), lambda *_: self._paint())
         self._watch(lambda: (Search.of(model).shown,), self._show_result, self._areas.dim)
@@ -71,7 +54,7 @@ class ScanMap(RegionMap[ScanModel]):
         tops = [result.clusters[0].regions for result in compared.values() if result.clusters]
         if tops:
             # From afar, the three outlines would run into one.
-            self._map.fit_shapes(self._shapes[np.concatenate(tops)], margin=0.2)
+            self._map.fit_shapes(self._ground.shapes[np.concatenate(tops)], margin=0.2)
         elif was_close:
             self._fit(self.model.excluded)
         if self.model.layer == "windows":
@@ -82,46 +65,19 @@ class ScanMap(RegionMap[ScanModel]):
         return self._result.clusters if self._result and self.model.layer != "windows" else ()
 
     def _paint(self) -> None:
-        layer, kinds = self.model.layer, np.full(len(self._shapes), len(_KINDS))
-        marked = []
-        for rank, cluster in enumerate(self._clusters):
-            assert self._result is not None
-            kinds[cluster.regions] = kind = kind_of(rank, cluster, self._result, self.model.alpha)
-            marked += [cluster.regions] if kind < 2 else []
-        self._borders.show(self._outlines(marked))
-        pinned = marked[:_MOST_PINS]
-        self._pins.show(self._inside(pinned), range(1, len(pinned) + 1), [INK] * len(pinned))
-        self._paint_windows(self._compared if layer == "windows" else {})
+        model = self.model
+        if model.layer == "windows":
+            painted = scan_map.windows(self._ground, self._compared)
+        else:
+            ratio = self._observed[2] if model.layer == "ratio" and self._observed else None
+            painted = scan_map.clusters(self._ground, self._result, model.alpha, ratio)
+        self._areas.draw(painted.fills)
+        self._borders.draw(painted.borders)
+        for layer, lines in zip(self._windows, painted.windows, strict=True):
+            layer.draw(lines)
+        self._pins.draw(painted.pins)
         self._paint_selection()
-        if layer == "ratio" and self._observed:
-            self._paint_ratios(self._observed[2])
-        elif layer != "windows":
-            scale = ColorScale.of_classes(_KINDS | {"No cluster": PLAIN}, missing=self._missing)
-            self._fill(kinds, scale, "Clusters")
-        is_final = self._result is not None and len(self._result.null_maxima)
-        none = f"No cluster is significant at p ≤ {number(self.model.alpha)}."
-        self._map.set_caption(none if is_final and not marked and layer != "windows" else "")
-
-    def _paint_ratios(self, ratio: FloatArray) -> None:
-        raised = ratio[ratio > 0]
-        # Ratios near 0 are common where cases are few, and would bleach the high ones.
-        reach = max(np.quantile(raised, 0.98) if len(raised) else 2, 1.1)
-        missing = "No ratio" if np.isnan(ratio).any() else None
-        scale = ColorScale.between(1 / reach, reach, "diverging", transform="log", missing=missing)
-        self._fill(ratio, scale, "Cases / expected")
-
-    def _paint_windows(self, compared: dict[str, ScanResult]) -> None:
-        agreement, keys = np.zeros(len(self._shapes)), ""
-        for window, line in self._windows.items():
-            tops = [c.regions for c in compared[window].clusters[:1]] if window in compared else []
-            line.show(self._outlines(tops))
-            for rows in tops:
-                agreement[rows] += 1
-                keys += f"<div>{key(WINDOW_COLORS[window], 'line')}{window.title()}</div>"
-        self._map.set_legend(keys and f"<b>Most likely cluster</b>{keys}", "0")
-        if self.model.layer == "windows":
-            scale = ColorScale.of_classes(_AGREEMENT, missing=self._missing)
-            self._fill(agreement, scale, "Found by")
+        self._map.set_caption(plain(painted.caption))
 
     def _show_selection(self, rank: int | None) -> None:
         """Go to a selected cluster that is too small to see, and come back afterwards."""
@@ -130,7 +86,7 @@ class ScanMap(RegionMap[ScanModel]):
             self._zoomed_in = False
             self._fit(self.model.excluded)
         if rank is not None and rank < len(self._clusters):
-            shapes = self._shapes[self._clusters[rank].regions]
+            shapes = self._ground.shapes[self._clusters[rank].regions]
             corners = self._map.to_world(shapely.total_bounds(shapes))
             if np.ptp(corners, axis=0).max() * self._map.canvas.scale < _LEAST_PIXELS:
                 self._zoomed_in = True
@@ -139,7 +95,7 @@ class ScanMap(RegionMap[ScanModel]):
     def _paint_selection(self) -> None:
         rank = self.model.selected_cluster
         chosen = () if rank is None else self._clusters[rank : rank + 1]
-        self._selection.show(self._outlines(cluster.regions for cluster in chosen))
+        self._selection.show(self._ground.outlines(cluster.regions for cluster in chosen))
 
     def _rank_of(self, row: int | None) -> int | None:
         return next((k for k, c in enumerate(self._clusters) if row in c.regions), None)

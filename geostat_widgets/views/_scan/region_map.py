@@ -1,20 +1,17 @@
-"""What the maps of a scan and of a power study share: the regions, outlines and a tooltip."""
+"""What the maps of a scan and of a power study share: the regions, and their tooltip."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import shapely
-from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray, IntArray
 from ...figures._colors import ColorScale
+from ...figures._maps import PLAIN as PLAIN
+from ...figures._maps import Ground
 from ...models._common import Exclusion
 from ...models._regions import Regions
 from .._kit import M, facts
-from .._map import MapView, PolygonLayer
-
-PLAIN = "#fffffff0"
+from .._map import Highlight, MapView, PolygonLayer
 
 
 class RegionMap(MapView[M]):
@@ -22,16 +19,19 @@ class RegionMap(MapView[M]):
 
     def __init__(self, model: M) -> None:
         super().__init__(model)
-        self._regions = Regions.of(model)
-        self._shapes = self._regions.shapes
-        self._areas = PolygonLayer(self._map, self._shapes)
+        self._regions = regions = Regions.of(model)
+        self._ground = Ground(regions.shapes, regions.places, np.ones(len(model.data), dtype=bool))
+        self._areas = PolygonLayer(self._map, self._ground.drawn_shapes)
         self._areas.show(0, ColorScale.of_classes({"": PLAIN}))
-        self._taking_part = np.ones(len(self._shapes), dtype=bool)
-        self._standing = self._regions.places
         self._watch(lambda: (model.opacity,), self._areas.set_opacity)
         self._watch(lambda: (Exclusion.of(model).excluded,), self._fit)
         self._map.on_click(self._guarded(lambda place: self._clicked(self._row_at(place))))
         self._map.on_hover(self._guarded(self._hovered))
+
+    def _follow_regions(self) -> None:
+        """Subclasses call this once they have made their layers, and can paint."""
+        regions, self._chosen = self._regions, Highlight(self._map)
+        self._watch(lambda: (regions.shapes, regions.rows, regions.standing), self._show_rows)
 
     def _paint(self) -> None:
         raise NotImplementedError
@@ -43,47 +43,23 @@ class RegionMap(MapView[M]):
         raise NotImplementedError
 
     def _fit(self, excluded: tuple[int, ...]) -> None:
-        self._map.fit_shapes(np.delete(self._shapes, excluded))
+        kept = np.unique(np.delete(self._ground.standing, excluded))
+        self._map.fit_shapes(self._ground.shapes[kept])
 
     def _row_at(self, place: FloatArray) -> int | None:
-        row = self._areas.at(place)
-        return None if row is None else int(self._standing[row])
+        found = self._areas.at(place)
+        return None if found is None else int(self._ground.drawn[found])
 
-    def _show_rows(self, rows: tuple[int, ...], standing: IntArray) -> None:
-        """The rows of a region lie on top of each other, so all are drawn like one of them."""
-        self._standing, self._taking_part = standing, np.isin(standing, rows)
+    def _show_rows(self, shapes: np.ndarray, rows: tuple[int, ...], standing: IntArray) -> None:
+        self._ground = Ground.of(shapes, rows, standing)
         self._paint()
 
-    @property
-    def _missing(self) -> str | None:
-        return None if self._taking_part.all() else "Left out"
-
-    def _fill(self, values: ArrayLike, scale: ColorScale, title: str = "") -> None:
-        shown = np.asarray(values)[self._standing]
-        self._areas.show(np.where(self._taking_part, shown, np.nan), scale)
-        self._map.set_legend(scale.legend(title), "1")
-
-    def _outlines(self, groups: Iterable[ArrayLike]) -> list[shapely.Geometry]:
-        """Give the border around each group of rows, with no slivers between its regions."""
-        borders = []
-        for rows in groups:
-            shapes = self._shapes[np.unique(self._standing[np.asarray(rows, dtype=int)])]
-            shapes = shapely.make_valid(shapes[~shapely.is_missing(shapes)])
-            if len(shapes):
-                gap = 0.02 * float(np.sqrt(np.median(shapely.area(shapes))))
-                grown = shapely.union_all(shapely.buffer(shapes, gap, quad_segs=2))
-                borders.append(shapely.buffer(grown, -gap, quad_segs=2))
-        return borders
-
-    def _inside(self, groups: Iterable[ArrayLike]) -> FloatArray:
-        """Give a point for a pin within each group's largest region."""
-        shapes = [self._shapes[np.asarray(rows, dtype=int)] for rows in groups]
-        largest = [group[np.nan_to_num(shapely.area(group)).argmax()] for group in shapes]
-        return shapely.get_coordinates(shapely.point_on_surface(np.array(largest, dtype=object)))
+    def _show_chosen(self, rows: tuple[int, ...]) -> None:
+        self._chosen.outline(self._ground.shapes[np.unique(self._ground.standing[list(rows)])])
 
     def _hovered(self, place: FloatArray | None) -> None:
         row = None if place is None else self._row_at(place)
         if row is None:
             return self._map.set_tip("")
-        lines = self._facts(row) if self._taking_part[row] else [("Left out", "")]
+        lines = self._facts(row) if self._ground.taking_part[row] else [("Left out", "")]
         return self._map.set_tip(facts(lines, self._regions.names[row]))

@@ -1,0 +1,34 @@
+"""What each map shows, said once for the screen and for paper; and the map on paper."""
+
+from . import classes as class_map
+from . import kriging as kriging_map
+from . import pattern as pattern_map
+from . import power as power_map
+from . import rezoning as rezoning_map
+from . import sandbox as sandbox_map
+from . import scan as scan_map
+from .canvas import TILE, Canvas, from_world, to_world
+from .classes import BOX_COLORS, QUADRANT_COLORS, QUIET, class_colors
+from .drawings import (
+    Cells,
+    Dots,
+    Drawing,
+    Fills,
+    Key,
+    Labels,
+    Legend,
+    Lines,
+    Pins,
+    border_color,
+    border_look,
+    excluded_points,
+    has_rim,
+    strokes,
+    usual_radius,
+)
+from .paper import draw_map, map_size
+from .power import titled
+from .regions import PLAIN, WINDOW_COLORS, Ground
+from .sampling import cells_at_pixels
+from .scan import cluster_colors
+from .scenes import Scene, map_names, map_scene, shown_map

@@ -1,0 +1,159 @@
+"""The kriged mesh under its samples."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ...core._arrays import FloatArray
+from ...core._messages import number
+from ...core._transforms import Transform
+from ...core._variogram import Variogram, round_step
+from ...models._common import Exclusion
+from ...models._kriging import (
+    Averaging,
+    Cokriging,
+    Contour,
+    Contouring,
+    KrigingModel,
+    MapLayer,
+    Mapping,
+    Meshing,
+    Samples,
+    Sampling,
+)
+from .._colors import INK, ColorScale, chosen_or
+from .._writing import written
+from .drawings import Cells, Composed, Dots, Key, Labels, Legend, Lines, excluded_points
+
+_TITLES = {
+    "prediction": ("Prediction", "Kriged {}"),
+    "std": ("Standard error", "Standard error of kriged {}"),
+    "quantile": ("Quantile", "A quantile of kriged {}"),
+    "exceedance": ("Chance above the threshold", "Chance that {} exceeds the threshold"),
+    "realization": ("Realisation", "One equally likely map of {}"),
+    "frequency": ("Periods above the threshold", "How often {} exceeds the threshold"),
+}
+
+
+def names(model: KrigingModel) -> dict[str, str]:
+    timed = model.time is not None
+    return {name: both[0] for name, both in _TITLES.items() if timed or name != "frequency"}
+
+
+def value_scale(way: Transform, name: str, limits: tuple[float, float], palette: str) -> ColorScale:
+    """Give the scale that the samples share with their prediction. ``name`` is the transform's."""
+    low, high = way.back(np.array(limits))
+    return ColorScale.between(low, high, palette, transform=way if name == "normal" else name)
+
+
+def cells(layer: MapLayer, shared: ColorScale, palette: str, name: str) -> Cells:
+    if layer.kind == "value":
+        scale = shared
+    elif layer.kind == "percent":
+        # A limit may be exceeded on few days, but a chance always runs to 100.
+        most = max(layer.values.max(), 1) if name == "frequency" else 100
+        scale = ColorScale.between(0, round_step(most), palette)
+    else:
+        low, high = np.quantile(layer.values, [0, 0.999])
+        scale = ColorScale.between(low, high, chosen_or("error", palette))
+    alpha = None if layer.certainty is None else 0.08 + 0.92 * layer.certainty
+    legend = Legend(layer.title, scale, note="" if alpha is None else "Faded: uncertain")
+    return Cells(layer.mesh, layer.values, scale, alpha, legend=legend)
+
+
+def samples(model: KrigingModel, found: Samples, shared: ColorScale, kind: str | None) -> Dots:
+    """Colour the samples to suit the ``kind`` of mesh beneath them, so that a map has one ramp."""
+    sampling = Sampling.of(model)
+    if kind == "error":
+        return Dots.named("Samples", found.xy, "#ffffff", _modest(len(found)))
+    values = sampling.scale.back(found.z)
+    if kind == "percent":
+        threshold = Mapping.of(model).used_threshold
+        limit = sampling.with_unit(threshold)
+        sides = {f"Sample above {limit}": "#d7191c", "Sample not above": "#ffffff"}
+        legend = Legend.of(*(Key(label, color, "dot") for label, color in sides.items()))
+        below = found.z <= sampling.scale.limit(threshold)
+        scale = ColorScale.of_classes(sides)
+        return Dots(found.xy, below, scale, _modest(len(found)), legend=legend)
+    key = Legend.of(Key("Samples", shared.colors[len(shared.colors) // 2], "dot"))
+    return Dots(found.xy, values, shared, legend=key if kind else Legend(sampling.title, shared))
+
+
+def _modest(count: int) -> float | None:
+    return 3.5 if count < 500 else None
+
+
+def outline(shape: shapely.Geometry | None) -> Lines | None:
+    return None if shape is None else Lines(shape, "#555555", 1, framed=False)
+
+
+def averaged(shapes: np.ndarray | None) -> Lines | None:
+    return None if shapes is None else Lines.named("Averaged over", shapes, INK, 1, framed=False)
+
+
+def ellipse(model: KrigingModel, curve: Variogram | None) -> Lines | None:
+    if curve is None:
+        return None
+    sampling, angle = Sampling.of(model), np.radians(curve.angle)
+    turn = np.linspace(0, 2 * np.pi, 73)
+    along = np.outer(np.cos(turn), [np.sin(angle), np.cos(angle)])
+    across = np.outer(np.sin(turn), [np.cos(angle), -np.sin(angle)]) * curve.ratio
+    reach = min(curve.practical_range, 2 * sampling.max_distance)
+    ring = shapely.linestrings(sampling.located.mean(axis=0) + reach * (along + across))
+    return Lines.named("Range", ring, INK, dashed=True, framed=False)
+
+
+class Contours(NamedTuple):
+    usual: Lines | None = None
+    casing: Lines | None = None
+    threshold: Lines | None = None
+    labels: Labels | None = None
+
+
+def contours(sampling: Sampling, found: tuple[Contour, ...], on_dark: bool) -> Contours:
+    """The threshold's is bold and has a key. Each other level is written on its longest line."""
+    drawn, found = Contours(), tuple(contour for contour in found if contour.lines)
+    if usual := [contour for contour in found if not contour.is_threshold]:
+        shapes = [[shapely.linestrings(line) for line in contour.lines] for contour in usual]
+        longest = [max(lines, key=shapely.length) for lines in shapes]
+        # Neighbouring levels run side by side, so their labels stand at different ways along.
+        along = 0.15 + 0.7 * (0.5 + 0.38 * np.arange(len(usual))) % 0.7
+        xy = shapely.get_coordinates(shapely.line_interpolate_point(longest, along, normalized=True))
+        labels = Labels(xy, [number(contour.level) for contour in usual], framed=False)
+        color, every = "#ffffff" if on_dark else INK, [line for lines in shapes for line in lines]
+        lines = Lines.named("Contours of the prediction", every, color, 1, framed=False)
+        drawn = drawn._replace(usual=lines, labels=labels)
+    for contour in found:
+        if contour.is_threshold:
+            edge = [shapely.linestrings(line) for line in contour.lines]
+            label = f"Predicted {sampling.with_unit(contour.level)}"
+            bold = Lines.named(label, edge, INK, 2, framed=False)
+            drawn = drawn._replace(casing=Lines(edge, "#ffffff", 4, framed=False), threshold=bold)
+    return drawn
+
+
+def is_dark(scale: ColorScale) -> bool:
+    """Tell whether white lines show better on a ramp than black ones."""
+    return bool(scale.palette[len(scale.colors) // 2, :3] @ (0.3, 0.59, 0.11) < 128)
+
+
+def compose(model: KrigingModel, name: str, palette: str) -> Composed:
+    sampling, layer = Sampling.of(model), Mapping.of(model).picture
+    shared = value_scale(sampling.scale, sampling.transform, sampling.value_range, palette)
+    title, calendar = _TITLES[name][1].format(sampling.variable), sampling.calendar
+    if calendar.time is not None and name != "frequency":
+        title += f", {written(calendar.periods[calendar.period])}"
+    mesh = cells(layer, shared, palette, name)
+    *lines, labels = contours(sampling, Contouring.of(model).drawn, is_dark(mesh.scale))
+    drawings = [
+        mesh,
+        *lines,
+        outline(Meshing.of(model).boundary),
+        averaged(Averaging.of(model).outlines),
+        ellipse(model, Cokriging.of(model).ellipse),
+        excluded_points(Exclusion.of(model).excluded, sampling.xy),
+        samples(model, sampling.samples, shared, layer.kind),
+        labels,
+    ]
+    return Composed(title, drawings)

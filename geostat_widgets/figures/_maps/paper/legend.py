@@ -1,0 +1,83 @@
+"""The legend: one column, laid out in points from its top left corner."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Rectangle
+from matplotlib.text import Text
+
+from ..._colors import GREY, INK, ColorScale
+from ..drawings import Key, Legend
+from .text import LEADING, LITERAL, height, width, wrapped
+
+
+class Column:
+    """``artists`` lie within ``width`` to the right of the origin, and ``height`` below it."""
+
+    def __init__(self, legends: Sequence[Legend], size: float, room: float, ramp: float) -> None:
+        self.artists: list[Artist] = []
+        self.width = self.height = 0.0
+        self._size, self._room = size, room
+        for legend in legends:
+            self._add(legend, ramp)
+
+    @classmethod
+    def within(cls, legends: Sequence[Legend], size: float, room: float, tallest: float) -> "Column":
+        """Shorten the ramp, and then the letters, until it is no taller than allowed."""
+        for shrink, ramp in [(1, 13), (1, 10), (1, 7), (0.85, 7), (0.7, 7), (0.55, 7)]:
+            column = cls(legends, shrink * size, room, ramp * shrink * size)
+            if column.height <= tallest:
+                break
+        return column
+
+    def _add(self, legend: Legend, ramp: float) -> None:
+        if legend.title:
+            self.height += 0.8 * self._size * bool(self.height)
+            self._write(legend.title, 0, weight="bold")
+            self.height += 0.2 * self._size
+        classes = [] if legend.scale is None else [Key(*named) for named in legend.scale.classes]
+        if legend.scale is not None and legend.scale.limits is not None:
+            self._ramp(legend.scale, ramp)
+        for key in [*classes, *legend.keys]:
+            self.artists += self._swatch(key, -self.height - 0.55 * self._size)
+            self._write(key.label, 1.9 * self._size)
+        if legend.note:
+            self._write(legend.note, 0)
+
+    def _write(self, text: str, indent: float, weight: str = "normal") -> None:
+        text = wrapped(text, self._room - indent, self._size, weight)
+        self._text(text, indent, -self.height - 0.1 * self._size, "top", weight)
+        self.height += height(text, self._size) + 0.2 * self._size
+
+    def _text(self, text: str, x: float, y: float, va: str, weight: str = "normal") -> None:
+        look: dict[str, Any] = {"size": self._size, "weight": weight, "linespacing": LEADING}
+        self.artists.append(Text(x, y, text, va=va, **look, **LITERAL))
+        self.width = max(self.width, x + width(text, self._size, weight))
+
+    def _ramp(self, scale: ColorScale, length: float) -> None:
+        wide, top = 1.3 * self._size, -self.height - 0.5 * self._size
+        bottom, step = top - length, length / len(scale.colors)
+        # Each band runs on beneath the next ones, so that no viewer shows seams between them.
+        ends = [(bottom + k * step, min(bottom + (k + 9) * step, top)) for k in range(len(scale.colors))]
+        bands = [[(0, low), (wide, low), (wide, high), (0, high)] for low, high in ends]
+        self.artists.append(PolyCollection(bands, facecolors=scale.colors, linewidths=0))
+        self.artists.append(Rectangle((0, bottom), wide, length, fill=False, ec=GREY, lw=0.4))
+        for share, label in scale.ticks:
+            y = bottom + share * length
+            self.artists.append(Line2D([wide, wide + 2], [y, y], color=GREY, linewidth=0.5))
+            self._text(label, 1.9 * self._size, y, "center_baseline")
+        self.height += length + 1.3 * self._size
+
+    def _swatch(self, key: Key, y: float) -> list[Artist]:
+        wide, size = 1.3 * self._size, self._size
+        if key.shape == "dot":
+            return [Circle((wide / 2, y), 0.33 * size, fc=key.color, ec=INK, lw=0.4)]
+        if not key.shape:
+            return [Rectangle((0, y - size / 2), wide, size, fc=key.color, ec=GREY, lw=0.4)]
+        dashes: Any = (0, (3, 1.5)) if key.shape == "dashes" else "solid"
+        look: dict[str, Any] = {"solid_capstyle": "butt", "linestyle": dashes}
+        casing = [Line2D([0, wide], [y, y], color=GREY, lw=3, **look)] * (key.color == "#ffffff")
+        return [*casing, Line2D([0, wide], [y, y], color=key.color, lw=1.5, **look)]

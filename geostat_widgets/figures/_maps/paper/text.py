@@ -1,0 +1,49 @@
+"""Text measured and wrapped in points, which needs no figure."""
+
+import re
+import unicodedata
+import warnings
+from functools import lru_cache
+from typing import Any
+
+from matplotlib import rcParams
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+LEADING = 1.25
+_WORDS = re.compile(r"\s*(?:\([^()]{1,12}\)|[^\s_]*_|\S+)")
+"""A line may break at a space or after an underscore, but not within a unit."""
+
+
+def width(text: str, size: float, weight: str = "normal") -> float:
+    family = tuple(rcParams["font.family"])
+    return size * max(_ems(line, weight, family) for line in text.split("\n"))
+
+
+@lru_cache(maxsize=4096)
+def _ems(line: str, weight: str, family: tuple[str, ...]) -> float:
+    # Japanese letters are square in whichever font comes to draw them.
+    narrow = "".join(sign for sign in line if unicodedata.east_asian_width(sign) not in "WF")
+    font = FontProperties(family=list(family), weight=weight, size=10)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        measured = text_to_path.get_text_width_height_descent(narrow, font, False)[0] if narrow else 0
+    return measured / 10 + len(line) - len(narrow)
+
+
+def wrapped(text: str, room: float, size: float, weight: str = "normal", most: int = 8) -> str:
+    """Break a text into at most ``most`` lines. A word is split only if no line would hold it."""
+    lines = [""]
+    for word in _WORDS.findall(text[:2000]):
+        for piece in [word] if width(word.strip(), size, weight) <= room else list(word):
+            if lines[-1] and width(lines[-1] + piece, size, weight) > room:
+                lines.append("")
+            lines[-1] = (lines[-1] + piece).lstrip()
+    if len(lines) > most:
+        lines[most - 1 :] = [lines[most - 1][:-1] + "…"]
+    return "\n".join(lines)
+
+
+def height(text: str, size: float) -> float:
+    return (text.count("\n") + 1) * size * LEADING if text else 0.0
