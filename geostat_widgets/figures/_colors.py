@@ -182,7 +182,9 @@ class ColorScale:
             widest = max((len(label) for _, label in self.ticks), default=0)
             style = f"--stops:{stops};--letters:{widest};--ticks:{len(self.ticks)}"
             html += f'<div class="gw-ramp" style="{style}"><i></i>{marks}</div>'
-        return html + "".join(f"<div>{key(color)}{plain(name)}</div>" for name, color in self.classes)
+        return html + "".join(
+            f"<div>{key(color)}{plain(name)}</div>" for name, color in self.classes
+        )
 
 
 def chosen_or(own: str, palette: str) -> str:

@@ -155,4 +155,6 @@ def _tiles(url: str, provider: Mapping[str, Any]) -> Tiles:
     links = [link for address in pieces[1::3] for link in ("", unescape(address))] + [""]
     credit = zip((unescape(re.sub("<[^>]*>", "", text)) for text in texts), links, strict=True)
     zooms = int(provider.get("min_zoom", 0)), int(provider.get("max_zoom", _USUAL_ZOOM))
-    return Tiles(url, tuple(piece for piece in credit if piece[0]), *zooms, bool(provider.get("tms")))
+    return Tiles(
+        url, tuple(piece for piece in credit if piece[0]), *zooms, bool(provider.get("tms"))
+    )

@@ -89,7 +89,9 @@ def excluded(areas: Areas, rows: IntArray) -> Fills | Dots | None:
         return None
     places = places_of(areas)[rows]
     # Each unlike the colour of what is not significant.
-    scale = ColorScale.of_classes({f"Excluded ({len(rows):,})": GREY if places.ndim == 1 else "#ffffff"})
+    scale = ColorScale.of_classes(
+        {f"Excluded ({len(rows):,})": GREY if places.ndim == 1 else "#ffffff"}
+    )
     return replace(colored(places, 0, scale, Legend(scale=scale)), framed=False)
 
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._transforms import Transform
 from ...core._variogram import Variogram, round_step
@@ -119,7 +118,9 @@ def contours(sampling: Sampling, found: tuple[Contour, ...], on_dark: bool) -> C
         longest = [max(lines, key=shapely.length) for lines in shapes]
         # Neighbouring levels run side by side, so their labels stand at different ways along.
         along = 0.15 + 0.7 * (0.5 + 0.38 * np.arange(len(usual))) % 0.7
-        xy = shapely.get_coordinates(shapely.line_interpolate_point(longest, along, normalized=True))
+        xy = shapely.get_coordinates(
+            shapely.line_interpolate_point(longest, along, normalized=True)
+        )
         labels = Labels(xy, [number(contour.level) for contour in usual], framed=False)
         color, every = "#ffffff" if on_dark else INK, [line for lines in shapes for line in lines]
         lines = Lines.named("Contours of the prediction", every, color, 1, framed=False)

@@ -155,7 +155,10 @@ def pins(
     if table is None or not len(pinned):
         return None, None
     colors = [SELECTED if sources.numbers[row] == selected else _PIN for row in pinned]
-    ranks, legend = table["rank"].iloc[pinned].tolist(), Legend.of(Key("Sources, by rank", _PIN, "dot"))
+    ranks, legend = (
+        table["rank"].iloc[pinned].tolist(),
+        Legend.of(Key("Sources, by rank", _PIN, "dot")),
+    )
     lesser = Dots.named("", sources.xy[others], _PIN, 4, framed=False) if len(others) else None
     return lesser, Pins(sources.xy[pinned], ranks, colors, legend=legend, framed=False)
 

@@ -78,7 +78,9 @@ def shown_map(model: Model) -> str:
     return str(Engine.of(model).read("layer"))
 
 
-def map_scene(model: Model, what: str | None = None, *, wait: bool = True, **settings: Any) -> Scene:
+def map_scene(
+    model: Model, what: str | None = None, *, wait: bool = True, **settings: Any
+) -> Scene:
     """Compute a map as if ``what`` were on show and ``settings`` were set. The model stays as it is.
 
     Without ``wait``, a long scan or study that the screen holds back is not started.

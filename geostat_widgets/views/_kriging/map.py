@@ -81,7 +81,10 @@ class KrigingMap(MapView[KrigingModel]):
             priority=2,
         )
         self._watch(
-            lambda: (Contouring.of(model).drawn,), self._show_contours, self._dim_contours, priority=3
+            lambda: (Contouring.of(model).drawn,),
+            self._show_contours,
+            self._dim_contours,
+            priority=3,
         )
         self._watch(lambda: (model.excluded, sampling.xy), self._show_excluded)
         self._watch(

@@ -11,9 +11,20 @@ from PIL import Image, ImageDraw
 
 from ...core._arrays import FloatArray
 from ...figures._colors import CLEAR, EDGE, ColorScale
+from ...figures._maps import (
+    Canvas,
+    Cells,
+    Dots,
+    Fills,
+    border_color,
+    border_look,
+    cells_at_pixels,
+    has_rim,
+    to_world,
+    usual_radius,
+)
 from ...geodata._mesh import Mesh
 from .._kit import NOTHING, png, stamp_discs
-from ...figures._maps import Canvas, Cells, Dots, Fills, border_color, border_look, cells_at_pixels, has_rim, to_world, usual_radius
 from .map import Map
 from .vectors import LineLayer
 

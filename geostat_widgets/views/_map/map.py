@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray
 from ...core._variogram import round_step
+from ...figures._maps import Canvas, Legend, from_world, to_world
 from ...geodata._basemaps import tiles_of
 from ...geodata._frame import METRES_PER_DEGREE, Frame
 from .._kit import Block, Sensor, dispose, plain, set_class, text
-from ...figures._maps import Canvas, Legend, from_world, to_world
 from .framing import MOST_ZOOM, ZOOM_STEP, Extent
 
 _PANES = 24
@@ -152,7 +152,9 @@ class Map(Block):
     @property
     def viewpoint(self) -> list[float] | None:
         """Latitude, longitude and zoom, or None while the map frames its data by itself."""
-        return [*map(float, self.leaflet.center), float(self.leaflet.zoom)] if self._steered else None
+        return (
+            [*map(float, self.leaflet.center), float(self.leaflet.zoom)] if self._steered else None
+        )
 
     def look_at(self, latitude: float, longitude: float, zoom: float) -> None:
         self._extent, self._steered, self.holds_view = None, True, True

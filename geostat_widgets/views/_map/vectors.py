@@ -47,7 +47,9 @@ class LineLayer:
                 # Rounding the ends of each dash would take the page half as long again.
                 style |= {"dash_array": "8 4", "line_cap": "butt", "line_join": "bevel"}
             # Leaflet's own simplifying would give circles corners.
-            self._line = ipyleaflet.Polyline(pane=self._pane, fill=False, smooth_factor=0.2, **style)
+            self._line = ipyleaflet.Polyline(
+                pane=self._pane, fill=False, smooth_factor=0.2, **style
+            )
             self._map.add(self._line)
         return None
 
@@ -97,7 +99,10 @@ class MarkerLayer:
                 for label, color in zip(marks.labels, marks.colors, strict=True)
             ]
         else:
-            looks = [f'<div class="gw-label">{plain(text)}</div>' for text in (marks.texts if marks else ())]
+            looks = [
+                f'<div class="gw-label">{plain(text)}</div>'
+                for text in (marks.texts if marks else ())
+            ]
         places = [] if marks is None else self._map.frame.drawn.to_map(marks.xy)[:, ::-1].tolist()
         while len(self._markers) > len(places):
             self._map.remove(self._markers.pop())

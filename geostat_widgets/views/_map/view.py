@@ -64,7 +64,9 @@ def viewpoints(widget: Widget) -> list[list[float] | None]:
 
 def set_viewpoints(widget: Widget, saved: object) -> None:
     """Bring back what `viewpoints` gave. It may come from a file, so anything else is ignored."""
-    for map, point in zip(_maps_in(widget), saved if isinstance(saved, list | tuple) else (), strict=False):
+    for map, point in zip(
+        _maps_in(widget), saved if isinstance(saved, list | tuple) else (), strict=False
+    ):
         match point:
             case [int() | float() as north, int() | float() as east, int() | float() as zoom]:
                 if abs(north) <= 90 and abs(east) <= 1080 and 0 <= zoom <= MOST_ZOOM:

@@ -63,7 +63,9 @@ class PatternMap(MapView[PointPatternModel]):
             lambda found: controls.draw(pattern_map.controls(found)),
             controls.dim,
         )
-        self._watch(lambda: (model.selected, recording.xy), lambda rows, xy: halo.ring(xy[list(rows)]))
+        self._watch(
+            lambda: (model.selected, recording.xy), lambda rows, xy: halo.ring(xy[list(rows)])
+        )
         self._watch(
             lambda: (model.excluded, recording.xy),
             lambda rows, xy: left_out.draw(excluded_points(rows, xy)),

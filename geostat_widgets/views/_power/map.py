@@ -30,7 +30,9 @@ class PowerMap(RegionMap[PowerModel]):
 
     def _show_planted(self, hotspots: tuple[tuple[int, ...], ...], selected: int) -> None:
         self._planted.draw(power_map.true_clusters(self._ground, hotspots))
-        chosen = self._ground.outlines(hotspots[selected : selected + 1]) if len(hotspots) > 1 else []
+        chosen = (
+            self._ground.outlines(hotspots[selected : selected + 1]) if len(hotspots) > 1 else []
+        )
         self._selection.draw(Lines.named("Selected", chosen, SELECTED, 3) if chosen else None)
         self._paint()
 

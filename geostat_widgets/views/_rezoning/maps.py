@@ -17,7 +17,11 @@ class _PictureMap(MapView[ArealModel]):
     def __init__(self, model: ArealModel) -> None:
         super().__init__(model)
         self.map = map = self._map
-        self._cells, self._areas, self._selection = MeshLayer(map), PolygonLayer(map), Highlight(map)
+        self._cells, self._areas, self._selection = (
+            MeshLayer(map),
+            PolygonLayer(map),
+            Highlight(map),
+        )
         self._points, self._lines = PointLayer(map), LineLayer(map)
         self._picture: Picture | None = None
         self._rows = np.empty(0, dtype=int)
@@ -77,7 +81,9 @@ class SourceMap(_PictureMap):
         self._watch(lambda: (model.selected,), self._show_selected)
 
     def _show_selected(self, rows: tuple[int, ...]) -> None:
-        self._selection.outline(Sources.of(self.model).shapes[list(rows)] if rows else np.empty(0, object))
+        self._selection.outline(
+            Sources.of(self.model).shapes[list(rows)] if rows else np.empty(0, object)
+        )
 
     def _show_early(self, palette: str, picture: Picture) -> None:
         """Show the data while the result, which widens the scale, is still under way."""

@@ -110,7 +110,10 @@ class Painter:
     def _cell_picture(self, mesh: Mesh) -> tuple[Box, np.ndarray]:
         """Give a box and the cell at each of its pixels: one to one, if the lattice is upright."""
         sheet, shape = self.sheet, mesh.inside.shape
-        (west, south), (east, north) = mesh.origin, mesh.origin + np.multiply(mesh.step, shape[::-1])
+        (west, south), (east, north) = (
+            mesh.origin,
+            mesh.origin + np.multiply(mesh.step, shape[::-1]),
+        )
         in_view = not mesh.geographic or (self.box[0] - 1 < west and east < self.box[2] + 1)
         if mesh.crs is None or (mesh.crs.equals(sheet.crs, ignore_axis_order=True) and in_view):
             x, y = mesh.axes
@@ -187,7 +190,12 @@ class Painter:
         xy, size = self.sheet.place(pins.xy), 0.75 * self.font_size
         look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "clip_on": True, **LITERAL}
         self.ax.scatter(
-            *xy.T, s=(1.75 * size) ** 2, c=pins.colors, edgecolors="w", linewidths=0.6, zorder=zorder
+            *xy.T,
+            s=(1.75 * size) ** 2,
+            c=pins.colors,
+            edgecolors="w",
+            linewidths=0.6,
+            zorder=zorder,
         )
         for (x, y), label in zip(xy, pins.labels, strict=True):
             text = written(label)

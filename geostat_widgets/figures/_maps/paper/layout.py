@@ -124,7 +124,9 @@ class Surround:
         self._place_bearings(fit.width)
         spare = (room - fit.whole) / 2
         left, bottom = spare[0] + fit.left, room[1] - spare[1] - fit.top - fit.height
-        return Bbox.from_bounds(*(cell.p0 + (left, bottom) / page), *((fit.width, fit.height) / page))
+        return Bbox.from_bounds(
+            *(cell.p0 + (left, bottom) / page), *((fit.width, fit.height) / page)
+        )
 
     def _is_literal(self) -> bool:
         return not self._ax.title.get_parse_math()

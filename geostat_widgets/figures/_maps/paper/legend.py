@@ -25,7 +25,9 @@ class Column:
             self._add(legend, ramp)
 
     @classmethod
-    def within(cls, legends: Sequence[Legend], size: float, room: float, tallest: float) -> "Column":
+    def within(
+        cls, legends: Sequence[Legend], size: float, room: float, tallest: float
+    ) -> "Column":
         """Shorten the ramp, and then the letters, until it is no taller than allowed."""
         for shrink, ramp in [(1, 13), (1, 10), (1, 7), (0.85, 7), (0.7, 7), (0.55, 7)]:
             column = cls(legends, shrink * size, room, ramp * shrink * size)
@@ -61,7 +63,9 @@ class Column:
         wide, top = 1.3 * self._size, -self.height - 0.5 * self._size
         bottom, step = top - length, length / len(scale.colors)
         # Each band runs on beneath the next ones, so that no viewer shows seams between them.
-        ends = [(bottom + k * step, min(bottom + (k + 9) * step, top)) for k in range(len(scale.colors))]
+        ends = [
+            (bottom + k * step, min(bottom + (k + 9) * step, top)) for k in range(len(scale.colors))
+        ]
         bands = [[(0, low), (wide, low), (wide, high), (0, high)] for low, high in ends]
         self.artists.append(PolyCollection(bands, facecolors=scale.colors, linewidths=0))
         self.artists.append(Rectangle((0, bottom), wide, length, fill=False, ec=GREY, lw=0.4))

@@ -84,7 +84,9 @@ def _framed(scene: Scene, crs: Any) -> tuple[Sheet, Box]:
 
 def _checked(scene: Scene, crs: Any) -> CRS:
     if scene.crs is None:
-        raise DataError("The data have no CRS, so they cannot be drawn in another. Give them theirs.")
+        raise DataError(
+            "The data have no CRS, so they cannot be drawn in another. Give them theirs."
+        )
     try:
         known = CRS.from_user_input(crs)
     except CRSError:

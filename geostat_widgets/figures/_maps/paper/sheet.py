@@ -101,7 +101,9 @@ class Sheet:
         sides = (high - low) * (1, aspect)
         longest = sides.max() or (1.0 if self.turn is None else 1e-3)
         width, height = sides + 2 * _MARGIN * longest
-        half = np.array([max(width, height / _TALLEST), max(height, width * _FLATTEST) / aspect]) / 2
+        half = (
+            np.array([max(width, height / _TALLEST), max(height, width * _FLATTEST) / aspect]) / 2
+        )
         (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
         if self.turn is not None:
             south, north = max(south, -self.turn / 4), min(north, self.turn / 4)

@@ -28,7 +28,9 @@ def _ems(line: str, weight: str, family: tuple[str, ...]) -> float:
     font = FontProperties(family=list(family), weight=weight, size=10)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        measured = text_to_path.get_text_width_height_descent(narrow, font, False)[0] if narrow else 0
+        measured = (
+            text_to_path.get_text_width_height_descent(narrow, font, False)[0] if narrow else 0
+        )
     return measured / 10 + len(line) - len(narrow)
 
 
