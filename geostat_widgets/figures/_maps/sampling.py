@@ -16,7 +16,7 @@ def cells_at_pixels(
 ) -> IntArray:
     """Give each pixel's position in ``mesh.cells``, or -1. ``to_plane`` takes columns and rows."""
     down, across = (np.arange(0.5, side, dtype=np.float64) for side in shape)
-    knots = [np.arange(0, side + 2 * _LATTICE, _LATTICE) for side in shape[::-1]]
+    knots = [np.arange(0, side + 2 * _LATTICE, _LATTICE, dtype=float) for side in shape[::-1]]
     lattice = np.stack(np.meshgrid(*knots), axis=-1)
     plane = np.array(to_plane(lattice.reshape(-1, 2))).reshape(lattice.shape)
     plane[~np.isfinite(plane)] = np.nan

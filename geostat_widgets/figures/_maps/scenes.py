@@ -81,7 +81,7 @@ def shown_map(model: Model) -> str:
 def map_scene(
     model: Model, what: str | None = None, *, wait: bool = True, **settings: Any
 ) -> Scene:
-    """Compute a map as if ``what`` were on show and ``settings`` were set. The model stays as it is.
+    """Compute a map as if ``what`` were on show and ``settings`` were set, and change nothing.
 
     Without ``wait``, a long scan or study that the screen holds back is not started.
     """

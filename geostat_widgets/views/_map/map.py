@@ -203,7 +203,7 @@ class Map(Block):
             other.leads = False
 
     def _legend_measured(self, width: float, height: float) -> None:
-        """Make way for a legend that covers data. Room is never taken back, or the map would jump."""
+        """Make way for a legend that covers data. Room is kept after, or the map would jump."""
         needed = np.add((width, height), _LEGEND_GAP)
         if self._extent is not None and self._extent.is_under(self.view(), needed):
             self._legend_room = tuple(np.maximum(self._legend_room, needed))

@@ -92,7 +92,7 @@ class MarkerLayer:
         self._updating = False
 
     def draw(self, marks: Pins | Labels | None) -> None:
-        self._map.explain(self._slot, marks and marks.legend)
+        self._map.explain(self._slot, None if marks is None else marks.legend)
         if isinstance(marks, Pins):
             looks = [
                 f'<div class="gw-pin" style="background:{color}">{plain(label)}</div>'

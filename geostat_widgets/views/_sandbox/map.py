@@ -50,7 +50,8 @@ class SandboxMap(MapView[SandboxModel]):
         self, layer: str, limits: tuple[float, float], palette: str, picture: MapLayer | None
     ) -> None:
         self._picture = picture
-        self._cells.draw(picture and sandbox_map.cells(layer, limits, palette, picture))
+        cells = None if picture is None else sandbox_map.cells(layer, limits, palette, picture)
+        self._cells.draw(cells)
         self._map.explain("", None if picture else sandbox_map.unkriged(limits, palette))
 
     def _show_pairs(self, pairs: VariogramCloud | None) -> None:

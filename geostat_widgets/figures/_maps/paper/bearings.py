@@ -24,7 +24,7 @@ _GRID: dict[str, Any] = {"color": GREY, "linewidth": 0.3, "alpha": 0.6}
 
 @dataclass(frozen=True)
 class Bearings:
-    """A scale bar, as a share of the map's width, and the turn of north if one arrow can tell it."""
+    """A scale bar, as a share of the map's width, and the turn of north if it is even."""
 
     share: float
     label: str
@@ -107,7 +107,8 @@ def _graticule(ax: Axes, sheet: Sheet, box: Box, size: float) -> None:
     lon = (lon - sheet.frame.centre[0] + 180) % 360 - 180 + sheet.frame.centre[0]
     around = np.ptp(lon) > 300
     meridians = np.arange(-180.0, 180, 45) if around else round_ticks(lon.min(), lon.max(), 6)
-    along = np.linspace(*((-180, 180) if around else (lon.min(), lon.max())), 361)
+    west, east = (-180, 180) if around else (lon.min(), lon.max())
+    along = np.linspace(west, east, 361)
     up = np.linspace(lat.min(), lat.max(), 181)
     lines = [(degrees(x, "EW"), np.column_stack([up * 0 + x, up])) for x in meridians]
     for y in round_ticks(lat.min(), lat.max(), 6):

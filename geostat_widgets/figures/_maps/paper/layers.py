@@ -161,8 +161,10 @@ class Painter:
         radii = np.broadcast_to(usual_radius(count) if dots.radii is None else dots.radii, count)
         order = np.argsort(-radii, kind="stable")
         rim = 0.7 * self.pixel * has_rim(count)
+        x, y = self.sheet.place(dots.xy)[order].T
         self.ax.scatter(
-            *self.sheet.place(dots.xy)[order].T,
+            x,
+            y,
             s=(2 * radii[order] * self.pixel - rim) ** 2,
             facecolors=_colors(dots, count)[order] / 255,
             edgecolors=INK,
@@ -190,7 +192,8 @@ class Painter:
         xy, size = self.sheet.place(pins.xy), 0.75 * self.font_size
         look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "clip_on": True, **LITERAL}
         self.ax.scatter(
-            *xy.T,
+            xy[:, 0],
+            xy[:, 1],
             s=(1.75 * size) ** 2,
             c=pins.colors,
             edgecolors="w",

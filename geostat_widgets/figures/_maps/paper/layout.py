@@ -5,7 +5,7 @@ Title, legend and credits take their room from the map, and never from a neighbo
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -21,6 +21,10 @@ from .text import LEADING, LITERAL, height, width, wrapped
 
 TITLE, SMALL = 1.25, 0.8
 """Sizes of letters, beside those of the legend."""
+
+
+def page_points(ax: Axes) -> np.ndarray:
+    return np.multiply(ax.figure.bbox.size, 72 / ax.figure.dpi)
 
 
 class Fit(NamedTuple):
@@ -95,7 +99,7 @@ class Surround:
     def _from_corner(self, across: int, up: int, x: float, y: float) -> Transform:
         """Measure in points from a corner of the map."""
         inches = Affine2D().translate(x, y).scale(1 / 72)
-        corner = ScaledTranslation(across, up, self._ax.transAxes)
+        corner = ScaledTranslation(across, up, cast(Affine2D, self._ax.transAxes))
         return inches + self._ax.figure.dpi_scale_trans + corner
 
     def _add(self, artist: Artist, transform: Transform) -> None:
@@ -106,10 +110,11 @@ class Surround:
         """``tight_layout`` asks a locator for this."""
         return self._ax.get_subplotspec()
 
-    def __call__(self, ax: Axes, _renderer: Any) -> Bbox:
-        cell, page = ax.get_position(original=True), ax.figure.bbox.size * 72 / ax.figure.dpi
+    def __call__(self, _ax: object, _renderer: object) -> Bbox:
+        ax = self._ax
+        cell, page = ax.get_position(original=True), page_points(ax)
         (west, east), (south, north) = sorted(ax.get_xlim()), sorted(ax.get_ylim())
-        aspect, room = ax.get_aspect(), cell.size * page
+        aspect, room = ax.get_aspect(), page * cell.size
         shape = room[1] / room[0] if aspect == "auto" else aspect * (north - south) / (east - west)
         if ax.get_title() != self._heading:
             self._title = ax.get_title()

@@ -13,7 +13,7 @@ from ....geodata._basemaps import as_basemap, tiles_of
 from ..scenes import Scene
 from .bearings import mark_coordinates
 from .layers import ZORDER, Painter, reach
-from .layout import SMALL, Margins, Surround
+from .layout import SMALL, Margins, Surround, page_points
 from .legend import Column
 from .sheet import Box, Sheet
 from .tiles import NoTiles, basemap_picture
@@ -53,7 +53,7 @@ def draw_map(
 ) -> None:
     """Draw in the data's CRS, or in ``crs``. ``basemap`` is True for the model's, or another."""
     sheet, box = _framed(scene, crs)
-    cell = tuple(ax.get_position(original=True).size * ax.figure.bbox.size * 72 / ax.figure.dpi)
+    cell = tuple(page_points(ax) * ax.get_position(original=True).size)
     name = scene.basemap if basemap is True else as_basemap(basemap or "none")
     tile_credit = _lay_basemap(ax, sheet, box, name)
     credits = _credits(scene, sheet, credit) + ([tile_credit] if tile_credit else [])

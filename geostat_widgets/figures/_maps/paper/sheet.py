@@ -18,7 +18,8 @@ _MARGIN = 0.03
 _FLATTEST, _TALLEST = 0.3, 2.0
 
 
-def _between(source: CRS, target: CRS, xy: FloatArray) -> FloatArray:
+def _between(source: CRS | None, target: CRS | None, xy: FloatArray) -> FloatArray:
+    assert source is not None and target is not None
     x, y = (axis.tolist() if len(xy) == 1 else axis for axis in np.array(xy, dtype=float).T)
     moved = np.column_stack(transformer(source, target).transform(x, y))
     return np.where(np.isfinite(moved), moved, np.nan)
@@ -133,7 +134,7 @@ def lattice(box: Box, count: int) -> FloatArray:
     return np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
 
 
-def pixel_places(box: Box, shape: tuple[int, int], pixels: FloatArray) -> FloatArray:
+def pixel_places(box: Box, shape: tuple[int, int], pixels: np.ndarray) -> FloatArray:
     """Give the places of (n, 2) columns and rows of a picture that fills a box from the south."""
     return box[:2] + pixels * np.subtract(box[2:], box[:2]) / shape[::-1]
 
