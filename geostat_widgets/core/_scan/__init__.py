@@ -1,12 +1,16 @@
 """Spatial scan statistics, and the power of cluster detection tests."""
 
 from .cautions import warn_of_dispersion, warn_of_size_limit
+from .circles import SIGNS, Rules, on_sphere
 from .clusters import MODELS, find_clusters, null_of, null_total, people_at_risk, scan
+from .durations import Durations
 from .experiment import REPLICATIONS, Calibration, Experiment, Test, usual_replications
 from .findings import Cluster, ScanResult
 from .null import rejections
+from .over_time import Best, TimeScan, time_scan
 from .planting import as_regions
 from .power_table import Estimate, PowerTable
+from .record import Cells, Exposure, Record
 from .scoring import RATIOS, Penalties, Scoring, Tables, crossings_of
 from .search import is_loaded
 from .study import power_study

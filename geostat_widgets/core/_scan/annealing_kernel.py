@@ -7,7 +7,7 @@ from numba import njit
 
 from .._arrays import BoolArray, IntArray
 from .batch import Batch
-from .likelihood_kernel import llr, may_beat
+from .likelihood_kernel import may_beat, score
 from .windows import Layout
 
 WALKS = 12
@@ -50,8 +50,10 @@ def _best_circle(
             size += 1
             c += batch.cases[row, region]
             e += layout.share[region] * total
-            if may_beat(c, e, total, rate, best) and llr(c, e, total, rate) > best:
-                best, best_size = llr(c, e, total, rate), size
+            if may_beat(c, e, total, rate, layout.sign, best):
+                value = score(c, e, total, rate, layout.sign, layout.min_cases)
+                if value > best:
+                    best, best_size = value, size
     for at in range(size):
         inside[into[at]] = False
     return (best, best_size) if size else (-np.inf, 0)
@@ -60,7 +62,7 @@ def _best_circle(
 @njit(cache=True, nogil=True, error_model="numpy")
 def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search maps until about ``budget`` steps have been made."""
-    share, bulk = layout.share, layout.bulk
+    share, bulk, sign, min_cases = layout.share, layout.bulk, layout.sign, layout.min_cases
     border_start, borders = layout.border_start, layout.borders
     n = len(share)
     steps = min(1000 + 60 * layout.max_regions, 6000)
@@ -70,7 +72,7 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
     while batch.cursor[0] < len(batch.cases) and budget > 0:
         row = batch.cursor[0]
         cases, blocked, best = batch.cases[row], batch.blocked[row], batch.llr[row]
-        total = cases.sum()
+        total = batch.totals[row]
         rate = total / layout.people
         state = batch.seeds[row]
         for centre in range(n):
@@ -89,7 +91,7 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
                 e += share[region] * total
                 held += bulk[region]
                 promise[region] -= 5 * heat  # later walks start elsewhere
-            value = llr(c, e, total, rate)
+            value = score(c, e, total, rate, sign, min_cases)
             # Hot walks cross wide gaps; cool ones keep what is good about their start.
             temperature = heat * (0.4, 1.0, 2.0, 5.0)[walk % 4]
             cooling = 0.04 ** (1 / steps)
@@ -103,33 +105,35 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
                 # Knuth's linear congruential generator; only its high bits are used.
                 state = state * 6364136223846793005 + 1442695040888963407
                 at = ((state >> 44) & 0xFFFFF) * size >> 20
-                region, sign = members[at], -1
+                region, step = members[at], -1
                 degree = border_start[region + 1] - border_start[region]
                 if (state >> 42) & 3 and degree and size < layout.max_regions:
                     side = ((state >> 26) & 0xFFFF) * degree >> 16
-                    region, sign = borders[border_start[region] + side], 1
+                    region, step = borders[border_start[region] + side], 1
                     if inside[region] or blocked[region] or held + bulk[region] > layout.max_bulk:
                         continue
                 elif size == 1:
                     continue
-                new_c, new_e = c + sign * cases[region], e + sign * share[region] * total
-                proposed = llr(new_c, new_e, total, rate) if new_e > 1e-13 * total else 0.0
+                new_c, new_e = c + step * cases[region], e + step * share[region] * total
+                proposed = 0.0
+                if new_e > 1e-13 * total:
+                    proposed = score(new_c, new_e, total, rate, sign, min_cases)
                 if proposed < value:
                     state = state * 6364136223846793005 + 1442695040888963407
                     chance = (((state >> 40) & 0xFFFFFF) + 1) / 0x1000000
                     if proposed - value < temperature * log(chance):
                         continue
-                inside[region] = sign > 0
-                if sign > 0:
+                inside[region] = step > 0
+                if step > 0:
                     members[size] = region
                 elif _holds_together(layout, inside, members[0 if at else 1], size - 1, queue):
                     members[at] = members[size - 1]
                 else:
                     inside[region] = True
                     continue
-                size += sign
+                size += step
                 c, e, value = new_c, new_e, proposed
-                held += sign * bulk[region]
+                held += step * bulk[region]
             inside[:] = False
 
         batch.llr[row] = best

@@ -12,6 +12,7 @@ class Batch(NamedTuple):
     """Some maps, and all that a search needs to go on from where it stopped."""
 
     cases: FloatArray  # (maps, n)
+    totals: FloatArray  # of cases, with those of any periods that the maps leave out
     blocked: BoolArray  # (maps, n) regions that no window may hold
     seeds: IntArray
     llr: FloatArray  # the ratio to beat: at first the bar, then that of `found`
@@ -21,11 +22,19 @@ class Batch(NamedTuple):
     sums: FloatArray
 
 
-def start_batch(cases: FloatArray, blocked: BoolArray, seeds: IntArray, bar: FloatArray) -> Batch:
+def start_batch(
+    cases: FloatArray,
+    blocked: BoolArray,
+    seeds: IntArray,
+    bar: FloatArray,
+    total: float | None = None,
+) -> Batch:
     """Prepare a search for windows whose ratio is above ``bar``."""
     depth = MAX_FLEXIBLE + 2
+    cases = np.array(cases, np.float64, order="C")
     return Batch(
-        np.array(cases, np.float64, order="C"),
+        cases,
+        cases.sum(axis=1) if total is None else np.full(len(cases), float(total)),
         blocked.copy(),
         seeds.copy(),
         np.array(bar, np.float64),

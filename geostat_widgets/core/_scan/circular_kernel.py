@@ -3,20 +3,20 @@
 from numba import njit
 
 from .batch import Batch
-from .likelihood_kernel import llr, may_beat
+from .likelihood_kernel import may_beat, score
 from .windows import Layout
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search maps until about ``budget`` windows have been seen."""
-    nearest, lengths, share = layout.nearest, layout.lengths, layout.share
+    nearest, lengths, share, sign = layout.nearest, layout.lengths, layout.share, layout.sign
     while batch.cursor[0] < len(batch.cases) and budget > 0:
         row = batch.cursor[0]
         cases, blocked, best = batch.cases[row], batch.blocked[row], batch.llr[row]
-        total = cases.sum()
+        total = batch.totals[row]
         rate = total / layout.people
-        for centre in range(len(cases)):
+        for centre in range(len(lengths)):
             c = e = 0.0
             size = 0
             for slot in range(lengths[centre]):
@@ -25,8 +25,8 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
                     break
                 c += cases[region]
                 e += share[region] * total
-                if may_beat(c, e, total, rate, best):
-                    value = llr(c, e, total, rate)
+                if may_beat(c, e, total, rate, sign, best) and layout.closes[region]:
+                    value = score(c, e, total, rate, sign, layout.min_cases)
                     if value > best:
                         best, size = value, slot + 1
             if size:

@@ -1,5 +1,6 @@
 """Scan one map for clusters of cases."""
 
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from itertools import chain, islice
 from typing import Any
@@ -7,20 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import BoolArray, FloatArray, IntArray, are_whole, as_choice, as_count, as_points
+from .._arrays import BoolArray, FloatArray, are_whole, as_choice, as_count, as_points
 from .._messages import DataError, notify, number
 from .._rates import Labels
 from .._work import monitored, root_seed, stream
 from .cautions import warn_of_dispersion, warn_of_size_limit
-from .findings import Cluster, ScanResult
+from .cylinders import Cylinders
+from .findings import Found, ScanResult
 from .noisy_null import NoisyNull
 from .null import MAP_STREAM, PlainNull, Yardstick, p_value
-from .search import disjoint_windows, progress_between
+from .picking import best_of_centres, listed
+from .search import disjoint_windows
+from .slices import progress_between
 from .timing import HOLD_SECONDS, forecast
 from .windows import Windows, as_amounts, build_windows, rows_where
 
 MODELS = ("poisson", "binomial")
-USUAL_CLUSTERS, NOTABLE_P, USUAL_ALPHA = 10, 0.1, 0.05
+USUAL_ALPHA = 0.05
 _MOST_UNMASKED = 6
 
 
@@ -109,43 +113,46 @@ def find_clusters(
     if null.total == 0:
         return ScanResult((), np.zeros(null.replications), scaled, null.seed)
 
-    seeds = stream(null.seed, MAP_STREAM).integers(2**63, size=1)
-    rounds = disjoint_windows(null.windows, counts[None], seeds, 0.0, executor)
-    search = ((llr, regions) for [(_, llr, regions)] in rounds)
+    def amounts(found: Found) -> tuple[float, float]:
+        return float(counts[found.regions].sum()), float(scaled[found.regions].sum())
+
+    search = _disjoint(null.windows, counts, null.seed, executor)
     with monitored(progress_between(0.0, 0.0)):
         best = list(islice(search, 1))
     with monitored(progress_between(0.0, 0.99)):
         yardstick = null.yardstick(counts, _covered(best, len(counts)), executor)
-    clusters: list[Cluster] = []
     with monitored(progress_between(1.0, 1.0)):
-        if yardstick.noise and best and p_value(best[0][0], yardstick.maxima) <= USUAL_ALPHA:
+        if yardstick.noise and best and p_value(best[0].llr, yardstick.maxima) <= USUAL_ALPHA:
             best += islice(search, _MOST_UNMASKED)
             yardstick = _unmasked(yardstick, best, len(counts))
-        for llr, regions in chain(best, search):
-            p = p_value(llr, yardstick.maxima)
-            if max_clusters is None and len(clusters) >= USUAL_CLUSTERS and p > NOTABLE_P:
-                break
-            c, e = float(counts[regions].sum()), float(scaled[regions].sum())
-            clusters.append(Cluster(regions, c, e, c / e, llr, p))
-            if len(clusters) == max_clusters:
-                break
-    # Annealing may come upon a better window in a later search.
-    clusters.sort(key=lambda cluster: -cluster.llr)
-    return ScanResult(tuple(clusters), yardstick.maxima, scaled, null.seed, yardstick.noise)
+        found, total = chain(best, search), float(counts.sum())
+        clusters = listed(null.windows, found, amounts, total, yardstick.maxima, max_clusters)
+    return ScanResult(clusters, yardstick.maxima, scaled, null.seed, yardstick.noise)
 
 
-def _covered(found: list[tuple[float, IntArray]], n: int) -> BoolArray:
-    return np.isin(np.arange(n), [region for _, regions in found for region in regions])
+def _disjoint(
+    windows: Windows, counts: FloatArray, seed: int, executor: Executor | None
+) -> Iterator[Found]:
+    if windows.by_centre:
+        cylinders = Cylinders.in_space(windows.layout, float(counts.sum()))
+        return (one._replace(periods=None) for one in best_of_centres(cylinders, counts[:, None]))
+    seeds = stream(seed, MAP_STREAM).integers(2**63, size=1)
+    rounds = disjoint_windows(windows, counts[None], seeds, 0.0, executor)
+    return (Found(llr, regions) for [(_, llr, regions)] in rounds)
 
 
-def _unmasked(yardstick: Yardstick, found: list[tuple[float, IntArray]], n: int) -> Yardstick:
+def _covered(found: list[Found], n: int) -> BoolArray:
+    return np.isin(np.arange(n), [region for window in found for region in window.regions])
+
+
+def _unmasked(yardstick: Yardstick, found: list[Found], n: int) -> Yardstick:
     """Estimate the noise outside as many windows as are then all significant.
 
     True clusters pass for noise and so hide each other. Hence the longest run is tried first.
     """
     for count in range(len(found), 1, -1):
         without = yardstick.without(_covered(found[:count], n))
-        if p_value(found[count - 1][0], without.maxima) <= USUAL_ALPHA:
+        if p_value(found[count - 1].llr, without.maxima) <= USUAL_ALPHA:
             return without
     return yardstick
 

@@ -20,7 +20,8 @@ from .noisy_null import NoisyNull, noisy_risks
 from .null import MAP_STREAM, critical_value, rejections
 from .planting import as_regions, plant
 from .power_table import PowerTable
-from .search import best_windows, disjoint_windows, progress_between
+from .search import best_windows, disjoint_windows
+from .slices import progress_between
 from .timing import RunTime, forecast
 from .windows import Windows, as_shares, build_windows
 

@@ -65,7 +65,7 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
     while cursor[0] < len(batch.cases):
         row = cursor[0]
         cases, blocked, best = batch.cases[row], batch.blocked[row], batch.llr[row]
-        total = cases.sum()
+        total = batch.totals[row]
         rate = total / layout.people
         for region in range(n):
             counts[region] = 0
@@ -118,9 +118,9 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
                 near, owed = masks[depth, 2], masks[depth, 3]
                 c, e, refused = sums[depth, 0], sums[depth, 1], sums[depth, 2]
 
-                beats = may_beat(c, e, total, rate, best)
+                beats = may_beat(c, e, total, rate, 1, best)
                 if beats:
-                    value = llr(c, e, total, rate)
+                    value = llr(c, e, total, rate, 1)
                     if value > best:
                         best = value
                         batch.found[row] = False
@@ -146,7 +146,7 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
                             top_c, top_e = more_c, more_e
                         more_c += slot_c[slot]
                         more_e += slot_e[slot]
-                        beats = beats or may_beat(more_c, more_e, total, rate, best)
+                        beats = beats or may_beat(more_c, more_e, total, rate, 1, best)
                         if more_c * top_e >= top_c * more_e:
                             top_c, top_e = more_c, more_e
                         elif beats:

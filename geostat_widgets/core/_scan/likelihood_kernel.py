@@ -1,7 +1,7 @@
 """The log likelihood ratio of a window with ``c`` cases and ``e`` expected, out of ``total``.
 
 ``rate`` is the overall share of people who are cases in the binomial model, and 0 in the Poisson
-model, which is its limit.
+model, which is its limit. ``sign`` is 1 to look for high rates, -1 for low ones and 0 for both.
 """
 
 from math import log
@@ -18,9 +18,9 @@ def _divergence(c: float, e: float, total: float) -> float:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def llr(c: float, e: float, total: float, rate: float) -> float:
-    """Give the ratio, or 0 where the excess is no more than rounding error."""
-    if c - e <= 1e-11 * total:
+def llr(c: float, e: float, total: float, rate: float, sign: int) -> float:
+    """Give the ratio, or 0 on the wrong side and where the difference is only rounding error."""
+    if (sign * (c - e) if sign else abs(c - e)) <= 1e-11 * total:
         return 0.0
     value = _divergence(c, e, total)
     if rate > 0:
@@ -29,10 +29,10 @@ def llr(c: float, e: float, total: float, rate: float) -> float:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def may_beat(c: float, e: float, total: float, rate: float, best: float) -> bool:
+def may_beat(c: float, e: float, total: float, rate: float, sign: int, best: float) -> bool:
     """Rule out, with no logarithm, nearly every window whose ratio is at most ``best``."""
     excess, rest = c - e, total - e
-    if excess <= 0 or total * excess * excess <= best * (1 - rate) * e * rest:
+    if sign * excess < 0 or total * excess * excess <= best * (1 - rate) * e * rest:
         return False
     # ln x <= (x - 1)(x + 5) / (4x + 2) for every x > 0.
     left = total - c
@@ -43,3 +43,9 @@ def may_beat(c: float, e: float, total: float, rate: float, best: float) -> bool
     if rate > 0:
         bound += rate * total * excess * excess / ((1 - rate) * e * rest)
     return bound > best
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def score(c: float, e: float, total: float, rate: float, sign: int, min_cases: float) -> float:
+    """Give the ratio of a window that may be a cluster, and 0 for an excess of too few cases."""
+    return 0.0 if e < c < min_cases else llr(c, e, total, rate, sign)

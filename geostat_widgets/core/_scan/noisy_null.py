@@ -16,7 +16,8 @@ from .._arrays import BoolArray, FloatArray, IntArray
 from .._work import checkpoint, monitored, spans, stream
 from .dispersion import Dispersion
 from .null import NOISY_STREAM, TIE, Yardstick, cases_among, null_maps, rejections
-from .search import best_windows, progress_between
+from .search import best_windows
+from .slices import progress_between
 from .windows import Windows
 
 _TINY = 1e-300

@@ -8,12 +8,13 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from .._work import monitored, spans, stream
-from .search import best_windows, progress_between
+from .search import best_windows
+from .slices import progress_between
 from .windows import Windows
 
 # Equal windows summed in another order differ in their last digits; they must count as ties.
 TIE = 1e-9
-NULL_STREAM, MAP_STREAM, NOISY_STREAM = 0, 1, 2
+NULL_STREAM, MAP_STREAM, NOISY_STREAM, TIME_STREAM = 0, 1, 2, 5
 PILOT_MAPS = 100
 
 

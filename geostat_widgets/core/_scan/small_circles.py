@@ -11,7 +11,7 @@ MAX_CIRCLES = 10_000
 
 
 def ratios(c: FloatArray, e: FloatArray, total: FloatArray, people: float) -> FloatArray:
-    """Give the log likelihood ratios of windows with an excess of cases."""
+    """Give the log likelihood ratios of windows, on whichever side they lie."""
     cells = [(c, e), (total - c, total - e)]
     if people < np.inf:
         cells += [
@@ -26,18 +26,22 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
     rows = np.arange(first, min(first + budget // layout.nearest.size + 1, len(batch.cases)))
     batch.cursor[0] += len(rows)
     share = layout.share[layout.nearest].cumsum(axis=1)
-    centres, slots = np.nonzero(
-        (np.arange(width) < layout.lengths[:, None]) & (share > 0) & (share < 1 - 1e-13)
-    )
+    whole = (np.arange(width) < layout.lengths[:, None]) & layout.closes[layout.nearest]
+    centres, slots = np.nonzero(whole & (share > 0) & (share < 1 - 1e-13))
     if not len(rows) or not len(centres):
         return
-    share, total = share[centres, slots], batch.cases[rows].sum(axis=1)
+    share, total = share[centres, slots], batch.totals[rows]
     cases = np.where(batch.blocked[rows], -np.inf, batch.cases[rows]).T[layout.nearest.T]
     for slot in range(1, width):
         cases[slot] += cases[slot - 1]
     c, e = cases[slots, centres], share[:, None] * total
     # Pearson's statistic bounds the ratio, which spares nearly all logarithms.
-    excess = np.maximum(c - e - 1e-11 * total, 0)
+    excess = c - e
+    if layout.sign < 1:
+        excess = np.where(c < 0, 0, -excess if layout.sign else np.abs(excess))
+    if layout.min_cases:
+        excess[(e < c) & (c < layout.min_cases)] = 0
+    excess = np.maximum(excess - 1e-11 * total, 0)
     pearson = excess**2 / (share * (1 - share))[:, None]
     lead, maps = pearson.argmax(axis=0), np.arange(len(rows))
     with np.errstate(all="ignore"):

@@ -8,8 +8,10 @@ import numpy as np
 from .._messages import counted
 from .._work import CORES, checkpoint, stream
 from .batch import start_batch
+from .cylinders import Cylinders
 from .null import NULL_STREAM, null_maps
-from .search import work_on
+from .search import suits_lanes, work_on
+from .sweep import sweep_seconds
 from .windows import Windows
 
 HOLD_SECONDS = 60.0
@@ -42,7 +44,8 @@ def _seconds_if_tame(windows: Windows) -> float:
     """Give a generous time for one map, unless the search may blow up."""
     layout = windows.layout
     if windows.kind == "flexible":
-        return 1e-7 * layout.nearest.size * 2 ** max(0, (layout.nearest.shape[1] - 15) / 2)
+        each = 1e-7 if layout.sign > 0 and not layout.min_cases else 1e-6
+        return each * layout.nearest.size * 2 ** max(0, (layout.nearest.shape[1] - 15) / 2)
     if windows.kind == "annealing":
         return 2e-7 * layout.nearest.size + 2e-4 * layout.max_regions
     return 1e-8 * layout.nearest.size
@@ -53,6 +56,10 @@ def forecast(windows: Windows, total: int, maps: int) -> RunTime:
 
     Small jobs are judged by their size, so that they pay for no trial and wait for no compiler.
     """
+    if total and suits_lanes(windows, maps):
+        return RunTime(sweep_seconds(Cylinders.in_space(windows.layout, total), maps), False)
+    if windows.kind != "circular" and windows.layout.sign == 0:
+        windows, maps = windows.with_layout(sign=-1), maps * 3 // 2
     guess = _seconds_if_tame(windows) * maps / CORES if total else 0.0
     if guess < 3:
         return RunTime(guess, False)

@@ -1,7 +1,7 @@
 """The windows that a scan may choose from, laid out for the compiled searches."""
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +19,7 @@ from .._arrays import (
 )
 from .._messages import DataError, notify
 from .._rates import Labels, name_rows
-from .._work import checkpoint, spans
+from .circles import SIGNS, Rules, neighbourhoods
 
 WINDOWS = ("circular", "flexible", "annealing")  # each has a module <name>_kernel
 MAX_FLEXIBLE = 62  # a neighbourhood must fit the bits of one integer
@@ -30,7 +30,7 @@ class Layout(NamedTuple):
 
     share: FloatArray  # of the expected cases
     people: float  # at risk in all; infinite in the Poisson model
-    nearest: NDArray[np.int32]  # (n, width) neighbourhoods, the centre in slot 0
+    nearest: NDArray[np.int32]  # (centres, width) neighbourhoods, the nearest first
     lengths: IntArray
     touches: IntArray  # (n, width) bit masks of the slots that border each slot
     holder_start: IntArray  # the neighbourhoods that hold each region, as compressed rows
@@ -41,6 +41,9 @@ class Layout(NamedTuple):
     bulk: FloatArray  # share of the population
     max_bulk: float
     max_regions: int
+    closes: BoolArray  # False where a circle that holds the region must hold the next too
+    sign: int  # 1 for high rates, -1 for low ones, 0 for both
+    min_cases: float  # in a window with an excess
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +52,22 @@ class Windows:
 
     kind: str
     layout: Layout
+    points: FloatArray
+    rules: Rules
+
+    @property
+    def by_centre(self) -> bool:
+        """Tell whether each centre offers only its best circle as a cluster, as in SaTScan."""
+        return self.kind == "circular" and self.rules.like_satscan
+
+    def with_layout(self, **changes: Any) -> Self:
+        return replace(self, layout=self.layout._replace(**changes))
 
     def regions(self, found: BoolArray) -> IntArray:
         """List a window's regions, less the unpopulated ones that join nothing together."""
         layout, regions = self.layout, np.flatnonzero(found)
+        if self.by_centre:
+            return regions
         empty = regions[layout.share[regions] == 0]
         if self.kind == "circular" or not len(empty):
             return regions[layout.share[regions] > 0]
@@ -106,10 +121,15 @@ def build_windows(
     population: ArrayLike | None = None,
     people: float = np.inf,
     labels: Labels = None,
+    rules: Rules | None = None,
 ) -> Windows:
     """Check the geography and the size limits of a scan, and lay out its windows."""
     kind = as_choice(window, "window", WINDOWS)
-    points = as_points(xy)
+    points, rules = as_points(xy), rules or Rules()
+    if rules.centres is not None and kind != "circular":
+        raise DataError(f"The {kind} window grows from regions. Leave centres out, or use circles.")
+    if rules.max_radius is not None and kind == "annealing":
+        raise DataError("The annealing window has no radius. Leave max_radius out.")
     n = len(points)
     if n < 2:
         raise DataError(f"A scan compares regions, so it needs at least 2, not {n}.")
@@ -127,23 +147,30 @@ def build_windows(
     if (bulk > max_bulk).any():
         giants = rows_where(bulk > max_bulk, labels)
         notify(f"Above the size limit alone, so in no cluster: {giants}.")
-    if not share.all():
+    by_centre = kind == "circular" and rules.like_satscan
+    if not share.all() and not by_centre:
         empty = rows_where(share == 0, labels)
         notify(f"No cases are expected in {empty}, which can only link others.")
     _, place, sharing = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    closes = np.ones(n, bool)
     if sharing.max() > 1:
         twins = rows_where(sharing[place.ravel()] > 1, labels)
-        notify(f"{twins} share a centroid with another. The earlier row counts as the nearer.")
+        rule = "Circles take them together" if by_centre else "The earlier row counts as the nearer"
+        notify(f"{twins} share a centroid with another. {rule}.")
+        if by_centre:
+            closes = np.isin(np.arange(n), n - 1 - np.unique(place[::-1], return_index=True)[1])
 
-    nearest, lengths = _neighbourhoods(points, limit, bulk, max_bulk)
+    nearest, lengths = neighbourhoods(points, limit, bulk, max_bulk, rules, by_centre)
     graph = sparse.csr_array((n, n)) if kind == "circular" else _as_graph(adjacency, n, labels)
     none = np.zeros(0, np.int64)
     bits = (none.reshape(0, 0), none, none, none)
     if kind == "flexible":
         bits = _bit_masks(nearest, lengths, graph)
     start, borders = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
-    layout = Layout(share, people, nearest, lengths, *bits, start, borders, bulk, max_bulk, limit)
-    return Windows(kind, layout)
+    sign = SIGNS[as_choice(rules.direction, "direction", SIGNS)]
+    limits = bulk, max_bulk, limit, closes, sign, float(rules.min_cases)
+    layout = Layout(share, people, nearest, lengths, *bits, start, borders, *limits)
+    return Windows(kind, layout, points, rules)
 
 
 def _as_graph(adjacency: Any, n: int, labels: Labels) -> sparse.csr_array:
@@ -167,28 +194,6 @@ def _as_graph(adjacency: Any, n: int, labels: Labels) -> sparse.csr_array:
     if islands.any():
         notify(f"No neighbour, so a cluster only on its own: {rows_where(islands, labels)}.")
     return graph
-
-
-def _neighbourhoods(
-    points: FloatArray, limit: int, bulk: FloatArray, max_bulk: float
-) -> tuple[NDArray[np.int32], IntArray]:
-    """Give each region and its nearest, ties in row order, as far as the limits allow."""
-    n = len(points)
-    limit = min(limit, int(np.searchsorted(np.sort(bulk).cumsum(), max_bulk, side="right")))
-    circles = []
-    for span in spans(n, 500_000 // n):
-        checkpoint()
-        distances = sum((axis[span, None] - axis) ** 2 for axis in points.T)
-        for centre, row in enumerate(np.asarray(distances), start=span.start):
-            row[centre] = -1
-            close = np.flatnonzero(row <= np.partition(row, limit - 1)[limit - 1])
-            circle = close[np.argsort(row[close], kind="stable")[:limit]]
-            circles.append(circle[bulk[circle].cumsum() <= max_bulk].astype(np.int32))
-    lengths = np.array([len(circle) for circle in circles], np.int64)
-    nearest = np.zeros((n, lengths.max()), np.int32)
-    for centre, regions in enumerate(circles):
-        nearest[centre, : len(regions)] = regions
-    return nearest, lengths
 
 
 def _bit_masks(
