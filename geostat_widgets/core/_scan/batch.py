@@ -27,14 +27,14 @@ def start_batch(
     blocked: BoolArray,
     seeds: IntArray,
     bar: FloatArray,
-    total: float | None = None,
+    total: float | FloatArray | None = None,
 ) -> Batch:
     """Prepare a search for windows whose ratio is above ``bar``."""
     depth = MAX_FLEXIBLE + 2
     cases = np.array(cases, np.float64, order="C")
     return Batch(
         cases,
-        cases.sum(axis=1) if total is None else np.full(len(cases), float(total)),
+        cases.sum(axis=1) if total is None else np.zeros(len(cases)) + total,
         blocked.copy(),
         seeds.copy(),
         np.array(bar, np.float64),

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from .._messages import DataError
-from .._work import map_chunks, monitored, monitored_share, spans, stream
+from .._work import monitored, monitored_share, spans, stream
 from .circles import Rules
 from .cylinders import LANES, Cylinders
 from .dealing import Dealer
@@ -126,22 +126,6 @@ class TimeScan:
         start, stop = self._runs[where[centre, 1], :, None] + self._skipped
         return Best(ratios[[centre]], found, start, stop - 1)
 
-    def best(self, maps: ArrayLike, executor: Executor | None = None) -> Best:
-        """Search other (maps, n, periods) cases, each held against its own total or margins."""
-        cases, _ = np.asarray(maps, float), self.windows
-        chunks = [cases[span] for span in spans(len(cases), 16)]
-        return _joined(list(map_chunks(TimeScan._best_of_each, self, chunks, executor=executor)))
-
-    def _best_of_each(self, maps: FloatArray) -> Best:
-        free, found = np.zeros(maps.shape[1], bool), []
-        for cases in maps:
-            if self.record.exposure is None:
-                expected = np.outer(cases.sum(axis=1), cases.sum(axis=0))
-            else:
-                expected = self.expected if self.record.total else self.record.person_time
-            found.append(self._best_of(cases, expected, free))
-        return _joined(found)
-
     def null_maxima(
         self, replications: int, seed: int, executor: Executor | None = None
     ) -> FloatArray:
@@ -215,10 +199,6 @@ class TimeScan:
         typical = round(total * float(np.diff(runs).mean()) / self.record.shape[1])
         # Most runs meet the high bar of an earlier one, and are over sooner than a scan in space.
         return forecast(self.windows, max(typical, 1), maps * (1 + len(runs) // 3))
-
-
-def _joined(parts: list[Best]) -> Best:
-    return Best._make(np.concatenate(columns) for columns in zip(*parts, strict=True))
 
 
 def time_scan(

@@ -59,11 +59,11 @@ def best_windows(
     bar: float | FloatArray = 0.0,
     blocked: BoolArray | None = None,
     executor: Executor | None = None,
-    total: float | None = None,
+    total: float | FloatArray | None = None,
 ) -> tuple[FloatArray, BoolArray]:
     """Give each map's greatest ratio and its window; 0 and nothing if none is above ``bar``.
 
-    A ``total`` says that the maps are only some periods of so many cases.
+    A ``total`` says that the maps are only some periods of so many cases, all or each.
     """
     maps, n = cases.shape
     bars = np.broadcast_to(bar, maps)
@@ -76,14 +76,15 @@ def best_windows(
             bars = np.maximum(bars, llr)
             lows, others = best_windows(low, cases, seeds, bars, blocked, executor, total)
         return np.maximum(llr, lows), np.where(lows[:, None] > 0, others, found)
-    is_plain = suits_lanes(windows, maps) and not blocked.any() and not (cases % 1).any()
-    if is_plain and cases.any() and not np.ptp(cases.sum(axis=1)):
+    is_plain = total is None and suits_lanes(windows, maps) and not blocked.any()
+    if is_plain and not (cases % 1).any() and cases.any() and not np.ptp(cases.sum(axis=1)):
         return _side_by_side(windows, cases, bars, executor)
     size = max(maps // 8, 25)
     if executor is not None:
         size = max(maps // max(8, 2 * worker_count(executor)), 10)
+    totals = cases.sum(axis=1) if total is None else np.broadcast_to(total, maps)
     batches = [
-        start_batch(cases[span], blocked[span], seeds[span], bars[span], total)
+        start_batch(cases[span], blocked[span], seeds[span], bars[span], totals[span])
         for span in spans(maps, min(size, 250, 100_000 // n))
     ]
     batches = in_slices(work_on, windows, batches, lambda b: b.cursor[0] / len(b.cases), executor)
