@@ -1,4 +1,4 @@
-"""What each map shows, said once for the screen and for paper; and the map on paper."""
+"""What each map shows, said once for the screen and for paper. Matplotlib is not imported here."""
 
 from . import classes as class_map
 from . import kriging as kriging_map
@@ -26,7 +26,6 @@ from .drawings import (
     strokes,
     usual_radius,
 )
-from .paper import draw_map, map_size
 from .power import titled
 from .regions import PLAIN, WINDOW_COLORS, Ground
 from .sampling import cells_at_pixels

@@ -69,9 +69,12 @@ def _subject(model: Model) -> type | None:
     return next((kind for kind in _SUBJECTS if isinstance(model, kind)), None)
 
 
-def map_names(model: Model) -> dict[str, str]:
+def map_names(model: Model, now: Snapshot | None = None) -> dict[str, str]:
     """Give the name and title of each map that a model can show with its settings."""
-    return {} if (kind := _subject(model)) is None else _SUBJECTS[kind][0](model)
+    if (kind := _subject(model)) is None:
+        return {}
+    names = partial(_SUBJECTS[kind][0], model)
+    return names() if now is None else dict(now.read(Cell(names)))
 
 
 def shown_map(model: Model) -> str:
@@ -79,22 +82,29 @@ def shown_map(model: Model) -> str:
 
 
 def map_scene(
-    model: Model, what: str | None = None, *, wait: bool = True, **settings: Any
+    model: Model,
+    what: str | None = None,
+    *,
+    now: Snapshot | None = None,
+    wait: bool = True,
+    **settings: Any,
 ) -> Scene:
     """Compute a map as if ``what`` were on show and ``settings`` were set, and change nothing.
 
-    Without ``wait``, a long scan or study that the screen holds back is not started.
+    ``now`` stands in for the model's present settings. Without ``wait``, a long scan or study that
+    the screen holds back is not started.
     """
     if (kind := _subject(model)) is None:
         raise DataError(f"A {type(model).__name__} has no map.")
-    engine, names = Engine.of(model), map_names(model)
-    name = shown_map(model) if what is None else as_choice(what, "what", names)
-    now = {key: engine.read(key) for key in engine.traits}
-    now |= {key: engine.traits[key].checked(model, value) for key, value in settings.items()}
-    now |= {} if name == "source" else {"layer": name}
+    engine = Engine.of(model)
+    state = {key: (now or engine).read(key) for key in engine.traits}
+    state |= {key: engine.traits[key].checked(model, value) for key, value in settings.items()}
+    names = map_names(model, Snapshot(engine, state))
+    name = state["layer"] if what is None else as_choice(what, "what", names)
+    state |= {} if name == "source" else {"layer": name}
     patience = [wait] if kind in (ScanModel, PowerModel) else []
-    compose = partial(_SUBJECTS[kind][1], model, name, now["palette"], *patience)
-    title, drawings, caption, extent = Snapshot(engine, now).read(Cell(compose))
+    compose = partial(_SUBJECTS[kind][1], model, name, state["palette"], *patience)
+    title, drawings, caption, extent = Snapshot(engine, state).read(Cell(compose))
     data, frame = model.data, engine.dataset.frame
     west, _, east, _ = data.total_bounds
     return Scene(
@@ -106,6 +116,6 @@ def map_scene(
         crs=frame.crs and data.crs,
         eastings=(west, east),
         credit=data_credit(engine.dataset.as_read),
-        basemap=now["basemap"],
-        opacity=now["opacity"],
+        basemap=state["basemap"],
+        opacity=state["opacity"],
     )

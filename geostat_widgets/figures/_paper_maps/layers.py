@@ -11,11 +11,10 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_rgba
 from matplotlib.path import Path
 
-from ....core._arrays import FloatArray
-from ....geodata._mesh import Mesh
-from ..._colors import CLEAR, INK
-from ..._writing import written
-from ..drawings import (
+from ...core._arrays import FloatArray
+from ...geodata._mesh import Mesh
+from .._colors import CLEAR, INK
+from .._maps import (
     Cells,
     Dots,
     Drawing,
@@ -25,11 +24,12 @@ from ..drawings import (
     Pins,
     border_color,
     border_look,
+    cells_at_pixels,
     has_rim,
     strokes,
     usual_radius,
 )
-from ..sampling import cells_at_pixels
+from .._writing import written
 from .sheet import Box, Sheet, pixel_places, pixel_shape
 from .text import LITERAL
 

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from ....core._messages import DataError, notify
-from ....geodata._basemaps import as_basemap, tiles_of
-from ..scenes import Scene
+from ...core._messages import DataError, notify
+from ...geodata._basemaps import as_basemap, tiles_of
+from .._maps import Scene
 from .bearings import mark_coordinates
 from .layers import ZORDER, Painter, reach
 from .layout import SMALL, Margins, Surround, page_points

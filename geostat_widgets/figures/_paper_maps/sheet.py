@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from pyproj import CRS, Geod
 
-from ....core._arrays import FloatArray
-from ....geodata._frame import WGS84, Frame, transformer
+from ...core._arrays import FloatArray
+from ...geodata._frame import WGS84, Frame, transformer
 
 Box = tuple[float, float, float, float]
 """West, south, east, north."""

@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Rectangle
 from matplotlib.text import Text
 
-from ..._colors import GREY, INK, ColorScale
-from ..drawings import Key, Legend
+from .._colors import GREY, INK, ColorScale
+from .._maps import Key, Legend
 from .text import LEADING, LITERAL, height, width, wrapped
 
 

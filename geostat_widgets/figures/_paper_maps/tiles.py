@@ -12,10 +12,10 @@ import numpy as np
 from PIL import Image
 from scipy.ndimage import map_coordinates
 
-from ....core._arrays import FloatArray
-from ....core._work import checkpoint
-from ....geodata._basemaps import Tiles
-from ..canvas import TILE, to_world
+from ...core._arrays import FloatArray
+from ...core._work import checkpoint
+from ...geodata._basemaps import Tiles
+from .._maps import TILE, to_world
 from .sheet import Box, Sheet, pixel_places, pixel_shape
 
 _LONGEST = 1400

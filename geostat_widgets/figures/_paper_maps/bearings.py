@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ....core._messages import number
-from ....core._variogram import round_step
-from ..._colors import GREY, round_ticks
+from ...core._messages import number
+from ...core._variogram import round_step
+from .._colors import GREY, round_ticks
 from .layers import ZORDER
 from .sheet import Box, Sheet, lattice
 from .text import LITERAL
@@ -68,7 +68,7 @@ def degrees(angle: float, sides: str, turn: float = 360.0) -> str:
     ('33.5°S', '170°W', '180°')
     """
     angle = round((angle + turn / 2) % turn - turn / 2, 8)
-    side = "" if angle % (turn / 2) == 0 else sides[angle < 0]
+    side = "" if angle % (turn / 2) == 0 else sides[int(angle < 0)]
     return f"{abs(angle):.10g}{'°' if turn == 360 else ' gon '}{side}"
 
 
