@@ -1,13 +1,12 @@
 """Samples that share a location, and their averages."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from ._arrays import FloatArray, IntArray
-from ._messages import counted, first_few, notify
+from ._messages import Labels, counted, first_named, notify
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +35,15 @@ class Locations:
     def repeated(self) -> bool:
         return len(self.points) < len(self.of_row)
 
-    def announce(self, what: str = "samples", labels: Sequence[object] | None = None) -> None:
+    def announce(self, what: str = "samples", labels: Labels = None) -> None:
         """Say which rows are averaged, if any are."""
         if self.repeated:
             sharing = np.bincount(self.of_row) > 1
             rows = np.flatnonzero(sharing[self.of_row])
-            names = rows if labels is None else (labels[int(row)] for row in rows)
+            names = f"{'rows ' * (labels is None)}{first_named(rows, labels)}"
             notify(
                 f"{len(rows):,} {what} share {counted(int(sharing.sum()), 'location')} and are "
-                f"averaged there (rows {first_few(names)})."
+                f"averaged there ({names})."
             )
 
     def mean(self, values: FloatArray, weights: FloatArray | None = None) -> FloatArray:

@@ -15,6 +15,7 @@ from pyproj.exceptions import ProjError
 
 from ..core._arrays import FloatArray
 from ..core._messages import DataError, counted, first_few, notify, number
+from ._numbering import first_row_of, numbered
 
 WGS84 = CRS.from_epsg(4326)
 _GEOD = Geod(ellps="WGS84")
@@ -221,9 +222,10 @@ def _check_on_earth(lonlat: FloatArray, data: gpd.GeoDataFrame | gpd.GeoSeries) 
     if off.any():
         corners, rows = shapely.get_coordinates(np.asarray(data.geometry.values), return_index=True)
         rows = np.unique(rows[np.isfinite(corners).all(axis=1)][off])
+        names = numbered(data.index, rows[:6], first_row_of(data))
         raise DataError(
             f"{counted(len(rows), 'row lies', 'rows lie')} off the Earth in {data.crs.name} "
-            f"({first_few(data.index[rows])}). Check the CRS, and whether x and y are swapped."
+            f"({first_few(names)}). Check the CRS, and whether x and y are swapped."
         )
 
 

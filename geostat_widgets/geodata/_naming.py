@@ -10,11 +10,13 @@ import pandas as pd
 import shapely
 
 from ..core._arrays import BoolArray, IntArray
-from ._numbering import FIRST_ROW, counts_rows, numbered
+from ..core._messages import first_few
+from ._numbering import counts_rows, first_row_of, numbered
 from ._reading import BLANKS
 from ._roles import Roles, choices_in, guess_code, guess_name
 from ._tables import MISSING, as_label, column_of
 
+SPREADSHEET_ROW = "spreadsheet_row"
 _NO_NAMES = frozenset([MISSING, *BLANKS, *map(str.upper, BLANKS)])
 """In mixed case these are places: Nan in Thailand, None in Italy."""
 
@@ -29,11 +31,18 @@ class RowNames(Sequence[str]):
     >>> towns = pd.DataFrame({"town": ["Nan", "N/A", None, "Ota", "Ota"]})
     >>> list(RowNames.of(towns, "town"))
     ['Nan', 'Row 3', 'Row 4', 'Ota (row 5)', 'Ota (row 6)']
+
+    A bare number could be taken for a row's, so it follows the name of its column.
+
+    >>> wells = RowNames.of(pd.DataFrame({"well": [7, 3]}), "well")
+    >>> wells[0], wells.bare[0]
+    ('well 7', '7')
     """
 
     table: pd.DataFrame
     labels: list["_Labels"]
     rows: IntArray
+    is_bare: bool = False
 
     @classmethod
     def of(
@@ -43,10 +52,17 @@ class RowNames(Sequence[str]):
         return cls(table, labels, np.arange(len(table)))
 
     @classmethod
-    def guessed(cls, table: pd.DataFrame) -> Self:
+    def guessed(cls, table: pd.DataFrame | pd.Series) -> Self:
         """Name a layer's rows by the columns that were chosen for it, or that look the part."""
+        if isinstance(table, pd.Series):
+            return cls.of(table.to_frame())
         roles = Roles(table)
         return cls.of(table, guess_name(roles).column, guess_code(roles).column)
+
+    @property
+    def bare(self) -> Self:
+        """The same names for a column of a table, where a number must match the data's own."""
+        return replace(self, is_bare=True)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -54,7 +70,7 @@ class RowNames(Sequence[str]):
     def __iter__(self) -> Iterator[str]:
         # A message takes only the first few.
         for rows in np.split(self.rows, [8]):
-            yield from self._named(rows, self.labels)
+            yield from self._named(rows, self.labels, self.is_bare)
 
     @overload
     def __getitem__(self, which: int | np.integer) -> str: ...
@@ -63,36 +79,54 @@ class RowNames(Sequence[str]):
     def __getitem__(self, which: Any) -> Any:
         """Give one name, or for positions or a mask the names of those rows."""
         if isinstance(which, int | np.integer):
-            return self._named(self.rows[[int(which)]], self.labels)[0]
+            return self._named(self.rows[[int(which)]], self.labels, self.is_bare)[0]
         return replace(self, rows=self.rows[which])
 
-    def _named(self, rows: IntArray, labels: list["_Labels"]) -> list[str]:
-        if not labels:
-            return numbered(self.table.index, rows, _first_row(self.table))
+    def _named(self, rows: IntArray, labels: list["_Labels"], bare: bool) -> list[str]:
+        if not labels or not len(rows):
+            return numbered(self.table.index, rows, first_row_of(self.table))
         names, (first, shared) = labels[0].at(rows), labels[0].sharing
         blank = np.array([name in _NO_NAMES for name in names], dtype=bool)
-        at = np.flatnonzero(blank | shared[rows])
-        others = self._named(np.where(blank, rows, first[rows])[at], labels[1:])
-        for k, other in zip(at, others, strict=True):
-            mark = other.lower() if other.startswith(("Row ", "Index ")) else other
-            names[k] = other if blank[k] else f"{names[k]} ({mark})"
+        if labels[0].are_numbers and not bare:
+            names = [f"{labels[0].column} {name}" for name in names]
+        at = np.flatnonzero(blank)
+        for k, other in zip(at, self._named(rows[at], labels[1:], bare), strict=True):
+            names[k] = other
+        at = np.flatnonzero(shared[rows] & ~blank)
+        for k, mark in zip(at, self._named(first[rows[at]], labels[1:], True), strict=True):
+            names[k] += f" ({mark.lower() if mark.startswith(('Row ', 'Index ')) else mark})"
         return names
 
-    def before(self, results: Mapping[str, Any]) -> pd.DataFrame:
-        """Put the data's own code, name and period before results, under the data's index.
+    def keys(self) -> dict[Any, Any]:
+        """Give the columns that lead back to the data: their own code, name and period.
 
-        Where those do not tell all rows apart, ``row`` has the number in a spreadsheet. An index
-        of the user's own stays with the result, and needs no such help.
+        Where those do not tell all rows apart, the number in a spreadsheet does. An index of the
+        user's own stays with a result, and needs no such help.
         """
         table = self.table
         wanted = [*(labels.column for labels in self.labels[::-1]), choices_in(table).get("time")]
         own = pd.DataFrame({c: column_of(table, c).array for c in wanted if c is not None})
         keys = {column: cells.array[self.rows] for column, cells in own.items()}
         if counts_rows(table.index) and not _tells_apart(own):
-            keys["row" if "row" not in table else "row number"] = self.rows + _first_row(table)
-        # Both stay: the key for the join, and the result under its released name.
-        keys = {f"{key}_data" if key in results else key: cells for key, cells in keys.items()}
-        return pd.DataFrame(keys | dict(results), index=table.index[self.rows])
+            keys[SPREADSHEET_ROW] = self.rows + first_row_of(table)
+        return keys
+
+    def before(self, results: Mapping[str, Any]) -> pd.DataFrame:
+        """Put the `keys` before results, under the data's index."""
+        keys = {}
+        for key, cells in self.keys().items():
+            # A result keeps its heading. In a GeoPackage, NAME would take that of name.
+            rival = "name" if str(key).casefold() == "name" else key
+            if rival not in results:
+                keys[key] = cells
+            elif not np.array_equal(cells.astype(str), np.asarray(results[rival]).astype(str)):
+                keys[f"{key}_data"] = cells
+        return pd.DataFrame(keys | dict(results), index=self.table.index[self.rows])
+
+
+def first_names(layer: pd.DataFrame | pd.Series, rows: np.ndarray) -> str:
+    """Name the first of some rows of any layer, by position or by a mask, for a message."""
+    return first_few(RowNames.guessed(layer)[rows])
 
 
 class _Labels:
@@ -104,6 +138,10 @@ class _Labels:
     @cached_property
     def _cells(self) -> pd.Series:
         return column_of(pd.DataFrame(self.table), self.column)
+
+    @property
+    def are_numbers(self) -> bool:
+        return self._cells.dtype.kind in "iuf"
 
     def at(self, rows: IntArray) -> list[str]:
         return [as_label(cell) for cell in self._cells.iloc[rows].tolist()]
@@ -131,8 +169,3 @@ def _tells_apart(keys: pd.DataFrame) -> bool:
     numbers = pd.DataFrame({k: _numbers_of(cells) for k, cells in keys.items()})
     whole = not keys.empty and keys.notna().any(axis=1).all()
     return bool(whole and not numbers.duplicated().any())
-
-
-def _first_row(table: pd.DataFrame) -> int:
-    first = table.attrs.get("first_row")
-    return first if isinstance(first, int) else FIRST_ROW

@@ -8,6 +8,12 @@ FIRST_ROW = 2
 """A spreadsheet counts from 1, and its first row holds the headings."""
 
 
+def first_row_of(table: pd.DataFrame | pd.Series) -> int:
+    """Give the number that a table's first row had in its file."""
+    first = table.attrs.get("first_row")
+    return first if isinstance(first, int) else FIRST_ROW
+
+
 def counts_rows(index: pd.Index) -> bool:
     """Tell an index that only counts from 0 from one that the user gave."""
     return index.names == [None] and index.equals(pd.RangeIndex(len(index)))

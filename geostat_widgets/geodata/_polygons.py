@@ -9,6 +9,7 @@ from shapely import GeometryType
 
 from ..core._arrays import BoolArray, IntArray
 from ..core._messages import DataError, counted, first_few, notify, warn
+from ._naming import first_names
 from ._reading import recording
 
 _POLYGONS = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
@@ -137,7 +138,7 @@ def _report_faces(
     if (held > 1).any():
         warn(
             f"{counted(int((held > 1).sum()), 'face holds', 'faces hold')} more than one label "
-            f"({first_few(labels.index[label[held[face] > 1]])}), and each label gets the whole "
+            f"({first_names(labels, label[held[face] > 1])}), and each label gets the whole "
             "face. Look for a gap in the boundary between them."
         )
     bare = faces[held == 0]
@@ -170,7 +171,7 @@ def _require(
     if wrong.any():
         raise DataError(
             f"The {name} must be {kind}, but {counted(int(wrong.sum()), 'row is', 'rows are')} "
-            f"not ({first_few(layer.index[wrong])}); the first is a {shapes[wrong][0].geom_type}. "
+            f"not ({first_names(layer, wrong)}); the first is a {shapes[wrong][0].geom_type}. "
             f"Leave those out, or choose a layer of {kind}."
         )
 
@@ -186,7 +187,7 @@ def _polygonal(shape: shapely.Geometry) -> shapely.Geometry | None:
 
 def _report(layer: gpd.GeoDataFrame, rows: BoolArray, singular: str, plural: str) -> None:
     if rows.any():
-        notify(f"{counted(int(rows.sum()), singular, plural)} ({first_few(layer.index[rows])}).")
+        notify(f"{counted(int(rows.sum()), singular, plural)} ({first_names(layer, rows)}).")
 
 
 def _with_shapes(layer: gpd.GeoDataFrame, shapes: np.ndarray, crs: object) -> gpd.GeoDataFrame:

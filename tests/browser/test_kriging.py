@@ -113,7 +113,7 @@ def test_the_cloud_and_the_map_select_each_other(screen):
     brushed = count_of(SELECTED, screen.pixels(".gw-plot"))
     screen.click(screen.on_map(MAP, "Sampling.of(model).xy[81]"))
     assert count_of(SELECTED, screen.pixels(".gw-plot")) > brushed > 100
-    assert "Sample 81" in screen.text(".gw-card")
+    assert "Row 83" in screen.text(".gw-card")
     screen.press("Exclude")
     assert "154 samples" in screen.text()
     screen.press("Restore")
@@ -168,7 +168,7 @@ def test_validation_auto_direction_and_uncertainty(screen):
         "model.validation_table.loc[53, ['predicted', 'observed']].astype(float).tolist()"
     )
     screen.click(screen.on_chart("find('ValidationChart')._chart", x, y))
-    assert "Sample 53" in screen.text(".gw-card")
+    assert "Row 55" in screen.text(".gw-card")
     screen.press("Auto")
     family = screen.ask("model.candidates.family[0]")
     assert family in screen.text("tr.gw-selected") and family in screen.text(".gw-formula")

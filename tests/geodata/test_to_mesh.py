@@ -52,7 +52,7 @@ def test_points_on_edges_count_once_and_gaps_are_reported():
         {"v": [1, 2, np.nan, 8]}, geometry=[*shapely.points([0, 0.3, 0.1], [0, 0.2, 0]), None]
     )
     assert gw.to_mesh(points, 0.1)["count"].tolist() == [[1, 1, 0, 0], [0] * 4, [0, 0, 0, 1]]
-    with pytest.warns(gw.DataNotice, match=r"missing or infinite v \(2\)"):
+    with pytest.warns(gw.DataNotice, match=r"missing or infinite v \(Row 4\)"):
         assert gw.to_mesh(points, 0.1, statistic="sum", value="v")["sum"].sum() == 3
 
 
@@ -141,7 +141,7 @@ def test_a_surface_and_an_ascii_grid_are_rasters_too():
 
 def test_a_cover_sets_the_cells_and_what_lies_beyond_is_reported():
     points = gpd.GeoSeries.from_xy([1, 50], [1, 50])
-    with pytest.warns(gw.DataNotice, match=r"outside the mesh \(1\)"):
+    with pytest.warns(gw.DataNotice, match=r"outside the mesh \(Row 3\)"):
         assert gw.to_mesh(points, 10, cover=shapely.box(0, 0, 20, 10))["count"].tolist() == [[1, 0]]
 
 

@@ -162,7 +162,7 @@ def test_what_lies_outside_on_either_side_is_reported():
     assert model.result["coverage"].tolist() == pytest.approx([1, 1 / 3, 0])
     assert model.volume["unallocated"].tolist() == [5, 0]
     assert told(model, "5 of 50 n could not be allocated")
-    assert told(model, "partly outside the sources (1)") and told(model, "gets no value (2)")
+    assert told(model, "partly outside the sources (Row 3)") and told(model, "no value (Row 4)")
 
 
 def test_slivers_are_left_out_with_no_loss():
@@ -189,7 +189,7 @@ def test_zones_with_no_population_or_no_value_are_handled_and_named():
     found = model.result
     np.testing.assert_allclose(found["prediction"][[0, 1, 4, 6, 7]], [3, 3, np.nan, 3, 0])
     assert found["std"].isna().tolist() == [True, True, False, False, True, True, False, False]
-    assert told(model, "has no people (0)") and told(model, "has no n, and is left out (2)")
+    assert told(model, "no people (Row 2)") and told(model, "has no n, and is left out (Row 4)")
     model.kind = "rate"
     assert model.result["prediction"][[0, 1, 6]].tolist() == pytest.approx([6, 6, 3])
 
@@ -284,7 +284,7 @@ def test_the_largest_losses_are_named_first_and_slivers_not_at_all():
     targets = gpd.GeoDataFrame(geometry=shapely.box([0.00001, 2], 0, [1.9, 3.5], 1))
     model = plain(sources, "cases", target=targets, sliver=0)
     assert model.unallocated == pytest.approx(6.0001)
-    assert told(model, "From 2 source zones (3, 1)")
+    assert told(model, "From 2 source zones (Row 5, Row 3)")
 
 
 def test_a_mesh_in_a_local_plane_can_be_placed_from_its_csv(counties, tmp_path):

@@ -15,6 +15,7 @@ from ...core._variogram import round_step
 from .._frame import METRES_PER_DEGREE, Frame
 from .._gridded import contents
 from .._mesh import Mesh
+from .._naming import RowNames
 from .._polygons import repair_polygons
 from .._reading import find_column, read
 from .._surface import Surface
@@ -126,13 +127,19 @@ class _Job:
     layer: gpd.GeoDataFrame
     shapes: np.ndarray
     column: Hashable | None
+    names: RowNames
 
 
 Grids = dict[str, tuple[FloatArray, str]]
 
 
 def summarise(
-    layer: gpd.GeoDataFrame, raster: Raster | None, mesh: Mesh, statistic: str | None, value: Any
+    layer: gpd.GeoDataFrame,
+    raster: Raster | None,
+    mesh: Mesh,
+    statistic: str | None,
+    value: Any,
+    names: RowNames | None = None,
 ) -> Surface:
     """Compute a statistic of a layer, or of a raster whose footprint it is, on a given mesh."""
     kind = kind_of(layer) if raster is None else "a raster"
@@ -149,18 +156,19 @@ def summarise(
         if np.isnan(grids["mean"][0]).all():
             raise DataError("The raster has no value in any cell. Check its CRS and its band.")
     else:
+        names = RowNames.guessed(layer) if names is None else names
         placed = np.isfinite(shapely.bounds(shapes)).all(axis=1)
         if kind != "polygons":
-            _left_out(layer.index[~placed], "having no location")
+            _left_out(names[~placed], "having no location")
         if not placed.any():
             raise DataError("No row lies anywhere near the mesh. Check the layer's CRS.")
         column = None if value is None else find_column(layer, value)
-        grids = _JOBS[statistic](_Job(mesh, layer[placed], shapes[placed], column))
+        grids = _JOBS[statistic](_Job(mesh, layer[placed], shapes[placed], column, names[placed]))
     values, titles = ({name: grid[k] for name, grid in grids.items()} for k in (0, 1))
     return Surface(mesh, values, titles)  # type: ignore[arg-type]
 
 
-def _left_out(rows: pd.Index, reason: str) -> None:
+def _left_out(rows: RowNames, reason: str) -> None:
     if len(rows):
         count = counted(len(rows), "row is", "rows are")
         notify(f"{count} left out for {reason} ({first_few(rows)}).")
@@ -170,8 +178,8 @@ def _tally(job: _Job, amounts: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Give each cell's number of points that have an amount, and the sum of those."""
     xy, row = shapely.get_coordinates(job.shapes, return_index=True)
     cell, known = statistics.point_cells(job.mesh, xy), np.isfinite(amounts)
-    _left_out(job.layer.index[np.unique(row[cell < 0])], "lying outside the mesh")
-    _left_out(job.layer.index[~known], f"a missing or infinite {job.column}")
+    _left_out(job.names[np.unique(row[cell < 0])], "lying outside the mesh")
+    _left_out(job.names[~known], f"a missing or infinite {job.column}")
     if job.column is not None and len(row) > len(job.shapes):
         notify(f"Each point of a multipoint carries its row's whole {job.column}.")
     cell = np.where(known[row], cell, -1)
@@ -221,7 +229,7 @@ def _share(job: _Job) -> Grids:
         shares = statistics.area_shares(job.mesh, job.shapes, np.zeros(len(job.shapes), int), 1)
         return {"share": (shares[0], "Share of the cell that is covered")}
     labels = job.layer[job.column]
-    _left_out(labels.index[labels.isna()], f"a missing {job.column}")
+    _left_out(job.names[labels.isna().to_numpy()], f"a missing {job.column}")
     known = labels.notna().to_numpy()
     classes, names = pd.factorize(labels[known].map(_class_name), sort=True)
     if not 0 < len(names) <= min(MOST_CLASSES, _MOST_SHARES / len(job.mesh.cells)):

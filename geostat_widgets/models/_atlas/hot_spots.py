@@ -149,7 +149,7 @@ class HotSpots(Part):
             raise DataError(
                 f"{title} is the same everywhere, so no area stands out. Choose another variable."
             )
-        places.announce("areas", self.data.index[known.rows])
+        places.announce("areas", self.areas.naming.names[known.rows])
         return places
 
     @derived

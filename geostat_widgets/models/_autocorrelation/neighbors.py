@@ -12,6 +12,7 @@ from ...core._messages import DataError, Remedy, collecting_notices, first_few, 
 from ...core._rates import name_rows
 from ...core._variogram import round_step
 from ...geodata import _weights as build
+from ...geodata._naming import RowNames
 from ...geodata._polygons import repair_polygons
 from ...geodata._reading import find_column
 from .._live import Among, Engine, Part, Setting, derived, same
@@ -69,7 +70,8 @@ class Weighting(Part):
         if set(data.geom_type[~data.is_empty].dropna()) != {"Point"}:
             notify("The rows are not all polygons, so each stands for one point within it.")
         if len(nowhere := np.flatnonzero(data.geometry.isna() | data.is_empty)):
-            notify(f"Left out for having no location: {name_rows(nowhere, data.index)}.")
+            where = name_rows(nowhere, RowNames.guessed(data))
+            notify(f"Left out for having no location: {where}.")
         return data
 
     def set_defaults(self, given: Among) -> None:
@@ -116,12 +118,12 @@ class Weighting(Part):
             shapes = np.where(self.areas.shown, shapes, np.array(None))
         metre = build.metre_in(self.data.crs)
         found = build.contiguity(
-            shapes, rook=rook, labels=self.data.index, snap=self.snap, metre=metre
+            shapes, rook=rook, labels=self.areas.naming.names, snap=self.snap, metre=metre
         )
         if self.snap is None and (gaps := build.wide_gaps(shapes, self._queen if rook else found)):
             snap = round_step(1.05 * float(gaps.width.max()) / (metre or 1.0))
             length = self.frame.length(snap)
-            where = name_rows(np.union1d(gaps.a, gaps.b), list(self.areas.names))
+            where = name_rows(np.union1d(gaps.a, gaps.b), self.areas.naming.names)
             warn(
                 f"Gaps of under {length} part {len(gaps.a):,} pairs of polygons, in {where}, so "
                 "they are not neighbours. If the gaps are flaws, such as a seam between map "
@@ -152,7 +154,7 @@ class Weighting(Part):
     def links(self) -> sparse.csr_array:
         """The weights among the analysed rows, before any standardising."""
         keep, kind = self._kept, self.kind
-        labels = self.data.index[keep]
+        labels = self.areas.naming.names[keep]
         if len(labels) < 4:
             raise DataError(
                 f"Autocorrelation needs at least 4 rows with a value, not {len(labels)}. "
@@ -186,13 +188,19 @@ class Weighting(Part):
 
     @derived
     def weight_table(self) -> pd.DataFrame:
-        """Every link: the index of the ``focal`` row and of its ``neighbor``, and the weight."""
+        """Every link: the index of the ``focal`` row and of its ``neighbor``, and the weight.
+
+        Then come the code and the name of each, such as ``focal_FIPS``.
+        """
         links, index = self.weight_matrix.tocoo(), self.data.index.to_flat_index()
         columns = {"focal": index[links.row], "neighbor": index[links.col], "weight": links.data}
+        keys = self.areas.naming.names.keys()
+        for end, rows in (("focal", links.row), ("neighbor", links.col)):
+            columns |= {f"{end}_{key}": cells[rows] for key, cells in keys.items()}
         return pd.DataFrame(columns)
 
 
-def _without_diagonal(links: sparse.csr_array, labels: pd.Index) -> sparse.csr_array:
+def _without_diagonal(links: sparse.csr_array, labels: RowNames) -> sparse.csr_array:
     own = links.diagonal()
     if not own.any():
         return links

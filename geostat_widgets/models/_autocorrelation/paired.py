@@ -5,7 +5,6 @@ import numpy as np
 from ...core._arrays import BoolArray, FloatArray
 from ...core._messages import DataError, notify
 from ...core._rates import name_rows, ratio
-from ...geodata._tables import numbers_in
 from .._live import Among, derived
 from .._settings import Column
 from .._variable import Variable
@@ -32,10 +31,10 @@ class PairedVariable(Variable):
     def second_values(self) -> FloatArray | None:
         if self.second is None:
             return None
-        values = numbers_in(self.data, self.second)
+        values = self.areas.numbers(self.second)
         if self.second_denominator is not None:
-            people = numbers_in(self.data, self.second_denominator)
-            values = ratio(values, people, labels=list(self.areas.names))
+            people = self.areas.numbers(self.second_denominator)
+            values = ratio(values, people, labels=self.areas.naming.names)
         return np.where(np.isfinite(values), values, np.nan)
 
     def values_in(self, wanted: BoolArray) -> FloatArray:
@@ -46,7 +45,6 @@ class PairedVariable(Variable):
             values = np.where(np.isnan(second), np.nan, values)
             if np.isnan(values).all():
                 raise DataError(f"No row has both {self.title} and {self.second_title}.")
-            notify(
-                f"Left out, with no {self.second_title}: {name_rows(gaps, list(self.areas.names))}."
-            )
+            where = name_rows(gaps, self.areas.naming.names)
+            notify(f"Left out, with no {self.second_title}: {where}.")
         return values

@@ -86,5 +86,5 @@ class Testing(Part):
     def negative(self) -> str:
         """Name the rows whose value is negative, if there are any."""
         rows = np.flatnonzero(self.rates.values < 0)
-        where = name_rows(rows, self.data.index)
+        where = name_rows(rows, self.variable.areas.naming.names)
         return f"{self.variable.title} is negative in {where}" if len(rows) else ""

@@ -8,9 +8,10 @@ import shapely
 
 from ...core._arrays import FloatArray
 from ...core._kriging import Block, BlockKriger, lognormal_limits
-from ...core._messages import DataError, counted, first_few, notify
+from ...core._messages import DataError, counted, notify
 from ...core._work import checkpoint, monitored_share, spans
 from ...geodata._filling import fill
+from ...geodata._naming import first_names
 from ...geodata._polygons import repair_polygons
 from .._common import Workers
 from .._live import Part, derived
@@ -85,7 +86,7 @@ class Averaging(Part):
         if len(blank := rows[np.isnan(mean[rows])]):
             notify(
                 f"{counted(len(blank), 'polygon has', 'polygons have')} no mean, for lack of a "
-                f"drift ({first_few(polygons.index[blank])})."
+                f"drift ({first_names(polygons, blank)})."
             )
         return polygons.assign(**self._summary(mean, np.sqrt(variance)))
 

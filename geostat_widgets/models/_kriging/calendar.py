@@ -8,10 +8,13 @@ from ...core._messages import DataError
 from ...geodata._reading import parse_dates
 from ...geodata._tables import drop_gaps
 from .._live import Among, Part, derived
+from .._naming import NameColumns
 from .._settings import Column, Switch, Whole
 
 
 class Calendar(Part):
+    naming: NameColumns
+
     time = Column(help="The column of dates. Each date gets a map of its own.")
     day_first = Switch(None, help="Whether 01/02/2005 is the first of February.")
     period = Whole(0, help="The period on the map.")
@@ -29,7 +32,9 @@ class Calendar(Part):
         if self.time is None:
             raise DataError("This needs a time column. Choose one.")
         codes, dates = pd.factorize(parse_dates(self.data[self.time], self.day_first), sort=True)
-        drop_gaps(np.ones(len(codes), bool), codes >= 0, self.data.index, f"a missing {self.time}")
+        drop_gaps(
+            np.ones(len(codes), bool), codes >= 0, self.naming.names, f"a missing {self.time}"
+        )
         if not len(dates):
             raise DataError(f"{self.time} holds no dates. Choose another column.")
         return codes, pd.DatetimeIndex(dates)

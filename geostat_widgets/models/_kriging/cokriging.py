@@ -22,6 +22,7 @@ from ...core._variogram import (
     no_more_alike,
     pair_up,
 )
+from ...geodata._naming import RowNames
 from ...geodata._reading import find_column
 from ...geodata._roles import Roles, numeric_columns
 from ...geodata._tables import bins_with_curve, drop_gaps, numbers_in
@@ -82,6 +83,7 @@ class Cokriging(Part):
     def second_samples(self) -> Samples:
         own = self.second_data is None
         table = self.data if own else self.second_data
+        names = self.sampling.naming.names if own else RowNames.guessed(table)
         column = find_column(table, self.second)
         if own and column == self.sampling.value:
             raise DataError("The second variable is the same as the first. Choose another.")
@@ -89,13 +91,13 @@ class Cokriging(Part):
         values = numbers_in(table, column)
         usable = self.sampling.current_rows() if own else np.ones(len(table), dtype=bool)
         known = np.isfinite(values) & np.isfinite(xy).all(axis=1)
-        drop_gaps(usable, known, table.index, f"a missing {column}, as the second variable")
+        drop_gaps(usable, known, names, f"a missing {column}, as the second variable")
         rows = np.flatnonzero(usable)
-        scale = scale_of(values[rows], self.second_transform, column, table.index[rows])
+        scale = scale_of(values[rows], self.second_transform, column, names[rows])
         z = scale.forward(values[rows])
         nothing = np.zeros(len(rows)), np.empty((len(rows), 0))
         samples = Samples(rows, xy[rows], self.frame.positions(xy[rows]), z, *nothing)
-        return check_variation(samples.merged(table.index, f"samples of {column}"), column)
+        return check_variation(samples.merged(names, f"samples of {column}"), column)
 
     @derived
     def joint_binners(self) -> JointBinners:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._locations import Locations
@@ -13,6 +12,7 @@ from ...core._normal_scores import SCALE_NAMES, scale_of
 from ...core._oddities import stray_places
 from ...core._transforms import TRANSFORMS, Transform
 from ...core._variogram import largest_distance, without_drift
+from ...geodata._naming import RowNames
 from ...geodata._roles import guess_measurement, implied_bounds, no_variable
 from ...geodata._tables import drop_gaps, numbers_in
 from .._common import Exclusion
@@ -46,14 +46,14 @@ class Samples:
     def take(self, which: IntArray | BoolArray) -> Self:
         return type(self)(*(column[which] for column in vars(self).values()))
 
-    def merged(self, index: pd.Index, what: str = "samples") -> Self:
+    def merged(self, names: RowNames, what: str = "samples") -> Self:
         """Average those at one location, which then go by the first of their rows."""
         if not len(self):
             return self
         places = Locations.of(self.positions, in_row_order=True)
         if not places.repeated:
             return self
-        places.announce(what, index[self.rows])
+        places.announce(what, names[self.rows])
         first, (z, error) = self.take(places.first_row), places.pool(self.z, self.error)
         covariates = places.mean(self.covariates) if self.covariates.size else first.covariates
         return type(self)(first.rows, first.xy, first.positions, z, error, covariates)
@@ -145,7 +145,7 @@ class Sampling(Part):
     @derived
     def _unbounded(self) -> Transform:
         rows = self._complete[0]
-        return scale_of(self.values[rows], self.transform, self.value, self.data.index[rows])
+        return scale_of(self.values[rows], self.transform, self.value, self.naming.names[rows])
 
     @derived
     def scale(self) -> Transform:
@@ -205,21 +205,21 @@ class Sampling(Part):
     @derived
     def _complete(self) -> tuple[IntArray, FloatArray, FloatArray]:
         """The rows that have all that is needed, with their known errors and their drift."""
-        index, usable = self.data.index, self.exclusion.kept()
+        names, usable = self.naming.names, self.exclusion.kept()
         drift = self.gridding.at_rows(self.xy, self.drift)
-        std = np.full(len(index), 0.0 if isinstance(self.error_std, str) else self.error_std or 0.0)
+        std = np.full(len(names), 0.0 if isinstance(self.error_std, str) else self.error_std or 0.0)
         needed = [(self.value, self.values), *drift.items()]
         if isinstance(self.error_std, str):
             needed.append((self.error_std, std := numbers_in(self.data, self.error_std)))
-        drop_gaps(usable, np.isfinite(self.xy.sum(axis=1)), index, "having no location")
+        drop_gaps(usable, np.isfinite(self.xy.sum(axis=1)), names, "having no location")
         for name, column in needed:
-            drop_gaps(usable, np.isfinite(column), index, f"a missing or infinite {name}")
+            drop_gaps(usable, np.isfinite(column), names, f"a missing or infinite {name}")
         if self.value in self.drift and self.gridding.raster is None:
             raise DataError(f"{self.value} cannot be its own drift. Choose another column.")
         rows = np.flatnonzero(usable)
         if (std[rows] < 0).any():
             raise DataError(f"{self.error_std} has negative values, so it is no measurement error.")
-        return rows, std[rows], np.reshape([*drift.values()], (len(drift), len(index))).T[rows]
+        return rows, std[rows], np.reshape([*drift.values()], (len(drift), len(names))).T[rows]
 
     @derived
     def usable(self) -> Samples:
@@ -248,7 +248,7 @@ class Sampling(Part):
 
     @derived
     def samples(self) -> Samples:
-        samples = self.unmerged.merged(self.data.index)
+        samples = self.unmerged.merged(self.naming.names)
         if self.calendar.time is None:
             check_variation(samples, self.value)
         else:

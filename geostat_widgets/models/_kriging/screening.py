@@ -22,8 +22,7 @@ from ...core._oddities import (
 )
 from ...core._transforms import skewness
 from ...geodata._origin import digest
-from ...geodata._roles import guess_label
-from ...geodata._tables import as_label, labels_in, numbers_in
+from ...geodata._tables import as_label, numbers_in
 from .._common import Exclusion
 from .._live import Among, Part, derived
 from .calendar import Calendar
@@ -64,13 +63,7 @@ class Screening(Part):
         return self._bearings() or self._classes() or self._wild()
 
     def _called(self, rows: IntArray) -> str:
-        labels = [str(label) for label in self.data.index[rows[:6]]]
-        if (column := guess_label(self.dataset.roles).column) is not None:
-            names = labels_in(self.data.iloc[rows[:6]], column)
-            if self.dataset.roles[column].sample.numeric:
-                names = f"{column} " + names
-            labels = [f"{label} ({name})" for label, name in zip(labels, names, strict=True)]
-        return f"{'Row' if len(rows) == 1 else 'Rows'} {first_few(labels)}"
+        return first_few(self.sampling.naming.names[rows])
 
     def _leaving_out(self, rows: IntArray, label: str = "") -> Remedy:
         label = label or ("Exclude it" if len(rows) == 1 else "Exclude them")

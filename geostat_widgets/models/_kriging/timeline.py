@@ -52,7 +52,9 @@ class Timeline(Part):
             with monitored_share(period, len(periods)):
                 try:
                     with collecting_notices():
-                        samples = check_count(rows.merged(self.data.index), self.sampling.value)
+                        samples = check_count(
+                            rows.merged(self.sampling.naming.names), self.sampling.value
+                        )
                         if shared is None and samples.is_constant:
                             model = for_constant = for_constant or own(samples)
                         else:

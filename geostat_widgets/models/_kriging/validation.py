@@ -73,7 +73,7 @@ class Validating(Part):
             "residual": result.residual,
             "z_score": result.z_score,
         }
-        return self.data.iloc[samples.rows][[self.data.geometry.name]].assign(**columns)
+        return self.sampling.naming.on_map(columns, samples.rows)
 
     def _rival(self, name: str) -> Validation:
         if name == self.fitting.family:

@@ -67,7 +67,9 @@ class Variography(Part):
         """The periods that one variogram is fitted to, in random order."""
         with collecting_notices():
             periods = [
-                part.merged(self.data.index) for part in self.sampling.by_period if len(part) > 2
+                part.merged(self.sampling.naming.names)
+                for part in self.sampling.by_period
+                if len(part) > 2
             ]
         parts, pairs = [], 0
         for k in stream(self.chance.seed).permutation(len(periods)):

@@ -75,9 +75,10 @@ class Comparison(Part):
         if not kept.any():
             raise DataError("No event lies where the population lives. Check the CRS of both.")
         if lost.any():
+            names = self.recording.naming.names[events.rows[lost]]
             (warn if lost.sum() > _NOTABLE * kept.sum() else notify)(
                 f"{counted(int(lost.sum()), 'row lies', 'rows lie')} where the population layer "
-                f"has nobody ({first_few(self.data.index[events.rows[lost]])}). The tests and the "
+                f"has nobody ({first_few(names)}). The tests and the "
                 "risk leave them out; a layer that covers them would keep them."
             )
         notify(

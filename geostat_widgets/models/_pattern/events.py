@@ -68,15 +68,17 @@ class Recording(Part):
                 "density, K and the tests are measured on an equal-area plane, whose lengths are "
                 "off by over 1 %. For exact figures, analyse a smaller region."
             )
-        return points_of(self.data, self.frame, "event")
+        return points_of(self.data, self.frame, "event", self.naming.names)
 
     @derived
     def used_window(self) -> Window:
         """Moving a source leaves it alone, or a drag would change the density too."""
+        if not self.exclusion.kept().any():
+            raise DataError("Every row is excluded. Restore some.")
         if self.window is not None:
             pass_on("Window", self.window.attrs.get("notices", ()))
             return Window(self._joined(self.window))
-        own = np.vstack([self.xy, self.people.extent])
+        own = np.vstack([self.xy[self.exclusion.kept()], self.people.extent])
         own, sources = (xy[np.isfinite(xy).all(axis=1)] for xy in (own, self.siting.given.xy))
         xy = np.vstack([own, sources])
         window = StandIn(xy, self.cover)
@@ -120,16 +122,17 @@ class Recording(Part):
 
     @derived
     def events(self) -> Events:
-        index, usable = self.data.index, np.isfinite(self.xy.sum(axis=1)) & self.people.marked[0]
+        window = self.used_window
+        names, usable = self.naming.names, np.isfinite(self.xy.sum(axis=1)) & self.people.marked[0]
         inside = usable.copy()
-        inside[usable] = self.used_window.holds(self.xy[usable])
+        inside[usable] = window.holds(self.xy[usable])
         if not inside.any():
             raise DataError("No event lies in the window. Check its CRS, or choose another window.")
-        drop_gaps(usable, inside, index, "lying outside the window")
-        weights = np.ones(len(index))
+        drop_gaps(usable, inside, names, "lying outside the window")
+        weights = np.ones(len(names))
         if self.weights is not None:
             weights = numbers_in(self.data, self.weights)
-            drop_gaps(usable, np.isfinite(weights), index, f"a missing or infinite {self.weights}")
+            drop_gaps(usable, np.isfinite(weights), names, f"a missing or infinite {self.weights}")
             self._check_weights(np.where(usable, weights, np.nan))
         rows = np.flatnonzero(usable)
         return Events(self.xy[rows], weights[rows], rows)
@@ -138,7 +141,7 @@ class Recording(Part):
         if len(negative := np.flatnonzero(weights < 0)):
             raise DataError(
                 f"{self.weights} is negative in {counted(len(negative), 'row')} "
-                f"({first_few(self.data.index[negative])}), so it cannot count events. "
+                f"({first_few(self.naming.names[negative])}), so it cannot count events. "
                 "Choose other weights."
             )
         if not (weights > 0).any():

@@ -9,13 +9,16 @@ import shapely
 
 from ...core._arrays import BoolArray, FloatArray
 from ...core._messages import DataError, Remedy, counted, first_few, notify, pass_on, warn
+from ...geodata._naming import RowNames, first_names
 from ...geodata._overlay import Raster, is_raster, kind_of
 from ...geodata._polygons import repair_polygons
 from ...geodata._population import Population
 from ...geodata._reading import find_column, folded
 from ...geodata._roles import Roles, amount_columns, case_label, control_labels, guess_population
 from ...geodata._tables import as_label, column_of, drop_gaps, labels_in, numbers_in
+from .._common import Exclusion
 from .._live import Among, Part, Setting, derived
+from .._naming import NameColumns
 from .._settings import Column, Layer, Switch
 from .sources import points_of
 
@@ -39,6 +42,9 @@ class PopulationLayer(Layer):
 
 
 class People(Part):
+    naming: NameColumns
+    exclusion: Exclusion
+
     controls = Layer(help="Points of people at risk who are no cases, to compare the events with.")
     case_column = Column(help="The column that tells which rows are cases, and which controls.")
     case_value = Label(help="The value that marks a case.")
@@ -74,7 +80,7 @@ class People(Part):
         """The values of the column that marks the cases, from the rarest on."""
         if self.case_column is None:
             return []
-        known = column_of(self.data, self.case_column).notna().to_numpy()
+        known = column_of(self.data, self.case_column).notna().to_numpy() & self.exclusion.kept()
         counts = pd.Series(labels_in(self.data, self.case_column)[known]).value_counts()
         return sorted(counts.index, key=lambda label: (counts[label], label))
 
@@ -97,18 +103,19 @@ class People(Part):
     @derived
     def marked(self) -> tuple[BoolArray, BoolArray]:
         """Which rows of the data are events, and which are controls."""
-        rows, name, value = len(self.data), self.case_column, self.used_value
+        kept, name, value = self.exclusion.kept(), self.case_column, self.used_value
         if value is None:
-            return np.ones(rows, dtype=bool), np.zeros(rows, dtype=bool)
+            return kept, np.zeros_like(kept)
         others = [label for label in self.labels if label != value]
         labels = pd.Index(labels_in(self.data, name))
-        cases, controls = labels == value, labels.isin(control_labels(others) or others)
+        cases = kept & (labels == value)
+        controls = kept & labels.isin(control_labels(others) or others)
         notify(
             f"The cases are the rows whose {name} is {value} ({int(cases.sum()):,}), against "
             f"{counted(int(controls.sum()), 'control')}."
         )
         reason = f"being neither case nor control by {name}"
-        drop_gaps(np.ones(rows, dtype=bool), cases | controls, self.data.index, reason)
+        drop_gaps(kept, cases | controls, self.naming.names, reason)
         return cases, controls
 
     @derived
@@ -165,10 +172,10 @@ class People(Part):
         if len(negative := np.flatnonzero(people < 0)):
             raise DataError(
                 f"{name} is negative in {counted(len(negative), 'row')} "
-                f"({first_few(layer.index[negative])}), so it is no population. Choose another."
+                f"({first_names(layer, negative)}), so it is no population. Choose another."
             )
-        usable = np.ones(len(layer), dtype=bool)
-        drop_gaps(usable, np.isfinite(people), layer.index, f"a missing {name} in the population")
+        usable, names = np.ones(len(layer), dtype=bool), RowNames.guessed(layer)
+        drop_gaps(usable, np.isfinite(people), names, f"a missing {name} in the population")
         usable &= people > 0
         if areas := kind_of(layer) == "polygons":
             places = self.frame.project(repair_polygons(layer))

@@ -13,6 +13,7 @@ import pandas as pd
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, counted, first_few, notify, pass_on
 from ...geodata._frame import Frame
+from ...geodata._naming import RowNames
 from ...geodata._roles import Roles, guess_label
 from ...geodata._tables import as_label
 from .._live import Among, Part, Setting, derived
@@ -68,14 +69,17 @@ def _names_of(layer: gpd.GeoDataFrame) -> list[str]:
     return [own if pd.isna(cell) else prefix + as_label(cell) for cell, own in pairs]
 
 
-def points_of(layer: gpd.GeoDataFrame, frame: Frame, what: str) -> FloatArray:
+def points_of(
+    layer: gpd.GeoDataFrame, frame: Frame, what: str, names: RowNames | None = None
+) -> FloatArray:
     """Give a point in the plane for each row, NaN if it has none, with notices."""
     if not layer.geom_type.dropna().eq("Point").all():
         notify(f"Among the {what}s, each line, polygon or multipoint stands for one point.")
     xy = frame.points(layer)
     if len(lost := np.flatnonzero(~np.isfinite(xy).all(axis=1))):
         rows = counted(len(lost), f"{what} is", f"{what}s are")
-        notify(f"{rows} left out for having no location ({first_few(layer.index[lost])}).")
+        names = RowNames.guessed(layer) if names is None else names
+        notify(f"{rows} left out for having no location ({first_few(names[lost])}).")
     return xy
 
 

@@ -128,7 +128,7 @@ class Ancillary(Part):
         """Give the population of a layer's rows, if that is where the population comes from."""
         if self.population is None or (found := self.layers.find(self.population))[0] is not table:
             return None
-        return numbers_in(*found)
+        return self.sources.numbers(*found, 0)
 
     @derived
     def people(self) -> FloatArray:
@@ -138,14 +138,15 @@ class Ancillary(Part):
             notify("No population is given, so area stands in: people are taken to spread evenly.")
             return atoms.areas / (1.0 if self.frame.crs is None else 1e6)
         table, column = self.layers.find(self.population)
-        shares, people = self._shares(table), numbers_in(table, column)
+        shares, people = self._shares(table), self.sources.numbers(table, column, 0)
+        names = self.sources.names_in(table)
         if (people < 0).any():
             raise DataError(
                 f"{column} is negative in {counted(int((people < 0).sum()), 'row')} "
-                f"({first_few(table.index[people < 0])}), so it is no population. Choose another."
+                f"({first_few(names[people < 0])}), so it is no population. Choose another."
             )
         report(
-            table.index[~np.isfinite(people)],
+            names[~np.isfinite(people)],
             f"row has no {column}, and counts as empty",
             f"rows have no {column}, and count as empty",
         )
@@ -167,7 +168,7 @@ class Ancillary(Part):
             for amounts in (shares.total(shares.sizes), atoms.areas)
         )
         report(
-            self.data.index[covered < (1 - NOTABLE_SHARE) * areas],
+            self.sources.names[covered < (1 - NOTABLE_SHARE) * areas],
             f"source zone is not wholly covered by the layer of {column}",
             f"source zones are not wholly covered by the layer of {column}",
             " Nobody is taken to live in the rest.",

@@ -85,7 +85,7 @@ class Interpolation(Part):
         if not transfer.peopled.any():
             raise DataError(f"No source zone holds any {population}. Choose another column.")
         report(
-            self.data.index[np.unique(atoms.source[~transfer.peopled])],
+            self.sources.names[np.unique(atoms.source[~transfer.peopled])],
             f"source zone has no {population}",
             f"source zones have no {population}",
             " There, the count is shared by area." if is_count else " There, the rate is kept.",

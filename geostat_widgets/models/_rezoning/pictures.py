@@ -11,9 +11,8 @@ from ...core._messages import DataError, counted
 from ...core._transforms import suggested_transform
 from ...geodata._gridded import contents
 from ...geodata._mesh import Mesh
+from ...geodata._naming import RowNames
 from ...geodata._overlay import Raster, default_cell_size, mesh_over
-from ...geodata._roles import Roles, guess_label
-from ...geodata._tables import numbers_in, row_names
 from .._live import Among, Part, derived
 from .._settings import Choice
 from .interpolation import Interpolation
@@ -38,7 +37,7 @@ class Picture:
     kind: Literal["value", "error", "difference"] = "value"
     transform: str = "none"
     details: Mapping[str, FloatArray] = field(default_factory=dict)
-    names: np.ndarray | list[str] | None = None
+    names: np.ndarray | RowNames | None = None
 
 
 def span(*arrays: FloatArray, positive: bool = False) -> tuple[float, float]:
@@ -72,9 +71,9 @@ class Pictures(Part):
             self.layer = "prediction"
 
     @derived
-    def _target_names(self) -> np.ndarray | list[str] | None:
-        mesh, target = self.zoning.cut.mesh, self.zoning.target
-        return mesh.codes() if mesh else row_names(target, guess_label(Roles(target)).column)
+    def _target_names(self) -> np.ndarray | RowNames | None:
+        mesh = self.zoning.cut.mesh
+        return mesh.codes() if mesh else self.zoning.target_names
 
     @derived
     def source(self) -> Picture:
@@ -88,12 +87,15 @@ class Pictures(Part):
             self.sources.shapes,
             rates,
             moved.rate_title,
-            f"From {counted(len(self.data), 'zone')}",
+            self._from("zone"),
             span(rates, positive=transform == "log"),
             transform=transform if np.nanmax(rates, initial=0) > 0 else "none",
             details={self.dataset.titled(self.sources.value): values},
             names=self.sources.names,
         )
+
+    def _from(self, noun: str) -> str:
+        return f"From {counted(int(self.sources.exclusion.kept().sum()), noun)}"
 
     def _raw_picture(self) -> Picture:
         sources, raster = self.sources, self.summary.raster
@@ -102,12 +104,20 @@ class Pictures(Part):
             mesh = mesh_over(self.frame, self.data, size)
             pixels = Raster(*raster).mean_on(mesh)
             return Picture(mesh, pixels, "Raster", "From a raster", span(pixels))
-        caption = f"From {counted(len(self.data), sources.geometry[:-1])}"
+        caption = self._from(sources.geometry[:-1])
         if self.summary.statistic not in ("sum", "mean") or sources.value is None:
             return Picture(sources.shapes, None, "", caption)
-        values = numbers_in(self.data, sources.value)
+        values = sources.numbers(self.data, sources.value, np.nan)
         title, transform = self.dataset.titled(sources.value), suggested_transform(values)
-        return Picture(sources.shapes, values, title, caption, span(values), transform=transform)
+        return Picture(
+            sources.shapes,
+            values,
+            title,
+            caption,
+            span(values),
+            transform=transform,
+            names=sources.names,
+        )
 
     def _details(self) -> dict[str, FloatArray]:
         details = {"predicted": self.interpolation.prediction}

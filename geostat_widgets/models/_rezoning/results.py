@@ -97,7 +97,7 @@ class Results(Part):
     @derived
     def unallocated(self) -> float:
         """The count that reaches no target; for a rate, the share of the population."""
-        transfer, lost = self.interpolation.transfer, self.volume["unallocated"]
+        transfer, lost = self.interpolation.transfer, self.volume["unallocated"].to_numpy()
         if transfer.is_count:
             amount = float(lost[np.isfinite(lost)].sum())
             what = f"{number(amount)} of {number(np.nansum(transfer.values))} {self.sources.value}"
@@ -106,9 +106,9 @@ class Results(Part):
             what = f"{number(100 * amount)} % of the {self.ancillary.population or 'area'}"
         if (lost > 0).any():
             # Slivers, as a change of CRS leaves, would crowd out the zones that matter.
-            losers = lost[lost >= lost[np.isfinite(lost)].max() / 1000]
+            losers = np.flatnonzero(lost >= lost[np.isfinite(lost)].max() / 1000)
             zones = counted(len(losers), "source zone")
-            rows = first_few(losers.sort_values(ascending=False, kind="stable").index)
+            rows = first_few(self.sources.names[losers[np.argsort(-lost[losers], kind="stable")]])
             notify(f"{what} could not be allocated: it lies in no target. From {zones} ({rows}).")
         return amount
 
@@ -122,12 +122,18 @@ class Results(Part):
             "area" if self.ancillary.population is None else "population": transfer.people,
             "prediction": transfer.in_atoms(self.interpolation.fit),
         }
+        keys = self.sources.names[transfer.atoms.source].keys()
+        columns |= {f"source_{key}": cells for key, cells in keys.items()}
         shapes = shapely.transform(transfer.atoms.shapes, lambda xy: self.frame.to_crs(xy, crs))
         return gpd.GeoDataFrame(columns, geometry=shapes, crs=crs)
 
     @derived
     def volume_table(self) -> pd.DataFrame | None:
-        return None if self.summary.statistic else self.volume.assign(name=self.sources.names)
+        if self.summary.statistic:
+            return None
+        names = self.sources.names
+        columns = {name: figures.to_numpy() for name, figures in self.volume.items()}
+        return names.before({**columns, "name": list(names.bare)})
 
     @derived
     def comparison_table(self) -> pd.DataFrame | None:

@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ...core._arrays import BoolArray, FloatArray
+from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import (
     DataError,
     Remedy,
@@ -19,11 +19,12 @@ from ...core._messages import (
     pass_on,
     warn,
 )
+from ...geodata._naming import RowNames
 from ...geodata._overlay import NOTABLE_SHARE, kind_of, only, overlaps
 from ...geodata._periods import in_last_period
 from ...geodata._polygons import repair_polygons
-from ...geodata._roles import guess_kind, guess_label, guess_ratio, numeric_columns
-from ...geodata._tables import numbers_in, row_names
+from ...geodata._roles import guess_kind, guess_ratio, numeric_columns
+from ...geodata._tables import numbers_in
 from .._common import Exclusion
 from .._guessing import guessed
 from .._live import Among, Part, derived
@@ -31,7 +32,7 @@ from .._naming import NameColumns
 from .._settings import Choice, Column
 
 
-def report(rows: Any, singular: str, plural: str, rest: str = "") -> None:
+def report(rows: RowNames, singular: str, plural: str, rest: str = "") -> None:
     """Give a notice about some labelled rows, if there are any."""
     if len(rows):
         notify(f"{counted(len(rows), singular, plural)} ({first_few(rows)}).{rest}")
@@ -102,9 +103,17 @@ class Sources(Part):
                 "The layer lies nowhere near the source zones. Check the file and its CRS."
             )
 
-    @derived
-    def names(self) -> list[str]:
-        return row_names(self.data, guess_label(self.dataset.roles).column)
+    @property
+    def names(self) -> RowNames:
+        return self.naming.names
+
+    def numbers(self, table: gpd.GeoDataFrame, column: Any, excluded: float) -> FloatArray:
+        """Give a column of any layer. In the sources' own, excluded rows hold ``excluded``."""
+        values = numbers_in(table, column)
+        return np.where(self.exclusion.kept(), values, excluded) if table is self.data else values
+
+    def names_in(self, table: gpd.GeoDataFrame) -> RowNames:
+        return self.names if table is self.data else RowNames.guessed(table)
 
     @derived
     def geometry(self) -> str:
@@ -119,11 +128,12 @@ class Sources(Part):
             )
         # Projecting can make a narrow inlet cross itself.
         with about("Sources"):
-            shapes = _mended(self.shapes)
-        rows = self.data.index[np.union1d(*overlaps(shapes, NOTABLE_SHARE))]
-        effect = " Where they do, counts add up and rates are averaged."
-        report(rows, "", "source zones overlap one another", effect)
-        return shapes
+            return _mended(self.shapes)
+
+    @derived
+    def _overlapping(self) -> IntArray:
+        """The (2, pairs) rows of the sources that overlap."""
+        return np.array(overlaps(self.polygons, NOTABLE_SHARE), dtype=np.int64)
 
     @derived
     def values(self) -> FloatArray:
@@ -131,19 +141,24 @@ class Sources(Part):
             columns = first_few(numeric_columns(self.dataset.roles), 30)
             offer = f": {columns}" if columns else ""
             raise DataError(f"No variable is chosen. Set value to a column of numbers{offer}.")
-        values = numbers_in(self.data, self.value)
+        values = self.numbers(self.data, self.value, np.nan)
         return np.where(np.isfinite(values), values, np.nan)
 
     @derived
     def known(self) -> bytes:
         """Which sources take part: as bytes, so that a variable with like gaps reuses the atoms."""
-        known = np.isfinite(self.values)
+        known, kept, pairs = np.isfinite(self.values), self.exclusion.kept(), self._overlapping
+        rows = np.unique(pairs[:, kept[pairs].all(axis=0)])
+        effect = " Where they do, counts add up and rates are averaged."
+        report(self.names[rows], "", "source zones overlap one another", effect)
         report(
-            self.data.index[~known],
+            self.names[kept & ~known],
             f"source zone has no {self.value}, and is left out",
             f"source zones have no {self.value}, and are left out",
         )
         known &= ~shapely.is_missing(self.polygons)
+        if not kept.any():
+            raise DataError("Every source zone is excluded. Restore some.")
         if not known.any():
             raise DataError(f"No source zone has a value of {self.value}. Choose another variable.")
         return known.tobytes()
@@ -167,7 +182,7 @@ class Sources(Part):
     def refuse(self, wrong: BoolArray, what: str, remedy: str) -> None:
         if wrong.any():
             zones = counted(int(wrong.sum()), "source zone")
-            rows = first_few(self.data.index[wrong])
+            rows = first_few(self.names[wrong])
             raise DataError(f"{self.value} is {what} in {zones} ({rows}), {remedy}")
 
 

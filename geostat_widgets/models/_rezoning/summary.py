@@ -78,7 +78,10 @@ class Summary(Part):
         if raster is None and self.statistic in ("sum", "mean", "share"):
             column = self.classes if self.statistic == "share" else self.sources.value
         mesh = mesh_over(self.frame, self.data, self.zoning.cell_choice)
-        return summarise(self.data, raster, mesh, self.statistic, column)
+        if not (kept := self.sources.exclusion.kept()).any():
+            raise DataError("Every row is excluded. Restore some.")
+        layer = self.data if kept.all() else self.data[kept]
+        return summarise(layer, raster, mesh, self.statistic, column, self.sources.names[kept])
 
     @derived
     def shown_grid(self) -> str:

@@ -9,6 +9,7 @@ from ...core._arrays import FloatArray
 from ...core._messages import DataError
 from ...core._variogram import round_step
 from ...geodata._mesh import JAPANESE_LEVELS, Mesh
+from ...geodata._naming import RowNames
 from ...geodata._overlay import (
     NOTABLE_SHARE,
     Atoms,
@@ -86,6 +87,10 @@ class Zoning(Part):
         return self.mesh_level or self.cell_side
 
     @derived
+    def target_names(self) -> RowNames:
+        return RowNames.guessed(self.target)
+
+    @derived
     def target_shapes(self) -> np.ndarray:
         with about("Targets"):
             return self.sources.polygons_of(self.target)
@@ -108,7 +113,7 @@ class Zoning(Part):
         return Overlay(atoms, cells[used], replace(mesh, inside=inside))
 
     def _report_coverage(self, cut: Overlay) -> None:
-        labels, coverage = self.target.index, cut.coverage
+        labels, coverage = self.target_names, cut.coverage
         report(
             labels[(coverage == 0) & ~shapely.is_missing(cut.targets)],
             "target lies outside the sources, and gets no value",

@@ -12,7 +12,7 @@ from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, Remedy, first_few, notify, warn
 from ...geodata._periods import last_period, period_column
 from ...geodata._roles import guess_group
-from ...geodata._tables import as_label, labels_in
+from ...geodata._tables import as_label, labels_in, numbers_in
 from .._common import Exclusion
 from .._live import Among, Part, Setting, derived
 from .._naming import NameColumns
@@ -100,6 +100,10 @@ class Areas(Part):
                 f"Choose from: {first_few(self.group_names, 20)}."
             )
         return pd.Series(labels_in(self.data, self.group_by)).isin(self.groups).to_numpy()
+
+    def numbers(self, column: Any) -> FloatArray:
+        """Give a column with NaN in the excluded rows, which so take part in nothing."""
+        return np.where(self.exclusion.kept(), numbers_in(self.data, column), np.nan)
 
     @derived
     def names(self) -> np.ndarray:

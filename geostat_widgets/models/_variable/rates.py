@@ -10,7 +10,6 @@ from ...core._counts import Counts
 from ...core._messages import DataError, Remedy, first_few, notify, warn
 from ...core._rates import name_rows
 from ...geodata._roles import guess_kind
-from ...geodata._tables import numbers_in
 from .._live import Among, Part, derived
 from .._settings import Switch
 from .areas import Areas
@@ -48,7 +47,7 @@ class Rates(Part):
         if cases is None or people in (None, cases):
             return False
         try:
-            if any((numbers_in(self.data, name) < 0).any() for name in (cases, people)):
+            if any((self.areas.numbers(name) < 0).any() for name in (cases, people)):
                 return False
         except DataError:
             return False
@@ -77,9 +76,9 @@ class Rates(Part):
     def counts_at(self, rows: IntArray, columns: tuple[Any, Any] | None = None) -> Counts:
         """Give the counts of rows that have a rate; by default, those of the variable."""
         columns = columns or (self.variable.value, self.variable.denominator)
-        cases, people = (numbers_in(self.data, name)[rows] for name in columns)
+        cases, people = (self.areas.numbers(name)[rows] for name in columns)
         if len(negative := rows[(cases < 0) | (people < 0)]):
-            where = name_rows(negative, list(self.areas.names))
+            where = name_rows(negative, self.areas.naming.names)
             raise DataError(
                 f"{columns[0]} or {columns[1]} is negative in {where}, so they are no counts. "
                 "If that is a code for a suppressed value, mark it as missing."
@@ -133,7 +132,7 @@ class Rates(Part):
 
     def warn_of_noise(self, consequence: str) -> None:
         rows, people = self.variable.known.rows, self.counts.people
-        smallest = self.areas.names[rows[np.argsort(people, kind="stable")[:3]]]
+        smallest = self.areas.naming.names[rows[np.argsort(people, kind="stable")[:3]]]
         warn(
             f"Where {self.variable.denominator} is small ({first_few(smallest)}), rates swing by "
             f"chance, {consequence}. Allow for population (rate_adjusted).",

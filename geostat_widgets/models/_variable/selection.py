@@ -58,7 +58,7 @@ class Selection(Part):
         if self.clicked is None:
             return None
         attributes = pd.DataFrame(self.data.iloc[[self.clicked]]).select_dtypes(exclude="geometry")
-        return attributes.astype(object).iloc[0].rename(self.areas.names[self.clicked])
+        return attributes.astype(object).iloc[0].rename(self.areas.naming.names[self.clicked])
 
     @cached_property
     def partners(self) -> WeakSet["Selection"]:

@@ -9,7 +9,6 @@ from ...core._messages import DataError, notify, number
 from ...core._rates import empirical_bayes, name_rows, ratio
 from ...core._transforms import TRANSFORMS, transformed
 from ...geodata._roles import guess_kind, guess_ratio, no_variable, numeric_columns
-from ...geodata._tables import numbers_in
 from .._guessing import guessed
 from .._live import Among, Part, derived
 from .._settings import Choice, Column, Number, Switch
@@ -87,15 +86,16 @@ class Variable(Part):
                 notify("Smoothing and per apply to rates. Choose a denominator to use them.")
             return values
         divide = empirical_bayes if self.smoothing else ratio
-        return self.per * divide(values, self._with_gaps(self.denominator), labels=self.data.index)
+        people = self._with_gaps(self.denominator)
+        return self.per * divide(values, people, labels=self.areas.naming.names)
 
     def _with_gaps(self, column: Any) -> FloatArray:
-        values = numbers_in(self.data, column)
-        gaps = np.flatnonzero(~np.isfinite(values))
+        values = self.areas.numbers(column)
+        gaps = np.flatnonzero(~np.isfinite(values) & self.areas.exclusion.kept())
         if len(gaps):
             notify(
                 f"{column} is missing, suppressed or infinite in "
-                f"{name_rows(gaps, self.data.index)}. These are a class of their own."
+                f"{name_rows(gaps, self.areas.naming.names)}. These are a class of their own."
             )
         values[gaps] = np.nan
         return values
@@ -106,9 +106,10 @@ class Variable(Part):
         if np.isnan(values).all():
             raise DataError(
                 f"{self.title} has no value in any row that is shown. "
-                "Choose another variable or more groups."
+                "Choose another variable or more groups"
+                + (", or restore excluded rows." if self.areas.exclusion.excluded else ".")
             )
-        return transformed(values, self.transform, self.value, self.data.index)
+        return transformed(values, self.transform, self.value, self.areas.naming.names)
 
     @derived
     def values(self) -> FloatArray:

@@ -3,8 +3,7 @@
 import geopandas as gpd
 
 from ...core._messages import counted, number
-from ...geodata._roles import Roles, guess_label
-from ...geodata._tables import row_names
+from ...geodata._naming import RowNames
 from ...models._kriging import Averaging, KrigingModel, Sampling
 from .._kit import Table, View, hint, plain, row, text
 from .._transfer import LayerUpload
@@ -33,7 +32,7 @@ class AverageTable(View[KrigingModel]):
         self._reveal(self._hint, means is None)
         if polygons is None or means is None:
             return
-        names = row_names(polygons.iloc[:_MOST_LISTED], guess_label(Roles(polygons)).column)
+        names = RowNames.guessed(polygons)[:_MOST_LISTED]
         figures = means[["prediction", "std", "lower", "upper"]].to_numpy().tolist()
         headings = [
             ("Polygon", "Its name, or its row in the file."),

@@ -1,6 +1,7 @@
 """The selected sample's attributes, and the way to exclude and restore it."""
 
 from ...models._kriging import KrigingModel, Sampling, Selection
+from ...models._naming import Naming
 from .._controls import Button
 from .._kit import View, facts, row, text, undimmed
 
@@ -39,7 +40,7 @@ class SampleCard(View[KrigingModel]):
         if sample is not None:
             columns = model.data.drop(columns=model.data.geometry.name).iloc[[sample]]
             values = zip(columns.columns, next(columns.itertuples())[1:], strict=True)
-            self._details.value = facts(values, f"Sample {model.data.index[sample]}")
+            self._details.value = facts(values, Naming.of(model).names[sample])
 
     def _toggle(self) -> None:
         model, sample = self.model, self.model.selected_sample

@@ -139,7 +139,7 @@ def test_parts_holes_twins_and_absent_geometry_keep_their_rows():
     assert spots.prediction[3] == spots.prediction[5]
     assert spots.residual[5] - spots.residual[3] == approx(data.v[5] - data.v[3])
     assert spots.prediction[0] != spots.prediction[1]
-    assert says(model, "2 areas share 1 location", "3, 5")
+    assert says(model, "2 areas share 1 location", "Row 5, Row 7")
 
 
 def test_lines_and_labels_become_an_atlas():
@@ -189,7 +189,7 @@ def test_settings_rebuild_the_analysis_and_every_export_is_a_table(tokyo):
 def test_a_negative_denominator_is_pointed_out():
     model = AreaModel(squares(cases=[1, 2, 3, 4], people=[9, -1, 8, 7]), "cases")
     model.denominator = "people"
-    assert says(model, "negative", "1 row (1)")
+    assert says(model, "negative", "1 row (Row 3)")
 
 
 def test_classes_of_counts_name_the_counts_they_hold_and_the_histogram_has_their_colours():

@@ -120,8 +120,8 @@ def test_gaps_and_islands_are_classes_of_their_own_and_never_significant():
         assert odd.label.tolist() == ["No neighbours", "No value", "No value"]
         assert odd.p_value.isna().all()
         assert not odd.significant.any()
-    assert says(model, "Islands", "(100)")
-    assert says(model, "v is missing", "(101, 106)")
+    assert says(model, "Islands", "(Index 100)")
+    assert says(model, "v is missing", "(Index 101, Index 106)")
     assert model.weight_matrix.sum(axis=1) == approx(1 - np.isin(range(36), [0, 1, 6]))
     assert (
         model.moran.statistic == AutocorrelationModel(data.dropna(), weights="rook").moran.statistic
@@ -143,7 +143,7 @@ def test_repeated_points_get_finite_weights_and_a_notice():
     meuse.loc[1, "geometry"] = meuse.geometry[0]
     model = AutocorrelationModel(meuse, "zinc", weights="inverse_distance", permutations=99)
     assert np.isfinite(model.moran.z_score)
-    assert says(model, "Points repeat", "(0, 1)")
+    assert says(model, "Points repeat", "(Row 2, Row 3)")
 
 
 def test_a_constant_variable_has_no_result():
@@ -156,7 +156,7 @@ def test_a_constant_variable_has_no_result():
 
 def test_what_hinders_one_test_leaves_the_others():
     model = AutocorrelationModel(lattice(np.arange(36.0) - 2), "v", threshold=99)
-    with pytest.raises(DataError, match=r"negative in 2 rows \(100, 101\)"):
+    with pytest.raises(DataError, match=r"negative in 2 rows \(Index 100, Index 101\)"):
         _ = model.general_g
     tests = model.tests
     assert tests.p_value.notna().tolist() == [True, True, False, False, False, False]
@@ -164,7 +164,7 @@ def test_what_hinders_one_test_leaves_the_others():
     assert "negative" in tests.meaning["general_g"]
     assert "one side of the threshold" in tests.meaning["bw"]
     assert model.local_g_star.label.iloc[-2] == "Hot spot"
-    assert says(model, "(100, 101)", "left blank")
+    assert says(model, "(Index 100, Index 101)", "left blank")
 
 
 def test_corrections_judge_the_same_p_values(counties):

@@ -24,7 +24,7 @@ def test_a_wild_value_is_named(points, sites, factor, transform):
     z = 50 + 15 * wave
     z[4] *= factor
     data = points(xy, z=z, station=[f"Well {k}" for k in range(120)]).set_axis(range(100, 220))
-    model = remedied(gw.KrigingModel(data, "z", transform=transform), "Row 104 (Well 4) has z")
+    model = remedied(gw.KrigingModel(data, "z", transform=transform), "Well 4 has z")
     assert model.excluded == (4,)
 
 
@@ -44,9 +44,9 @@ def test_without_a_stray_place_the_map_is_that_of_the_others(points, sites):
     clean = gw.KrigingModel(points(np.delete(xy, 7, axis=0), z=np.delete(wave, 7)), "z")
     model = gw.KrigingModel(points(xy, z=wave), "z")
     again = gw.KrigingModel(model.warnings[0].remedy.rereading.read(), "z")
-    for other in (remedied(model, "Row 7 lies 8,9"), again):
+    for other in (remedied(model, "Row 9 lies 8,9"), again):
         np.testing.assert_allclose(other.surface.prediction, clean.surface.prediction)
-    assert any("Row 7, far from the other samples, was removed" in n for n in again.notices)
+    assert any("Row 9, far from the other samples, was removed" in n for n in again.notices)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_impossible_values_call_for_the_bounds_that_a_panel_starts_with(
 
 def test_samples_outside_the_bounds_are_named(meuse):
     meuse.bounds = (0, 1800)
-    remedied(meuse, f"Row {meuse.data.zinc.idxmax()} lies outside the bounds")
+    remedied(meuse, f"Row {meuse.data.zinc.idxmax() + 2} lies outside the bounds")
 
 
 @pytest.mark.parametrize(("sign", "cure"), [(1, "log"), (-1, "normal")])

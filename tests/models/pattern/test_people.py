@@ -177,7 +177,7 @@ def test_a_window_cuts_the_population_and_events_where_nobody_lives_are_reported
         window=shapely.box(20, 0, 100, 100),
     )
     assert Comparison.of(model).at_risk.people.tolist() == [50, 300]
-    assert noticed(model, "cuts 1 area") and "has nobody (3)" in model.warnings[0]
+    assert noticed(model, "cuts 1 area") and "has nobody (Row 5)" in model.warnings[0]
 
 
 def test_the_crs_of_the_controls_does_not_matter():
