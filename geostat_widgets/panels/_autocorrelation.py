@@ -18,7 +18,7 @@ from ._panel import Screen
 
 _GRID = "Teaching grid"
 _FAINT_EXAMPLES = ("tokyo_mortality", "nc_sids", "ny_leukemia")
-"""No area of these passes a control, so they open on the textbooks' map, which says as much."""
+"""A correction leaves these no cluster, so they open on the textbooks' map, which says as much."""
 
 
 class AutocorrelationPanel(VariablePanel[AutocorrelationModel]):

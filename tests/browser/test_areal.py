@@ -35,7 +35,7 @@ def legends(screen):
 
 def test_boston_can_be_explored_and_exported(voila):
     with voila.show(OPEN) as screen:
-        assert screen.fits() and "✓ Volume kept · all allocated" in screen.text()
+        assert screen.fits() and "✓ Each zone keeps its average · nothing outside" in screen.text()
         scores = dict(re.findall(r"(\w+)[ ★]*\t([\d.]+)", screen.text(".gw-table")))
         assert scores["Constant"] == "0.225" and float(scores["Kriging"]) <= 0.195
         assert legends(screen)[0] == legends(screen)[1]
@@ -54,7 +54,7 @@ def test_boston_can_be_explored_and_exported(voila):
         assert "Std. error of log CMEDV" in legends(screen)[1]
         kriged = screen.pixels(".gw-areal-maps")
         screen.visible("td").get_by_text("Regression").click()
-        wait_for(screen, "✗ Volume off")
+        wait_for(screen, "✗ Zones' averages are off")
         assert "Std. error" not in screen.text()
         assert (screen.pixels(".gw-areal-maps") != kriged).mean() > 0.03
         screen.press("Iterative")
@@ -92,7 +92,7 @@ def test_a_visitor_opens_mergers_and_brings_layers_of_their_own(voila, tmp_path)
         wait_for(screen, "must be polygons")
         upload(screen, "Target zones…", tmp_path / "halves.geojson")
         wait_for(screen, "To 2 zones")
-        assert "% unallocated" in screen.text()
+        assert "% of the population outside the new zones" in screen.text()
         upload(screen, "Finer layer…", tmp_path / "homes.gpkg")
         wait_for(screen, "homes.gpkg")
         screen.choose("Population", "people")

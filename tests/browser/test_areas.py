@@ -114,7 +114,7 @@ def test_weights_tests_and_the_teaching_grid(voila, tokyo, tmp_path):
         row = screen.ask("int(model.local_moran.query('label == \"High-high\"').area.idxmax())")
         assert color_of(screen, row) == key_color(screen, 0)
         screen.choose("", "Bonferroni")
-        shows(screen, ".gw-caption", "None passes the control")
+        shows(screen, ".gw-caption", "Nothing is significant after the correction")
         assert color_of(screen, row) == key_color(screen, 4)
 
         screen.click(at(screen, row))

@@ -93,10 +93,12 @@ class LocalTests(Part):
         # The caption says how many of those on the map may be luck, or why there are none.
         caption, luck = "", f"about {number(alpha * verdict.tests, 2)} of {verdict.tests:,}"
         if self.correction == "none":
-            caption = f"With no control for many tests, {luck} pass by luck alone."
+            caption = f"With no correction for many tests, {luck} are significant by luck alone."
         elif not verdict.significant.any():
-            without = f"Without it {np.count_nonzero(p_value <= alpha):,} would"
-            caption = f"None passes the control. {without}; luck alone gives {luck}."
+            caption = (
+                "Nothing is significant after the correction for many tests. Without it "
+                f"{np.count_nonzero(p_value <= alpha):,} would be; luck alone gives {luck}."
+            )
         shown, values = self.areas.shown, self.rates.values
         rows, p = variable.by_row(index, -1), variable.by_row(p_value)
         return Shading(title, "named", labels, rows, shown, values, caption=caption, p_values=p)

@@ -24,6 +24,12 @@ from .calendar import Calendar
 from .gridding import Drift, Gridding
 from .recoding import Limits, Recoding
 
+_ERROR_SCALES = {
+    "log": "on the log scale",
+    "sqrt": "on the square-root scale",
+    "normal": "in normal scores",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Samples:
@@ -285,6 +291,11 @@ class Sampling(Part):
     @property
     def unit(self) -> str:
         return "" if self.recoding.name(self.value) else self.dataset.unit(self.value)
+
+    @property
+    def error_unit(self) -> str:
+        """What follows an RMSE: the unit, or after a transform the scale."""
+        return _ERROR_SCALES.get(self.transform, self.unit)
 
     def with_unit(self, amount: float) -> str:
         return f"{number(amount)} {self.unit}".strip()

@@ -7,6 +7,7 @@ from .._live import Part, derived
 from .accuracy import Accuracy
 from .cokriging import Cokriging
 from .fitting import Fitting
+from .samples import Sampling
 from .validation import Validating
 from .variography import Variography
 
@@ -17,6 +18,7 @@ _FITTED = dict.fromkeys(("nugget", "partial_sill", "range", "nested_sill", "nest
 
 
 class Scrutiny(Part):
+    sampling: Sampling
     variography: Variography
     fitting: Fitting
     cokriging: Cokriging
@@ -47,9 +49,10 @@ class Scrutiny(Part):
         certain = loss.mean() > _CLEAR_T * loss.std() / np.sqrt(len(loss))
         if certain and ours.rmse > _CLEAR_LOSS * theirs.rmse:
             advice, remedy = self._remedy()
+            rival = f"{number(theirs.rmse)} {self.sampling.error_unit}".strip()
             warn(
                 f"This model loses to inverse distance: its RMSE in cross-validation is "
-                f"{number(ours.rmse)} against {number(theirs.rmse)}. {advice}",
+                f"{number(ours.rmse)} against {rival}. {advice}",
                 remedy,
             )
 

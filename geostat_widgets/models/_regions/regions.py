@@ -27,6 +27,8 @@ from .grouping import Grouping
 
 NO_BASELINE = "With no population and no expected counts, every region expects the same."
 
+_IN_WORDS = {"population": "people at risk", "expected": "expected cases"}
+
 
 @dataclass(frozen=True, eq=False)
 class Included:
@@ -139,7 +141,12 @@ class Regions(Part):
     def included(self) -> Included:
         grouping = self.grouping
         labels = list(self.data.index[grouping.leads])
-        if guesses := [f"{k} = {v}" for k, v in self.columns().items() if self.guesses.get(k) == v]:
+        guesses = [
+            f'"{column}" for the {_IN_WORDS.get(role, role)}'
+            for role, column in self.columns().items()
+            if self.guesses.get(role) == column
+        ]
+        if guesses:
             notify(f"The columns were guessed: {', '.join(guesses)}.")
 
         def amounts(name: Any) -> FloatArray:

@@ -135,7 +135,7 @@ class SecondVariableControls(View[AutocorrelationModel]):
 
 
 class AlphaControls(View[AutocorrelationModel]):
-    """The level, and the control for testing many areas."""
+    """The level, and the correction for testing many areas."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
         super().__init__(model, classes="gw-row")

@@ -31,11 +31,6 @@ _LAYERS = {
     "quantile": ("Quantile", "The value that the truth stays below, with a chosen chance."),
     "realization": ("Realisation", "One map that the samples allow."),
 }
-_SCALES = {
-    "log": "on the log scale",
-    "sqrt": "on the square-root scale",
-    "normal": "in normal scores",
-}
 _USUAL_LAYERS = ("prediction", "std", "exceedance")
 
 
@@ -131,8 +126,7 @@ class KrigingSummary(View[KrigingModel]):
         if neighbors is not None:
             parts.append(f"{neighbors} neighbours" if scales else f"nearest {neighbors}")
         sampling = Sampling.of(self.model)
-        scale = _SCALES.get(self.model.transform)
-        amount = sampling.with_unit(error) if scale is None else f"{number(error)} {scale}"
+        amount = f"{number(error)} {sampling.error_unit}".strip()
         tooltip = (
             f"The typical error of {sampling.kriged_name} to expect over the map, "
             "from leaving out gaps as wide as the map's."

@@ -10,10 +10,16 @@ from ...figures._colors import GREY, SELECTED
 from ...models._kriging import Fitting, KrigingModel, Samples, Sampling, Tuning, Validating
 from .._chart import Axis, ChartView, Line, Mark, Points
 from .._controls import Dropdown
-from .._kit import Table, View, facts, hint
+from .._kit import Table, View, facts, hint, plain, row
 
+_AUTO = "Auto takes the first row. It keeps the likeliest unless another is clearly better."
 _RMSE = "RMSE", "The typical error of a prediction. Lower is better."
 _Z = "Mean z²", "Near 1 if the standard errors are honest; above 1 they are too small."
+
+
+def _errors_are(model: KrigingModel) -> str:
+    unit = Sampling.of(model).error_unit
+    return plain(unit and f"Errors are {'in ' * (model.transform == 'none')}{unit}.")
 
 
 class ValidationChart(ChartView[KrigingModel]):
@@ -70,11 +76,13 @@ class ComparisonTable(View[KrigingModel]):
         self._names: list[str] = []
         self._table = Table(self._guarded(self._clicked), "Click a family to use it.")
         options = {"each sample": None, **{f"each of {n} blocks": n for n in (5, 10, 25)}}
-        self._lay_out(Dropdown(lambda: model.blocks, "Leave out", options), self._table)
+        self._scale = hint("")
+        blocks = Dropdown(lambda: model.blocks, "Leave out", options)
+        self._lay_out(row(blocks, self._scale), self._table)
         self._watch(lambda: (model.family, model.comparison), self._show, priority=3)
 
     def _show(self, family: str, scores: pd.DataFrame) -> None:
-        self._names = list(scores.index)
+        self._names, self._scale.value = list(scores.index), _errors_are(self.model)
         names = [f"{name} ★" if name == scores.rmse.idxmin() else name for name in self._names]
         if self.model.second is not None:
             names = [f"Cokriging {name}" if name[:3] in FAMILIES else name for name in names]
@@ -101,13 +109,13 @@ class CandidateTable(View[KrigingModel]):
         adopt = self._guarded(lambda position: Tuning.of(model).adopt(self._candidates[position]))
         self._table = Table(adopt, "Click to use these settings.")
         self._table.add_class("gw-grow")
-        why = "Auto takes the first row. It keeps the likeliest unless another is clearly better."
-        self._lay_out(hint(why), self._table)
+        self._why = hint(_AUTO)
+        self._lay_out(self._why, self._table)
         tuning = Tuning.of(model)
         self._watch(lambda: (tuning.ranked, tuning.adopted), self._show, priority=3)
 
     def _show(self, ranked: list[Candidate], adopted: int | None) -> None:
-        self._candidates = ranked
+        self._candidates, self._why.value = ranked, f"{_AUTO} {_errors_are(self.model)}"
         rows = [[*self._words(c.recipe), c.map_error, c.rmse, c.mean_squared_z] for c in ranked]
         over_map = "Map RMSE", "The typical error to expect over the map."
         fit_to = "Fit to", "The samples, or bins of a cutoff and width."

@@ -8,7 +8,7 @@ from ...core._messages import counted, number
 from ...figures._colors import GREY
 from ...models._rezoning import ArealModel, Attempt, Interpolation, Scoring, Sources
 from .._chart import Axis, ChartView, Line, Points, raised
-from .._kit import Readout, Table, View, plain
+from .._kit import Readout, Table, View
 from .controls import METHOD_TITLES
 
 _KEPT = 1e-9
@@ -69,7 +69,7 @@ class VolumeChart(_AgreementChart):
     """Each source's value against what its parts add up to."""
 
     def __init__(self, model: ArealModel) -> None:
-        super().__init__(model, "Volume check", 160)
+        super().__init__(model, "Totals", 160)
         self._watch(lambda: (model.volume,), self._show, priority=2)
 
     def _show(self, volume: pd.DataFrame) -> None:
@@ -93,12 +93,19 @@ class VolumeCheck(View[ArealModel]):
         )
 
     def _write(self, kind: str, error: float, lost: float) -> str:
-        why = (
-            f"The largest gap between a source zone and its parts is {error:.1g} of the top value."
-        )
-        verdict = "✓ Volume kept" if error <= _KEPT else f"✗ Volume off by {number(100 * error)} %"
-        amount = number(lost) if kind == "count" else f"{number(100 * lost)} %"
-        rest = f"<b>{plain(amount)}</b> unallocated" if lost else "all allocated"
+        what = "total" if kind == "count" else "average"
+        verdict = f"✓ Each zone keeps its {what}"
+        why = f"Put together again, the parts of every source zone give back its {what}."
+        if error > _KEPT:
+            verdict = f"✗ Zones' {what}s are off by up to {number(100 * error)} %"
+            why = "The widest gap between a source zone and its parts, over the largest value."
+        if not lost:
+            rest = "nothing outside the new zones"
+        elif kind == "count":
+            rest = f"<b>{number(lost)}</b> outside the new zones"
+        else:
+            whole = "area" if self.model.population is None else "population"
+            rest = f"<b>{number(100 * lost)} %</b> of the {whole} outside the new zones"
         return f'<span title="{why}"><b>{verdict}</b></span> · {rest}'
 
 
