@@ -1,5 +1,6 @@
 """A table under analysis: its columns as numbers or labels, and what its rows are called."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -59,8 +60,13 @@ class Dataset:
     def titled(self, column: Any) -> str:
         """Name a column with its unit, for an axis or a legend."""
         unit = self.unit(column)
-        named = not unit or str(column).rstrip().endswith(tuple(unit + end for end in ")]）"))
-        return str(column) if named else f"{column} ({unit})"
+        return f"{column} ({unit})" if unit and self.bare(column) == str(column) else str(column)
+
+    def bare(self, column: Any) -> str:
+        """Name a column without the unit that its header ends in, for where the unit follows."""
+        unit = re.escape(self.unit(column))
+        ending = rf"(?<=.)(?:\s*[(\[（]\s*{unit}\s*[)\]）]|[\s_,]+{unit}|(?=%){unit})\s*$"
+        return re.sub(ending, "", str(column), flags=re.IGNORECASE) if unit else str(column)
 
 
 def column_of(table: pd.DataFrame, column: Any) -> pd.Series:

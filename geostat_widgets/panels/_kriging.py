@@ -11,6 +11,7 @@ from ..geodata._roles import Roles, guess_measurement
 from ..geodata._tables import numbers_in
 from ..models._kriging import KrigingModel, Sampling
 from ..views._kit import Folds, Page, Tabs, When, column
+from ..views._kriging import areas_when_asked, limit_when_asked
 from ..views._map import with_card
 from ._colors import color_menu
 from ._opening import on_any_variable
@@ -80,6 +81,8 @@ class KrigingPanel(Panel[KrigingModel]):
             main=[
                 with_card(map, views.SampleCard(model)),
                 When(model, lambda: model.time, views.PeriodPlayer),
+                limit_when_asked(model),
+                areas_when_asked(model),
             ],
             side=[
                 tabs,
@@ -88,7 +91,9 @@ class KrigingPanel(Panel[KrigingModel]):
                 Folds(self._folds()),
             ],
             footer=[
-                color_menu(model, views.ColorControls),
+                color_menu(
+                    model, views.ColorControls, views.ContourControls, title="Colours, contours"
+                ),
                 views.LayerControls(model),
                 views.KrigingSummary(model),
             ],
@@ -138,8 +143,8 @@ class KrigingPanel(Panel[KrigingModel]):
                 lambda: views.LimitControls(model),
             ),
             "Uncertainty": (
-                "Quantiles, thresholds and simulation.",
-                lambda: views.UncertaintyControls(model),
+                "Quantiles, simulated maps, and errors of measurement.",
+                lambda: views.UncertaintyControls(model, threshold=False),
             ),
             "Time": ("A map for each date.", lambda: views.TimeControls(model)),
         }

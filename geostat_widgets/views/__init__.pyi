@@ -33,6 +33,7 @@ from ._kriging import CandidateTable as CandidateTable
 from ._kriging import CloudChart as CloudChart
 from ._kriging import CokrigingControls as CokrigingControls
 from ._kriging import ComparisonTable as ComparisonTable
+from ._kriging import ContourControls as ContourControls
 from ._kriging import CrossVariogramChart as CrossVariogramChart
 from ._kriging import DirectionControls as DirectionControls
 from ._kriging import FamilyControls as FamilyControls
@@ -45,6 +46,8 @@ from ._kriging import ParameterControls as ParameterControls
 from ._kriging import PeriodPlayer as PeriodPlayer
 from ._kriging import SampleCard as SampleCard
 from ._kriging import SeriesChart as SeriesChart
+from ._kriging import ThresholdControls as ThresholdControls
+from ._kriging import ThresholdSummary as ThresholdSummary
 from ._kriging import TimeControls as TimeControls
 from ._kriging import TrendControls as TrendControls
 from ._kriging import UncertaintyControls as UncertaintyControls

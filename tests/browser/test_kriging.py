@@ -175,9 +175,10 @@ def test_validation_auto_direction_and_uncertainty(screen):
     screen.press("Direction")
     screen.tick("Anisotropy")
     assert screen.visible(".gw-map path[stroke-dasharray]").count() == 1
-    screen.press("Uncertainty")
-    screen.slide("Threshold", 0.3)
+    screen.press("Above a limit")
+    screen.slide("Limit", 0.3)
     assert "Chance of zinc >" in screen.text(".gw-legend") and "Area above" in screen.text()
+    screen.press("Uncertainty")
     screen.press("Next realisation")
     before = screen.pixels(".gw-map")
     screen.press("Next realisation")

@@ -34,7 +34,7 @@ MOST_ATOMS = 200_000
 _SUSPECT_NUGGET = 5
 """In variances of the zones' residuals."""
 NOISY_ATOMS = (
-    "Neighbouring zones differ so much that the fit takes the atoms to be very noisy. "
+    "Neighbouring zones differ so much that the fit takes their parts to be very noisy. "
     "Zone means cannot confirm that, so the standard errors may be far too large."
 )
 

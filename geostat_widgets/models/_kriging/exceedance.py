@@ -13,7 +13,7 @@ _SMOOTHING = "Kriging smooths away the highs and lows between samples, so the ma
 _GAPS = {
     "less": "less ground above the limit than there is likely to be",
     "more": "more ground above the limit than there is likely to be",
-    "same": "only roughly which ground is above the limit, even where the two areas agree",
+    "same": "only roughly which ground is above the limit",
 }
 
 

@@ -88,7 +88,9 @@ class Mapping(Part):
 
     @property
     def _excess(self) -> str:
-        return f"{self.sampling.variable} > {self.sampling.with_unit(self.used_threshold)}"
+        sampling = self.sampling
+        name = self.dataset.bare(sampling.value) if sampling.unit else sampling.variable
+        return f"{name} > {sampling.with_unit(self.used_threshold)}"
 
     def _realize(self, mesh: Mesh, numbers: range, waves: int = 1000) -> FloatArray:
         kriger, executor = self.solving.kriger, self.workers.executor

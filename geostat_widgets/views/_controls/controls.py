@@ -1,5 +1,6 @@
 """Controls that are bound to one setting. Its ``help`` is their tooltip."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self, TypedDict, Unpack
 
@@ -162,7 +163,12 @@ class NumberBox(Control):
         self.box = ipywidgets.FloatText(tooltip=self._help)
         self.box.observe(lambda change: self._commit(change.new * self._per), "value")
         self.unit = text(plain(unit), "gw-unit")
+        if re.fullmatch("[a-z]{3,}s", unit):
+            self.box.observe(lambda change: self._inflect(unit, change.new), "value")
         self._start(*self._arrange(label))
+
+    def _inflect(self, plural: str, amount: float) -> None:
+        self.unit.value = plural[:-1] if amount == 1 else plural
 
     def like_chart(self, reach: Pick) -> Self:
         """Write a length in the unit of the chart whose axis ends at the result ``reach``."""

@@ -9,7 +9,7 @@ from .map import KrigingMap
 from .mesh_controls import KrigingSummary, LayerControls, MeshControls
 from .sample_card import SampleCard
 from .structure_controls import CokrigingControls, DirectionControls, TrendControls
-from .threshold import ThresholdControls
+from .threshold import ThresholdControls, ThresholdSummary, areas_when_asked, limit_when_asked
 from .time import PeriodPlayer, SeriesChart, TimeControls
 from .uncertainty import UncertaintyControls
 from .validation import CandidateTable, ComparisonTable, ValidationChart

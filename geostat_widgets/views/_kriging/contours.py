@@ -27,8 +27,9 @@ class _Levels(Control):
             change=lambda typed: model.update(contour_levels=_levels_in(typed), contours=True),
             tooltip="The values of the contours, with spaces between. Empty gives round ones.",
         )
-        self._box = ipywidgets.Text(description="At", tooltip=self._help, continuous_update=False)
+        self._box = ipywidgets.Text(description="at", tooltip=self._help, continuous_update=False)
         self._box.observe(lambda change: self._commit(change.new), "value")
+        self.add_class("gw-levels")
         self._start(self._box)
 
     def _show(self, levels: str | tuple[float, ...]) -> None:

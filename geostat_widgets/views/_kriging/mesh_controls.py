@@ -13,7 +13,6 @@ from ...models._kriging import (
     Sampling,
     Scrutiny,
     Solving,
-    Variography,
 )
 from .._controls import Dropdown, Slider, Toggles
 from .._kit import Readout, View, plain, row, undimmed
@@ -47,7 +46,7 @@ class MeshControls(View[KrigingModel]):
             span,
             unit=unit,
             shows=lambda: Meshing.of(model).used_cell_size,
-        ).like_chart(lambda: Variography.of(model).used_cutoff)
+        ).fit_unit(lambda: Meshing.of(model).used_cell_size)
         counts = {"automatic": None, **{f"nearest {k}": k for k in (4, 8, 16, 32, 64, 100)}}
         self._cover = Dropdown(lambda: model.cover, "Cover", {})
         self._lay_out(

@@ -6,7 +6,7 @@ from ...core._transforms import Transform
 from ...core._variogram import round_step
 from ...models._kriging import AreasInWords, Exceedance, KrigingModel, Mapping, Sampling
 from .._controls import Slider
-from .._kit import Readout, View, plain
+from .._kit import Readout, View, When, plain
 
 
 class ThresholdControls(View[KrigingModel]):
@@ -21,8 +21,7 @@ class ThresholdControls(View[KrigingModel]):
             shows=lambda: Mapping.of(model).used_threshold,
             change=self._limit,
         )
-        areas = Readout(lambda: (Exceedance.of(model).in_words,), _write, priority=4)
-        self._lay_out(self._threshold, areas)
+        self._lay_out(self._threshold)
         sampling = Sampling.of(model)
         self._watch(lambda: (sampling.scale, sampling.value_range), self._span)
 
@@ -38,9 +37,28 @@ class ThresholdControls(View[KrigingModel]):
         self.model.update(threshold=threshold, layer=layer if kept else "exceedance")
 
 
+class ThresholdSummary(View[KrigingModel]):
+    """The area that is likely to be above the limit, beside that of the predicted map."""
+
+    def __init__(self, model: KrigingModel) -> None:
+        super().__init__(model, classes="gw-column gw-areas-above")
+        self._lay_out(Readout(lambda: (Exceedance.of(model).in_words,), _write, priority=4))
+
+
+def areas_when_asked(model: KrigingModel) -> When[KrigingModel]:
+    """The areas cost 100 realisations, so they wait for a map that raises their question."""
+    asking = "exceedance", "realization"
+    return When(model, lambda: model.layer, ThresholdSummary, lambda layer: layer in asking)
+
+
+def limit_when_asked(model: KrigingModel) -> When[KrigingModel]:
+    asking = "exceedance", "realization", "frequency"
+    return When(model, lambda: model.layer, ThresholdControls, lambda layer: layer in asking)
+
+
 def _write(areas: AreasInWords) -> str:
     limit, likely, interval, on_map, total, why = map(plain, areas)
     return (
         f"Area above {limit}: <b>{likely}</b> (95 %: {interval}) of {total}. "
-        f'On the predicted map: <b>{on_map}</b>. <span class="gw-hint">{why}</span>'
+        f'On the predicted map: <b>{on_map}</b>. <p class="gw-hint">{why}</p>'
     )

@@ -9,9 +9,9 @@ from ipywidgets import IntSlider, ToggleButton
 
 from ...figures._colors import SELECTED
 from ...geodata._roles import date_columns, guess_time
-from ...models._kriging import KrigingModel, Mapping
+from ...models._kriging import KrigingModel
 from .._chart import Axis, Band, ChartView, Line, Mark, Rule
-from .._controls import Button, Dropdown, NumberBox, Toggles, columns_of
+from .._controls import Dropdown, Toggles, columns_of
 from .._kit import View, plain, row, text, written
 
 _SECONDS_A_PERIOD = 0.4
@@ -26,20 +26,8 @@ class TimeControls(View[KrigingModel]):
         likeliest = guess_time(roles).column
         dated = sorted(date_columns(roles), key=lambda name: name != likeliest)
         orders = {"as is evident": None, "day first": True, "month first": False}
-        often = Button(
-            model,
-            "How often above",
-            "Map the share of periods in which each cell exceeds the threshold.",
-            lambda: model.update(layer="frequency"),
-        )
         pooling = {"Pooled": True, "One per period": False}
-        self._threshold = NumberBox(
-            lambda: model.threshold, "", shows=lambda: Mapping.of(model).used_threshold
-        )
-        self._dated = row(
-            Toggles(lambda: model.pooled, "Variogram", pooling),
-            row(often, self._threshold, classes="gw-tight"),
-        )
+        self._dated = Toggles(lambda: model.pooled, "Variogram", pooling)
         self._lay_out(
             row(
                 Dropdown(lambda: model.time, "Time column", columns_of(dated, "none")),
@@ -48,10 +36,6 @@ class TimeControls(View[KrigingModel]):
             self._dated,
         )
         self._watch(lambda: (model.time,), lambda time: self._reveal(self._dated, time is not None))
-        self._watch(lambda: (model.value,), self._show_unit)
-
-    def _show_unit(self, value: Any) -> None:
-        self._threshold.unit.value = plain(self._dataset.unit(value))
 
 
 class PeriodPlayer(View[KrigingModel]):

@@ -96,7 +96,7 @@ class KernelControls(View[PointPatternModel]):
         angle = When(model, lambda: model.ratio, _angle_slider, lambda ratio: ratio < 1)
         edge = Checkbox(lambda: model.edge_correction, "Correct for the edge")
         cells = NumberBox(lambda: model.cell_size, "Cell size", unit, shows=lambda: kernel.step)
-        cells.like_chart(lambda: Reach.of(model).farthest)
+        cells.fit_unit(lambda: kernel.step)
         self._lay_out(
             row(ratio, angle), row(edge, cells), *([ColorControls(model)] if colors else [])
         )
