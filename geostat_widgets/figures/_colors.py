@@ -21,6 +21,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, YELLOW = SERIES = (
     *("#cc79a7", "#56b4e9", "#d9b600"),
 )
 GREY, INK, SELECTED, NO_DATA = "#8a8a8a", "#1c1c1c", "#e6007e", "#c8c8c8"
+WHITE = "#ffffff"
 
 _SCHEMES = {
     "viridis": ("viridis", 1),
@@ -31,6 +32,8 @@ _SCHEMES = {
     "diverging": ("RdBu_11", -1),
     "error": ("Purples_09", 1),
 }
+LUMINANCE = 0.3, 0.59, 0.11
+"""How much red, green and blue each add to a colour's lightness."""
 LEVELS = 250
 MISSING, EDGE, CLEAR = 253, 254, 255
 
@@ -128,6 +131,13 @@ class ColorScale:
     def css(self, values: ArrayLike) -> list[str]:
         return [NO_DATA if k == MISSING else self.colors[k] for k in self.indices(values)]
 
+    def overrun(self, values: ArrayLike) -> tuple[bool, bool]:
+        """Tell whether any value lies clearly below the ramp, and whether any lies above it."""
+        assert self.limits is not None
+        (low, high), values = self.limits, np.asarray(values, dtype=np.float64)
+        slack = 1e-6 * (high - low) + 1e-12 * abs(high)
+        return bool((values < low - slack).any()), bool((values > high + slack).any())
+
     def _ticks(self) -> FloatArray:
         assert self.limits is not None
         low, high = self.limits
@@ -194,4 +204,5 @@ def chosen_or(own: str, palette: str) -> str:
 
 def key(color: str, shape: str = "") -> str:
     """Give a legend's swatch as HTML: a square, or a "dot", "line" or "dashes"."""
-    return f'<i class="gw-key gw-{shape}" style="background:{color};color:{color}"></i>'
+    look = f"gw-{shape}" + " gw-cased" * (color == WHITE)
+    return f'<i class="gw-key {look}" style="background:{color};color:{color}"></i>'

@@ -3,7 +3,7 @@
 Places are in the frame's plane, and sizes in the pixels of a screen.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple, Self
 
@@ -12,6 +12,8 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray
+from ...core._messages import number
+from ...core._variogram import round_step
 from ...geodata._mesh import Mesh
 from .._colors import INK, NO_DATA, ColorScale, key
 from .._writing import plain
@@ -33,6 +35,10 @@ class Legend:
     scale: ColorScale | None = None
     keys: Sequence[Key] = ()
     note: str = ""
+    sizes: Sequence[tuple[str, float]] = ()
+    """Labels and radii of some discs. Only paper shows them: the screen has tooltips."""
+    beyond: tuple[bool, bool] = False, False
+    """Whether any value lies below the scale's ramp, and above it. Paper points those ends."""
 
     @classmethod
     def of(cls, *keys: Key) -> Self:
@@ -140,6 +146,18 @@ def excluded_points(rows: Sequence[int], xy: FloatArray) -> Dots | None:
     return Dots.named("Excluded", xy[list(rows)], NO_DATA, 4.5, framed=False) if rows else None
 
 
+def size_keys(values: FloatArray, radius_of: Callable[[float], float]) -> list[tuple[str, float]]:
+    """Give a `Legend`'s sizes: the least and the greatest of the positive values, and one between.
+
+    >>> size_keys(np.array([0, 1, 2, 16]), np.sqrt)[-1]
+    ('16', 4.0)
+    """
+    low, high = values[values > 0].min(), values.max()
+    middle = round_step(np.sqrt(low * high))
+    shown = sorted({low, high, *[middle] * int(1.5 * low < middle < high / 1.5)})
+    return [(number(value), float(radius_of(value))) for value in shown]
+
+
 def strokes(shapes: Any) -> np.ndarray:
     """Break geometries into single lines and rings."""
     parts = shapely.get_parts(shapely.get_parts(shapes))
@@ -159,7 +177,8 @@ def has_rim(count: int) -> bool:
 def border_look(rings: int, strong: bool) -> tuple[float, float]:
     """Give the width and opacity of borders. Among thousands, full ones would drown the colours."""
     width = 0.5 if rings >= 600 else 1.5 if strong and rings < 150 else 1.0
-    return width, float(np.interp(rings, [600, 5000], [1, 0.45]))
+    faint = np.interp(rings, [150, 400], [1, 0.6]) if strong else 1
+    return width, float(faint * np.interp(rings, [600, 5000], [1, 0.45]))
 
 
 def border_color(strong: bool) -> str:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._transforms import Transform
 from ...core._variogram import Variogram, round_step
@@ -21,17 +22,18 @@ from ...models._kriging import (
     Samples,
     Sampling,
 )
-from .._colors import INK, ColorScale, chosen_or
+from .._colors import INK, LUMINANCE, ColorScale, chosen_or
 from .._writing import written
 from .drawings import Cells, Composed, Dots, Key, Labels, Legend, Lines, excluded_points
+from .labelling import label_places
 
 _TITLES = {
     "prediction": ("Prediction", "Kriged {}"),
     "std": ("Standard error", "Standard error of kriged {}"),
-    "quantile": ("Quantile", "A quantile of kriged {}"),
-    "exceedance": ("Chance above the threshold", "Chance that {} exceeds the threshold"),
+    "quantile": ("Quantile", "{share} % quantile of kriged {}"),
+    "exceedance": ("Chance above the threshold", "Chance that {} exceeds {limit}"),
     "realization": ("Realisation", "One equally likely map of {}"),
-    "frequency": ("Periods above the threshold", "How often {} exceeds the threshold"),
+    "frequency": ("Periods above the threshold", "How often {} exceeds {limit}"),
 }
 
 
@@ -110,19 +112,16 @@ class Contours(NamedTuple):
     labels: Labels | None = None
 
 
-def contours(sampling: Sampling, found: tuple[Contour, ...], on_dark: bool) -> Contours:
-    """The threshold's is bold and has a key. Each other level is written on its longest line."""
+def contours(
+    sampling: Sampling, found: tuple[Contour, ...], xy: FloatArray, dark: bool
+) -> Contours:
+    """The threshold's is bold and has a key. The others are labelled, clear of the samples."""
     drawn, found = Contours(), tuple(contour for contour in found if contour.lines)
     if usual := [contour for contour in found if not contour.is_threshold]:
         shapes = [[shapely.linestrings(line) for line in contour.lines] for contour in usual]
-        longest = [max(lines, key=shapely.length) for lines in shapes]
-        # Neighbouring levels run side by side, so their labels stand at different ways along.
-        along = 0.15 + 0.7 * (0.5 + 0.38 * np.arange(len(usual))) % 0.7
-        xy = shapely.get_coordinates(
-            shapely.line_interpolate_point(longest, along, normalized=True)
-        )
-        labels = Labels(xy, [number(contour.level) for contour in usual], framed=False)
-        color, every = "#ffffff" if on_dark else INK, [line for lines in shapes for line in lines]
+        places, levels = label_places(shapes, xy)
+        labels = Labels(places, [number(usual[k].level) for k in levels], framed=False)
+        color, every = "#ffffff" if dark else INK, [line for lines in shapes for line in lines]
         lines = Lines.named("Contours of the prediction", every, color, 1, framed=False)
         drawn = drawn._replace(usual=lines, labels=labels)
     for contour in found:
@@ -136,17 +135,23 @@ def contours(sampling: Sampling, found: tuple[Contour, ...], on_dark: bool) -> C
 
 def is_dark(scale: ColorScale) -> bool:
     """Tell whether white lines show better on a ramp than black ones."""
-    return bool(scale.palette[len(scale.colors) // 2, :3] @ (0.3, 0.59, 0.11) < 128)
+    return bool(scale.palette[len(scale.colors) // 2, :3] @ LUMINANCE < 128)
+
+
+def _title(sampling: Sampling, mapping: Mapping, name: str) -> str:
+    limit, share = sampling.with_unit(mapping.used_threshold), number(100 * mapping.quantile)
+    title = _TITLES[name][1].format(sampling.variable, limit=limit, share=share)
+    if (calendar := sampling.calendar).time is not None and name != "frequency":
+        title += f", {written(calendar.periods[calendar.period])}"
+    return title
 
 
 def compose(model: KrigingModel, name: str, palette: str) -> Composed:
     sampling, layer = Sampling.of(model), Mapping.of(model).picture
     shared = value_scale(sampling.scale, sampling.transform, sampling.value_range, palette)
-    title, calendar = _TITLES[name][1].format(sampling.variable), sampling.calendar
-    if calendar.time is not None and name != "frequency":
-        title += f", {written(calendar.periods[calendar.period])}"
     mesh = cells(layer, shared, palette, name)
-    *lines, labels = contours(sampling, Contouring.of(model).drawn, is_dark(mesh.scale))
+    traced = Contouring.of(model).drawn
+    *lines, labels = contours(sampling, traced, sampling.samples.xy, is_dark(mesh.scale))
     drawings = [
         mesh,
         *lines,
@@ -157,4 +162,4 @@ def compose(model: KrigingModel, name: str, palette: str) -> Composed:
         samples(model, sampling.samples, shared, layer.kind),
         labels,
     ]
-    return Composed(title, drawings)
+    return Composed(_title(sampling, Mapping.of(model), name), drawings)

@@ -1,5 +1,7 @@
 """The density or the relative risk under the events, with the sources and their buffers."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -28,7 +30,7 @@ from ...models._pattern import (
     Sources,
 )
 from .._colors import GREEN, ORANGE, SELECTED, ColorScale
-from .drawings import Cells, Composed, Dots, Key, Legend, Lines, Pins, excluded_points
+from .drawings import Cells, Composed, Dots, Key, Legend, Lines, Pins, excluded_points, size_keys
 
 _MOST_PINS = 30
 _MOST_RINGS = 500
@@ -114,10 +116,12 @@ def controls(found: Pattern | None) -> Dots | None:
 
 def events(recording: Recording, found: Events, classes: IntArray) -> Dots:
     weighted, drawn = bool(np.ptp(found.weights)), some(len(found))
-    radii = np.full(len(drawn), np.interp(len(drawn), [200, _CROWD], [3.5, 1.2]))
-    if weighted:
-        shares = found.weights[drawn] / found.weights.max()
-        radii = np.maximum(2.6 * radii * np.sqrt(shares), 1.6)
+    usual = np.interp(len(drawn), [200, _CROWD], [3.5, 1.2])
+
+    def radius_of(weights: Any) -> Any:
+        return np.maximum(2.6 * usual * np.sqrt(weights / found.weights.max()), 1.6)
+
+    radii = radius_of(found.weights[drawn]) if weighted else np.full(len(drawn), usual)
     labels = {
         PLAIN: recording.heading + ", by size" * weighted,
         BUFFERED: "In a buffer",
@@ -125,7 +129,9 @@ def events(recording: Recording, found: Events, classes: IntArray) -> Dots:
         EMPTY: f"No {recording.noun}",
     }
     keys = [Key(labels[k], _COLORS[k], "dot") for k in labels if k == PLAIN or (classes == k).any()]
-    legend = Legend(keys=keys, note=f"{_CROWD:,} of {len(found):,} drawn" * (len(found) > _CROWD))
+    note = f"{_CROWD:,} of {len(found):,} drawn" * (len(found) > _CROWD)
+    sizes = size_keys(found.weights, radius_of) if weighted else ()
+    legend = Legend(keys=keys, note=note, sizes=sizes)
     return Dots(found.xy[drawn], classes[drawn], _EVENTS, radii, legend=legend)
 
 

@@ -1,16 +1,17 @@
 """The source zones, and what is moved from them to the targets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from ...geodata._mesh import Mesh
+from ...models._common import Exclusion
 from ...models._rezoning import ArealModel, Picture, Pictures, layers_for
-from .._colors import BLUE, INK, ColorScale, chosen_or
+from .._colors import BLUE, INK, NO_DATA, ColorScale, chosen_or
 from .drawings import Cells, Composed, Dots, Drawing, Fills, Key, Legend, Lines
 
-_UNIFORM = ColorScale.of_classes({"": BLUE})
 _MOST_OUTLINES = 1000
 _TITLES = {
     "prediction": "Prediction",
@@ -27,28 +28,35 @@ def names(model: ArealModel) -> dict[str, str]:
     return {**{name: _TITLES[name] for name in layers}, "source": "Source"}
 
 
-def _scale(picture: Picture, palette: str) -> ColorScale:
+def _scale(picture: Picture, palette: str, missing: str | None) -> ColorScale:
     if picture.values is None:
-        return _UNIFORM
-    gaps = not isinstance(picture.places, Mesh) and np.isnan(picture.values).any()
+        return ColorScale.of_classes({"": BLUE}, missing=missing)
     palettes = {"value": palette, "error": chosen_or("error", palette), "difference": "diverging"}
-    missing = "No value" if gaps else None
     return ColorScale.between(
         *picture.limits, palettes[picture.kind], transform=picture.transform, missing=missing
     )
 
 
-def drawn(picture: Picture, palette: str) -> Cells | Fills | Lines | Dots:
-    """Draw a picture of any kind of place."""
-    places, scale = picture.places, _scale(picture, palette)
-    legend = None if picture.values is None else Legend(picture.title, scale)
-    if isinstance(places, Mesh):
-        return Cells(places, np.asarray(picture.values), scale, legend=legend)
-    values = np.zeros(len(places)) if picture.values is None else picture.values
+def drawn(
+    picture: Picture, palette: str, excluded: Sequence[int] = ()
+) -> Cells | Fills | Lines | Dots:
+    """Draw a picture of any kind of place. ``excluded`` are rows of the sources."""
+    if isinstance(places := picture.places, Mesh):
+        scale = _scale(picture, palette, None)
+        return Cells(places, np.asarray(picture.values), scale, legend=Legend(picture.title, scale))
+    values = np.zeros(len(places)) if picture.values is None else picture.values.copy()
+    values[list(excluded)] = np.nan
+    gaps = ["excluded"] * bool(excluded) + ["no value"] * int(
+        np.isnan(values).sum() > len(excluded)
+    )
+    scale = _scale(picture, palette, " or ".join(gaps).capitalize() or None)
+    legend: Legend | None = Legend(picture.title, scale)
+    if picture.values is None:
+        legend = Legend.of(Key("Excluded", NO_DATA)) if excluded else None
     if (dimensions := shapely.get_dimensions(places).max()) == 2:
         return Fills(places, values, scale, legend=legend)
     if dimensions == 1:
-        return Lines(places, BLUE)
+        return Lines(np.delete(places, list(excluded)), BLUE)
     xy, rows = shapely.get_coordinates(places, return_index=True)
     return Dots(xy, values[rows], scale, legend=legend)
 
@@ -84,7 +92,9 @@ def compose(model: ArealModel, name: str, palette: str) -> Composed:
     if name == "source":
         source = pictures.scaled_source
         title = f"{source.title}: the source" if source.title else "The source"
-        return Composed(title, [drawn(source, palette)], f"{source.caption}.")
+        return Composed(
+            title, [drawn(source, palette, Exclusion.of(model).excluded)], f"{source.caption}."
+        )
     picture, statistic = pictures.result, pictures.summary.statistic
     if statistic is not None:
         title = f"{picture.title}, on a mesh"

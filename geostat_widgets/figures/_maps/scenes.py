@@ -22,7 +22,7 @@ from ...models._rezoning import ArealModel
 from ...models._sandbox import SandboxModel
 from ...models._scan import ScanModel
 from . import classes, kriging, pattern, power, rezoning, sandbox, scan
-from .drawings import Composed, Drawing, Fills, Legend
+from .drawings import Cells, Composed, Dots, Drawing, Fills, Legend
 
 _SUBJECTS: dict[type, tuple[Callable[[Any], dict[str, str]], Callable[..., Composed]]] = {
     SandboxModel: (sandbox.names, sandbox.compose),
@@ -56,13 +56,21 @@ class Scene:
     @property
     def legends(self) -> list[Legend]:
         under = [d.beneath for d in self.drawings if isinstance(d, Fills) and d.beneath]
-        return [drawing.legend for drawing in (*self.drawings, *under) if drawing.legend]
+        return list(filter(None, map(_legend_of, (*self.drawings, *under))))
 
     def alone(self) -> Self:
         """Suit it to a figure with no layers of the user's: a pole cannot be shown in degrees."""
         in_degrees = self.crs is not None and self.crs.is_geographic
         at_pole = self.frame.polar or abs(self.frame.centre[1]) == 90
         return replace(self, crs=self.frame.crs) if in_degrees and at_pole else self
+
+
+def _legend_of(drawing: Drawing) -> Legend | None:
+    legend = drawing.legend
+    if not (legend and legend.scale and legend.scale.limits):
+        return legend
+    values = drawing.values if isinstance(drawing, Cells | Fills | Dots) else ()
+    return replace(legend, beyond=legend.scale.overrun(values))
 
 
 def _subject(model: Model) -> type | None:

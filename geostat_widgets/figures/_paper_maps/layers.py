@@ -13,7 +13,7 @@ from matplotlib.path import Path
 
 from ...core._arrays import FloatArray
 from ...geodata._mesh import Mesh
-from .._colors import CLEAR, INK
+from .._colors import CLEAR, INK, LUMINANCE
 from .._maps import (
     Cells,
     Dots,
@@ -38,6 +38,7 @@ ZORDER = 0.9
 _MOST_SHAPES, _MOST_CORNERS = 6000, 120_000
 """Beyond these, a layer goes into PDF and SVG as a picture."""
 _RESAMPLED = 2000
+_PALE_RIM = "#d9d9d9"
 
 
 def reach(drawing: Drawing, sheet: Sheet) -> FloatArray:
@@ -162,12 +163,15 @@ class Painter:
         order = np.argsort(-radii, kind="stable")
         rim = 0.7 * self.pixel * has_rim(count)
         x, y = self.sheet.place(dots.xy)[order].T
+        colors = _colors(dots, count)[order] / 255
+        # A sample takes the colour of the cells around it, so only its rim can show it.
+        lost = (colors[:, :3] @ LUMINANCE < 0.4) & (dots.scale.limits is not None)
         self.ax.scatter(
             x,
             y,
             s=(2 * radii[order] * self.pixel - rim) ** 2,
-            facecolors=_colors(dots, count)[order] / 255,
-            edgecolors=INK,
+            facecolors=colors,
+            edgecolors=np.where(lost[:, None], to_rgba(_PALE_RIM), to_rgba(INK)),
             linewidths=rim,
             zorder=zorder,
             rasterized=count > _MOST_SHAPES,

@@ -19,6 +19,8 @@ from .legend import Column
 from .sheet import Box, Sheet
 from .text import LEADING, LITERAL, height, width, wrapped
 
+_PADDING = 4.0
+"""Points left empty around the whole. They also take up what a renderer adds to a text's width."""
 TITLE, SMALL = 1.25, 0.8
 """Sizes of letters, beside those of the legend."""
 
@@ -58,17 +60,18 @@ class Margins:
 
     def fit(self, title: str, cell: tuple[float, float], shape: float) -> Fit:
         """Make a map of ``shape``, its height over its width, as large as the cell allows."""
-        size, left = self.size, self.tick_room + 1
-        right = self.legend.width + 1.2 * size if self.legend.artists else 1
+        size, left = self.size, self.tick_room + _PADDING
+        beside = 1.03 * self.legend.width + 1.2 * size if self.legend.artists else 0
+        right = beside + _PADDING
         widest = across = max(cell[0] - left - right, 0.2 * cell[0])
         for _ in range(3):
-            heading = wrapped(title, across, TITLE * size, most=4)
-            room = across + (right - 1) * (self.legend.height < across * shape)
+            heading = wrapped(title, 0.97 * across, TITLE * size, most=4)
+            room = 0.97 * (across + beside * (self.legend.height < across * shape))
             notes = "\n".join(wrapped(note, room, SMALL * size) for note in self.notes)
-            top = height(heading, TITLE * size) + 0.6 * size * bool(title) + 1
-            bottom = self.bar_room + height(notes, SMALL * size) + 1
+            top = height(heading, TITLE * size) + 0.6 * size * bool(title) + _PADDING
+            bottom = self.bar_room + height(notes, SMALL * size) + _PADDING
             across = min(widest, across, max(cell[1] - top - bottom, 0.3 * cell[1]) / shape)
-        tall = top + max(across * shape + bottom, self.legend.height)
+        tall = top + max(across * shape + bottom, self.legend.height + _PADDING)
         return Fit(left, top, across, across * shape, (left + across + right, tall), heading, notes)
 
 

@@ -35,7 +35,7 @@ def map_size(
     """Give the inches that suit a map's shape, at most ``width`` across."""
     sheet, box = _framed(scene, crs)
     cell = 72 * width, 72 * width * _TALLEST
-    margins = _margins(scene, sheet, cell, legend, _credits(scene, sheet, credit))
+    margins = _margins(scene, sheet, box, cell, legend, _credits(scene, sheet, credit))
     fit = margins.fit(scene.title if title is None else title, cell, _shape(sheet, box))
     across, tall = np.divide(fit.whole, 72).tolist()
     return round(min(max(across + 0.1, 0.7 * width), width), 2), round(tall + 0.1, 2)
@@ -57,13 +57,12 @@ def draw_map(
     name = scene.basemap if basemap is True else as_basemap(basemap or "none")
     tile_credit = _lay_basemap(ax, sheet, box, name)
     credits = _credits(scene, sheet, credit) + ([tile_credit] if tile_credit else [])
-    margins = _margins(scene, sheet, cell, legend, credits)
+    margins = _margins(scene, sheet, box, cell, legend, credits)
     heading = scene.title if title is None else title
     fit = margins.fit(heading, cell, _shape(sheet, box))
-    pixel = float(np.clip(max(fit.width, fit.height) / _SCREEN_PIXELS, 0.25, 0.9))
     # With nothing to see through them, the colours are exactly those of the legend.
     opacity = 1.0 if tile_credit is None else scene.opacity
-    painter = Painter(ax, sheet, box, pixel, opacity, margins.size)
+    painter = Painter(ax, sheet, box, _pixel(sheet, box, cell), opacity, margins.size)
     for place, drawing in enumerate(scene.drawings):
         painter.paint(drawing, place)
     ax.set(xlim=box[::2], ylim=box[1::2], aspect=sheet.aspect(box))
@@ -108,13 +107,26 @@ def _credits(scene: Scene, sheet: Sheet, credit: str | None) -> list[str]:
     return [". ".join(filter(None, parts))] * any(parts)
 
 
+def _pixel(sheet: Sheet, box: Box, cell: tuple[float, float]) -> float:
+    """Give the points that stand for a pixel of the screen, from the size that the map will get."""
+    shape = _shape(sheet, box)
+    across = min(0.75 * cell[0], 0.88 * cell[1] / shape)
+    return float(np.clip(across * max(shape, 1) / _SCREEN_PIXELS, 0.25, 0.9))
+
+
 def _margins(
-    scene: Scene, sheet: Sheet, cell: tuple[float, float], legend: bool, credits: list[str]
+    scene: Scene,
+    sheet: Sheet,
+    box: Box,
+    cell: tuple[float, float],
+    legend: bool,
+    credits: list[str],
 ) -> Margins:
     """Letters are a little smaller than Matplotlib's, and smaller still in a small cell."""
     size = 0.85 * rcParams["font.size"] * float(np.clip(cell[0] / 330, 0.7, 1))
     room = min(16 * size, 0.34 * cell[0])
-    column = Column.within(scene.legends if legend else [], size, room, cell[1] - 2.5 * size)
+    legends, tallest = scene.legends if legend else [], cell[1] - 3 * size
+    column = Column.within(legends, size, room, tallest, _pixel(sheet, box, cell))
     notes = [scene.caption] * bool(scene.caption) + credits
     return Margins(size, column, notes, ticks=sheet.crs is None or sheet.turn is not None)
 

@@ -22,7 +22,18 @@ function attendMap({ model, host, on, add, leaflet, signal }) {
     hintTimer = setTimeout(() => (hint.hidden = true), HINT_MILLISECONDS);
   }, { passive: false, signal });
 
+  // Leaflet keeps the credit of a removed layer, if that layer came before the credits' box did.
+  const recredit = (map) => {
+    const box = map.attributionControl;
+    if (!box || signal.aborted) return;
+    box._attributions = {};
+    map.eachLayer((layer) => box.addAttribution(layer.getAttribution?.()));
+    box._update();
+  };
+  const removed = ({ target, layer }) => layer.getAttribution?.() && setTimeout(recredit, 0, target);
+
   const measure = () => {
+    leaflet()?.off("layerremove", removed).on("layerremove", removed);
     const credit = host.querySelector(".leaflet-control-attribution");
     if (credit && credit !== watched) sizes.observe((watched = credit));
     host.style.setProperty("--gw-credit-height", `${credit?.offsetHeight ?? 0}px`);

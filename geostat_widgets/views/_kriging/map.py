@@ -136,7 +136,8 @@ class KrigingMap(MapView[KrigingModel]):
             self._show_contours(self._traced)
 
     def _show_contours(self, traced: tuple[Contour, ...]) -> None:
-        self._traced, drawn = traced, kriging_map.contours(self._sampling, traced, self._on_dark)
+        self._traced, xy = traced, self._sampled[0].xy if self._sampled else np.empty((0, 2))
+        drawn = kriging_map.contours(self._sampling, traced, xy, self._on_dark)
         for layer, lines in zip(self._contours, drawn[:3], strict=True):
             layer.draw(lines)
         self._levels.draw(drawn.labels)

@@ -39,8 +39,8 @@ class _PictureMap(MapView[ArealModel]):
         self._areas.draw(drawing if isinstance(drawing, Fills) else None)
         self._points.draw(drawing if isinstance(drawing, Dots) else None)
         self._lines.draw(drawing if isinstance(drawing, Lines) else None)
-        if isinstance(drawing, Dots):
-            self._rows = shapely.get_coordinates(picture.places, return_index=True)[1]
+        dotted = picture.places if isinstance(drawing, Dots) else []
+        self._rows = shapely.get_coordinates(dotted, return_index=True)[1]
         self._map.set_caption(plain(picture.caption))
 
     def _row_at(self, places: np.ndarray | Mesh, place: FloatArray) -> int | None:
@@ -79,6 +79,12 @@ class SourceMap(_PictureMap):
             lambda: (model.palette, pictures.scaled_source), self._show, undimmed, priority=2
         )
         self._watch(lambda: (model.selected,), self._show_selected)
+        self._map.on_click(self._guarded(self._clicked))
+
+    def _clicked(self, place: FloatArray) -> None:
+        places = self._picture and self._picture.places
+        at = self._row_at(places, place) if isinstance(places, np.ndarray) else None
+        self.model.selected = () if at is None or (at,) == self.model.selected else (at,)
 
     def _show_selected(self, rows: tuple[int, ...]) -> None:
         self._selection.outline(
@@ -91,7 +97,7 @@ class SourceMap(_PictureMap):
         self._show(palette, shown if shown and shown.values is picture.values else picture)
 
     def _show(self, palette: str, picture: Picture) -> None:
-        self._draw(picture, rezoning_map.drawn(picture, palette))
+        self._draw(picture, rezoning_map.drawn(picture, palette, self.model.excluded))
 
 
 class ResultMap(_PictureMap):
