@@ -113,6 +113,11 @@ class ColorScale:
         """The (256, 4) RGBA colours that `indices` points at."""
         return _palette(self.colors, self.missing is not None)
 
+    @property
+    def is_dark(self) -> bool:
+        """Whether white lines show better on a ramp than black ones."""
+        return bool(self.palette[len(self.colors) // 2, :3] @ LUMINANCE < 128)
+
     def _shares(self, values: ArrayLike) -> FloatArray:
         assert self.limits is not None
         transform = self.transform

@@ -1,18 +1,16 @@
 """Polygons or points in classes: choropleths with their bubbles, and maps of local tests."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._classes import BOX_GROUPS
-from ...geodata._tables import labels_in
 from ...models._atlas import AreaModel, Bubbles, Choropleth
 from ...models._autocorrelation import CLUSTERS, SPOTS, AutocorrelationModel, Mapping
 from ...models._variable import NO_VALUE, Areas, Rates, Shading, Variable, holds_polygons
-from .._colors import GREY, ColorScale, ramp_colors
+from .._colors import GREY, WHITE, ColorScale, ramp_colors
 from .drawings import Composed, Dots, Fills, Key, Legend
 
 BOX_COLORS = ("#08519c", "#56b4e9", "#f0b429", "#c43c00")
@@ -55,14 +53,23 @@ def class_colors(shading: Shading, palette: str, polygons: bool = True) -> Seque
     return ColorScale.around_zero(1.45 * max(1, np.abs(steps).max())).css(steps)
 
 
-def shaded(places: np.ndarray, rows: IntArray, shading: Shading, palette: str) -> Fills | Dots:
+def shaded(
+    places: np.ndarray, rows: IntArray, shading: Shading, palette: str, excluded: Sequence[int]
+) -> Fills | Dots:
     """Colour some rows, whose ``places`` are polygons or (n, 2) points. The legend counts them."""
-    colors = class_colors(shading, palette, places.ndim == 1)
+    polygons, index = places.ndim == 1, shading.index.copy()
+    colors = list(class_colors(shading, palette, polygons))
     *counts, absent = shading.counts
     labels = [f"{label} ({count:,})" for label, count in zip(shading.labels, counts, strict=True)]
+    labels = labels[: len(colors)]
+    if left_out := [row for row in excluded if shading.shown[row] and index[row] < 0]:
+        index[left_out], absent = len(colors), absent - len(left_out)
+        labels.append(f"Excluded ({len(left_out):,})")
+        # Each unlike the colour of what is not significant.
+        colors.append(GREY if polygons else WHITE)
     missing = f"{NO_VALUE} ({absent:,})" if absent else None
-    scale = ColorScale(tuple(colors), labels=tuple(labels[: len(colors)]), missing=missing)
-    return colored(places, shading.index[rows], scale, Legend(shading.title, scale))
+    scale = ColorScale(tuple(colors), labels=tuple(labels), missing=missing)
+    return colored(places, index[rows], scale, Legend(shading.title, scale))
 
 
 def colored(
@@ -74,25 +81,6 @@ def colored(
 
 def places_of(areas: Areas) -> np.ndarray:
     return areas.shapes if holds_polygons(areas.data) else areas.xy
-
-
-def excluded_rows(areas: Areas) -> IntArray:
-    """Give the excluded rows that would otherwise be on the map."""
-    rows = np.array(areas.exclusion.excluded, dtype=np.int64)
-    if areas.groups and len(rows):
-        rows = rows[np.isin(labels_in(areas.data.iloc[rows], areas.group_by), areas.groups)]
-    return rows[areas.placed[rows] & ~areas.shown[rows]]
-
-
-def excluded(areas: Areas, rows: IntArray) -> Fills | Dots | None:
-    if not len(rows):
-        return None
-    places = places_of(areas)[rows]
-    # Each unlike the colour of what is not significant.
-    scale = ColorScale.of_classes(
-        {f"Excluded ({len(rows):,})": GREY if places.ndim == 1 else "#ffffff"}
-    )
-    return replace(colored(places, 0, scale, Legend(scale=scale)), framed=False)
 
 
 def bubbles(found: Bubbles | None, xy: FloatArray, among: int) -> Dots | None:
@@ -119,8 +107,8 @@ def _compose(areas: Areas, shading: Shading, palette: str, title: str) -> Compos
     rows = np.flatnonzero(shading.shown & areas.placed)
     if 0 < len(areas.groups) <= 3:
         title += f", {areas.group_by} {', '.join(areas.groups)}"
-    classed = shaded(places_of(areas)[rows], rows, shading, palette)
-    return Composed(title, [classed, excluded(areas, excluded_rows(areas))], shading.caption)
+    classed = shaded(places_of(areas)[rows], rows, shading, palette, areas.exclusion.excluded)
+    return Composed(title, [classed], shading.caption)
 
 
 def compose_areas(model: AreaModel, name: str, palette: str) -> Composed:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray
-from ...core._messages import number
+from ...core._messages import counted, number
 from ...core._transforms import Transform
 from ...core._variogram import Variogram, round_step
 from ...models._common import Exclusion
@@ -22,7 +22,7 @@ from ...models._kriging import (
     Samples,
     Sampling,
 )
-from .._colors import INK, LUMINANCE, ColorScale, chosen_or
+from .._colors import INK, ColorScale, chosen_or
 from .._writing import written
 from .drawings import Cells, Composed, Dots, Key, Labels, Legend, Lines, excluded_points
 from .labelling import label_places
@@ -133,25 +133,26 @@ def contours(
     return drawn
 
 
-def is_dark(scale: ColorScale) -> bool:
-    """Tell whether white lines show better on a ramp than black ones."""
-    return bool(scale.palette[len(scale.colors) // 2, :3] @ LUMINANCE < 128)
-
-
-def _title(sampling: Sampling, mapping: Mapping, name: str) -> str:
+def _words(sampling: Sampling, mapping: Mapping, name: str) -> tuple[str, str]:
+    """Give the title and the caption."""
     limit, share = sampling.with_unit(mapping.used_threshold), number(100 * mapping.quantile)
     title = _TITLES[name][1].format(sampling.variable, limit=limit, share=share)
-    if (calendar := sampling.calendar).time is not None and name != "frequency":
-        title += f", {written(calendar.periods[calendar.period])}"
-    return title
+    if (calendar := sampling.calendar).time is None:
+        return title, ""
+    period = written(calendar.periods[calendar.period])
+    if name != "frequency":
+        return f"{title}, {period}", ""
+    periods = counted(len(calendar.periods), "period")
+    return title, f"Over {periods}. The samples and contours are those of {period}."
 
 
 def compose(model: KrigingModel, name: str, palette: str) -> Composed:
     sampling, layer = Sampling.of(model), Mapping.of(model).picture
     shared = value_scale(sampling.scale, sampling.transform, sampling.value_range, palette)
+    title, caption = _words(sampling, Mapping.of(model), name)
     mesh = cells(layer, shared, palette, name)
     traced = Contouring.of(model).drawn
-    *lines, labels = contours(sampling, traced, sampling.samples.xy, is_dark(mesh.scale))
+    *lines, labels = contours(sampling, traced, sampling.samples.xy, mesh.scale.is_dark)
     drawings = [
         mesh,
         *lines,
@@ -162,4 +163,4 @@ def compose(model: KrigingModel, name: str, palette: str) -> Composed:
         samples(model, sampling.samples, shared, layer.kind),
         labels,
     ]
-    return Composed(_title(sampling, Mapping.of(model), name), drawings)
+    return Composed(title, drawings, caption)

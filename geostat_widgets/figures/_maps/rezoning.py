@@ -9,9 +9,10 @@ import shapely
 from ...geodata._mesh import Mesh
 from ...models._common import Exclusion
 from ...models._rezoning import ArealModel, Picture, Pictures, layers_for
-from .._colors import BLUE, INK, NO_DATA, ColorScale, chosen_or
+from .._colors import BLUE, INK, NO_DATA, WHITE, ColorScale, chosen_or
 from .drawings import Cells, Composed, Dots, Drawing, Fills, Key, Legend, Lines
 
+_BAND = "#9a9a9a"
 _MOST_OUTLINES = 1000
 _TITLES = {
     "prediction": "Prediction",
@@ -61,14 +62,15 @@ def drawn(
     return Dots(xy, values[rows], scale, legend=legend)
 
 
-def _source_borders(shapes: np.ndarray, statistic: str | None, on_mesh: bool) -> Lines | None:
-    """On zones they are a pale band, so that a target's border along one of them still shows."""
+def _source_borders(shapes: np.ndarray, statistic: str | None, targets: Drawing) -> Lines | None:
+    """On zones they are a plain band, so that a target's border along one of them still shows."""
     if statistic is not None or len(shapes) > _MOST_OUTLINES:
         return None
-    if on_mesh:
+    if not isinstance(targets, Fills):
         return Lines.named("Source zones", shapes, INK, 1, opacity=0.5, framed=False)
     width = 3 if len(shapes) <= 150 else 2
-    return Lines.named("Source zones", shapes, "#ffffff", width, opacity=0.8, framed=False)
+    color = WHITE if targets.scale.is_dark else _BAND
+    return Lines.named("Source zones", shapes, color, width, opacity=0.8, framed=False)
 
 
 def result(pictures: Pictures, picture: Picture, palette: str) -> tuple[Drawing, Lines | None]:
@@ -80,7 +82,7 @@ def result(pictures: Pictures, picture: Picture, palette: str) -> tuple[Drawing,
         colors = targets.legend.scale.css(picture.limits[::-1])
         keys = [Key(f"{m.title()} wins", color) for m, color in zip(winners, colors, strict=True)]
     shapes, statistic = pictures.sources.shapes, pictures.summary.statistic
-    borders = _source_borders(shapes, statistic, isinstance(targets, Cells))
+    borders = _source_borders(shapes, statistic, targets)
     if not isinstance(targets, Fills):
         return replace(targets, legend=replace(targets.legend, keys=keys)), borders
     legend = replace(targets.legend, keys=[*keys, Key("Target zones", INK, "line")])

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from ...core._messages import number
 from ...core._variogram import round_step
 from .._colors import GREY, round_ticks
-from .layers import ZORDER
+from .layers import BACKING, ZORDER
 from .sheet import Box, Sheet, lattice
 from .text import LITERAL
 
@@ -85,7 +85,12 @@ def mark_coordinates(ax: Axes, sheet: Sheet, box: Box, size: float, width: float
     for axis, sides, length in (ax.xaxis, "EW", width), (ax.yaxis, "NS", width * shape):
         most = int(np.clip(length / (9 * size), 2, 6))
         wide = sheet.turn is not None and box[2] - box[0] > 90
-        axis.set_major_locator(MaxNLocator(most, steps=[1, 3, 6, 9] if wide else [1, 2, 5, 10]))
+        steps = [1, 3, 6, 9] if wide else [1, 2, 5, 10]
+        # A label at the very foot of the side would run into the first one beneath the map.
+        at_pole = sheet.turn is not None and sides == "NS" and box[1] <= -sheet.turn / 4
+        axis.set_major_locator(
+            MaxNLocator(most + at_pole, steps=steps, prune="both" if at_pole else None)
+        )
         axis.set_major_formatter(FuncFormatter(partial(_tick, sides, sheet.turn)))
     # Upright labels take the same room whatever their length.
     ax.tick_params("y", labelrotation=90)
@@ -123,5 +128,5 @@ def _graticule(ax: Axes, sheet: Sheet, box: Box, size: float) -> None:
             first = 0 if at_north or k >= len(meridians) else -1
             x, y = seen[len(seen) // 16 if around and k >= len(meridians) else first]
             look = {"size": size, "ha": "center", "va": "center", "clip_on": True, **LITERAL}
-            ax.text(x, y, label, color="#555555", zorder=ZORDER + 0.09, **look)
+            ax.text(x, y, label, color="#444444", zorder=ZORDER + 0.09, bbox=BACKING, **look)
     ax.add_collection(LineCollection(drawn, zorder=ZORDER + 0.08, **_GRID), autolim=False)

@@ -35,6 +35,8 @@ from .text import LITERAL
 
 ZORDER = 0.9
 """Below Matplotlib's usual, so that the user's own layers lie on top."""
+BACKING = {"boxstyle": "round,pad=0.12", "fc": "w", "ec": "none", "alpha": 0.8}
+"""Behind words on the map. A stroke around the letters would turn them into shapes in PDF."""
 _MOST_SHAPES, _MOST_CORNERS = 6000, 120_000
 """Beyond these, a layer goes into PDF and SVG as a picture."""
 _RESAMPLED = 2000
@@ -171,7 +173,7 @@ class Painter:
             y,
             s=(2 * radii[order] * self.pixel - rim) ** 2,
             facecolors=colors,
-            edgecolors=np.where(lost[:, None], to_rgba(_PALE_RIM), to_rgba(INK)),
+            edgecolors=np.where(lost, _PALE_RIM, INK).tolist() if rim else "none",
             linewidths=rim,
             zorder=zorder,
             rasterized=count > _MOST_SHAPES,
@@ -210,7 +212,6 @@ class Painter:
 
     def _labels(self, labels: Labels, zorder: float) -> None:
         look: dict[str, Any] = {"ha": "center", "va": "center", "clip_on": True, **LITERAL}
-        # A stroke around the letters would turn them into shapes in PDF and SVG.
-        look["bbox"] = {"boxstyle": "round,pad=0.12", "fc": "w", "ec": "none", "alpha": 0.8}
+        look["bbox"] = BACKING
         for (x, y), text in zip(self.sheet.place(labels.xy), labels.texts, strict=True):
             self.ax.text(x, y, text, color=INK, size=0.7 * self.font_size, zorder=zorder, **look)

@@ -108,7 +108,7 @@ def _credits(scene: Scene, sheet: Sheet, credit: str | None) -> list[str]:
 
 
 def _pixel(sheet: Sheet, box: Box, cell: tuple[float, float]) -> float:
-    """Give the points that stand for a pixel of the screen, from the size that the map will get."""
+    """Give the points that stand for a pixel of the screen, on a map of its likely size."""
     shape = _shape(sheet, box)
     across = min(0.75 * cell[0], 0.88 * cell[1] / shape)
     return float(np.clip(across * max(shape, 1) / _SCREEN_PIXELS, 0.25, 0.9))

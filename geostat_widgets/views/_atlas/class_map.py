@@ -40,27 +40,24 @@ class ClassMap(MapView[E]):
         self._areas, self._polygons = areas, holds_polygons(model.data)
         self._selection = Highlight(map)
         self._layer = PolygonLayer(map) if self._polygons else PointLayer(map)
-        self._left_out = PolygonLayer(map) if self._polygons else PointLayer(map)
         self._add_layers()
         self._selection.lift_outlines()
         self._hover = LineLayer(map, INK, 3)
         self._click, self._click_halo = LineLayer(map, SELECTED, 4), PointLayer(map)
         self._shown: BoolArray | None = None
-        self._rows = self._excluded = np.empty(0, dtype=int)
+        self._rows = np.empty(0, dtype=int)
         self._places = np.empty(0, dtype=object)
-        self._groups: tuple[object, ...] | None = None
         self._shading: Shading | None = None
         self._hovered_row: int | None = None
         self._focused = selection.focus
         self._watch(lambda: (model.opacity,), self._layer.set_opacity)
         self._watch(lambda: (areas.shown, areas.shapes, areas.xy), self._place, priority=0)
         self._watch(
-            lambda: (shading(), model.palette, selection.is_selected),
+            lambda: (shading(), model.palette, selection.is_selected, model.excluded),
             self._paint,
             self._layer.dim,
             priority=0,
         )
-        self._watch(lambda: (model.excluded, areas.shown), self._show_excluded)
         self._watch(lambda: (selection.is_selected,), self._outline_selected)
         self._watch(lambda: (model.clicked,), self._outline_clicked)
         self._watch(lambda: (selection.focus,), self._zoom)
@@ -79,25 +76,20 @@ class ClassMap(MapView[E]):
         self._rows = np.flatnonzero(shown & self._areas.placed)
         self._places = class_map.places_of(self._areas)[self._rows]
         self._layer.clear()
-        # To exclude a row is no reason to move the map.
-        if (groups := (self.model.group_by, self.model.groups)) != self._groups:
-            self._groups = groups
-            self._map.fit_shapes(self._areas.shapes[self._rows])
+        self._map.fit_shapes(self._areas.shapes[self._rows])
         _draw(self._layer, class_map.colored(self._places, 0, _BLANK))
         self._map.set_caption("")
 
-    def _paint(self, shading: Shading, palette: str, selected: BoolArray) -> None:
+    def _paint(
+        self, shading: Shading, palette: str, selected: BoolArray, excluded: tuple[int, ...]
+    ) -> None:
         self._place(shading.shown)
-        drawing = class_map.shaded(self._places, self._rows, shading, palette)
+        drawing = class_map.shaded(self._places, self._rows, shading, palette, excluded)
         if isinstance(drawing, Fills) and selected.any():
             drawing = replace(drawing, alpha=np.where(selected[self._rows], 1.0, _FADED))
         _draw(self._layer, drawing)
         self._map.set_caption(plain(shading.caption))
         self._shading, self._hovered_row = shading, None
-
-    def _show_excluded(self, *_: object) -> None:
-        self._excluded = class_map.excluded_rows(self._areas)
-        _draw(self._left_out, class_map.excluded(self._areas, self._excluded))
 
     def _outline_selected(self, selected: BoolArray) -> None:
         if self._polygons:
@@ -132,10 +124,8 @@ class ClassMap(MapView[E]):
             set_class(self._map, "gw-card-right", bool(across < 0.45 * self._map.size[0]))
 
     def _row_at(self, place: FloatArray | None) -> int | None:
-        for layer, rows in (self._layer, self._rows), (self._left_out, self._excluded):
-            if place is not None and len(rows) and (found := layer.at(place)) is not None:
-                return int(rows[found])
-        return None
+        found = self._layer.at(place) if place is not None and len(self._rows) else None
+        return None if found is None else int(self._rows[found])
 
     def _hovered(self, place: FloatArray | None) -> None:
         row, shading = self._row_at(place), self._shading
@@ -145,7 +135,7 @@ class ClassMap(MapView[E]):
         if self._polygons:
             self._hover.show(self._outlines([] if row is None else [row]))
         lines: list[tuple[str, object]] = []
-        if row is not None and row in self._excluded:
+        if row is not None and row in self.model.excluded:
             lines = [("Excluded", "")]
         elif row is not None and shading is not None:
             named = shading.kind == "named"

@@ -131,7 +131,7 @@ class KrigingMap(MapView[KrigingModel]):
         if (beneath := (layer.kind, layer.title * (layer.kind == "percent"))) != self._beneath:
             self._beneath = beneath
             self._paint_samples()
-        if (on_dark := kriging_map.is_dark(cells.scale)) != self._on_dark:
+        if (on_dark := cells.scale.is_dark) != self._on_dark:
             self._on_dark = on_dark
             self._show_contours(self._traced)
 

@@ -39,7 +39,7 @@ class _PictureMap(MapView[ArealModel]):
         self._areas.draw(drawing if isinstance(drawing, Fills) else None)
         self._points.draw(drawing if isinstance(drawing, Dots) else None)
         self._lines.draw(drawing if isinstance(drawing, Lines) else None)
-        dotted = picture.places if isinstance(drawing, Dots) else []
+        dotted = picture.places if isinstance(drawing, Dots) else np.empty(0, dtype=object)
         self._rows = shapely.get_coordinates(dotted, return_index=True)[1]
         self._map.set_caption(plain(picture.caption))
 
