@@ -136,7 +136,8 @@ def contours(
 def _words(sampling: Sampling, mapping: Mapping, name: str) -> tuple[str, str]:
     """Give the title and the caption."""
     limit, share = sampling.with_unit(mapping.used_threshold), number(100 * mapping.quantile)
-    title = _TITLES[name][1].format(sampling.variable, limit=limit, share=share)
+    subject = sampling.dataset.bare(sampling.value) if sampling.unit else sampling.variable
+    title = _TITLES[name][1].format(subject, limit=limit, share=share)
     if (calendar := sampling.calendar).time is None:
         return title, ""
     period = written(calendar.periods[calendar.period])

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray
 from ...core._variogram import round_step
-from ...figures._maps import Canvas, Legend, from_world, to_world
+from ...figures._maps import TILE, Canvas, Legend, from_world, to_world
 from ...geodata._basemaps import tiles_of
 from ...geodata._frame import METRES_PER_DEGREE, Frame
 from .._kit import Block, Sensor, dispose, plain, set_class, text
@@ -20,6 +20,8 @@ from .framing import MOST_ZOOM, ZOOM_STEP, Extent
 _PANES = 24
 _OVERSCAN = 0.12
 _LEGEND_GAP = 4
+_STRAY = 3
+"""Pixels by which the page may round a centre that the kernel gave it."""
 
 
 class Map(Block):
@@ -41,6 +43,7 @@ class Map(Block):
         self.linked: list[Map] = []
         self._handlers: dict[str, Callable[..., object]] = {}
         self._moving = self._touched = self._steered = False
+        self._rested: tuple[FloatArray, float] = np.zeros(2), 0.0
         self.holds_view = False
         """Whether `fit` must leave the view alone, as it was brought back from a saved one."""
         self.moves: list[Callable[[], object]] = []
@@ -168,7 +171,8 @@ class Map(Block):
     def follow(self, leader: "Map") -> None:
         apart = np.subtract(self.view().world([0, 0]), leader.view().world([0, 0]))
         if np.abs(apart).max() * leader.canvas.scale > 1:
-            self._extent, self._steered = None, leader.viewpoint is not None
+            if leader.viewpoint is not None:
+                self._extent, self._steered = None, True
             self._go(leader.leaflet.center, leader.leaflet.zoom)
 
     def _fit(self) -> None:
@@ -177,7 +181,7 @@ class Map(Block):
         self._go(from_world(centre)[0, ::-1].tolist(), zoom)
 
     def _go(self, centre: list[float], zoom: float) -> None:
-        self._moving = True
+        self._moving, self._rested = True, (to_world(centre[::-1])[0], zoom)
         with self.leaflet.hold_sync():
             self.leaflet.center, self.leaflet.zoom = centre, zoom
         self._moving = False
@@ -191,10 +195,12 @@ class Map(Block):
         if self._moving:
             return
         # The page also reports the moves that the kernel made, and those are not the user's.
-        if self._touched:
+        (centre, zoom), now = self._rested, to_world(self.leaflet.center[::-1])[0]
+        strayed = np.abs(now - centre).max() * TILE * 2**zoom > _STRAY or zoom != self.leaflet.zoom
+        if by_user := self._touched and (self._steered or strayed):
             self._extent, self._steered, self.holds_view = None, True, False
         self._refresh()
-        for handler in self.moves if self._touched else ():
+        for handler in self.moves if by_user else ():
             handler()
 
     def _take_lead(self, touched: bool = True) -> None:
@@ -205,7 +211,8 @@ class Map(Block):
     def _legend_measured(self, width: float, height: float) -> None:
         """Make way for a legend that covers data. Room is kept after, or the map would jump."""
         needed = np.add((width, height), _LEGEND_GAP)
-        if self._extent is not None and self._extent.is_under(self.view(), needed):
+        # A click may add keys to the legend, and the map must not move from under the pointer.
+        if self._extent and not self._touched and self._extent.is_under(self.view(), needed):
             self._legend_room = tuple(np.maximum(self._legend_room, needed))
             self._fit()
 
@@ -228,6 +235,7 @@ class Map(Block):
         if pixel_ratio != self.pixel_ratio:
             self.pixel_ratio, self.canvas = pixel_ratio, Canvas(0, 0, 1, 1, 1.0)
         if self._extent is not None:
+            self._touched = False
             self._fit()
         else:
             self._refresh()
@@ -235,8 +243,6 @@ class Map(Block):
     def _pointed(self, *, type: str = "", coordinates: Any = None, **_: Any) -> None:
         if type in ("mouseover", "mousedown"):
             self._take_lead(type == "mousedown")
-        if type == "mousedown":
-            self._extent = None
         if type in self._handlers:
             place = self.frame.drawn.from_map(coordinates[::-1])[0]
             if np.isfinite(place).all():
