@@ -14,6 +14,16 @@ def first_of_place(shapes: np.ndarray) -> IntArray:
     >>> first_of_place(np.array([square, dot, None, square.reverse(), None])).tolist()
     [0, 1, 2, 0, 4]
     """
+    # A long table repeats the very same objects, which need no comparing.
+    same = np.fromiter(map(id, shapes), np.int64, len(shapes))
+    same = np.where(
+        shapely.is_missing(shapes) | shapely.is_empty(shapes), -np.arange(len(shapes)), same
+    )
+    own = np.flatnonzero(~pd.Index(same).duplicated())
+    return own[_first_alike(shapes[own])][pd.factorize(same)[0]]
+
+
+def _first_alike(shapes: np.ndarray) -> IntArray:
     first, boxes = np.arange(len(shapes)), pd.DataFrame(shapely.bounds(shapes)).dropna()
     rows = boxes.index[boxes.duplicated(keep=False)].to_numpy()
     # One file may wrap a polygon as a multipolygon where another does not.

@@ -19,7 +19,7 @@ _LEVELS, _LEVELS_PER_OCTAVE = 128, 12
 
 
 @njit(cache=True, nogil=True)
-def _bits(value: float) -> int:
+def _bits(value: float) -> np.int64:
     return np.float64(value).view(np.int64) >> _CLASS_SHIFT
 
 

@@ -172,8 +172,11 @@ class TimeScan:
         seed: int,
         max_clusters: int | None = None,
         executor: Executor | None = None,
+        overdispersed: bool = False,
     ) -> ScanResult:
         """Find the clusters, which share no region, and hold them against the null maxima."""
+        if overdispersed:
+            raise DataError("Overdispersion is allowed for only in space. Set pooled=True.")
         record = self.record
 
         def amounts(found: Found) -> tuple[float, float]:
@@ -224,7 +227,7 @@ def time_scan(
     counts = np.asarray(cases, float)
     exposure = None if expected is None else Exposure.of(np.asarray(expected, float))
     rules = Rules(direction, 2 if window == "circular" else 0, like_satscan=True)
-    limits = {"max_regions": max_regions, "max_share": max_share, "rules": rules}
+    limits: dict[str, Any] = {"max_regions": max_regions, "max_share": max_share, "rules": rules}
     lay_out = partial(build_windows, xy, adjacency=adjacency, window=window, **limits)
     record = Record((len(counts), counts.shape[1]), Cells.of(counts), exposure)
     return TimeScan(record, lay_out, Durations(prospective, max_duration))

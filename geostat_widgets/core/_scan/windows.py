@@ -169,7 +169,8 @@ def build_windows(
     start, borders = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
     sign = SIGNS[as_choice(rules.direction, "direction", SIGNS)]
     limits = bulk, max_bulk, limit, closes, sign, float(rules.min_cases)
-    layout = Layout(share, people, nearest, lengths, *bits, start, borders, *limits)
+    fields = share, people, nearest, lengths, *bits, start, borders, *limits
+    layout = Layout(*fields)
     return Windows(kind, layout, points, rules)
 
 

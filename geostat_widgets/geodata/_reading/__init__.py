@@ -11,7 +11,7 @@ from .dates import AmbiguousDates, looks_dated, parse_dates
 from .decoding import marked_encoding
 from .formats import open_zip, unzipped
 from .joining import join
-from .keys import propose_keys
+from .keys import match_keys, propose_keys
 from .limits import (
     MOST_BYTES,
     MOST_CELLS,

@@ -5,6 +5,7 @@ from typing import Any
 from .._common import Chance, Exclusion
 from .._live import offered
 from .._model import Model
+from .._naming import Labelling
 from .._regions import Regions, Significance, Windowing
 from .design import Design
 from .findings import Findings
@@ -40,7 +41,7 @@ class PowerModel(Model):
 
     population = Regions.population
     expected = Regions.expected
-    label = Regions.label
+    label = Labelling.label
     excluded = Exclusion.excluded
     contiguity = Windowing.contiguity
     adjacency = Windowing.adjacency

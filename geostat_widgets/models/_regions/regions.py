@@ -17,11 +17,12 @@ from ...geodata._periods import in_last_period
 from ...geodata._places import first_of_place
 from ...geodata._polygons import repair_polygons
 from ...geodata._region_geometry import nearest_ground
-from ...geodata._roles import guess_baseline, guess_code, guess_label
-from ...geodata._tables import drop_gaps, numbers_in, row_names
+from ...geodata._roles import guess_baseline
+from ...geodata._tables import drop_gaps, numbers_in
 from .._common import Exclusion
 from .._guessing import guessed
 from .._live import Among, Part, derived
+from .._naming import Labelling
 from .._settings import Column
 from .grouping import Grouping
 
@@ -44,19 +45,20 @@ class Included:
 
 class Regions(Part):
     exclusion: Exclusion
+    naming: Labelling
 
     population = Column(help="The people at risk in each region.")
     expected = Column(help="The cases that each region should have, if you know them already.")
-    label = Column(help="The column that names the regions.")
 
     def accept(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-        data = in_last_period(data)
+        return self._repaired(in_last_period(data))
+
+    def _repaired(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         self.has_polygons = not data.geom_type.dropna().isin(["Point", "MultiPoint"]).all()
         return repair_polygons(data) if self.has_polygons else data
 
     def set_defaults(self, given: Among, cases: Hashable | None = None) -> None:
         roles = self.dataset.roles
-        self.label = guess_label(roles).column
         self.guesses: dict[str, Hashable] = {}
         if not given(Regions.population, Regions.expected):
             role, guess = guess_baseline(roles, cases)
@@ -74,31 +76,48 @@ class Regions(Part):
             self.population = None
 
     def columns(self) -> dict[str, Hashable]:
-        """Give the chosen columns by their roles. A region needs a value in each."""
+        """Give the chosen columns by their roles."""
         roles = {"population": self.population, "expected": self.expected}
         return {role: name for role, name in roles.items() if name is not None}
+
+    def _needed(self) -> list[Hashable]:
+        """List the columns in which a gap leaves a row out."""
+        return list(self.columns().values())
 
     @derived
     def xy(self) -> FloatArray:
         """Each row's centroid in the frame's plane, NaN if it has none."""
-        return point_coordinates(shapely.centroid(self.frame.project(self.data)))
+        firsts, shape = np.unique(self.same_shape, return_inverse=True)
+        return point_coordinates(shapely.centroid(self._projected(firsts)))[shape]
+
+    def _projected(self, rows: IntArray) -> np.ndarray:
+        return self.frame.project(self.data.geometry.iloc[rows])
 
     @derived
     def shapes(self) -> np.ndarray:
         """What stands for each row on the map: its polygon, or the ground nearest to its point."""
-        return self.frame.project(self.data) if self.has_polygons else nearest_ground(self.xy)
+        firsts, shape = np.unique(self.same_shape, return_inverse=True)
+        own = self._projected(firsts) if self.has_polygons else nearest_ground(self.xy[firsts])
+        return own[shape]
 
     @cached_property
-    def places(self) -> IntArray:
-        """For each row, the first row of its region. Rows of one shape are one region."""
+    def same_shape(self) -> IntArray:
+        """For each row, the first that has its shape."""
         return first_of_place(np.asarray(self.data.geometry.values))
 
     @derived
+    def places(self) -> IntArray:
+        """For each row, the first row of its region. Rows of one shape are one region."""
+        return self.same_shape
+
+    @derived
     def names(self) -> list[str]:
-        """What each row's region is called. A name that several regions have gets an index."""
+        """What each row's region is called. A name that several regions have gets a code."""
         firsts, region = np.unique(self.places, return_inverse=True)
-        names = row_names(self.data.iloc[firsts], self.label)
-        return [names[at] for at in region]
+        return np.array(self._names_at(firsts), object)[region].tolist()
+
+    def _names_at(self, firsts: IntArray) -> list[str]:
+        return list(self.naming.names.bare[firsts])
 
     def names_of(self, rows: Any) -> list[str]:
         """Name the regions that some rows make up, each once."""
@@ -108,9 +127,9 @@ class Regions(Part):
     @derived
     def rows(self) -> tuple[int, ...]:
         """A tuple, so that the neighbours are kept while the rows stay the same."""
-        index, usable = self.data.index, self.exclusion.kept()
+        index, usable = self.naming.names, self.exclusion.kept()
         drop_gaps(usable, np.isfinite(self.xy[:, 0]), index, "having no location")
-        for name in self.columns().values():
+        for name in self._needed():
             known = np.isfinite(numbers_in(self.data, name))
             drop_gaps(usable, known, index, f"a missing or infinite {name}")
         if (count := len(np.unique(self.places[usable]))) < 2:
@@ -125,6 +144,29 @@ class Regions(Part):
         return Grouping.by(self.places, self.rows)
 
     @derived
+    def labels(self) -> list[str]:
+        """The name of each region that takes part."""
+        names = self.names
+        return [names[row] for row in self.grouping.leads]
+
+    @derived
+    def pieces(self) -> tuple[IntArray, IntArray]:
+        """A row for each shape of each region that takes part, and that region."""
+        rows, region = self.grouping.rows, self.grouping.region
+        firsts = np.unique(region * len(self.data) + self.same_shape[rows], return_index=True)[1]
+        return rows[firsts], region[firsts]
+
+    @derived
+    def centroids(self) -> FloatArray:
+        """The centre of each region that takes part, in the frame's plane."""
+        rows, region = self.pieces
+        if len(rows) == len(self.grouping.leads):
+            return self.xy[rows]
+        weights = shapely.area(self.shapes[rows]) if self.has_polygons else np.ones(len(rows))
+        sums = [np.bincount(region, weights * axis) for axis in self.xy[rows].T]
+        return np.column_stack(sums) / np.bincount(region, weights)[:, None]
+
+    @derived
     def standing(self) -> IntArray:
         """For each row, the one that stands for its region, also if it is left out itself."""
         leads, standing = self.grouping.leads, np.arange(len(self.data))
@@ -135,19 +177,12 @@ class Regions(Part):
         """Give a column of cases or people, for the rows that take part."""
         rows = self.grouping.rows
         column = numbers_in(self.data, name)[rows]
-        return as_amounts(column, str(name), labels=list(self.data.index[rows]))
+        return as_amounts(column, str(name), labels=self.naming.names[rows])
 
     @derived
     def included(self) -> Included:
         grouping = self.grouping
-        labels = list(self.data.index[grouping.leads])
-        guesses = [
-            f'"{column}" for the {_IN_WORDS.get(role, role)}'
-            for role, column in self.columns().items()
-            if self.guesses.get(role) == column
-        ]
-        if guesses:
-            notify(f"The columns were guessed: {', '.join(guesses)}.")
+        self._tell_of_guesses()
 
         def amounts(name: Any) -> FloatArray:
             as_shares(column := self.amounts(name), str(name))
@@ -161,8 +196,17 @@ class Regions(Part):
             self._report_no_baseline()
             parts = 1 / grouping.sizes[grouping.region]
         population = None if people is None else grouping.totals(people)
-        positions = self.frame.positions(self.xy[grouping.leads])
-        return Included(grouping, labels, positions, grouping.totals(parts), population, parts)
+        positions = self.frame.positions(self.centroids)
+        return Included(grouping, self.labels, positions, grouping.totals(parts), population, parts)
+
+    def _tell_of_guesses(self) -> None:
+        guesses = [
+            f'"{column}" for the {_IN_WORDS.get(role, role)}'
+            for role, column in self.columns().items()
+            if self.guesses.get(role) == column
+        ]
+        if guesses:
+            notify(f"The columns were guessed: {', '.join(guesses)}.")
 
     def _tell_of_shared_regions(self, parts: FloatArray | None) -> None:
         grouping = self.grouping
@@ -186,11 +230,7 @@ class Regions(Part):
 
     def per_region(self, columns: Mapping[str, Any]) -> gpd.GeoDataFrame:
         """Put results beside the names, codes and shapes, with the data's index."""
-        table: dict[Any, Any] = {"name": self.names, **columns}
-        code = guess_code(self.dataset.roles).column
-        if code is not None and code not in table:
-            table[code] = self.data[code].array
-        return gpd.GeoDataFrame(table, self.data.index, geometry=self.data.geometry.values)
+        return self.naming.on_map({"name": self.names, **columns})
 
 
 def _repeats(grouping: Grouping, parts: FloatArray) -> bool:

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...core._messages import notify
+from ...core._messages import DataError, notify
 from ...core._scan import Windows, build_windows
+from ...geodata._places import first_of_place
 from ...geodata._region_geometry import by_vertex_if_sound, triangulated
 from ...geodata._weights import contiguity, given_weights
 from .._common import Exclusion
 from .._live import Among, Part, Setting, derived
 from .._settings import Choice, Number, Whole
+from .grouping import Grouping
 from .regions import Regions
 
 USUAL_REGIONS = 15
@@ -20,9 +22,17 @@ USUAL_REGIONS = 15
 class Adjacency(Setting[sparse.csr_array | None]):
     def validate(self, model: Any, value: Any) -> sparse.csr_array:
         is_dense = isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "biuf"
-        return given_weights(
-            sparse.csr_array(value) if is_dense else value, model.data, links_only=True
-        )
+        source, data = sparse.csr_array(value) if is_dense else value, model.data
+        try:
+            return given_weights(source, data, links_only=True)
+        except DataError:
+            firsts = np.unique(first_of_place(np.asarray(data.geometry.values)))
+            if len(firsts) == len(data):
+                raise
+        # The neighbours of a long table may be those of its places.
+        links = given_weights(source, data.iloc[firsts], links_only=True).tocoo()
+        ends = firsts[links.row], firsts[links.col]
+        return sparse.csr_array((links.data, ends), shape=(len(data), len(data)))
 
 
 class Windowing(Part):
@@ -57,16 +67,20 @@ class Windowing(Part):
     @derived
     def links(self) -> sparse.csr_array:
         """Who borders whom, among the regions."""
-        rows = self.regions.grouping.leads
+        regions = self.regions
         if self.adjacency is not None:
-            return self.regions.grouping.links(self.adjacency)
-        if not self.regions.has_polygons:
+            return regions.grouping.links(self.adjacency)
+        if not regions.has_polygons:
             notify("Points have no borders, so those of a Delaunay triangle count as neighbours.")
-            return triangulated(self.regions.xy[rows])
-        shapes, labels = np.asarray(self.data.geometry.values)[rows], list(self.data.index[rows])
-        if self.contiguity is not None:
-            return contiguity(shapes, by_vertex=self.contiguity == "vertex", labels=labels)
-        return by_vertex_if_sound(shapes, labels)
+            return triangulated(regions.centroids)
+        (rows, region), names = regions.pieces, regions.labels
+        shapes, labels = np.asarray(self.data.geometry.values)[rows], [names[at] for at in region]
+        if self.contiguity is None:
+            links = by_vertex_if_sound(shapes, labels)
+        else:
+            links = contiguity(shapes, by_vertex=self.contiguity == "vertex", labels=labels)
+        is_whole = len(rows) == len(names)
+        return links if is_whole else Grouping.by(region, range(len(rows))).links(links)
 
     def windows(self, kind: str, people: float = np.inf) -> Windows:
         regions = self.regions.included

@@ -22,11 +22,16 @@ class Checking(Part):
     @derived
     def checked(self) -> None:
         search, regions, alpha = self.search, self.incidence.included, self.significance.alpha
-        result, windows = search.by_region(search.window), search.plan(search.window).windows
+        result, plan = search.by_region(search.window), search.plan(search.window)
+        if plan.over_time is not None:
+            return
+        windows, rules = plan.windows, plan.windows.rules
         counts, limits = self.incidence.counted.counts, self.windowing.limits
-        names = None
-        if self.incidence.label is not None:
-            names = self.incidence.names_of(regions.grouping.leads)
-        cut = warn_of_size_limit(windows, regions.positions, counts, result, alpha, *limits, names)
+        names = None if self.incidence.naming.columns[0] is None else regions.labels
+        # The check grows windows of high rates, as far as it likes.
+        is_free = rules.direction == "high" and rules.max_radius is None and rules.centres is None
+        cut = is_free and warn_of_size_limit(
+            windows, windows.points, counts, result, alpha, *limits, names
+        )
         if not search.overdispersed:
             warn_of_dispersion(windows, counts, result, alpha, cut)

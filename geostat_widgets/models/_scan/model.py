@@ -2,21 +2,28 @@
 
 from typing import Any
 
-from .._common import Chance, Exclusion
+from ...geodata._casework import placed
+from .._common import Chance, Exclusion, Selecting
 from .._live import offered
 from .._model import Model
+from .._naming import Labelling
 from .._regions import Regions, Significance, Windowing
 from .checking import Checking
+from .history import History
 from .incidence import Incidence
+from .limits import Limits
 from .reporting import Reporting
 from .searching import Search
+from .tabling import Tabling
+from .timing import Timing
 
 
 class ScanModel(Model):
     """Groups of neighbouring regions that have more cases than chance would give.
 
-    ``data`` is anything that `read` takes, with a polygon or a point for each region. Any setting
-    can be given as a keyword.
+    ``data`` is anything that `read` takes, with a polygon or a point for each region. It may have
+    many rows for a region: by ``time`` and ``strata``, or one for each case. A table with no shapes
+    takes them from ``places``, by its ``region`` column. Any setting can be given as a keyword.
 
     >>> import geostat_widgets as gw
     >>> model = ScanModel(gw.datasets.nc_sids(), "SID74", population="BIR74", max_regions=10)
@@ -24,11 +31,13 @@ class ScanModel(Model):
     'Northampton, Hertford, Halifax, Bertie'
     """
 
-    _parts = [Reporting, Checking]
+    _parts = [Incidence, Reporting, Checking, History, Selecting]
     _noticed = [Search.run_time, Checking.cautions]
     _exports = {
         "Regions": Reporting.regions,
         "Clusters": Reporting.table,
+        "Periods": History.periods,
+        "Regions by period": History.by_period,
         "Null distribution": Reporting.null_table,
         "Window comparison": Reporting.comparison,
     }
@@ -37,8 +46,32 @@ class ScanModel(Model):
     model = Incidence.model
     population = Regions.population
     expected = Regions.expected
-    label = Regions.label
+    label = Labelling.label
+    selected = Selecting.selected
     excluded = Exclusion.excluded
+    exclude = offered(Exclusion.exclude)
+    restore = offered(Exclusion.restore)
+    region = Tabling.region
+    strata = Tabling.strata
+    case_list = Tabling.case_list
+    controls = Tabling.controls
+    censuses = Tabling.censuses
+    time = Timing.time
+    day_first = Timing.day_first
+    time_unit = Timing.time_unit
+    time_step = Timing.time_step
+    start = Timing.start
+    end = Timing.end
+    pooled = Timing.pooled
+    prospective = Limits.prospective
+    direction = Limits.direction
+    max_radius = Limits.max_radius
+    min_cases = Limits.min_cases
+    centres = Limits.centres
+    max_duration = Limits.max_duration
+    min_duration = Limits.min_duration
+    max_duration_share = Limits.max_duration_share
+    conventions = Incidence.conventions
     contiguity = Windowing.contiguity
     adjacency = Windowing.adjacency
     max_regions = Windowing.max_regions
@@ -58,9 +91,15 @@ class ScanModel(Model):
     null_maxima = Reporting.null_maxima
     table = Reporting.table
     regions = Reporting.regions
+    periods = History.periods
+    by_period = History.by_period
     comparison = Reporting.comparison
 
-    def __init__(self, data: Any, cases: Any = None, **settings: Any) -> None:
+    def __init__(
+        self, data: Any, cases: Any = None, *, places: Any = None, **settings: Any
+    ) -> None:
+        if places is not None:
+            data, settings["region"] = placed(data, places, settings.get("region"))
         super().__init__(data, **settings, **({} if cases is None else {"cases": cases}))
         # After a wrong guess the panel must still open, so that other columns can be chosen.
         if not Incidence.of(self).guesses:

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...core._arrays import FloatArray
+from ...core._arrays import FloatArray, IntArray
 from ...core._messages import DataError, notify
 from ...core._scan import WINDOWS, Cluster, ScanResult
 from ...core._work import monitored_share
@@ -17,7 +17,10 @@ from .._regions import WINDOW_SETTINGS
 from .._settings import Choice, Whole
 from .checking import Checking
 from .incidence import Incidence
+from .limits import Limits
 from .searching import Search
+from .tabling import Tabling
+from .timing import Timing
 
 _FIGURES = ("cases", "expected", "relative_risk", "llr", "p_value")
 
@@ -26,6 +29,8 @@ class Reporting(Part):
     incidence: Incidence
     search: Search
     checking: Checking
+    timing: Timing
+    limits: Limits
 
     layer = Choice(("clusters", "ratio", "windows"), "clusters", help="What the map shows.")
     selected_cluster = Whole(
@@ -34,7 +39,8 @@ class Reporting(Part):
 
     def follow(self, changed: Among) -> None:
         searched = Incidence.cases, Incidence.model, Search.window, Search.max_clusters
-        if changed(*WINDOW_SETTINGS, *searched, Chance.seed):
+        further = *Tabling.settings(), *Timing.settings(), *Limits.settings(), Incidence.conventions
+        if changed(*WINDOW_SETTINGS, *searched, *further, Chance.seed):
             self.selected_cluster = None
         if changed(Reporting.selected_cluster) and self.selected_cluster is not None:
             self.layer = "clusters" if self.layer == "windows" else self.layer
@@ -60,10 +66,16 @@ class Reporting(Part):
     def _described(self, clusters: Mapping[Any, Cluster], title: str) -> pd.DataFrame:
         found = clusters.values()
         names = [self.incidence.names_of(cluster.regions) for cluster in found]
+        further = ["risk_ratio"]
+        if self.timing.is_over_time:
+            further += (
+                ["start", "end", "recurrence"] if self.limits.prospective else ["start", "end"]
+            )
         columns = {
             "regions": np.array([len(listed) for listed in names], np.int64),
             **{name: np.array([getattr(c, name) for c in found], float) for name in _FIGURES},
             "names": [", ".join(listed) for listed in names],
+            **{name: [getattr(cluster, name) for cluster in found] for name in further},
         }
         return pd.DataFrame(columns, pd.Index(list(clusters), name=title))
 
@@ -73,13 +85,25 @@ class Reporting(Part):
         return self._described(dict(enumerate(self.clusters, start=1)), "cluster")
 
     @derived
-    def regions(self) -> gpd.GeoDataFrame:
+    def figures(self) -> dict[str, np.ndarray]:
         """Each row's cases against those expected, its cluster (0 if none) and that one's p."""
-        number, p_value = np.zeros(len(self.data), np.int64), np.full(len(self.data), np.nan)
-        for rank, cluster in enumerate(self.clusters, start=1):
-            number[cluster.regions], p_value[cluster.regions] = rank, cluster.p_value
+        period = self.incidence.tally.period if self.timing.is_over_time else None
         own = dict(zip(_FIGURES, self.incidence.observed_by_row, strict=False))
-        return self.incidence.per_region({**own, "cluster": number, "p_value": p_value})
+        return own | _marked(self.clusters, len(self.data), period)
+
+    @derived
+    def regions(self) -> gpd.GeoDataFrame:
+        """Each region's cases against those expected, its cluster (0 if none) and that one's p.
+
+        A plain table keeps all its rows. A long one gives the first row of each region.
+        """
+        incidence = self.incidence
+        if not incidence.is_tallied:
+            return incidence.per_region(self.figures)
+        own = dict(zip(_FIGURES, incidence.observed, strict=False))
+        columns, leads = own | _marked(self.clusters, len(self.data)), incidence.grouping.leads
+        table = incidence.keys.assign(**{name: cells[leads] for name, cells in columns.items()})
+        return gpd.GeoDataFrame(table, geometry=incidence.outlines, crs=self.data.crs)
 
     def _compare(self, hold: bool) -> dict[str, ScanResult]:
         """Scan with every window that can; with ``hold``, only where that is quick or approved."""
@@ -109,3 +133,16 @@ class Reporting(Part):
         """The most likely cluster of each window, laid out like `table`."""
         results = self._compare(hold=False).items()
         return self._described({w: r.clusters[0] for w, r in results if r.clusters}, "window")
+
+
+def _marked(
+    clusters: tuple[Cluster, ...], rows: int, period: IntArray | None = None
+) -> dict[str, np.ndarray]:
+    """Give each row its best cluster; with its ``period``, only one that lasts through that."""
+    number, p_value = np.zeros(rows, np.int64), np.full(rows, np.nan)
+    for rank, cluster in reversed(list(enumerate(clusters, start=1))):
+        inside = cluster.regions
+        if period is not None and cluster.periods is not None:
+            inside = inside[np.isin(period[inside], cluster.periods)]
+        number[inside], p_value[inside] = rank, cluster.p_value
+    return {"cluster": number, "p_value": p_value}

@@ -8,8 +8,10 @@ from ...core._messages import DataNotice, notify
 from ...core._scan import (
     HOLD_SECONDS,
     WINDOWS,
+    Cluster,
     RunTime,
     ScanResult,
+    TimeScan,
     Windows,
     find_clusters,
     forecast,
@@ -17,9 +19,10 @@ from ...core._scan import (
 )
 from .._common import Chance, Workers
 from .._live import Part, Setting, derived, derived_per, is_watched, preview
-from .._regions import Windowing
 from .._settings import Choice, Switch, Whole
 from .incidence import Incidence
+from .limits import Limits
+from .timing import Timing
 
 
 class Plan(NamedTuple):
@@ -27,6 +30,7 @@ class Plan(NamedTuple):
 
     windows: Windows
     run_time: RunTime
+    over_time: TimeScan | None = None
 
     @property
     def is_long(self) -> bool:
@@ -42,7 +46,8 @@ class Plan(NamedTuple):
 
 class Search(Part):
     incidence: Incidence
-    windowing: Windowing
+    timing: Timing
+    limits: Limits
     chance: Chance
     workers: Workers
 
@@ -62,10 +67,20 @@ class Search(Part):
     approved.tag(private=True)
 
     @derived_per
+    def over_time(self, window: str) -> TimeScan:
+        """Give the scan of regions by periods. It is for models that have a time."""
+        record, limits = self.incidence.tally.record, self.limits
+        return TimeScan(record, limits.lay_out(window), limits.durations)
+
+    @derived_per
     def plan(self, window: str) -> Plan:
-        cases = self.incidence.counted
-        windows = self.windowing.windows(window, cases.people)
-        return Plan(windows, forecast(windows, cases.null_total, self.replications + 1))
+        cases, maps = self.incidence.counted, self.replications + 1
+        if self.timing.is_over_time:
+            scan = self.over_time(window)
+            return Plan(scan.windows, scan.run_time(maps), scan)
+        expected = self.incidence.included.expected
+        windows = self.limits.lay_out(window)(expected=expected, people=cases.people)
+        return Plan(windows, forecast(windows, cases.null_total, maps))
 
     @derived_per
     def by_region(self, window: str) -> ScanResult:
@@ -73,7 +88,7 @@ class Search(Part):
 
     @derived_per
     def scan(self, window: str) -> ScanResult:
-        return self._by_row(self.by_region(window))
+        return self.by_row(self.by_region(window))
 
     def _find(self, window: str, replications: int) -> ScanResult:
         plan, cases = self.plan(window), self.incidence.counted
@@ -81,13 +96,28 @@ class Search(Part):
             # A notice would be read only when the wait is over.
             warnings.warn(plan.advice, DataNotice, stacklevel=1)
         seed = self.chance.seed
+        if plan.over_time is not None:
+            most, executor = self.max_clusters, self.workers.executor
+            return plan.over_time.scan(replications, seed, most, executor, self.overdispersed)
         null = null_of(plan.windows, cases.null_total, replications, seed, self.overdispersed)
         return find_clusters(null, cases.counts, self.max_clusters, self.workers.executor)
 
-    def _by_row(self, result: ScanResult) -> ScanResult:
-        """Number the regions as the data do: a cluster lists every row of its regions."""
-        rows_of = self.incidence.grouping.rows_of
-        clusters = tuple(replace(c, regions=rows_of(c.regions)) for c in result.clusters)
+    def by_row(self, result: ScanResult, is_prospective: bool | None = None) -> ScanResult:
+        """Number the regions as the data do: a cluster lists every row of its regions. Date it."""
+        grouping, calendar = self.incidence.grouping, self.timing.calendar
+        is_prospective = self.limits.prospective if is_prospective is None else is_prospective
+
+        def described(cluster: Cluster) -> Cluster:
+            cluster = replace(cluster, regions=grouping.rows_of(cluster.regions))
+            if cluster.centre is not None and self.limits.centres is None:
+                cluster = replace(cluster, centre=int(grouping.leads[cluster.centre]))
+            if cluster.periods is None or calendar is None:
+                return cluster
+            start, end = calendar.ends(cluster.periods)
+            recurrence = calendar.usual_days / cluster.p_value if is_prospective else None
+            return replace(cluster, start=start, end=end, recurrence=recurrence)
+
+        clusters = tuple(map(described, result.clusters))
         return replace(result, clusters=clusters, expected=self.incidence.observed_by_row[1])
 
     @derived
@@ -117,7 +147,7 @@ class Search(Part):
         if self.held:
             return None
         if is_watched() and self.plan(self.window).run_time.seconds > 3:
-            preview(self._by_row(self._find(self.window, 0)))
+            preview(self.by_row(self._find(self.window, 0)))
         return self.result
 
     def run(self) -> None:

@@ -30,7 +30,7 @@ def region_controls(model: Model) -> list[Dropdown]:
     """Make the lists for the regions' names and, where they have borders, their neighbours."""
     regions, windowing = Regions.of(model), Windowing.of(model)
     names = [name for name in model.data.columns if name != model.data.geometry.name]
-    controls = [Dropdown(lambda: regions.label, "Names", columns_of(names, "Row labels"))]
+    controls = [Dropdown(lambda: regions.naming.label, "Names", columns_of(names, "Row labels"))]
     rules = {"Automatic": None, "Share a corner": "vertex", "Touch anywhere": "touch"}
     if regions.has_polygons and windowing.adjacency is None:
         controls.append(Dropdown(lambda: windowing.contiguity, "Neighbours", rules))

@@ -57,7 +57,7 @@ def test_table_holds_the_figures_of_the_formula(squares):
     llr = 60 * np.log(60 / e) + 90 * np.log(90 / (150 - e))
     top = gw.ScanModel(squares, window="flexible").table.loc[1]
     assert top.tolist()[:6] == pytest.approx([2, 60, e, 60 / e, llr, 0.001])
-    assert top["names"] == "Row g, Row h"
+    assert top["names"] == "g, h"
 
 
 def test_binomial_model_and_share_limit_reach_the_scan(squares):
@@ -75,6 +75,9 @@ def test_settings_give_the_same_analysis_and_every_export_is_a_table(squares):
     twin = gw.ScanModel(model.data, **model.settings)
     for result in model._exports.values():
         ours, theirs = (result.__get__(each, gw.ScanModel) for each in (model, twin))
+        if result.name in ("periods", "by_period"):
+            assert ours is None
+            continue
         assert len(ours)
         pd.testing.assert_frame_equal(theirs, ours)
 
@@ -83,7 +86,7 @@ def test_three_windows_are_compared_and_one_that_cannot_run_is_explained(squares
     squares["cases"] = np.where(np.isin(np.arange(20), range(5)), 30, 5)
     model = gw.ScanModel(squares, max_regions=5, replications=19)
     assert model.comparison.index.tolist() == ["circular", "flexible", "annealing"]
-    assert model.comparison.names["annealing"] == "Row a, Row b, Row c, Row d, Row e"
+    assert model.comparison.names["annealing"] == "a, b, c, d, e"
     assert model.comparison.llr["circular"] < model.comparison.llr["annealing"]
     wide = gw.ScanModel(gw.datasets.nc_sids(), max_regions=70, replications=1, max_clusters=1)
     assert wide.comparison.index.tolist() == ["circular", "annealing"]
@@ -168,7 +171,7 @@ def test_a_wrong_guess_is_a_notice_and_data_with_no_numbers_are_refused(squares)
         ({"cases": 0, "people": 0}, "No cases are expected in 1 region (c)", [[6, 7]]),
         ({"cases": 4.5}, "fractional in 1 region (c)", [[6, 7]]),
         ({"geometry": shapely.box(2, -2, 3, -1), "cases": 30}, "own: 1 region (c)", [[6, 7], [2]]),
-        ({"geometry": shapely.box(1, 0, 2, 1)}, "1 region has several rows (Row b)", [[6, 7]]),
+        ({"geometry": shapely.box(1, 0, 2, 1)}, "1 region has several rows (b)", [[6, 7]]),
         ({"geometry": shapely.box(1.25, 0, 1.75, 1)}, "(b, c) share a centroid", [[6, 7]]),
         ({"geometry": None}, "left out for having no location (c)", [[6, 7]]),
     ],

@@ -1,0 +1,71 @@
+"""The dates of the cases, and the periods of the study."""
+
+import datetime
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core._messages import DataError, notify
+from ...geodata._casework import TIME_UNITS, Calendar, Dates
+from ...geodata._tables import column_of
+from .._live import Among, Part, Setting, derived
+from .._settings import Choice, Column, Switch, Whole
+
+
+class Moment(Setting[str | int | None]):
+    """A day, a month, a year or a period's number. It is kept as text or as a whole number."""
+
+    def validate(self, model: Any, value: Any) -> str | int | None:
+        if isinstance(value, Real) and not isinstance(value, bool) and float(value) % 1 == 0:
+            return int(float(value))
+        if isinstance(value, pd.Period):
+            value = value.start_time if self.name == "start" else value.end_time
+        if isinstance(value, datetime.date | np.datetime64) and not pd.isna(value):
+            return pd.Timestamp(value).date().isoformat()
+        if not isinstance(value, str):
+            raise self.refuse(value, "a date such as '2024-06-30', a year or a period's number")
+        return value.strip() or None
+
+
+class Timing(Part):
+    time = Column(help="The column of dates, or of period numbers. With it, clusters have a time.")
+    day_first = Switch(None, help="Whether 03/04/2024 is the third of April.")
+    time_unit = Choice(TIME_UNITS, None, help="The length of a period. By default, the dates' own.")
+    time_step = Whole(None, least=1, most=10**6, help="How many such units make one period.")
+    start = Moment(help="The first day of the study. Earlier cases are left out.")
+    end = Moment(help="The last day of the study. Later cases are left out.")
+    pooled = Switch(False, help="Add up all periods, and look for clusters in space alone.")
+
+    def set_defaults(self, given: Among) -> None:
+        self.time = self.dataset.roles.chosen.get("time")
+
+    @property
+    def is_over_time(self) -> bool:
+        return self.time is not None and not self.pooled
+
+    @derived
+    def dates(self) -> Dates | None:
+        if self.time is None:
+            return None
+        return Dates.of(column_of(self.data, self.time), self.day_first, self.time_unit == "number")
+
+    @derived
+    def calendar(self) -> Calendar | None:
+        """The periods; None if neither the cases nor the study have dates."""
+        if (dates := self.dates) is None:
+            is_dated = self.start is not None and self.end is not None
+            return Calendar.between(self.start, self.end) if is_dated else None
+        study = self.start, self.end, self.pooled
+        calendar = Calendar.of(dates, self.time_unit, self.time_step, *study)
+        if dates.unit == "number" and self.time_unit not in (None, "number"):
+            notify(
+                f"{self.time} holds plain numbers, so each is one period, whatever time_unit is."
+            )
+        if len(calendar) == 1 and not self.pooled:
+            raise DataError(
+                f"The study has one period only ({calendar.words(range(1))}). Choose shorter "
+                "periods, or scan in space alone, with pooled=True or no time."
+            )
+        return calendar
