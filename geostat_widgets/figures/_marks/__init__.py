@@ -8,6 +8,7 @@ from .marks import (
     Mark,
     Numbers,
     Picture,
+    Plot,
     Points,
     Rule,
     flat,

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...core._arrays import FloatArray
 from ...core._variogram import round_step
-from .._colors import BLUE, GREY, round_ticks
+from .._colors import BLUE, GREY, ColorScale, round_ticks
+from .._fitting import ems
 from .._units import KILOMETRES_FROM, length_unit
 
 Numbers = Any
@@ -36,6 +37,8 @@ class Axis:
     unit: str = ""
     steady: bool = False
     """End at a round number, so that the axis stands still through most of a drag."""
+    brief: str = ""
+    """Stands for the label where that is too long."""
 
     def covering(self, values: FloatArray) -> Self:
         values = values[np.isfinite(values)]
@@ -61,11 +64,21 @@ class Axis:
         """Give the title, and the factor that keeps the numbers at the ticks short."""
         reach = max(map(abs, self.limits))
         unit, per = length_unit(self.unit, reach)
-        if per > 1:
-            return f"{self.label} ({unit})", float(per)
-        power = 0 if 1e-3 <= reach < 1e5 or self.ticks else int(np.log10(reach) // 3 * 3)
-        unit = f"{f'× {raised(power)}' if power else ''} {self.unit}".strip()
-        return (f"{self.label} ({unit})" if unit else self.label), 10.0**power
+        plain = per > 1 or 1e-3 <= reach < 1e5 or self.ticks
+        power = 0 if plain else int(np.log10(reach) // 3 * 3)
+        unit = f"{f'× {raised(power)}' if power else ''} {unit}".strip()
+        if power and not self.unit and self.label.endswith(")"):
+            return f"{self.label} {unit}", 10.0**power
+        return (f"{self.label} ({unit})" if unit else self.label), per * 10.0**power
+
+    def named_ticks(self, room: float) -> dict[int, str]:
+        """Give those of ``ticks`` that can stand side by side on an axis of ``room`` ems."""
+        kept, free = {}, -np.inf
+        for place, name in sorted((self.ticks or {}).items()):
+            centre = room * (place - self.limits[0]) / np.ptp(self.limits)
+            if centre - ems(name) / 2 >= free:
+                kept[place], free = name, centre + ems(name) / 2 + 0.3
+        return kept
 
     def tick_values(self, most: int) -> FloatArray:
         if self.ticks is not None:
@@ -146,6 +159,27 @@ class Picture:
 
 
 Mark = Points | Line | Rule | Band | Bars | Picture
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """Marks on two axes. ``note`` is plain text, for the screen and for print."""
+
+    marks: Sequence[Mark]
+    x: Axis
+    y: Axis
+    note: str = ""
+    square: bool = False
+    key: tuple[ColorScale, str] | None = None
+    """What the colours of a picture stand for, and its title."""
+
+    def axes(self) -> tuple[Axis, Axis]:
+        """Give x and y with both their limits."""
+        reached = [spread(mark) for mark in self.marks]
+        return (
+            self.x.covering(flat(*(xs for xs, _ in reached))),
+            self.y.covering(flat(*(ys for _, ys in reached))),
+        )
 
 
 def flat(*parts: Numbers) -> FloatArray:

@@ -1,60 +1,159 @@
-"""A chart as a file. The kernel draws it, so that this needs no browser."""
+"""A chart on Matplotlib's axes."""
 
-import warnings
-from collections.abc import Sequence
-from io import BytesIO
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager, rc_context
-from matplotlib.figure import Figure
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ...core._arrays import as_choice
-from .._marks import Axis, Band, Bars, Mark, Picture, Points, flat, outlines
+from .._colors import ColorScale
+from .._fitting import ems, shortened, wrapped
+from .._marks import Axis, Band, Bars, Mark, Picture, Plot, Points, flat, outlines
 
-_FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo")
-
-
-def print_chart(title: str, marks: Sequence[Mark], x: Axis, y: Axis, format: str) -> bytes:
-    installed = set(font_manager.get_font_names())
-    fonts = [font for font in _FONTS if font in installed]
-    style: Any = {"text.parse_math": False, "svg.fonttype": "none", "font.family": fonts}
-    with rc_context(style), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        figure = Figure((6.4, 4.2), layout="constrained")
-        axes = figure.add_subplot(title=title)
-        for mark in marks:
-            _print_mark(axes, mark, x, y)
-        for axis, name in ((x, "x"), (y, "y")):
-            label, factor = axis.written()
-            axes.set(**{f"{name}label": label, f"{name}lim": np.divide(axis.limits, factor)})
-            if axis.ticks is not None:
-                getattr(axes, f"set_{name}ticks")(list(axis.ticks), list(axis.ticks.values()))
-        axes.grid(alpha=0.3)
-        axes.set_axisbelow(True)
-        if axes.get_legend_handles_labels()[0]:
-            axes.legend()
-        buffer = BytesIO()
-        figure.savefig(buffer, format=as_choice(format, "format", ("png", "svg")), dpi=200)
-    return buffer.getvalue()
+_POINTS_A_PIXEL = 0.75
+_MOST_VECTOR_DISCS = 5000
+_KEY_EMS = 3.4
+"""The width of a legend's swatch, with the gaps on both sides."""
 
 
-def _print_mark(axes: Any, mark: Mark, x: Axis, y: Axis) -> None:
+def draw_chart(plot: Plot, ax: Axes, title: str = "", note: str = "") -> None:
+    """Draw with the legend above the data, so that it covers none, and the note beneath."""
+    x, y = plot.axes()
+    width, height = ax.bbox.size * 72 / ax.figure.dpi
+    if plot.square:
+        width = height = min(width, height)
+    for mark in plot.marks:
+        _draw_mark(ax, mark, x, y, min(1.0, np.sqrt(width * height) / 220))
+    _draw_axis(ax.xaxis, x, width)
+    _draw_axis(ax.yaxis, y, 0.85 * height)
+    ax.set_xlim(*np.divide(x.limits, x.written()[1]))
+    ax.set_ylim(*np.divide(y.limits, y.written()[1]))
+    ax.grid(alpha=0.25)
+    ax.set_axisbelow(True)
+    if plot.square:
+        ax.set_aspect("equal")
+    if plot.key is not None:
+        _draw_key(ax, *plot.key)
+    above = _draw_legend(ax, plot, width)
+    if title:
+        ax.set_title(wrapped(title, width / _points(rcParams["axes.titlesize"])), pad=6 + above)
+    if note:
+        place: Any = {"xycoords": ("axes fraction", ax.xaxis.label), "textcoords": "offset points"}
+        lines = wrapped(note, width / _points("small"), 5)
+        ax.annotate(lines, (0, 0), (0, -5), va="top", size="small", alpha=0.8, **place)
+
+
+def _points(size: Any) -> float:
+    return FontProperties(size=size).get_size_in_points()
+
+
+def _draw_axis(drawn: Any, axis: Axis, length: float) -> None:
+    room = length / drawn.label.get_size()
+    if axis.brief and ems(axis.written()[0]) > 1.8 * room:
+        axis = replace(axis, label=axis.brief)
+    drawn.set_label_text(wrapped(axis.written()[0], room))
+    if axis.ticks is None:
+        most = int(np.clip(length / (48 if drawn.axis_name == "x" else 24), 3, 8))
+        drawn.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=3))
+        drawn.set_major_formatter(FuncFormatter(_tick_label))
+    else:
+        ticks = axis.named_ticks(room) if drawn.axis_name == "x" else axis.ticks
+        named = {place: name for place, name in ticks.items() if name.strip()}
+        drawn.set_ticks(list(named), list(named.values()))
+
+
+def _tick_label(value: float, _position: object) -> str:
+    return f"{round(value, 12) + 0.0:,.10g}".replace("-", "−")
+
+
+def _draw_mark(ax: Axes, mark: Mark, x: Axis, y: Axis, shrink: float) -> None:
+    """All marks share one zorder, so that later ones lie on top, as on the screen."""
     per_x, per_y = x.written()[1], y.written()[1]
     if isinstance(mark, Picture):
         extent = (*flat(mark.x) / per_x, *flat(mark.y) / per_y)
-        axes.imshow(mark.pixels, extent=extent, aspect="auto", zorder=1)
+        ax.imshow(mark.pixels, extent=extent, aspect="auto", origin="upper", zorder=1)
+        ax.images[-1].set_interpolation("nearest" if mark.crisp else "bilinear")
     elif isinstance(mark, Points):
-        style = {"c": mark.color, "alpha": mark.opacity, "label": mark.label, "linewidths": 0}
-        areas = (1.5 * np.asarray(mark.radius)) ** 2
-        if np.size(mark.x):
-            axes.scatter(flat(mark.x) / per_x, flat(mark.y) / per_y, areas, zorder=1, **style)
+        if count := np.size(mark.x):
+            areas = (2 * _POINTS_A_PIXEL * shrink * np.asarray(mark.radius)) ** 2
+            style: Any = {"c": _faded(mark), "linewidths": 0, "zorder": 1, "label": mark.label}
+            discs = ax.scatter(flat(mark.x) / per_x, flat(mark.y) / per_y, areas, **style)
+            discs.set_rasterized(count > _MOST_VECTOR_DISCS)
+    elif isinstance(mark, Band | Bars):
+        xs, ys = outlines(mark, x, y)
+        corners = list(np.stack([xs / per_x, ys / per_y], axis=-1))
+        style = {"facecolors": _faded(mark), "linewidths": 0, "zorder": 1, "label": mark.label}
+        ax.add_collection(PolyCollection(corners, **style), autolim=False)
     else:
         xs, ys = outlines(mark, x, y)
-        for k, color in enumerate(np.broadcast_to(mark.color, len(xs))):
-            path = xs[k] / per_x, ys[k] / per_y
-            style = {"color": str(color), "label": "" if k else mark.label, "zorder": 1}
-            if isinstance(mark, Band | Bars):
-                axes.fill(*path, alpha=mark.opacity, linewidth=0, **style)
-            else:
-                axes.plot(*path, "--" if mark.dashed else "-", linewidth=0.75 * mark.width, **style)
+        style = {"color": mark.color, "linewidth": _POINTS_A_PIXEL * mark.width, "zorder": 1}
+        drawn = ax.plot(xs.T / per_x, ys.T / per_y, "--" if mark.dashed else "-", **style)
+        for line in drawn[:1]:
+            line.set_label(mark.label)
+
+
+def _faded(mark: Points | Band | Bars) -> np.ndarray:
+    """Give RGBA colours. Matplotlib's ``alpha`` would replace a colour's own."""
+    names, which = np.unique(np.ravel(mark.color), return_inverse=True)
+    return (to_rgba_array(names.tolist()) * [1, 1, 1, mark.opacity])[which]
+
+
+def _swatch(mark: Mark) -> Line2D | Patch | None:
+    if isinstance(mark, Picture) or not mark.label or not len(mark.color):
+        return None
+    if isinstance(mark, Points):
+        return Line2D([], [], color=_faded(mark)[0], marker="o", linestyle="", markeredgewidth=0)
+    if isinstance(mark, Band | Bars):
+        return Patch(facecolor=_faded(mark)[0], linewidth=0)
+    style, width = "--" if mark.dashed else "-", _POINTS_A_PIXEL * mark.width
+    return Line2D([], [], color=mark.color, linestyle=style, linewidth=width)
+
+
+def _draw_legend(ax: Axes, plot: Plot, width: float) -> float:
+    """Give the height that it takes, in points."""
+    size = _points("small")
+    room = width / size
+    keyed = [(key, mark.label) for mark in plot.marks if (key := _swatch(mark)) is not None]
+    if not keyed:
+        return 0.0
+    labels = [shortened(" ".join(label.split()), room - _KEY_EMS) for _, label in keyed]
+    widths = np.array([ems(label) + _KEY_EMS for label in labels])
+    columns = max(
+        count
+        for count in range(1, len(labels) + 1)
+        if count == 1 or sum(part.max() for part in np.array_split(widths, count)) <= room
+    )
+    legend = ax.legend(
+        [key for key, _ in keyed],
+        # Matplotlib would pass over a label that starts with an underscore.
+        ["-"] * len(labels),
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns,
+        fontsize=size,
+        frameon=False,
+        borderaxespad=0.3,
+        borderpad=0,
+        handlelength=1.6,
+        handletextpad=0.5,
+        columnspacing=1.3,
+        labelspacing=0.35,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
+    return 1.4 * size * np.ceil(len(labels) / columns)
+
+
+def _draw_key(ax: Axes, scale: ColorScale, title: str) -> None:
+    assert scale.limits is not None
+    colors = ScalarMappable(Normalize(*scale.limits), ListedColormap(scale.colors))
+    beside = ax.inset_axes((1.04, 0, 0.045, 1))
+    ax.figure.colorbar(colors, cax=beside, label=title, format=FuncFormatter(_tick_label))
