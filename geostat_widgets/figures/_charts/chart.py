@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, TypeVarTuple
 
+from ...core._messages import DataError
 from ...geodata._tables import Dataset
-from ...models._live import Engine, Key, Snapshot, refs
+from ...models._live import Cell, Engine, Snapshot
 from ...models._model import Model
 from .._marks import Axis, Plot
 
@@ -23,15 +24,21 @@ class ModelChart(Generic[M, *Values]):
     plot: Callable[[M, *Values], Plot]
     aliases: Sequence[str]
     when: Callable[[M], object]
+    needs: str
+    final: Callable[[M], tuple[*Values]]
 
-    def keys(self, model: M) -> list[Key]:
-        return [ref.key for ref in refs(lambda: self.inputs(model))]
+    def of(self, model: M, now: Snapshot | None = None, wait: bool = True) -> Plot:
+        """Give what it shows for the settings of ``now``, computing what is missing.
 
-    def of(self, model: M, now: Snapshot | None = None) -> Plot:
-        """Give what it shows for the present settings, computing what is missing."""
-        now = now or Engine.of(model).snapshot()
-        values: Any = [now.read(key) for key in self.keys(model)]
-        return self.plot(model, *values)
+        Without ``wait``, a long scan or study that the screen holds back is not started.
+        """
+
+        def compute() -> Plot:
+            if not self.when(model):
+                raise DataError(f"The chart {self.title!r} needs {self.needs}.")
+            return self.plot(model, *(self.final if wait else self.inputs)(model))
+
+        return (now or Engine.of(model).snapshot()).read(Cell(compute))
 
 
 AnyChart = ModelChart[Any, *tuple[Any, ...]]
@@ -45,15 +52,18 @@ def chart(
     *,
     aliases: Sequence[str] = (),
     when: Callable[[M], object] = lambda model: True,
+    needs: str = "other settings",
+    final: Callable[[M], tuple[*Values]] | None = None,
 ) -> Callable[[Callable[[M, *Values], Plot]], ModelChart[M, *Values]]:
     """List a function among the charts of a ``kind`` of model.
 
-    ``inputs`` only lists settings and results. ``when`` tells from settings alone whether the chart
-    has anything to show.
+    ``inputs`` only lists settings and results. Where the screen holds those back until Run is
+    pressed, ``final`` computes them for a figure. ``when`` tells from settings alone whether the
+    chart has anything to show, and ``needs`` what it lacks otherwise.
     """
 
     def listed(plot: Callable[[M, *Values], Plot]) -> ModelChart[M, *Values]:
-        made = ModelChart(kind, title, inputs, plot, aliases, when)
+        made = ModelChart(kind, title, inputs, plot, aliases, when, needs, final or inputs)
         _CHARTS.append(made)
         return made
 

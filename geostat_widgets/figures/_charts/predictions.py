@@ -31,7 +31,7 @@ def error_scale(model: KrigingModel) -> str:
         Validating.of(model).validated,
         model.validation,
     ),
-    aliases=("cross-validation",),
+    aliases=("cross-validation", "observed against predicted"),
 )
 def validation(
     model: KrigingModel, selected: int | None, samples: Samples, kept: IntArray, result: Validation
@@ -45,7 +45,7 @@ def validation(
         marks.append(Points(predicted[chosen], observed[chosen], SELECTED, 6))
     error = f"RMSE {number(result.rmse)} {error_scale(model)}".strip()
     left_out = "each sample" if model.blocks is None else f"each of {model.blocks} blocks"
-    return Plot(marks, x, y, f"{error}, leaving out {left_out}.")
+    return Plot(marks, x, y, caption=f"{error}, leaving out {left_out}.")
 
 
 @chart(
@@ -54,6 +54,7 @@ def validation(
     lambda model: (model.period, model.series),
     aliases=("series",),
     when=lambda model: model.time is not None and model.selected_point is not None,
+    needs="dates and a place: set time and selected_point",
 )
 def time_series(model: KrigingModel, period: int, series: pd.DataFrame | None) -> Plot:
     height = Axis(dataset_of(model).titled(model.value))

@@ -17,9 +17,10 @@ from ...models._kriging import Cokriging, Fitting, KrigingModel, Sampling, Vario
 from .._colors import BLUE, GREEN, ORANGE, SELECTED, SERIES, SKY, ColorScale
 from .._marks import Axis, Line, Mark, Picture, Plot, Points
 from .chart import chart, dataset_of, distance_axis
-from .shapes import bin_points, lags_to, model_curve
+from .shapes import bin_points, formula, lags_to, model_curve
 
 Edges = tuple[float, float, str]
+_SECOND = "a second variable: set second"
 _EXTREMES = 60
 _MOST_DOTS = 20_000
 _DENSITY_CELLS = (150, 260)
@@ -83,7 +84,8 @@ def variogram(
     if selected is not None and selected < len(bins.lag) and not directional:
         marks.append(Points(bins.lag[selected], bins.gamma[selected], SELECTED, 8))
     x, y = distance_axis(model, cutoff), _semivariance_axis(model)
-    return Plot(marks, replace(x, steady=True), replace(y, steady=True))
+    caption = "" if curve is None else ", ".join(formula(curve, dataset_of(model).frame)) + "."
+    return Plot(marks, replace(x, steady=True), replace(y, steady=True), caption=caption)
 
 
 @chart(
@@ -148,7 +150,7 @@ def _has_second(model: KrigingModel) -> bool:
     return model.second is not None
 
 
-@chart(KrigingModel, "Second variogram", _joint_inputs, when=_has_second)
+@chart(KrigingModel, "Second variogram", _joint_inputs, when=_has_second, needs=_SECOND)
 def second_variogram(
     model: KrigingModel,
     edges: Edges,
@@ -160,7 +162,7 @@ def second_variogram(
     return _joint(model, edges[0], bins[1:2], joint, 1, up)
 
 
-@chart(KrigingModel, "Cross variogram", _joint_inputs, when=_has_second)
+@chart(KrigingModel, "Cross variogram", _joint_inputs, when=_has_second, needs=_SECOND)
 def cross_variogram(
     model: KrigingModel,
     edges: Edges,

@@ -169,6 +169,8 @@ class Plot:
     x: Axis
     y: Axis
     note: str = ""
+    caption: str = ""
+    """For print alone: what the screen says beside the chart."""
     square: bool = False
     key: tuple[ColorScale, str] | None = None
     """What the colours of a picture stand for, and its title."""
