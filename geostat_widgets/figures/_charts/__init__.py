@@ -10,4 +10,4 @@ from . import rezoning as rezoning_charts
 from . import scans as scan_charts
 from . import variograms as variogram_charts
 from .chart import AnyChart, ModelChart, charts_of
-from .shapes import formula
+from .shapes import variogram_formula

@@ -12,7 +12,7 @@ from .._colors import GREY, SELECTED
 from .._maps import BOX_COLORS, class_colors
 from .._marks import Axis, Bars, Line, Mark, Plot, Points, Rule
 from .chart import chart, dataset_of, distance_axis
-from .shapes import bin_points, formula, model_curve
+from .shapes import bin_points, variogram_formula, model_curve
 
 
 def bars_of(shading: Shading) -> tuple[IntArray, FloatArray]:
@@ -126,7 +126,7 @@ def variogram(
     caption = ""
     if curve is not None:
         marks.append(model_curve(curve, cutoff, label=f"{curve.family} fit"))
-        caption = ", ".join(formula(curve, dataset_of(model).frame)) + "."
+        caption = ", ".join(variogram_formula(curve, dataset_of(model).frame)) + "."
     # With the noise of rates taken out, a bin can fall below 0.
     floor = 1.1 * float(bins.gamma.min(initial=0))
     up = Axis(f"Semivariance of {title}", floor, brief="Semivariance")

@@ -74,7 +74,7 @@ def nearness(null: str, test: NearestSourceTest) -> Finding:
 
 
 def _has_sources(model: PointPatternModel) -> bool:
-    return len(Siting.of(model).placed.xy) > 0
+    return Siting.of(model).has_any
 
 
 @chart(

@@ -42,7 +42,7 @@ def agreement(x: FloatArray, y: FloatArray, across: Axis, up: Axis) -> tuple[Lin
     return Line(across.limits, across.limits, GREY, width=1, dashed=True), across, up
 
 
-def formula(model: Variogram, frame: Frame) -> list[str]:
+def variogram_formula(model: Variogram, frame: Frame) -> list[str]:
     """Write a model with its parameters: the equation first, and then any remarks."""
     terms = [number(0 if model.nugget < 2e-9 * model.sill else model.nugget)]
     for part in structures(model):

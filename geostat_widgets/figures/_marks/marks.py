@@ -39,6 +39,8 @@ class Axis:
     """End at a round number, so that the axis stands still through most of a drag."""
     brief: str = ""
     """Stands for the label where that is too long."""
+    whole: bool = False
+    """It counts things, so no tick stands between two whole numbers."""
 
     def covering(self, values: FloatArray) -> Self:
         values = values[np.isfinite(values)]
@@ -71,6 +73,13 @@ class Axis:
             return f"{self.label} {unit}", 10.0**power
         return (f"{self.label} ({unit})" if unit else self.label), per * 10.0**power
 
+    def title(self, room: float) -> str:
+        """Give the title, in its brief form if the whole is wider than ``room`` ems."""
+        whole = self.written()[0]
+        if not self.brief or ems(whole) <= room:
+            return whole
+        return replace(self, label=self.brief).written()[0]
+
     def named_ticks(self, room: float) -> dict[int, str]:
         """Give those of ``ticks`` that can stand side by side on an axis of ``room`` ems."""
         kept, free = {}, -np.inf
@@ -81,9 +90,13 @@ class Axis:
         return kept
 
     def tick_values(self, most: int) -> FloatArray:
+        """Give about ``most`` round numbers, and two at least: one tells no scale."""
         if self.ticks is not None:
             return np.array(list(self.ticks), dtype=np.float64)
-        return round_ticks(*self.limits, most)
+        found = (round_ticks(*self.limits, parts) for parts in range(most, most + 9))
+        ticks = next((some for some in found if len(some) >= min(most, 3)), np.array(self.limits))
+        whole = ticks[np.isclose(ticks, ticks.round())]
+        return whole if self.whole and len(whole) > 1 else ticks
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,6 +185,8 @@ class Plot:
     caption: str = ""
     """For print alone: what the screen says beside the chart."""
     square: bool = False
+    shape: float = 0.66
+    """The height of its own figure, over the width."""
     key: tuple[ColorScale, str] | None = None
     """What the colours of a picture stand for, and its title."""
 

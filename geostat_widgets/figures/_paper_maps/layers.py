@@ -31,7 +31,7 @@ from .._maps import (
 )
 from .._writing import written
 from .sheet import Box, Sheet, pixel_places, pixel_shape
-from .text import LITERAL
+from .._lettering import LITERAL
 
 ZORDER = 0.9
 """Below Matplotlib's usual, so that the user's own layers lie on top."""

@@ -11,7 +11,7 @@ from matplotlib.text import Text
 
 from .._colors import GREY, INK, WHITE, ColorScale
 from .._maps import Key, Legend
-from .text import LEADING, LITERAL, height, width, wrapped
+from .._lettering import LEADING, LITERAL, height, width, wrapped
 
 
 class Column:

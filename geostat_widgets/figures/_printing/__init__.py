@@ -1,3 +1,5 @@
-"""Maps and charts on paper, drawn with Matplotlib."""
+"""Any map or chart of a model, by its name: on Matplotlib's axes, or as a file."""
 
-from .chart import print_chart
+from .choosing import Composed, ComposedChart, compose, figure_names
+from .files import DPI, render, write_figure
+from .plotting import plot

@@ -15,7 +15,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .._colors import ColorScale
-from .._fitting import ems, shortened, wrapped
+from .._fitting import shortened
+from .._lettering import width as width_of
+from .._lettering import wrapped
 from .._marks import Axis, Band, Bars, Mark, Picture, Plot, Points, flat, outlines
 
 _POINTS_A_PIXEL = 0.75
@@ -24,49 +26,59 @@ _KEY_EMS = 3.4
 """The width of a legend's swatch, with the gaps on both sides."""
 
 
-def draw_chart(plot: Plot, ax: Axes, title: str = "", note: str = "") -> None:
-    """Draw with the legend above the data, so that it covers none, and the note beneath."""
+def chart_size(plot: Plot, width: float | None = None) -> tuple[float, float]:
+    """Give the inches that suit a chart. A narrow one is taller, as its letters do not shrink."""
+    width = width or (5.4 if plot.square else 6.4)
+    shape = 0.8 if plot.square else plot.shape
+    return width, round(shape * width + max(0.0, 0.25 * (5.4 - width)), 2)
+
+
+def draw_chart(plot: Plot, ax: Axes, title: str, caption: str, legend: bool) -> None:
+    """Draw with the legend above the data, so that it covers none, and the caption beneath."""
     x, y = plot.axes()
     width, height = ax.bbox.size * 72 / ax.figure.dpi
     if plot.square:
         width = height = min(width, height)
+    letters = float(np.clip(width / 280, 0.75, 1))
     for mark in plot.marks:
         _draw_mark(ax, mark, x, y, min(1.0, np.sqrt(width * height) / 220))
-    _draw_axis(ax.xaxis, x, width)
-    _draw_axis(ax.yaxis, y, 0.85 * height)
+    _draw_axis(ax.xaxis, x, 0.92 * width, letters)
+    _draw_axis(ax.yaxis, y, 0.85 * height, letters)
     ax.set_xlim(*np.divide(x.limits, x.written()[1]))
     ax.set_ylim(*np.divide(y.limits, y.written()[1]))
-    ax.grid(alpha=0.25)
+    ax.grid(True, alpha=0.25)
     ax.set_axisbelow(True)
-    if plot.square:
-        ax.set_aspect("equal")
-    if plot.key is not None:
-        _draw_key(ax, *plot.key)
-    above = _draw_legend(ax, plot, width)
+    ax.set_aspect("equal" if plot.square else "auto")
+    small = letters * _points("small")
+    if legend and plot.key is not None:
+        _draw_key(ax, *plot.key, small)
+    above = _draw_legend(ax, plot, width, small) if legend else 0
     if title:
-        ax.set_title(wrapped(title, width / _points(rcParams["axes.titlesize"])), pad=6 + above)
-    if note:
+        size = letters * _points(rcParams["axes.titlesize"])
+        ax.set_title(wrapped(title, width, size, most=3), size=size, pad=6 + above)
+    if caption:
         place: Any = {"xycoords": ("axes fraction", ax.xaxis.label), "textcoords": "offset points"}
-        lines = wrapped(note, width / _points("small"), 5)
-        ax.annotate(lines, (0, 0), (0, -5), va="top", size="small", alpha=0.8, **place)
+        lines = wrapped(caption, 0.95 * width, small, most=6)
+        ax.annotate(lines, (0, 0), (0, -6), va="top", size=small, alpha=0.8, **place)
 
 
 def _points(size: Any) -> float:
     return FontProperties(size=size).get_size_in_points()
 
 
-def _draw_axis(drawn: Any, axis: Axis, length: float) -> None:
-    room = length / drawn.label.get_size()
-    if axis.brief and ems(axis.written()[0]) > 1.8 * room:
-        axis = replace(axis, label=axis.brief)
-    drawn.set_label_text(wrapped(axis.written()[0], room))
+def _draw_axis(drawn: Any, axis: Axis, length: float, letters: float) -> None:
+    name, size = drawn.axis_name, letters * _points(rcParams["axes.labelsize"])
+    drawn.set_label_text(wrapped(axis.title(2.7 * length / size), length, size, most=3), size=size)
+    size = letters * _points(rcParams[f"{name}tick.labelsize"])
+    drawn.set_tick_params(labelsize=size)
     if axis.ticks is None:
-        most = int(np.clip(length / (48 if drawn.axis_name == "x" else 24), 3, 8))
-        drawn.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=3))
+        most = int(np.clip(length / size / (4.8 if name == "x" else 2.4), 3, 8))
+        steps = [1, 2, 5, 10]
+        drawn.set_major_locator(MaxNLocator(most, steps=steps, min_n_ticks=3, integer=axis.whole))
         drawn.set_major_formatter(FuncFormatter(_tick_label))
     else:
-        ticks = axis.named_ticks(room) if drawn.axis_name == "x" else axis.ticks
-        named = {place: name for place, name in ticks.items() if name.strip()}
+        ticks = axis.named_ticks(length / size) if name == "x" else axis.ticks
+        named = {place: words for place, words in ticks.items() if words.strip()}
         drawn.set_ticks(list(named), list(named.values()))
 
 
@@ -117,15 +129,14 @@ def _swatch(mark: Mark) -> Line2D | Patch | None:
     return Line2D([], [], color=mark.color, linestyle=style, linewidth=width)
 
 
-def _draw_legend(ax: Axes, plot: Plot, width: float) -> float:
+def _draw_legend(ax: Axes, plot: Plot, width: float, size: float) -> float:
     """Give the height that it takes, in points."""
-    size = _points("small")
     room = width / size
     keyed = [(key, mark.label) for mark in plot.marks if (key := _swatch(mark)) is not None]
     if not keyed:
         return 0.0
     labels = [shortened(" ".join(label.split()), room - _KEY_EMS) for _, label in keyed]
-    widths = np.array([ems(label) + _KEY_EMS for label in labels])
+    widths = np.array([width_of(label, 1) + _KEY_EMS for label in labels])
     columns = max(
         count
         for count in range(1, len(labels) + 1)
@@ -152,8 +163,10 @@ def _draw_legend(ax: Axes, plot: Plot, width: float) -> float:
     return 1.4 * size * np.ceil(len(labels) / columns)
 
 
-def _draw_key(ax: Axes, scale: ColorScale, title: str) -> None:
+def _draw_key(ax: Axes, scale: ColorScale, title: str, size: float) -> None:
     assert scale.limits is not None
     colors = ScalarMappable(Normalize(*scale.limits), ListedColormap(scale.colors))
     beside = ax.inset_axes((1.04, 0, 0.045, 1))
-    ax.figure.colorbar(colors, cax=beside, label=title, format=FuncFormatter(_tick_label))
+    ax.figure.colorbar(colors, cax=beside, format=FuncFormatter(_tick_label))
+    beside.set_ylabel(title, size=size)
+    beside.tick_params(labelsize=size)

@@ -105,7 +105,7 @@ class Reporting(Part):
         table = incidence.keys.assign(**{name: cells[leads] for name, cells in columns.items()})
         return gpd.GeoDataFrame(table, geometry=incidence.outlines, crs=self.data.crs)
 
-    def _compare(self, hold: bool) -> dict[str, ScanResult]:
+    def compare(self, hold: bool) -> dict[str, ScanResult]:
         """Scan with every window that can; with ``hold``, only where that is quick or approved."""
         _ = self.search.plan("circular")
         results: dict[str, ScanResult] = {}
@@ -122,16 +122,16 @@ class Reporting(Part):
 
     @derived
     def compared(self) -> dict[str, ScanResult]:
-        return self._compare(hold=True)
+        return self.compare(hold=True)
 
     @derived
     def compared_on_map(self) -> dict[str, ScanResult]:
-        return self._compare(hold=True) if self.layer == "windows" else {}
+        return self.compare(hold=True) if self.layer == "windows" else {}
 
     @derived
     def comparison(self) -> pd.DataFrame:
         """The most likely cluster of each window, laid out like `table`."""
-        results = self._compare(hold=False).items()
+        results = self.compare(hold=False).items()
         return self._described({w: r.clusters[0] for w, r in results if r.clusters}, "window")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...figures._charts import area_charts
 from ...core._arrays import FloatArray, IntArray
 from ...core._classes import BOX_GROUPS, BoxPlot
 from ...core._messages import number
@@ -39,57 +40,29 @@ class ResidualBoxPlot(ChartView[AreaModel]):
     """Click one of its four parts to put its bubbles on the map, or to take them off."""
 
     def __init__(self, model: AreaModel) -> None:
-        super().__init__(model, "Box plot of residuals", 115)
+        super().__init__(model, area_charts.box_plot, 115, "Click a part to map it as bubbles.")
         self.remove_class("gw-grow")
         self._box: BoxPlot | None = None
         self._rows, self._residuals = np.empty(0, dtype=int), np.empty(0)
         self._parts = Clickable(self._guarded(self._toggle))
         self._parts.add_class("gw-chips")
         self._lay_out(self._chart, self._parts)
-        rates, spots = Rates.of(model), HotSpots.of(model)
-        self._watch(
-            lambda: (
-                model.box_plot,
-                model.box_groups,
-                model.clicked,
-                rates.title,
-                spots.kriged,
-                spots.measure,
-            ),
-            self._show,
-        )
+        self._follow(self._show_parts)
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_hover(self._describe)
 
-    def _show(
+    def _show_parts(
         self,
         box: BoxPlot,
         chosen: tuple[str, ...],
-        clicked: int | None,
-        title: str,
+        _clicked: int | None,
+        _title: str,
         kriged: dict[str, FloatArray],
         measure: str,
     ) -> None:
-        residual, outlying = kriged[measure], np.flatnonzero(np.isin(box.group, (0, 3)))
+        residual, outlying = kriged[measure], area_charts.outliers_of(box)
         self._box, self._rows, self._residuals = box, outlying, residual[outlying]
         down = [name in chosen for name in BOX_GROUPS]
-        axis = Axis(LAYERS[measure].format(title)).covering(residual)
-        ends = [axis.limits[0], box.lower_whisker, box.median, box.upper_whisker, axis.limits[1]]
-        tints = [color if on else "#ffffff00" for color, on in zip(BOX_COLORS, down, strict=True)]
-        hinges = [box.lower_quartile, box.median, box.upper_quartile]
-        whiskers = np.array(
-            [[box.lower_whisker] * 3 + hinges[:1], [box.upper_whisker] * 3 + hinges[2:]]
-        )
-        marks: list[Mark] = [
-            Bars(ends[:-1], ends[1:], 1, -1, tints, opacity=0.16),
-            Line(whiskers, [0.3, -0.3, 0, 0], GREY),
-            Bars(hinges[:2], hinges[1:], 0.55, -0.55, BOX_COLORS[1:3], opacity=1),
-            Points(self._residuals, 0 * outlying, [BOX_COLORS[k] for k in box.group[outlying]]),
-        ]
-        if clicked is not None and box.group[clicked] >= 0:
-            marks.append(Rule(residual[clicked], color=SELECTED))
-        note = "Observed less predicted. Click a part to map it as bubbles."
-        self._chart.draw(marks, axis, Axis("", -1, 1, ticks={0: " "}), note)
         counts = np.bincount(box.group + 1, minlength=5)[1:]
         self._parts.value = "".join(
             chip(k, f"{_PARTS[k]} {counts[k]:,}", f"{name}: bubbles on or off", down[k], color)
@@ -162,7 +135,7 @@ class AreaVariogram(ChartView[AreaModel]):
     """The variogram of the areas, the fitted curve, and its parameters."""
 
     def __init__(self, model: AreaModel) -> None:
-        super().__init__(model, "Variogram", 130)
+        super().__init__(model, area_charts.variogram, 130)
         written = Readout(lambda: (model.variogram,), partial(formula, frame=self._frame))
         self._lay_out(self._chart, written)
         self._drawn: EmpiricalVariogram | None = None
@@ -171,26 +144,15 @@ class AreaVariogram(ChartView[AreaModel]):
         self._watch(
             lambda: (bins.used_cutoff, rates.title, model.empirical), self._show_bins, priority=0
         )
-        self._watch(
-            lambda: (bins.used_cutoff, rates.title, model.empirical, model.variogram),
-            self._show,
-            undimmed,
-        )
+        self._follow(self._keep, dim=undimmed)
 
     def _show_bins(self, cutoff: float, title: str, bins: EmpiricalVariogram) -> None:
         if bins is not self._drawn:
-            self._show(cutoff, title, bins, None)
+            self._chart.show(area_charts.variogram.plot(self.model, cutoff, title, bins, None))
+            self._drawn = bins
 
-    def _show(
-        self, cutoff: float, title: str, bins: EmpiricalVariogram, curve: Variogram | None
-    ) -> None:
+    def _keep(self, _cutoff: float, _title: str, bins: EmpiricalVariogram, _curve: object) -> None:
         self._drawn = bins
-        marks: list[Mark] = [bin_points(bins, label=f"{title}: bins, sized by their pairs")]
-        if curve is not None:
-            marks.append(model_curve(curve, cutoff, label=f"{curve.family} fit"))
-        # With the noise of rates taken out, a bin can fall below 0.
-        floor = 1.1 * float(bins.gamma.min(initial=0))
-        self._chart.draw(marks, self._distance_axis(cutoff), Axis("Semivariance", floor))
 
 
 class FamilyComparison(View[AreaModel]):

@@ -1,5 +1,6 @@
 """Likeness by distance, three ways: correlogram, variogram and covariogram."""
 
+from ...figures._charts import autocorrelation_charts
 from ...core._autocorrelation import Correlogram
 from ...core._messages import number
 from ...core._variogram import EmpiricalVariogram
@@ -14,41 +15,18 @@ class CorrelogramChart(ChartView[AutocorrelationModel]):
     """Moran's I by distance. Beneath it, the variogram rises as the covariogram falls."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
-        super().__init__(model, "Correlogram", 120)
-        self._variogram, self._covariogram = Chart("Variogram", 120), Chart("Covariogram", 120)
+        super().__init__(model, autocorrelation_charts.correlogram, 120)
+        self._variogram = Chart(autocorrelation_charts.variogram, 120)
+        self._covariogram = Chart(autocorrelation_charts.covariogram, 120)
         self._lay_out(self._chart, row(self._variogram, self._covariogram, classes="gw-maps"))
         self._bands: Correlogram | None = None
-        bins, tests = Binning.of(model), WholeMap.of(model)
-        self._watch(
-            lambda: (bins.used_cutoff, model.alpha, tests.bands, model.empirical), self._show
-        )
+        self._follow(self._keep)
+        self._follow(chart=self._variogram)
+        self._follow(chart=self._covariogram)
         self._chart.on_hover(self._describe)
 
-    def _show(
-        self, cutoff: float, alpha: float, bands: Correlogram, bins: EmpiricalVariogram
-    ) -> None:
-        self._bands, distance = bands, self._distance_axis(cutoff)
-        chance = Band(
-            bands.lag, *bands.envelope(alpha), GREY, f"Chance, {number(100 - 100 * alpha)} %"
-        )
-        curve: list[Mark] = [
-            Line(bands.lag, bands.moran, BLUE, "Correlogram"),
-            Points(bands.lag, bands.moran),
-        ]
-        self._chart.draw([chance, Rule(y=bands.expected), *curve], distance, Axis("Moran's I"))
-        variance = Rule(y=bands.sample_variance, label="Variance")
-        self._variogram.draw(
-            [Points(bins.lag, bins.gamma, ORANGE, label="Variogram"), variance],
-            *(distance, Axis("Semivariance", 0)),
-        )
-        self._covariogram.draw(
-            [
-                Points(bands.lag, bands.covariance, GREEN, label="Covariogram"),
-                Rule(y=bands.sample_variance),
-                Rule(y=0, dashed=False),
-            ],
-            *(distance, Axis("Covariance")),
-        )
+    def _keep(self, _cutoff: float, _alpha: float, bands: Correlogram) -> None:
+        self._bands = bands
 
     def _describe(self, x: float, y: float) -> str:
         bands, length = self._bands, self._frame.length

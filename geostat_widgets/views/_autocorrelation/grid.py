@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ...figures._charts import autocorrelation_charts
 from ...core._autocorrelation import PATTERNS
 from ...figures._colors import GREY, ORANGE, SKY
 from ...models._autocorrelation import JOINS, LARGEST_GRID, SMALLEST_GRID, AutocorrelationModel
@@ -24,7 +25,7 @@ class TeachingGrid(ChartView[AutocorrelationModel]):
     """Click cells black or white, or choose a pattern. The model's data play no part."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
-        super().__init__(model, "Joins of the teaching grid", 120)
+        super().__init__(model, autocorrelation_charts.grid_joins, 120)
         self._pattern, self._draws, self._explained = "clustered", 0, "moran"
         self._tests: pd.DataFrame | None = None
         self._cells = Clickable(self._guarded(self._toggle))
@@ -52,7 +53,7 @@ class TeachingGrid(ChartView[AutocorrelationModel]):
         )
         self._lay_out(row(self._cells, controls), self._chart, self._table, self._meaning)
         self._watch(lambda: (model.grid,), self._show_cells, priority=0)
-        self._watch(lambda: (model.grid_tests,), self._show_tests)
+        self._follow(self._show_tests)
 
     def _toggle(self, cell: int) -> None:
         self.model.toggle_cell(*divmod(cell, len(self.model.grid)))
@@ -80,16 +81,7 @@ class TeachingGrid(ChartView[AutocorrelationModel]):
             self._show_tests(self._tests)
 
     def _show_tests(self, tests: pd.DataFrame) -> None:
-        self._tests, joins, places = tests, tests.loc[list(JOINS)], np.arange(3)
-        expected, reach = joins.expected.to_numpy(), 2 * np.sqrt(joins.variance.to_numpy())
-        spans = np.column_stack([np.maximum(expected - reach, 0), expected + reach])
-        marks: list[Mark] = [
-            Bars(places - 0.32, places, joins.statistic.to_numpy(), color=ORANGE, label="Observed"),
-            Bars(places, places + 0.32, expected, color=SKY, label="Expected"),
-            Line(places[:, None] + 0.16, spans, GREY, "± 2 standard deviations"),
-        ]
-        kinds = Axis("", -0.6, 2.6, ticks={0: "Black-black", 1: "White-white", 2: "Black-white"})
-        self._chart.draw(marks, kinds, Axis("Joins", 0, 1.05 * joins.statistic.sum()))
+        self._tests = tests
         self._table.show_tests(tests, self._explained)
         test = tests.loc[self._explained]
         self._meaning.value = f"<b>{test['name']}.</b> {plain(test.meaning)}"

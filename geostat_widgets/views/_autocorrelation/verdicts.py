@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from ...figures._charts import autocorrelation_charts
 from ...core._messages import number
 from ...figures._colors import ORANGE, SKY
 from ...models._autocorrelation import (
@@ -57,12 +58,10 @@ class GlobalTests(ChartView[AutocorrelationModel]):
     """Every test of the whole map. Click one for its permutations, and what it means."""
 
     def __init__(self, model: AutocorrelationModel) -> None:
-        super().__init__(model, "Permutations", 120)
+        super().__init__(model, autocorrelation_charts.permutations, 120)
         self._table, self._meaning = VerdictTable(self._guarded(self._choose)), text()
         self._lay_out(self._table, self._chart, self._meaning)
-        self._watch(
-            lambda: (model.statistic, model.alpha, WholeMap.of(model).chosen_test), self._show
-        )
+        self._follow(self._explain)
         self._watch(lambda: (model.tests, model.statistic), self._table.show_tests, priority=2)
 
     def _choose(self, key: str) -> None:
@@ -72,26 +71,8 @@ class GlobalTests(ChartView[AutocorrelationModel]):
             if key in JOINS or mapping.layer == "joins":
                 mapping.layer = "joins" if key in JOINS else "local_moran"
 
-    def _show(self, key: str, alpha: float, test: Verdict) -> None:
-        marks: list[Mark] = []
+    def _explain(self, key: str, alpha: float, test: Verdict) -> None:
         meaning = test if isinstance(test, str) else test.meaning(alpha)
-        if not isinstance(test, str):
-            counts, edges = np.histogram(test.simulated, _edges(test.simulated))
-            marks = [
-                Bars(edges[:-1], edges[1:], counts, color=SKY, label=f"{counts.sum():,} by chance"),
-                Rule(test.expected, label="Expected"),
-                Rule(test.statistic, None, ORANGE, f"Observed {number(test.statistic)}", 3, False),
-            ]
-        self._chart.draw(marks, Axis(STATISTICS[key]), Axis("Maps", 0))
-        self._reveal(self._chart, bool(marks))
-        self._meaning.value = f"<b>{STATISTICS[key]}.</b> " * bool(marks) + plain(meaning)
-
-
-def _edges(simulated: np.ndarray) -> np.ndarray:
-    """Give about 30 bars. For counts each spans as many whole numbers, to avoid a comb."""
-    low, high = simulated.min(), simulated.max()
-    if np.allclose(simulated, simulated.round(), rtol=0, atol=1e-7):
-        step = np.ceil((round(high) - round(low) + 1) / 30)
-        return np.arange(round(low) - 0.5, round(high) + step, step)
-    spare = 0.0 if high - low > 1e-9 * abs(high) else 0.01 * abs(high)
-    return np.linspace(low - spare, high + spare, 31)
+        tested = not isinstance(test, str)
+        self._reveal(self._chart, tested)
+        self._meaning.value = f"<b>{STATISTICS[key]}.</b> " * tested + plain(meaning)

@@ -1,6 +1,5 @@
-"""The one chart, and its marks."""
+"""The one chart on the screen. What each chart shows is said in `figures`."""
 
-from ...figures._marks import Axis, Band, Bars, Line, Mark, Picture, Points, Rule, raised
 from .chart import Chart
-from .variogram import FAMILY_TOOLTIPS, bin_points, formula, lags_to, model_curve
+from .variogram import FAMILY_TOOLTIPS, formula
 from .view import ChartView

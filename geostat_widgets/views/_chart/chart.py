@@ -1,31 +1,38 @@
 """The chart: marks on two axes, with a legend, that can be clicked, brushed and saved."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import bqplot
 import ipywidgets
 import numpy as np
 
-from ...figures._marks import Axis, Mark, Numbers, flat, spread
+from ...figures._colors import ColorScale
+from ...figures._charts import AnyChart
+from ...figures._fitting import ems, shortened
+from ...figures._marks import Axis, Mark, Numbers, Plot, flat
 from .._kit import Block, Sensor, dispose, plain, set_class, text
 from .drawing import LARGEST_AREA, key_of, merged, traits_of
 from .tracing import traced
 
 _MARGIN = {"top": 8, "right": 16, "bottom": 42, "left": 58}
+_TICK_PIXELS, _TITLE_PIXELS = 11, 11.2
+"""The size of the letters, less what `ems` allows for a wider font than the page's."""
 
 
 class Chart(Block):
-    """``title`` names it among the downloads. It fills its room, and is ``height`` at least.
+    """Shows a ``listed`` chart. It fills its room, and is ``height`` at least.
 
     While ``hurried``, it draws discs and curves as one mark where that pays.
     """
 
-    def __init__(self, title: str, height: int = 200) -> None:
+    def __init__(self, listed: AnyChart, height: int = 200, hint: str = "") -> None:
         super().__init__(classes="gw-column gw-chart")
-        self.title = title
+        self.listed, self.title, self._hint = listed, listed.title, hint
         self.marks: tuple[Mark, ...] = ()
         self.x = self.y = Axis("", 0, 1)
+        self.key: tuple[ColorScale, str] | None = None
         self.hurried = False
         self._size, self._measured = (480.0, float(height)), False
         self._kinds: list[tuple[type, Any]] = []
@@ -51,19 +58,13 @@ class Chart(Block):
         plot.layout.min_height = f"{height}px"
         self.children = (self._legend, plot)
 
-    def draw(self, marks: Sequence[Mark], x: Axis, y: Axis, note: str = "") -> None:
-        """Replace what is shown; ``note`` is HTML beside the legend.
-
-        Keep the kinds of mark in the same order from call to call, and only data are sent.
-        """
-        reached = [spread(mark) for mark in marks]
-        self.marks, axes = tuple(marks), (self.x, self.y)
-        self.x = x.covering(flat(*(xs for xs, _ in reached)))
-        self.y = y.covering(flat(*(ys for _, ys in reached)))
-        keys = [f"<span>{key_of(mark)}{plain(mark.label)}</span>" for mark in marks if mark.label]
-        self._legend.value = "".join(keys) + (
-            f'<span class="gw-hint">{note}</span>' if note else ""
-        )
+    def show(self, plot: Plot) -> None:
+        """Keep the kinds of mark in the same order from call to call, and only data are sent."""
+        self.marks, axes = tuple(plot.marks), (self.x, self.y)
+        (self.x, self.y), self.key = plot.axes(), plot.key
+        keys = [_key(mark) for mark in plot.marks if mark.label]
+        note = plain(f"{plot.note} {self._hint}".strip())
+        self._legend.value = "".join(keys) + (note and f'<span class="gw-hint">{note}</span>')
         set_class(self._legend, "gw-hidden", not self._legend.value)
         if axes != (self.x, self.y):
             self._draw_axes()
@@ -74,16 +75,20 @@ class Chart(Block):
         self._figure.min_aspect_ratio = self._figure.max_aspect_ratio = 1.07
 
     def _draw_axes(self) -> None:
-        room = np.clip(np.divide(self._size, (60, 32)).astype(int), 3, 9)
-        for axis, drawn, most in zip((self.x, self.y), self._axes, room, strict=True):
-            label, factor = axis.written()
+        sides = zip((self.x, self.y), self._axes, self._size, (60, 32), strict=True)
+        for axis, drawn, length, spacing in sides:
+            factor = axis.written()[1]
+            if axis.ticks is not None and drawn is self._axes[0]:
+                axis = replace(axis, ticks=axis.named_ticks(length / _TICK_PIXELS))
             # Names go first, or the page's redrawing of a new range would bring back the old ones.
             drawn.tick_labels = None if axis.ticks is None else dict(axis.ticks)
             with drawn.scale.hold_sync():
                 drawn.scale.min, drawn.scale.max = (end / factor for end in axis.limits)
-            ticks = axis.tick_values(most) / factor
+            ticks = axis.tick_values(int(np.clip(length / spacing, 3, 9))) / factor
+            # A title is centred on its axis, and may reach into the margins at both ends.
+            room = (length + 2 * _MARGIN["right" if drawn is self._axes[0] else "top"]) / _TITLE_PIXELS
             with drawn.hold_sync():
-                drawn.label, drawn.tick_format = label, ",.10~r"
+                drawn.label, drawn.tick_format = shortened(axis.title(room), room), ",.10~r"
                 _assign(drawn, "tick_values", ticks)
 
     def _draw_marks(self) -> None:
@@ -153,11 +158,9 @@ class Chart(Block):
         apart = np.nan_to_num(across**2 + up**2, nan=np.inf)
         return int(apart.argmin()) if len(apart) and apart.min() <= reach**2 else None
 
-    def render(self, format: str) -> bytes:
-        """Give the chart as a "png" or "svg" file."""
-        from ...figures._printing import print_chart
 
-        return print_chart(self.title, self.marks, self.x, self.y, format)
+def _key(mark: Mark) -> str:
+    return f"<span>{key_of(mark)}{plain(shortened(mark.label, 26))}</span>"
 
 
 def _assign(widget: ipywidgets.Widget, name: str, value: Any) -> None:

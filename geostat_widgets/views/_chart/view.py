@@ -1,23 +1,42 @@
 """The chart as a view of a model."""
 
+from collections.abc import Callable
 from os import PathLike
-from pathlib import Path
+from typing import Any
 
-from ...figures._marks import Axis
+from ...figures._charts import AnyChart
 from .._kit import M, View
 from .chart import Chart
 
 
 class ChartView(View[M]):
-    def __init__(self, model: M, title: str, height: int = 200) -> None:
-        super().__init__(model, classes="gw-column gw-grow")
-        self._chart = Chart(title, height)
+    """``hint`` says what a click or a drag does."""
+
+    def __init__(self, model: M, listed: AnyChart, height: int = 200, hint: str = "") -> None:
+        super().__init__(model, classes="gw-column gw-grow gw-chart-view")
+        self._chart = Chart(listed, height, hint)
         self._lay_out(self._chart)
 
-    def _distance_axis(self, high: float, label: str = "Distance", low: float = 0.0) -> Axis:
-        return Axis(label, low, high, unit=self._frame.unit)
+    def _follow(
+        self,
+        then: Callable[..., object] | None = None,
+        *,
+        priority: int = 1,
+        chart: Chart | None = None,
+        dim: Callable[[bool], object] | None = None,
+    ) -> None:
+        """Keep the view's chart, or another, up to date. ``then`` is called with its inputs."""
+        shown = chart or self._chart
+
+        def show(*values: Any) -> None:
+            shown.show(shown.listed.plot(self.model, *values))
+            if then is not None:
+                then(*values)
+
+        self._watch(lambda: shown.listed.inputs(self.model), show, dim, priority=priority)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the chart for the current settings, as PNG or SVG by the file's suffix."""
-        self._scheduler.settle(float("inf"))
-        Path(path).write_bytes(self._chart.render(Path(path).suffix.lower().lstrip(".")))
+        """Write the chart for the current settings, as PNG, PDF or SVG by the file's suffix."""
+        from ...figures._printing import write_figure
+
+        write_figure(self.model, path, self._chart.listed)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from ipywidgets import IntSlider, ToggleButton
 
+from ...figures._charts import prediction_charts
 from ...figures._colors import SELECTED
 from ...geodata._roles import date_columns, guess_time
 from ...models._kriging import KrigingModel
@@ -87,24 +88,13 @@ class SeriesChart(ChartView[KrigingModel]):
     """The prediction at the clicked place in every period. A click goes to a period."""
 
     def __init__(self, model: KrigingModel) -> None:
-        super().__init__(model, "Time series", 150)
+        super().__init__(model, prediction_charts.time_series, 150)
         self._count = 1
-        self._watch(lambda: (model.period, model.series), self._show, priority=3)
+        self._follow(self._keep, priority=3)
         self._chart.on_click(self._guarded(self._clicked))
 
-    def _show(self, period: int, series: pd.DataFrame | None) -> None:
-        height = Axis(self._dataset.titled(self.model.value))
-        if series is None:
-            return self._chart.draw([], Axis("", ticks={}), height, "Click a cell of the map.")
-        self._count, steps = len(series), np.arange(len(series))
-        named = np.unique(np.linspace(0, len(series) - 1, 9).astype(int)[1::2])
-        ticks = {int(k): written(series.index[k]) for k in named}
-        marks: list[Mark] = [
-            Band(steps, series.lower.to_numpy(), series.upper.to_numpy(), label="95 % interval"),
-            Line(steps, series.prediction.to_numpy(), label="Prediction", width=1.3),
-            Rule(x=period, color=SELECTED, label="On the map"),
-        ]
-        return self._chart.draw(marks, Axis(str(self.model.time), 0, len(steps) - 1, ticks), height)
+    def _keep(self, _period: int, series: pd.DataFrame | None) -> None:
+        self._count = self._count if series is None else len(series)
 
     def _clicked(self, x: float, _y: float) -> None:
         self.model.period = int(np.clip(round(x), 0, self._count - 1))

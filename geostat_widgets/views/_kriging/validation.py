@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ...figures._charts import prediction_charts
+from ...models._naming import Naming
 from ...core._arrays import IntArray
 from ...core._kriging import Candidate, Recipe, Validation
 from ...core._variogram import FAMILIES
@@ -26,35 +28,18 @@ class ValidationChart(ChartView[KrigingModel]):
     """Observed against predicted. A click selects the sample on the map."""
 
     def __init__(self, model: KrigingModel) -> None:
-        super().__init__(model, "Validation", 150)
+        super().__init__(model, prediction_charts.validation, 150)
         self._rows = np.empty(0, dtype=np.int64)
         self._observed = self._predicted = np.empty(0)
-        self._watch(
-            lambda: (
-                model.selected_sample,
-                Sampling.of(model).samples,
-                Validating.of(model).validated,
-                model.validation,
-            ),
-            self._show,
-        )
+        self._follow(self._keep)
         self._chart.on_click(self._guarded(self._clicked))
         self._chart.on_hover(self._describe)
 
-    def _show(
-        self, selected: int | None, samples: Samples, kept: IntArray, result: Validation
+    def _keep(
+        self, _selected: int | None, samples: Samples, kept: IntArray, result: Validation
     ) -> None:
         self._rows = samples.rows[kept]
         self._predicted, self._observed = result.mean, result.mean + result.residual
-        name, both = Sampling.of(self.model).kriged_name, np.append(self._observed, self._predicted)
-        across = Axis(f"Predicted {name}").covering(both)
-        marks: list[Mark] = [
-            Line(across.limits, across.limits, GREY, width=1, dashed=True),
-            Points(self._predicted, self._observed, radius=3, opacity=0.7),
-        ]
-        if (chosen := self._rows == selected).any():
-            marks.append(Points(self._predicted[chosen], self._observed[chosen], SELECTED, 6))
-        self._chart.draw(marks, across, Axis(f"Observed {name}", *across.limits))
 
     def _clicked(self, x: float, y: float) -> None:
         k = self._chart.nearest(self._predicted, self._observed, x, y)
@@ -65,7 +50,7 @@ class ValidationChart(ChartView[KrigingModel]):
         if k is None:
             return ""
         lines = [("observed", self._observed[k]), ("predicted", self._predicted[k])]
-        return facts(lines, f"Sample {self.model.data.index[self._rows[k]]}")
+        return facts(lines, Naming.of(self.model).names[int(self._rows[k])])
 
 
 class ComparisonTable(View[KrigingModel]):

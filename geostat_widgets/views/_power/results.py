@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...figures._charts import power_charts
 from ...core._arrays import IntArray
 from ...core._messages import first_few, number
 from ...core._scan import RATIOS, Estimate, Penalties, PowerTable, Scoring, Tables, crossings_of
@@ -97,35 +98,12 @@ class ProfileChart(StudyView, ChartView[PowerModel]):
     """Q(r) of all tests, with the places where they cross and the r of the present penalties."""
 
     def __init__(self, model: PowerModel) -> None:
-        super().__init__(model, "Profiles of the extended power", 130)
-        self._tables: Tables = {}
-        self._curves: list[Mark] = []
-        self._draw([])
+        super().__init__(model, power_charts.profiles, 130)
+        self._chart.show(power_charts.EMPTY)
         self._follow_study()
 
-    def _draw(self, marks: list[Mark]) -> None:
-        across = Axis("r = w⁺ / w⁻, the penalty of a false region against a missed one", 0, 1)
-        self._chart.draw(marks, across, Axis("Profile Q(r)", 0, 1.02))
-
     def _show(self, scoring: Scoring, tables: Tables) -> None:
-        if tables is not self._tables:
-            self._tables, self._curves = tables, _curves(tables)
-        w_minus, w_plus = scoring.penalties
-        ratio = w_plus / w_minus if w_minus else 0.0
-        self._draw([Rule(ratio, color=GREY, label=f"Your r = {ratio:.2f}"), *self._curves])
-
-
-def _curves(tables: Tables) -> list[Mark]:
-    spare = cycle(SERIES[3:])
-    marks: list[Mark] = [
-        Line(RATIOS, table.profile(RATIOS), WINDOW_COLORS.get(test) or next(spare), titled(test))
-        for test, table in tables.items()
-    ]
-    if crossings := crossings_of(tables):
-        r, power = np.array([crossing[2:] for crossing in crossings]).T
-        label = f"Crossing at r = {first_few((f'{ratio:.2f}' for ratio in np.sort(r)), 3)}"
-        marks.append(Points(r, power, SELECTED, 5, label))
-    return marks
+        self._chart.show(power_charts.profiles.plot(self.model, scoring, Progress("done", tables)))
 
 
 class DistributionTables(StudyView):

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...figures._charts import rezoning_charts
 from ...core._arrays import FloatArray
 from ...core._messages import counted, number
 from ...figures._colors import GREY
@@ -14,26 +15,12 @@ from .controls import METHOD_TITLES
 _KEPT = 1e-9
 
 
-class _AgreementChart(ChartView[ArealModel]):
-    def _draw(self, x: FloatArray, y: FloatArray, names: tuple[str, str], note: str = "") -> None:
-        known = np.isfinite(x) & np.isfinite(y)
-        across = Axis(names[0]).covering(np.append(x[known], y[known]))
-        diagonal = Line(across.limits, across.limits, GREY, width=1, dashed=True)
-        points = Points(x[known], y[known], radius=2.5, opacity=0.6)
-        self._chart.draw([diagonal, points], across, Axis(names[1], *across.limits), note)
-
-
-class TruthChart(_AgreementChart):
+class TruthChart(ChartView[ArealModel]):
     """The targets' predictions against their true values."""
 
     def __init__(self, model: ArealModel) -> None:
-        super().__init__(model, "Prediction against truth", 130)
-        scoring, moved = Scoring.of(model), Interpolation.of(model)
-        self._watch(lambda: (scoring.true_values, moved.prediction), self._show, priority=2)
-
-    def _show(self, truth: FloatArray, prediction: FloatArray) -> None:
-        names = f"True {self._dataset.titled(self.model.value)}", "Predicted"
-        self._draw(truth, prediction, names)
+        super().__init__(model, rezoning_charts.truth, 130)
+        self._follow(priority=2)
 
 
 class MethodTable(View[ArealModel]):
@@ -65,17 +52,12 @@ class MethodTable(View[ArealModel]):
         return self._table.show(headings, rows, selected=[scores.index.get_loc(method)])
 
 
-class VolumeChart(_AgreementChart):
+class VolumeChart(ChartView[ArealModel]):
     """Each source's value against what its parts add up to."""
 
     def __init__(self, model: ArealModel) -> None:
-        super().__init__(model, "Totals", 160)
-        self._watch(lambda: (model.volume,), self._show, priority=2)
-
-    def _show(self, volume: pd.DataFrame) -> None:
-        names = f"{self._dataset.titled(self.model.value)} of a source zone", "Its parts together"
-        note = "A zone on the line has lost and gained nothing."
-        self._draw(volume["value"].to_numpy(), volume["recovered"].to_numpy(), names, note)
+        super().__init__(model, rezoning_charts.totals, 160)
+        self._follow(priority=2)
 
 
 class VolumeCheck(View[ArealModel]):
@@ -113,19 +95,5 @@ class ConvergenceChart(ChartView[ArealModel]):
     """How much each round of the iterative method still changes."""
 
     def __init__(self, model: ArealModel) -> None:
-        super().__init__(model, "Convergence", 160)
-        self._watch(lambda: (Interpolation.of(model).attempt("iterative"),), self._show, priority=3)
-
-    def _show(self, attempt: Attempt) -> None:
-        trace, converged = attempt[0].trace, attempt[0].converged
-        rounds, powers = np.arange(1, len(trace) + 1), np.log10(np.maximum(trace, 1e-8))
-        low, high = int(np.floor(powers.min(initial=-1))), int(np.ceil(powers.max(initial=-1)))
-        ticks = {power: raised(power) for power in range(low, max(high, low + 1) + 1)}
-        ending = "came to rest" if converged else "was stopped, still creeping,"
-        note = f"The iterative method {ending} after {counted(len(trace), 'round')}."
-        self._chart.draw(
-            [Line(rounds, powers), Points(rounds, powers, radius=2)],
-            Axis("Round", 0, max(len(trace) + 1, 10)),
-            Axis("Change (standard deviations)", low, max(ticks), ticks),
-            note if len(trace) else "There is nothing for the iterative method to smooth.",
-        )
+        super().__init__(model, rezoning_charts.convergence, 160)
+        self._follow(priority=3)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...figures._charts import rezoning_charts
 from ...core._arrays import are_whole
 from ...core._messages import counted, number
 from ...geodata._gridded import contents
@@ -66,24 +67,5 @@ class CellHistogram(ChartView[ArealModel]):
     """How many cells have each value."""
 
     def __init__(self, model: ArealModel) -> None:
-        super().__init__(model, "Cell values", 160)
-        summary = Summary.of(model)
-        self._watch(lambda: (summary.grids, summary.shown_grid), self._show, priority=2)
-
-    def _show(self, surface: Surface, name: str) -> None:
-        everything = contents(surface)[1][name]
-        adds_up = self.model.statistic in ("count", "sum", "length")
-        empties = adds_up or self.model.statistic == "share"
-        values = everything[np.isfinite(everything) & ((everything != 0) | (not empties))]
-        low, high = (values.min(), values.max()) if len(values) else (0, 1)
-        if are_whole(values) and high - low < 40:
-            edges = np.arange(low - 0.5, high + 1)
-        else:
-            margin = 0 if high - low > 1e-9 * abs(high) else abs(high) / 2
-            edges = np.linspace(low - margin, high + margin, 31)
-        counts = np.histogram(values, edges)[0]
-        notes = [f"Total {number(values.sum(), 4)}"] if adds_up else []
-        if empty := len(everything) - len(values):
-            notes.append(f"{counted(empty, 'empty cell')} not shown")
-        axes = Axis(surface.titles[name]), Axis("Cells", 0)
-        self._chart.draw([Bars(edges[:-1], edges[1:], counts)], *axes, " · ".join(notes))
+        super().__init__(model, rezoning_charts.cell_values, 160)
+        self._follow(priority=2)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...figures._charts import scan_charts
 from ...core._arrays import IntArray
 from ...core._messages import counted, number
 from ...core._scan import Cluster, ScanResult, rejections
@@ -75,39 +76,8 @@ class NullChart(ChartView[ScanModel]):
     """The best score of each map that has no cluster, and the score of the selected cluster."""
 
     def __init__(self, model: ScanModel) -> None:
-        super().__init__(model, "Null distribution", 150)
-        search = Search.of(model)
-        self._watch(lambda: (model.alpha, model.selected_cluster, search.shown), self._show)
-
-    def _show(self, alpha: float, rank: int | None, result: ScanResult | None) -> None:
-        across, up = Axis("Log likelihood ratio (llr) of the best window", 0), Axis("Maps", 0)
-        if result is None or not len(result.null_maxima) or not result.clusters:
-            return self._chart.draw([], Axis(across.label, 0, 10), Axis("Maps", 0, 100))
-        rank = min(rank or 0, len(result.clusters) - 1)
-        maxima, cluster = np.sort(result.null_maxima), result.clusters[rank]
-        beaten = rejections(alpha, len(maxima))
-        places = np.array([cluster.llr, maxima[-beaten] if beaten else np.nan])
-        if result.clusters[0].llr > 3 * maxima[-1] > 0:
-            # On an even scale, all of chance would shrink to one bar.
-            least = max(maxima[0], maxima[-1] / 16)
-            maxima, places = np.log2(np.maximum(maxima, least)), np.log2(places)
-            low = int(np.floor(min(maxima[0], places[0])))
-            high = int(np.ceil(np.log2(result.clusters[0].llr) + 0.05))
-            powers = range(low, high + 1, 1 + (high - low) // 9)
-            ticks = {power: number(2.0**power) for power in powers}
-            across = Axis(f"{across.label}, log scale", low, high, ticks)
-        counts, edges = np.histogram(maxima, int(np.clip(np.sqrt(len(maxima)), 5, 30)))
-        observed = f"Cluster {rank + 1}: {number(cluster.llr)}, p = {number(cluster.p_value)}"
-        color = ORANGE if self.model.selected_cluster is None else SELECTED
-        chance = counted(len(maxima), "map") + " with no cluster"
-        chance += f", risks ± {number(100 * result.noise, 2)} %" if result.noise else ""
-        marks: list[Mark] = [
-            Bars(edges[:-1], edges[1:], counts, color=GREY, label=chance),
-            Rule(places[0], color=color, label=observed, width=3, dashed=False),
-        ]
-        if beaten:
-            marks.append(Rule(places[1], color=BLUE, label=f"p = {number(alpha)}"))
-        return self._chart.draw(marks, across, up)
+        super().__init__(model, scan_charts.null, 150)
+        self._follow()
 
 
 class WindowTable(View[ScanModel]):
@@ -139,20 +109,5 @@ class WindowChart(ChartView[ScanModel]):
     """What chance alone scores with each window: the freer the shape, the more."""
 
     def __init__(self, model: ScanModel) -> None:
-        super().__init__(model, "Null distributions of the windows", 130)
-        self._watch(lambda: (Reporting.of(model).compared,), self._show)
-
-    def _show(self, compared: dict[str, ScanResult]) -> None:
-        most = max((result.null_maxima.max() for result in compared.values()), default=0)
-        edges = np.linspace(0, most or 1, 41)
-        marks = [
-            Line(
-                np.repeat(edges, 2)[1:-1],
-                np.repeat(np.histogram(result.null_maxima, edges)[0], 2),
-                WINDOW_COLORS[window],
-                window.title(),
-            )
-            for window, result in compared.items()
-        ]
-        across = Axis("llr of the best window on maps with no cluster", 0)
-        self._chart.draw(marks, across, Axis("Maps", 0), "Freer shapes score more: compare p.")
+        super().__init__(model, scan_charts.windows, 130)
+        self._follow()

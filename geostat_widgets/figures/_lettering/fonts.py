@@ -23,6 +23,9 @@ def lettered(ax: Axes) -> Iterator[None]:
     """See to the texts that the block puts on the axes. Those of the user stay as they are."""
     before = {text: text.get_text() for text in ax.findobj(Text)}
     yield
+    if (locator := ax.get_axes_locator()) is not None:
+        # A map's locator writes its credits and its scale.
+        locator(ax, None)
     lacking: set[str] = set()
     for text in ax.findobj(Text):
         if (words := text.get_text()) and words != before.get(text):

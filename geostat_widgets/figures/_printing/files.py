@@ -1,0 +1,76 @@
+"""A composed figure as the bytes of a file. pyplot takes no part, so any thread may ask."""
+
+import os
+import threading
+from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from io import BytesIO
+from numbers import Real
+from typing import Any
+
+from matplotlib import rcParams
+from matplotlib.figure import Figure
+
+from ...core._arrays import as_choice
+from ...core._messages import DataError
+from ...geodata._export import write_atomically
+from ...models._model import Model
+from .choosing import Composed, compose
+from .plotting import fill
+
+DPI = 300
+_DPIS = 30, 2400
+_MOST_PIXELS = 100_000_000
+_AS_TEXT: dict[str, dict[str, Any]] = {
+    "png": {},
+    "pdf": {"pdf.fonttype": 42, "pdf.use14corefonts": False},
+    "svg": {"svg.fonttype": "none", "svg.image_inline": True},
+}
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_drawing = threading.RLock()
+"""Matplotlib's caches and parameters are shared by all figures."""
+
+
+def render(
+    composed: Composed, format: str = "png", *, size: Any = None, dpi: Any = None, **options: Any
+) -> bytes:
+    """Give a "png", "pdf" or "svg" file. In the last two, ``dpi`` is that of the pictures within."""
+    format, dpi = as_choice(format, "format", _AS_TEXT), DPI if dpi is None else dpi
+    if not isinstance(dpi, Real) or not _DPIS[0] <= float(dpi) <= _DPIS[1]:
+        raise DataError(f"dpi must be a number from {_DPIS[0]} to {_DPIS[1]:,}, not {dpi!r}.")
+    buffer = BytesIO()
+    with _drawing:
+        figure: Any = fill(composed, partial(Figure, dpi=float(dpi)), size, **options).figure
+        if (pixels := figure.bbox.width * figure.bbox.height) > _MOST_PIXELS:
+            raise DataError(
+                f"The figure would have {pixels / 1e6:,.0f} million pixels. Lower size or dpi."
+            )
+        with _parameters(_AS_TEXT[format]):
+            # Each is given, as the user's own savefig parameters would change the size.
+            whole = {"dpi": figure.dpi, "bbox_inches": figure.bbox_inches, "pad_inches": 0}
+            figure.savefig(buffer, format=format, metadata=_UNDATED.get(format), **whole)
+    return buffer.getvalue()
+
+
+def write_figure(
+    model: Model, path: str | os.PathLike[str], what: object = None, **options: Any
+) -> None:
+    format = as_choice(Path(path).suffix.lower().lstrip("."), "format", _AS_TEXT)
+    write_atomically(path, render(compose(model, what), format, **options))
+
+
+@contextmanager
+def _parameters(wanted: dict[str, Any]) -> Iterator[None]:
+    """Set what Matplotlib takes from nowhere else, for as long as the file is written.
+
+    Its own ``rc_context`` would put all parameters back, undoing another thread's changes.
+    """
+    parameters: Any = rcParams
+    before = {name: parameters[name] for name in wanted}
+    parameters.update(wanted)
+    try:
+        yield
+    finally:
+        parameters.update(before)
