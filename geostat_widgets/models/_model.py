@@ -5,16 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from difflib import get_close_matches
-from typing import Any, ClassVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import geopandas as gpd
 from traitlets import HasTraits, MetaHasTraits
 
 from ..core._messages import Caution, DataError
 from ._common import Workers
-from ._keeping import export, reopen, save, settings_of, to_python
+from ._keeping import FIGURE_SUFFIXES, export, reopen, save, settings_of, to_python
 from ._live import Engine, Part, Setting, derived
 from ._settings import Basemap, Choice, Number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 PALETTES = ("viridis", "magma", "yellow-red", "blues", "blue-red")
 _PLUMBING = set(dir(HasTraits)) - {"observe", "unobserve", "__init__", "__doc__", "__class__"}
@@ -102,12 +106,53 @@ class Model(HasTraits, metaclass=_Face):
         """Write the data and the settings as one file, which `load` opens."""
         save(self, path)
 
-    def export(self, path: str | os.PathLike[str], what: str | None = None) -> None:
-        """Write a result in the format of the path's suffix: .tif, .nc, .gpkg, .geojson or .csv.
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        what: str | None = None,
+        *,
+        size: float | tuple[float, float] | None = None,
+        title: str | None = None,
+        legend: bool = True,
+        basemap: Any = False,
+        crs: Any = None,
+    ) -> "Axes":
+        """Draw a map or a chart on Matplotlib's ``ax``, or on a new figure, and return the Axes.
 
-        ``what`` is a title in the Export menu; by default, the first that suits the format.
+        ``what`` names it, as "std" or "variogram"; by default it is the map as shown. ``size`` is a
+        new figure's width, or width and height, in inches. A map is in the data's CRS unless
+        ``crs`` is given, and ``basemap`` is True for the model's own, or any other.
         """
-        export(Engine.of(self), path, what)
+        from ..figures import _printing
+
+        options = {"title": title, "legend": legend, "basemap": basemap, "crs": crs}
+        return _printing.plot(_printing.compose(self, what), ax, size=size, **options)
+
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        what: str | None = None,
+        *,
+        size: float | tuple[float, float] | None = None,
+        dpi: float | None = None,
+        title: str | None = None,
+        legend: bool = True,
+        basemap: Any = False,
+        crs: Any = None,
+    ) -> None:
+        """Write a result in the format of the path's suffix.
+
+        A figure is .png, .pdf or .svg, at 300 ``dpi`` by default; the rest is as for `plot`.
+        Data are .tif, .nc, .gpkg, .geojson, .kml or .csv. There ``what`` is a title in the Export
+        menu; by default, the first that suits the format.
+        """
+        if Path(path).suffix.lower() in FIGURE_SUFFIXES:
+            from ..figures import _printing
+
+            options = {"title": title, "legend": legend, "basemap": basemap, "crs": crs}
+            _printing.write_figure(self, path, what, size=size, dpi=dpi, **options)
+        else:
+            export(Engine.of(self), path, what)
 
     def to_python(self) -> str:
         """Write the code that makes this analysis again."""

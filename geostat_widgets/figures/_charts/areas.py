@@ -1,5 +1,7 @@
 """The areas of an atlas: their histogram, their residuals, and their variogram."""
 
+from typing import cast
+
 import numpy as np
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
@@ -12,12 +14,15 @@ from .._colors import GREY, SELECTED
 from .._maps import BOX_COLORS, class_colors
 from .._marks import Axis, Bars, Line, Mark, Plot, Points, Rule
 from .chart import chart, dataset_of, distance_axis
-from .shapes import bin_points, variogram_formula, model_curve
+from .shapes import bin_points, model_curve, variogram_formula
 
 
 def bars_of(shading: Shading) -> tuple[IntArray, FloatArray]:
     """Give the counts and the edges of the histogram."""
-    values, (low, *_, high) = shading.values[~np.isnan(shading.values)], shading.edges
+    values, (low, high) = (
+        shading.values[~np.isnan(shading.values)],
+        np.asarray(shading.edges)[[0, -1]],
+    )
     if high - low <= 1e-12 * abs(high):
         return np.histogram(values, low + np.array([-0.5, 0.5]) * (abs(low) or 1.0))
     bars = int(np.clip(2 * len(values) ** 0.5, 5, 40))
@@ -91,7 +96,9 @@ def box_plot(
     residual, outlying = kriged[measure], outliers_of(box)
     axis = Axis(LAYERS[measure].format(title)).covering(residual)
     ends = [axis.limits[0], box.lower_whisker, box.median, box.upper_whisker, axis.limits[1]]
-    tints = [c if name in chosen else "#ffffff00" for name, c in zip(BOX_GROUPS, BOX_COLORS, strict=True)]
+    tints = [
+        c if name in chosen else "#ffffff00" for name, c in zip(BOX_GROUPS, BOX_COLORS, strict=True)
+    ]
     hinges = [box.lower_quartile, box.median, box.upper_quartile]
     whiskers = [[box.lower_whisker] * 3 + hinges[:1], [box.upper_whisker] * 3 + hinges[2:]]
     marks: list[Mark] = [
@@ -115,7 +122,7 @@ def box_plot(
         Binning.of(model).used_cutoff,
         Rates.of(model).title,
         model.empirical,
-        model.variogram,
+        cast(Variogram | None, model.variogram),
     ),
     aliases=("semivariogram",),
 )

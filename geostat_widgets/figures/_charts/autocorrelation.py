@@ -66,7 +66,10 @@ def scatter(
     ]
     lag = f"{'Mean' if standardized else 'Weighted sum'} of the neighbours"
     up = Axis(f"Neighbours' {second}") if second else Axis(lag, brief="Neighbours")
-    caption = "Coloured points are the significant clusters and outliers of the local Moran map."
+    marked = (clusters.index[rows] < len(QUADRANT_COLORS)).any()
+    caption = (
+        "Coloured points are the clusters and outliers of the local Moran map." if marked else ""
+    )
     return Plot(marks, Axis(f"{title}, standard score"), up, caption=caption)
 
 

@@ -17,7 +17,7 @@ from ...models._kriging import Cokriging, Fitting, KrigingModel, Sampling, Vario
 from .._colors import BLUE, GREEN, ORANGE, SELECTED, SERIES, SKY, ColorScale
 from .._marks import Axis, Line, Mark, Picture, Plot, Points
 from .chart import chart, dataset_of, distance_axis
-from .shapes import bin_points, variogram_formula, lags_to, model_curve
+from .shapes import bin_points, lags_to, model_curve, variogram_formula
 
 Edges = tuple[float, float, str]
 _SECOND = "a second variable: set second"
@@ -84,7 +84,9 @@ def variogram(
     if selected is not None and selected < len(bins.lag) and not directional:
         marks.append(Points(bins.lag[selected], bins.gamma[selected], SELECTED, 8))
     x, y = distance_axis(model, cutoff), _semivariance_axis(model)
-    caption = "" if curve is None else ", ".join(variogram_formula(curve, dataset_of(model).frame)) + "."
+    caption = (
+        "" if curve is None else ", ".join(variogram_formula(curve, dataset_of(model).frame)) + "."
+    )
     return Plot(marks, replace(x, steady=True), replace(y, steady=True), caption=caption)
 
 

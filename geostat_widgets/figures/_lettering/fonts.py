@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 from matplotlib import font_manager
 from matplotlib.axes import Axes
@@ -23,7 +24,8 @@ def lettered(ax: Axes) -> Iterator[None]:
     """See to the texts that the block puts on the axes. Those of the user stay as they are."""
     before = {text: text.get_text() for text in ax.findobj(Text)}
     yield
-    if (locator := ax.get_axes_locator()) is not None:
+    locator: Any = ax.get_axes_locator()
+    if locator is not None:
         # A map's locator writes its credits and its scale.
         locator(ax, None)
     lacking: set[str] = set()
@@ -83,7 +85,9 @@ def _fonts() -> list[tuple[str, str, bool]]:
         except (OSError, RuntimeError, ValueError):
             continue
     first = {name: place for place, name in enumerate(("DejaVu Sans", *_JAPANESE))}
-    entries.sort(key=lambda e: (first.get(e.name, len(first)), e.weight != 400, e.style != "normal"))
+    entries.sort(
+        key=lambda e: (first.get(e.name, len(first)), e.weight != 400, e.style != "normal")
+    )
     # A font of last resort has a box for every letter.
     real = [e for e in entries if "lastresort" not in e.name.casefold().replace(" ", "")]
     return [(entry.name, entry.fname, entry.fname in known) for entry in real]

@@ -13,9 +13,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from ...core._messages import number
 from ...core._variogram import round_step
 from .._colors import GREY, round_ticks
+from .._lettering import LITERAL
 from .layers import BACKING, ZORDER
 from .sheet import Box, Sheet, lattice
-from .._lettering import LITERAL
 
 _EVEN_SCALE, _EVEN_NORTH = 0.05, 8.0
 """How far scale (as a share) and north (in degrees) may stray, for one bar or arrow to hold."""

@@ -14,6 +14,7 @@ from matplotlib.path import Path
 from ...core._arrays import FloatArray
 from ...geodata._mesh import Mesh
 from .._colors import CLEAR, INK, LUMINANCE
+from .._lettering import LITERAL
 from .._maps import (
     Cells,
     Dots,
@@ -31,7 +32,6 @@ from .._maps import (
 )
 from .._writing import written
 from .sheet import Box, Sheet, pixel_places, pixel_shape
-from .._lettering import LITERAL
 
 ZORDER = 0.9
 """Below Matplotlib's usual, so that the user's own layers lie on top."""

@@ -14,10 +14,10 @@ from matplotlib.patches import Polygon, Rectangle
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation, Transform
 
+from .._lettering import LEADING, LITERAL, height, width, wrapped
 from .bearings import Bearings
 from .legend import Column
 from .sheet import Box, Sheet
-from .._lettering import LEADING, LITERAL, height, width, wrapped
 
 _PADDING = 4.0
 """Points left empty around the whole. They also take up what a renderer adds to a text's width."""

@@ -10,8 +10,8 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 from matplotlib.text import Text
 
 from .._colors import GREY, INK, WHITE, ColorScale
-from .._maps import Key, Legend
 from .._lettering import LEADING, LITERAL, height, width, wrapped
+from .._maps import Key, Legend
 
 
 class Column:

@@ -1,5 +1,5 @@
 """Any map or chart of a model, by its name: on Matplotlib's axes, or as a file."""
 
-from .choosing import Composed, ComposedChart, compose, figure_names
+from .._choosing import Composed, ComposedChart, compose, figure_names
 from .files import DPI, render, write_figure
 from .plotting import plot

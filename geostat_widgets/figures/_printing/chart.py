@@ -1,6 +1,5 @@
 """A chart on Matplotlib's axes."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,7 +35,7 @@ def chart_size(plot: Plot, width: float | None = None) -> tuple[float, float]:
 def draw_chart(plot: Plot, ax: Axes, title: str, caption: str, legend: bool) -> None:
     """Draw with the legend above the data, so that it covers none, and the caption beneath."""
     x, y = plot.axes()
-    width, height = ax.bbox.size * 72 / ax.figure.dpi
+    width, height = np.multiply(ax.bbox.size, 72 / ax.figure.dpi)
     if plot.square:
         width = height = min(width, height)
     letters = float(np.clip(width / 280, 0.75, 1))
@@ -69,7 +68,7 @@ def _points(size: Any) -> float:
 def _draw_axis(drawn: Any, axis: Axis, length: float, letters: float) -> None:
     name, size = drawn.axis_name, letters * _points(rcParams["axes.labelsize"])
     drawn.set_label_text(wrapped(axis.title(2.7 * length / size), length, size, most=3), size=size)
-    size = letters * _points(rcParams[f"{name}tick.labelsize"])
+    size = letters * _points(rcParams["xtick.labelsize" if name == "x" else "ytick.labelsize"])
     drawn.set_tick_params(labelsize=size)
     if axis.ticks is None:
         most = int(np.clip(length / size / (4.8 if name == "x" else 2.4), 3, 8))
@@ -125,8 +124,8 @@ def _swatch(mark: Mark) -> Line2D | Patch | None:
         return Line2D([], [], color=_faded(mark)[0], marker="o", linestyle="", markeredgewidth=0)
     if isinstance(mark, Band | Bars):
         return Patch(facecolor=_faded(mark)[0], linewidth=0)
-    style, width = "--" if mark.dashed else "-", _POINTS_A_PIXEL * mark.width
-    return Line2D([], [], color=mark.color, linestyle=style, linewidth=width)
+    style: Any = {"linestyle": "--" if mark.dashed else "-", "color": mark.color}
+    return Line2D([], [], linewidth=_POINTS_A_PIXEL * mark.width, **style)
 
 
 def _draw_legend(ax: Axes, plot: Plot, width: float, size: float) -> float:

@@ -2,12 +2,12 @@
 
 import os
 import threading
-from pathlib import Path
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from io import BytesIO
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 from matplotlib import rcParams
@@ -17,7 +17,7 @@ from ...core._arrays import as_choice
 from ...core._messages import DataError
 from ...geodata._export import write_atomically
 from ...models._model import Model
-from .choosing import Composed, compose
+from .._choosing import Composed, compose
 from .plotting import fill
 
 DPI = 300
@@ -36,7 +36,7 @@ _drawing = threading.RLock()
 def render(
     composed: Composed, format: str = "png", *, size: Any = None, dpi: Any = None, **options: Any
 ) -> bytes:
-    """Give a "png", "pdf" or "svg" file. In the last two, ``dpi`` is that of the pictures within."""
+    """Give a "png", "pdf" or "svg" file. In a drawing, ``dpi`` is that of its pictures."""
     format, dpi = as_choice(format, "format", _AS_TEXT), DPI if dpi is None else dpi
     if not isinstance(dpi, Real) or not _DPIS[0] <= float(dpi) <= _DPIS[1]:
         raise DataError(f"dpi must be a number from {_DPIS[0]} to {_DPIS[1]:,}, not {dpi!r}.")

@@ -8,19 +8,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...core._messages import DataError
+from .._choosing import Composed
 from .._lettering import lettered
 from .._maps import Scene
 from .._paper_maps import draw_map, map_size
 from .chart import chart_size, draw_chart
-from .choosing import Composed
 
 _INCHES = 1, 50
+_MAP_WIDTH = 7.0
 _WHOLE = 0.005, 0.005, 0.99, 0.99
 
 
-def plot(
-    composed: Composed, ax: Axes | None = None, *, size: Any = None, **options: Any
-) -> Axes:
+def plot(composed: Composed, ax: Axes | None = None, *, size: Any = None, **options: Any) -> Axes:
     """Draw on ``ax``, or else on a new figure of pyplot's."""
     if ax is None:
         from matplotlib import pyplot
@@ -42,12 +41,12 @@ def fill(
     caption: bool = True,
     **options: Any,
 ) -> Axes:
-    """Give a figure all to one map or chart. ``size`` is a width, or width and height, in inches."""
+    """Make a figure of one map or chart. ``size`` is a width, or width and height, in inches."""
     width, height = _checked(size)
     if isinstance(composed, Scene):
         composed = composed.alone()
         shaping = {name: value for name, value in options.items() if name != "basemap"}
-        snug = map_size(composed, **({"width": width} if width else {}), **shaping)
+        snug = map_size(composed, width or _MAP_WIDTH, **shaping)
         ax = make(figsize=(width or snug[0], height or snug[1]), layout="none").add_axes(_WHOLE)
     else:
         snug = chart_size(composed.plot, width)
@@ -78,7 +77,9 @@ def _checked(size: Any) -> tuple[float | None, float | None]:
     if size is None:
         return None, None
     sides = list(size) if hasattr(size, "__len__") and len(size) == 2 else [size]
-    if not all(isinstance(side, Real) and _INCHES[0] <= float(side) <= _INCHES[1] for side in sides):
+    if not all(
+        isinstance(side, Real) and _INCHES[0] <= float(side) <= _INCHES[1] for side in sides
+    ):
         raise DataError(
             "size must be a width, or a width and a height, in inches from "
             f"{_INCHES[0]} to {_INCHES[1]}, such as (6, 4); not {size!r}."

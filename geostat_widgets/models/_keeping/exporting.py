@@ -15,6 +15,7 @@ from ...geodata._export import FORMATS, Format, write
 from ...geodata._surface import Surface
 from .._live import Cell, Engine, Key, Snapshot
 
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 _MAPPED = (Surface, gpd.GeoDataFrame)
 
 
@@ -29,7 +30,7 @@ def export(engine: Engine, path: str | os.PathLike[str], what: str | None) -> No
     suffix = Path(path).suffix.lower()
     format_ = next((format_ for format_ in FORMATS if suffix in format_.suffixes), None)
     if format_ is None:
-        known = first_few((format_.suffixes[0] for format_ in FORMATS), 20)
+        known = first_few([*(format_.suffixes[0] for format_ in FORMATS), *FIGURE_SUFFIXES], 20)
         raise DataError(f"The format of {Path(path).name!r} is unknown. End it in one of {known}.")
     for cell in cells.values():
         if isinstance(result := engine.read(cell), format_.takes):

@@ -23,11 +23,17 @@ from ...core._messages import DataError
 from ...geodata._frame import Frame
 from ...geodata._tables import Dataset
 from .engine import Among, Engine, naming
-from .snapshot import Cell
+from .snapshot import Cell, reader
 
 T = TypeVar("T")
 P = TypeVar("P", bound="Part")
 Arguments = ParamSpec("Arguments")
+
+
+def _is_redirected(face: object) -> bool:
+    """Whether a face's settings stand for their names, or for those of a snapshot of it."""
+    snapshot = reader.get()
+    return naming.get() or (snapshot is not None and getattr(snapshot.owner, "face", None) is face)
 
 
 class Setting(TraitType[T, Any]):
@@ -53,7 +59,7 @@ class Setting(TraitType[T, Any]):
     @overload
     def __get__(self, holder: object, owner: type) -> T: ...
     def __get__(self, holder: Any, owner: type) -> Any:
-        if holder is None or (isinstance(holder, HasTraits) and not naming.get()):
+        if holder is None or (isinstance(holder, HasTraits) and not _is_redirected(holder)):
             return super().__get__(holder, owner)
         return Engine.of(holder).read(self.key)
 

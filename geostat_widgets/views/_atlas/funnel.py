@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from ...figures._charts import funnel_chart
-from ...core._arrays import BoolArray, FloatArray, IntArray
+from ...core._arrays import FloatArray, IntArray
 from ...core._messages import number
-from ...figures._colors import GREEN, GREY, SELECTED
-from ...models._atlas import SIDES, AreaModel, Expectation, Funnel
-from ...models._variable import Areas, Selection
-from .._chart import Axis, Band, ChartView, Line, Mark, Points, Rule
+from ...figures._charts import funnel_chart
+from ...models._atlas import SIDES, AreaModel, Expectation
+from ...models._variable import Areas
+from .._chart import ChartView
 from .._kit import Readout, facts
-from .coloring import BOX_COLORS
 
 
 def _tally(side: IntArray) -> str:
@@ -21,7 +19,9 @@ class FunnelPlot(ChartView[AreaModel]):
     """Each area within or beyond the limits of chance. Drag a box to find areas on the map."""
 
     def __init__(self, model: AreaModel) -> None:
-        super().__init__(model, funnel_chart.funnel, 170, "Drag a box here, or with Shift on the map.")
+        super().__init__(
+            model, funnel_chart.funnel, 170, "Drag a box here, or with Shift on the map."
+        )
         part = Expectation.of(model)
         self._lay_out(self._chart, Readout(lambda: (part.side,), _tally))
         self._columns: dict[str, FloatArray] = {}

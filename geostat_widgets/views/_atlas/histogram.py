@@ -2,15 +2,12 @@
 
 import numpy as np
 
-from ...figures._charts import area_charts
-from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import counted, distinct_labels
-from ...figures._colors import GREY, SELECTED
-from ...models._atlas import AreaModel, Choropleth
-from ...models._variable import Areas, Selection, Shading
-from .._chart import Axis, Bars, ChartView, Line, Mark, Rule
+from ...figures._charts import area_charts
+from ...models._atlas import AreaModel
+from ...models._variable import Shading
+from .._chart import ChartView
 from .._kit import facts
-from .coloring import class_colors
 
 
 class AreaHistogram(ChartView[AreaModel]):

@@ -6,26 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...figures._charts import area_charts
 from ...core._arrays import FloatArray, IntArray
 from ...core._classes import BOX_GROUPS, BoxPlot
 from ...core._messages import number
-from ...core._variogram import FAMILIES, EmpiricalVariogram, Variogram
-from ...figures._colors import GREY, SELECTED
-from ...models._atlas import LAYERS, AreaModel, Choropleth, HotSpots
+from ...core._variogram import FAMILIES, EmpiricalVariogram
+from ...figures._charts import area_charts
+from ...models._atlas import AreaModel, Choropleth, HotSpots
 from ...models._variable import Areas, Binning, Rates
 from .._chart import (
     FAMILY_TOOLTIPS,
-    Axis,
-    Bars,
     ChartView,
-    Line,
-    Mark,
-    Points,
-    Rule,
-    bin_points,
     formula,
-    model_curve,
 )
 from .._controls import Toggles
 from .._kit import Clickable, Readout, Table, View, facts, hint, undimmed

@@ -1,13 +1,9 @@
 """Likeness by distance, three ways: correlogram, variogram and covariogram."""
 
-from ...figures._charts import autocorrelation_charts
 from ...core._autocorrelation import Correlogram
-from ...core._messages import number
-from ...core._variogram import EmpiricalVariogram
-from ...figures._colors import BLUE, GREEN, GREY, ORANGE
-from ...models._autocorrelation import AutocorrelationModel, WholeMap
-from ...models._variable import Binning
-from .._chart import Axis, Band, Chart, ChartView, Line, Mark, Points, Rule
+from ...figures._charts import autocorrelation_charts
+from ...models._autocorrelation import AutocorrelationModel
+from .._chart import Chart, ChartView
 from .._kit import facts, row
 
 

@@ -5,11 +5,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...figures._charts import autocorrelation_charts
 from ...core._autocorrelation import PATTERNS
-from ...figures._colors import GREY, ORANGE, SKY
-from ...models._autocorrelation import JOINS, LARGEST_GRID, SMALLEST_GRID, AutocorrelationModel
-from .._chart import Axis, Bars, ChartView, Line, Mark
+from ...figures._charts import autocorrelation_charts
+from ...models._autocorrelation import LARGEST_GRID, SMALLEST_GRID, AutocorrelationModel
+from .._chart import ChartView
 from .._controls import Button, Dropdown
 from .._kit import Clickable, column, hint, plain, row, text
 from .verdicts import VerdictTable

@@ -2,17 +2,14 @@
 
 import numpy as np
 
-from ...figures._charts import autocorrelation_charts
-from ...core._arrays import BoolArray, FloatArray
+from ...core._arrays import FloatArray
 from ...core._autocorrelation import GlobalTest
 from ...core._messages import number
-from ...figures._colors import GREEN, SELECTED
-from ...models._autocorrelation import AutocorrelationModel, LocalTests, PairedVariable, Testing
-from ...models._variable import Areas, Selection, Shading
-from .._chart import Axis, ChartView, Line, Mark, Points, Rule
+from ...figures._charts import autocorrelation_charts
+from ...models._autocorrelation import AutocorrelationModel, PairedVariable
+from ...models._variable import Areas
+from .._chart import ChartView
 from .._kit import Readout, facts, plain
-from .map import PLAIN, QUADRANT_COLORS
-
 
 
 def verdict(test: GlobalTest, alpha: float, second: str) -> str:

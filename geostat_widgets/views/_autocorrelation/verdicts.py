@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
-from ...figures._charts import autocorrelation_charts
 from ...core._messages import number
-from ...figures._colors import ORANGE, SKY
+from ...figures._charts import autocorrelation_charts
 from ...models._autocorrelation import (
     JOINS,
     STATISTICS,
@@ -16,7 +14,7 @@ from ...models._autocorrelation import (
     Verdict,
     WholeMap,
 )
-from .._chart import Axis, Bars, ChartView, Mark, Rule
+from .._chart import ChartView
 from .._kit import Table, plain, text
 
 _HEADINGS = (

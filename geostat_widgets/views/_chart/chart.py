@@ -1,6 +1,6 @@
 """The chart: marks on two axes, with a legend, that can be clicked, brushed and saved."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,9 +8,9 @@ import bqplot
 import ipywidgets
 import numpy as np
 
-from ...figures._colors import ColorScale
 from ...figures._charts import AnyChart
-from ...figures._fitting import ems, shortened
+from ...figures._colors import ColorScale
+from ...figures._fitting import shortened
 from ...figures._marks import Axis, Mark, Numbers, Plot, flat
 from .._kit import Block, Sensor, dispose, plain, set_class, text
 from .drawing import LARGEST_AREA, key_of, merged, traits_of
@@ -29,7 +29,7 @@ class Chart(Block):
 
     def __init__(self, listed: AnyChart, height: int = 200, hint: str = "") -> None:
         super().__init__(classes="gw-column gw-chart")
-        self.listed, self.title, self._hint = listed, listed.title, hint
+        self.depicts, self._hint = listed, hint
         self.marks: tuple[Mark, ...] = ()
         self.x = self.y = Axis("", 0, 1)
         self.key: tuple[ColorScale, str] | None = None
@@ -86,7 +86,9 @@ class Chart(Block):
                 drawn.scale.min, drawn.scale.max = (end / factor for end in axis.limits)
             ticks = axis.tick_values(int(np.clip(length / spacing, 3, 9))) / factor
             # A title is centred on its axis, and may reach into the margins at both ends.
-            room = (length + 2 * _MARGIN["right" if drawn is self._axes[0] else "top"]) / _TITLE_PIXELS
+            room = (
+                length + 2 * _MARGIN["right" if drawn is self._axes[0] else "top"]
+            ) / _TITLE_PIXELS
             with drawn.hold_sync():
                 drawn.label, drawn.tick_format = shortened(axis.title(room), room), ",.10~r"
                 _assign(drawn, "tick_values", ticks)

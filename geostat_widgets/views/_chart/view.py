@@ -29,14 +29,14 @@ class ChartView(View[M]):
         shown = chart or self._chart
 
         def show(*values: Any) -> None:
-            shown.show(shown.listed.plot(self.model, *values))
+            shown.show(shown.depicts.plot(self.model, *values))
             if then is not None:
                 then(*values)
 
-        self._watch(lambda: shown.listed.inputs(self.model), show, dim, priority=priority)
+        self._watch(lambda: shown.depicts.inputs(self.model), show, dim, priority=priority)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the chart for the current settings, as PNG, PDF or SVG by the file's suffix."""
         from ...figures._printing import write_figure
 
-        write_figure(self.model, path, self._chart.listed)
+        write_figure(self.model, path, self._chart.depicts)

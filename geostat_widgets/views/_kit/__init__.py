@@ -8,5 +8,6 @@ from .notices import folded_notices, notice_lines
 from .raster import NOTHING, png, stamp_discs
 from .scripted import Scripted, script
 from .sensor import Sensor
+from .showing import Shown, shown_figures
 from .table import Clickable, Table
 from .writing import Readout, facts, hint, text

@@ -8,12 +8,11 @@ import pandas as pd
 from ipywidgets import IntSlider, ToggleButton
 
 from ...figures._charts import prediction_charts
-from ...figures._colors import SELECTED
 from ...geodata._roles import date_columns, guess_time
 from ...models._kriging import KrigingModel
-from .._chart import Axis, Band, ChartView, Line, Mark, Rule
+from .._chart import ChartView
 from .._controls import Dropdown, Toggles, columns_of
-from .._kit import View, plain, row, text, written
+from .._kit import View, plain, row, text
 
 _SECONDS_A_PERIOD = 0.4
 

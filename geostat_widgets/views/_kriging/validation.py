@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ...figures._charts import prediction_charts
-from ...models._naming import Naming
 from ...core._arrays import IntArray
 from ...core._kriging import Candidate, Recipe, Validation
 from ...core._variogram import FAMILIES
-from ...figures._colors import GREY, SELECTED
-from ...models._kriging import Fitting, KrigingModel, Samples, Sampling, Tuning, Validating
-from .._chart import Axis, ChartView, Line, Mark, Points
+from ...figures._charts import prediction_charts
+from ...models._kriging import Fitting, KrigingModel, Samples, Tuning
+from ...models._naming import Naming
+from .._chart import ChartView
 from .._controls import Dropdown
 from .._kit import Table, View, facts, hint, plain, row
 

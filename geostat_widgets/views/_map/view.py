@@ -18,6 +18,8 @@ _BASEMAPS = {"Street": "street", "Satellite": "satellite", "Hybrid": "hybrid", "
 class MapView(View[M]):
     """Opens on ``extent``, (n, 2) points of the model's plane; by default on its data."""
 
+    depicts = "map"
+    """What `plot` calls it."""
     _legend_room = 175, 265
     """Pixels for the largest usual legend, so that the map need seldom move for one."""
 

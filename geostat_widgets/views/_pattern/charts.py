@@ -4,21 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...core._pattern import KContrast, KFunction
 from ...figures._charts import AnyChart, pattern_charts
-from ...core._arrays import FloatArray
-from ...core._messages import number
-from ...core._pattern import LEVEL, KContrast, KFunction, NearestSourceTest
-from ...figures._colors import BLUE, GREY, ORANGE
 from ...models._pattern import (
     PEOPLE_CLUSTER,
-    Association,
     PointPatternModel,
-    Reach,
     Recording,
-    Siting,
     rounded,
 )
-from .._chart import Axis, Band, Bars, ChartView, Line, Mark, Rule
+from .._chart import ChartView
 from .._controls import Button
 from .._kit import facts, hint, plain, row, text
 
@@ -28,7 +22,9 @@ _Action = Callable[[], object] | None
 class _TestChart(ChartView[PointPatternModel]):
     """``bring_people`` leads to where controls or a population are given."""
 
-    def __init__(self, model: PointPatternModel, listed: AnyChart, bring_people: _Action, tip: str = "") -> None:
+    def __init__(
+        self, model: PointPatternModel, listed: AnyChart, bring_people: _Action, tip: str = ""
+    ) -> None:
         super().__init__(model, listed, 130, tip)
         self._recording, self._verdict = Recording.of(model), text()
         self._caveat = row(hint(PEOPLE_CLUSTER), classes="gw-hidden")

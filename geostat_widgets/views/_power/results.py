@@ -1,18 +1,17 @@
 """The tables and the chart of a study. They fill in while it runs, and follow the penalties."""
 
 from collections.abc import Mapping
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 
-from ...figures._charts import power_charts
 from ...core._arrays import IntArray
-from ...core._messages import first_few, number
-from ...core._scan import RATIOS, Estimate, Penalties, PowerTable, Scoring, Tables, crossings_of
-from ...figures._colors import BLUE, GREEN, GREY, SELECTED, SERIES
+from ...core._messages import number
+from ...core._scan import Estimate, Penalties, PowerTable, Scoring, Tables
+from ...figures._charts import power_charts
+from ...figures._colors import BLUE, GREEN
 from ...models._power import Measures, PowerModel, Progress, Study
-from .._chart import Axis, ChartView, Line, Mark, Points, Rule
+from .._chart import ChartView
 from .._kit import Table, View, hint, plain, set_class, text
 from .._scan import WINDOW_COLORS
 

@@ -1,15 +1,12 @@
 """How good the result is: errors against the truth, the volume check, and convergence."""
 
-import numpy as np
 import pandas as pd
 
+from ...core._messages import number
 from ...figures._charts import rezoning_charts
-from ...core._arrays import FloatArray
-from ...core._messages import counted, number
-from ...figures._colors import GREY
-from ...models._rezoning import ArealModel, Attempt, Interpolation, Scoring, Sources
-from .._chart import Axis, ChartView, Line, Points, raised
-from .._kit import Readout, Table, View
+from ...models._rezoning import ArealModel, Sources
+from .._chart import ChartView
+from .._kit import Readout, Table, View, plain
 from .controls import METHOD_TITLES
 
 _KEPT = 1e-9

@@ -69,6 +69,8 @@ class _PictureMap(MapView[ArealModel]):
 class SourceMap(_PictureMap):
     """The source zones, in the colours of the result. A count is shown as a rate."""
 
+    depicts = "source"
+
     figure_name = "source"
 
     def __init__(self, model: ArealModel) -> None:

@@ -1,16 +1,11 @@
 """Anything on a mesh: what to measure, and how the cells' values spread."""
 
-import numpy as np
-
 from ...figures._charts import rezoning_charts
-from ...core._arrays import are_whole
-from ...core._messages import counted, number
-from ...geodata._gridded import contents
 from ...geodata._overlay import STATISTICS
 from ...geodata._roles import numeric_columns
 from ...geodata._surface import Surface
 from ...models._rezoning import ArealModel, Summary
-from .._chart import Axis, Bars, ChartView
+from .._chart import ChartView
 from .._controls import Dropdown, Toggles, columns_of
 from .._kit import View, When, row
 

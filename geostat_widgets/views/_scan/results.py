@@ -4,14 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ...figures._charts import scan_charts
 from ...core._arrays import IntArray
-from ...core._messages import counted, number
-from ...core._scan import Cluster, ScanResult, rejections
-from ...figures._colors import BLUE, GREY, ORANGE, SELECTED
+from ...core._scan import Cluster, ScanResult
+from ...figures._charts import scan_charts
 from ...models._regions import Regions
 from ...models._scan import Reporting, ScanModel, Search
-from .._chart import Axis, Bars, ChartView, Line, Mark, Rule
+from .._chart import ChartView
 from .._kit import Table, View, facts, plain, text
 from .map import WINDOW_COLORS, cluster_colors
 

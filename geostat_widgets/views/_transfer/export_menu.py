@@ -1,4 +1,4 @@
-"""The menu that takes results away: files, charts, code, and the whole analysis."""
+"""The menu that takes results away: figures, files, code, and the whole analysis."""
 
 import re
 from collections.abc import Callable
@@ -10,22 +10,37 @@ import ipywidgets
 
 from ...core._messages import collecting_notices
 from ...core._variogram import Variogram
+from ...figures._choosing import compose, figure_title
 from ...geodata._export import Format, to_bytes
 from ...models._errand import Errand
 from ...models._keeping import SAVED_NAME, offered_formats, present, saved_bytes
 from ...models._live import Engine, ref
 from ...models._model import Model
-from .._chart import Chart
 from .._controls import Button
-from .._kit import Block, column, dispose, hint, plain, row, set_class, text
+from .._kit import (
+    Block,
+    Folds,
+    Shown,
+    column,
+    dispose,
+    hint,
+    plain,
+    row,
+    set_class,
+    shown_figures,
+    text,
+)
 from .._status import StatusBar
 from .code_box import CodeBox
 from .download import Downloader
+from .figure_options import FigureOptions
 
 _PICTURES = {
     "png": ("image/png", "A picture for slides and documents."),
+    "pdf": ("application/pdf", "A drawing for print, whose text stays text."),
     "svg": ("image/svg+xml", "A drawing that can be scaled and edited."),
 }
+_MORE = "More figures and sizes"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +58,11 @@ class _Code(NamedTuple):
 
 
 class ExportMenu(Block):
-    """Offers a model's results, and the charts that are shown within ``charts``."""
+    """Offers a model's results, and the maps and charts that are shown within ``charts``."""
 
     def __init__(self, model: Model, charts: ipywidgets.Widget | None = None) -> None:
         super().__init__(classes="gw-column gw-menu")
-        self.model, self._charts_in = model, charts
+        self.model, self._shown_in = model, charts
         self._engine, self._errand = Engine.of(model), Errand()
         self._errands, outcome = (
             Engine.of(self._errand).scheduler,
@@ -56,13 +71,17 @@ class ExportMenu(Block):
         self._watcher = self._errands.watch([outcome.key], self._hand_over)
         self._last = hint("")
         self._toggle = ipywidgets.ToggleButton(
-            description="Export", tooltip="Download results, copy the code, or save the analysis."
+            description="Export",
+            tooltip="Download figures and results, copy the code, or save the analysis.",
         )
         self._toggle.observe(lambda change: self._unfold(change.new), "value")
         self._downloader = Downloader(lambda: setattr(self._toggle, "value", False))
         self._popup = column(classes="gw-popup gw-hidden")
         self._python, self._gstat = CodeBox("Python"), CodeBox("The variogram in R's gstat")
-        self._lasting = (self._last, StatusBar(self._errand), self._python, self._gstat)
+        self._options: FigureOptions | None = None
+        self._more = Folds({_MORE: ("Any map or chart, its width and its dpi.", self._offer_more)})
+        self._foot = (self._last, StatusBar(self._errand), self._python, self._gstat)
+        self._lasting = (self._more, *self._foot)
         self._owned += self._lasting
         self.children = (self._toggle, self._popup, self._downloader)
 
@@ -75,12 +94,10 @@ class ExportMenu(Block):
                 self._errand.task = None
             self._tell("")
             self._show_code(_Code("", ""))
-            self._popup.children = (
-                *self._results(),
-                *self._charts(),
-                self._whole(),
-                *self._lasting,
-            )
+            if self._options is not None:
+                self._options.refresh()
+            lines = (*self._figures(), self._more, *self._results(), self._whole())
+            self._popup.children = (*lines, *self._foot)
             for part in before:
                 dispose(part)
         set_class(self._popup, "gw-hidden", not opened)
@@ -95,15 +112,25 @@ class ExportMenu(Block):
             lines.append(_line(title, buttons))
         return lines
 
-    def _charts(self) -> list[ipywidgets.Widget]:
-        lines = []
-        for chart in _shown_charts(self._charts_in):
-            buttons = [
-                self._button(suffix.upper(), tooltip, partial(self._picture, chart, suffix))
-                for suffix, (_, tooltip) in _PICTURES.items()
-            ]
-            lines.append(_line(f"Chart: {chart.title}", buttons))
-        return lines
+    def _figures(self) -> list[ipywidgets.Widget]:
+        shown = shown_figures(self._shown_in) if self._shown_in else [Shown(self.model, "map")]
+        return [
+            _line(title, self._picture_buttons(lambda what=what: what))
+            for _, what in shown
+            if (title := figure_title(self.model, what))
+        ]
+
+    def _picture_buttons(self, what: Callable[..., object]) -> list[Button]:
+        return [
+            self._button(suffix.upper(), tooltip, partial(self._picture, what, suffix))
+            for suffix, (_, tooltip) in _PICTURES.items()
+        ]
+
+    def _offer_more(self) -> FigureOptions:
+        self._options = FigureOptions(
+            self.model, lambda what: row(*self._picture_buttons(what), classes="gw-tight")
+        )
+        return self._options
 
     def _whole(self) -> ipywidgets.Widget:
         saving = "Download the data and settings as one file, which Open… and gw.load read."
@@ -135,9 +162,19 @@ class ExportMenu(Block):
         result = partial(now.read, self._engine.exports[title])
         return lambda: _File(name, kind.media_type, to_bytes(present(result(), title), name))
 
-    def _picture(self, chart: Chart, suffix: str) -> Callable[[], _File]:
-        name = self._name(chart.title, f".{suffix}")
-        return lambda: _File(name, _PICTURES[suffix][0], chart.render(suffix))
+    def _picture(self, pick: Callable[[], object], suffix: str) -> Callable[[], _File]:
+        now, what = self._engine.snapshot(), pick()
+        options = self._options.chosen if self._options else {}
+        kind, _, title = figure_title(self.model, what).partition(": ")
+        name = self._name(f"{title} map" if kind == "Map" else title, f".{suffix}")
+
+        def draw() -> _File:
+            from ...figures._printing import render
+
+            figure = compose(self.model, what, now=now, wait=False)
+            return _File(name, _PICTURES[suffix][0], render(figure, suffix, **options))
+
+        return draw
 
     def _saved(self) -> Callable[[], _File]:
         settings = self.model.settings
@@ -170,11 +207,3 @@ def _gstat_call(variogram: object) -> str:
 
 def _line(title: str, buttons: list[Button]) -> ipywidgets.Widget:
     return row(text(plain(title)), row(*buttons, classes="gw-tight"), classes="gw-menu-line")
-
-
-def _shown_charts(widget: ipywidgets.Widget | None) -> list[Chart]:
-    if widget is None or "gw-hidden" in getattr(widget, "_dom_classes", ()):
-        return []
-    if isinstance(widget, Chart):
-        return [widget] if widget.marks else []
-    return [chart for child in getattr(widget, "children", ()) for chart in _shown_charts(child)]

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from ...core._messages import DataError
-from ...models._live import Engine, Snapshot
-from ...models._model import Model
-from .._charts import AnyChart, charts_of
-from .._maps import Scene, map_names, map_scene
-from .._marks import Plot
+from ..core._messages import DataError
+from ..models._live import Engine, Snapshot
+from ..models._model import Model
+from ._charts import AnyChart, ModelChart, charts_of
+from ._maps import Scene, map_names, map_scene, shown_map
+from ._marks import Plot
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,16 @@ def figure_names(model: Model) -> dict[str, str]:
     return names
 
 
+def figure_title(model: Model, what: object) -> str:
+    """Name a figure for a menu. Give nothing if the settings rule it out."""
+    with suppress(DataError):
+        found = _find(model, what, Engine.of(model).snapshot())
+        if found is None or isinstance(found, str):
+            return f"Map: {map_names(model).get(found or shown_map(model), 'Result')}"
+        return f"Chart: {found.title}" if found.when(model) else ""
+    return ""
+
+
 def compose(
     model: Model, what: object = None, *, now: Snapshot | None = None, wait: bool = True
 ) -> Composed:
@@ -44,13 +54,15 @@ def compose(
     Without ``wait``, a long scan or study that the screen holds back is not started.
     """
     now = now or Engine.of(model).snapshot()
-    found = what if what is None or what in charts_of(model) else _find(model, what, now)
+    found = _find(model, what, now)
     if found is None or isinstance(found, str):
         return map_scene(model, found, now=now, wait=wait)
     return ComposedChart(found.title, found.of(model, now, wait))
 
 
 def _find(model: Model, what: object, now: Snapshot) -> AnyChart | str | None:
+    if what is None or isinstance(what, ModelChart):
+        return what
     maps = map_names(model, now)
     named: list[tuple[str, AnyChart | str | None]] = [(name, name) for name in maps]
     named += [(title, name) for name, title in maps.items()]
