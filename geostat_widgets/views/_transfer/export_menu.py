@@ -41,6 +41,7 @@ _PICTURES = {
     "svg": ("image/svg+xml", "A drawing that can be scaled and edited."),
 }
 _MORE = "More figures and sizes"
+_MORE_TOOLTIP = "Any map or chart, and the width and resolution of all figures."
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,16 +80,17 @@ class ExportMenu(Block):
         self._popup = column(classes="gw-popup gw-hidden")
         self._python, self._gstat = CodeBox("Python"), CodeBox("The variogram in R's gstat")
         self._options: FigureOptions | None = None
-        self._more = Folds({_MORE: ("Any map or chart, its width and its dpi.", self._offer_more)})
-        self._foot = (self._last, StatusBar(self._errand), self._python, self._gstat)
-        self._lasting = (self._more, *self._foot)
+        self._more: Folds | None = None
+        self._lasting = (self._last, StatusBar(self._errand), self._python, self._gstat)
         self._owned += self._lasting
         self.children = (self._toggle, self._popup, self._downloader)
 
     def _unfold(self, opened: bool) -> None:
         """List what there is now, as charts and results come and go."""
         if opened:
-            before = [part for part in self._popup.children if part not in self._lasting]
+            self._more = self._more or Folds({_MORE: (_MORE_TOOLTIP, self._offer_more)})
+            kept = (self._more, *self._lasting)
+            before = [part for part in self._popup.children if part not in kept]
             self._errands.complain(None)
             if self._watcher.job is None:
                 self._errand.task = None
@@ -97,7 +99,7 @@ class ExportMenu(Block):
             if self._options is not None:
                 self._options.refresh()
             lines = (*self._figures(), self._more, *self._results(), self._whole())
-            self._popup.children = (*lines, *self._foot)
+            self._popup.children = (*lines, *self._lasting)
             for part in before:
                 dispose(part)
         set_class(self._popup, "gw-hidden", not opened)
