@@ -14,14 +14,6 @@ from .chart import chart, dataset_of
 from .shapes import agreement
 
 
-def error_scale(model: KrigingModel) -> str:
-    """Give the words that follow an error of validation: its scale, or else its unit."""
-    if model.transform == "none":
-        return dataset_of(model).unit(model.value)
-    name = {"sqrt": "square-root", "normal": "normal-score"}.get(model.transform, model.transform)
-    return f"on the {name} scale"
-
-
 @chart(
     KrigingModel,
     "Validation",
@@ -43,7 +35,7 @@ def validation(
     marks: list[Mark] = [diagonal, Points(predicted, observed, radius=3, opacity=0.7)]
     if (chosen := samples.rows[kept] == selected).any():
         marks.append(Points(predicted[chosen], observed[chosen], SELECTED, 6))
-    error = f"RMSE {number(result.rmse)} {error_scale(model)}".strip()
+    error = f"RMSE {number(result.rmse)} {Sampling.of(model).error_unit}".strip()
     left_out = "each sample" if model.blocks is None else f"each of {model.blocks} blocks"
     return Plot(marks, x, y, caption=f"{error}, leaving out {left_out}.")
 

@@ -6,7 +6,7 @@ from ...core._messages import number
 from ...figures._charts import rezoning_charts
 from ...models._rezoning import ArealModel, Sources
 from .._chart import ChartView
-from .._kit import Readout, Table, View, plain
+from .._kit import Readout, Table, View
 from .controls import METHOD_TITLES
 
 _KEPT = 1e-9
