@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from ..core._messages import DataError
-from ..models._live import Engine, Snapshot
+from ..models._live import Engine, Snapshot, faces_frozen
 from ..models._model import Model
 from ._charts import AnyChart, ModelChart, charts_of
 from ._maps import Scene, map_names, map_scene, shown_map
@@ -54,10 +54,11 @@ def compose(
     Without ``wait``, a long scan or study that the screen holds back is not started.
     """
     now = now or Engine.of(model).snapshot()
-    found = _find(model, what, now)
-    if found is None or isinstance(found, str):
-        return map_scene(model, found, now=now, wait=wait)
-    return ComposedChart(found.title, found.of(model, now, wait))
+    with faces_frozen():
+        found = _find(model, what, now)
+        if found is None or isinstance(found, str):
+            return map_scene(model, found, now=now, wait=wait)
+        return ComposedChart(found.title, found.of(model, now, wait))
 
 
 def _find(model: Model, what: object, now: Snapshot) -> AnyChart | str | None:

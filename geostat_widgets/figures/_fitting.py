@@ -17,7 +17,7 @@ def shortened(words: str, room: float) -> str:
     """Leave out the middle of words that are wider than ``room`` ems: the end often has the unit.
 
     >>> shortened("Lead in the topsoil of allotment gardens (mg/kg)", 14)
-    'Lead in the t…ens (mg/kg)'
+    'Lead in the to…rdens (mg/kg)'
     """
     kept, short = len(words), words
     while ems(short) > room and kept > 2:

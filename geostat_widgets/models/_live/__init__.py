@@ -3,6 +3,6 @@
 from .engine import Among, Engine, ref, refs
 from .holding import curtain
 from .job import Stopped, Watcher, explain
-from .part import Part, Setting, derived, derived_per, offered
+from .part import Part, Setting, derived, derived_per, faces_frozen, offered
 from .scheduler import Scheduler
 from .snapshot import Cell, Key, Snapshot, is_watched, preview, same

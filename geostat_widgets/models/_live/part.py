@@ -1,7 +1,8 @@
 """What a model is made of: parts, each with its settings and its results."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from functools import partial, wraps
 from types import MethodType
 from typing import (
@@ -30,10 +31,22 @@ P = TypeVar("P", bound="Part")
 Arguments = ParamSpec("Arguments")
 
 
-def _is_redirected(face: object) -> bool:
-    """Whether a face's settings stand for their names, or for those of a snapshot of it."""
-    snapshot = reader.get()
-    return naming.get() or (snapshot is not None and getattr(snapshot.owner, "face", None) is face)
+_frozen: ContextVar[bool] = ContextVar("frozen", default=False)
+
+
+@contextmanager
+def faces_frozen() -> Iterator[None]:
+    """Let a face too show the settings of the snapshot that is read, as its parts always do."""
+    token = _frozen.set(True)
+    try:
+        yield
+    finally:
+        _frozen.reset(token)
+
+
+def _is_live(face: object) -> bool:
+    snapshot = reader.get() if _frozen.get() else None
+    return not naming.get() and (snapshot is None or snapshot.owner is not Engine.of(face))
 
 
 class Setting(TraitType[T, Any]):
@@ -59,7 +72,7 @@ class Setting(TraitType[T, Any]):
     @overload
     def __get__(self, holder: object, owner: type) -> T: ...
     def __get__(self, holder: Any, owner: type) -> Any:
-        if holder is None or (isinstance(holder, HasTraits) and not _is_redirected(holder)):
+        if holder is None or (isinstance(holder, HasTraits) and _is_live(holder)):
             return super().__get__(holder, owner)
         return Engine.of(holder).read(self.key)
 

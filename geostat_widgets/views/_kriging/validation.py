@@ -7,7 +7,7 @@ from ...core._arrays import IntArray
 from ...core._kriging import Candidate, Recipe, Validation
 from ...core._variogram import FAMILIES
 from ...figures._charts import prediction_charts
-from ...models._kriging import Fitting, KrigingModel, Samples, Tuning
+from ...models._kriging import Fitting, KrigingModel, Samples, Sampling, Tuning
 from ...models._naming import Naming
 from .._chart import ChartView
 from .._controls import Dropdown
