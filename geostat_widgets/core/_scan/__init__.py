@@ -25,5 +25,6 @@ from .scoring import RATIOS, Penalties, Scoring, Tables, crossings_of
 from .search import best_windows, is_loaded
 from .slices import progress_between
 from .study import power_study
+from .time_cautions import warn_over_time
 from .timing import HOLD_SECONDS, RunTime, forecast
 from .windows import WINDOWS, Windows, as_amounts, as_shares, build_windows

@@ -23,7 +23,13 @@ class Rules:
     max_radius: float | None = None
     centres: FloatArray | None = None  # in the place of the regions' own
     like_satscan: bool = False
+    may_recur: bool = False  # whether clusters at different times may share regions
     spherical: bool = False  # the points come from `on_sphere`, and radii are arcs in metres
+
+    @property
+    def may_grow(self) -> bool:
+        """Tell whether any larger window of high rates would be a cluster, but for its size."""
+        return self.direction == "high" and self.max_radius is None and self.centres is None
 
     def radius(self, distance: float) -> float:
         """Turn the straight distance between two points into a radius."""

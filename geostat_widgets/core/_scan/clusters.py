@@ -135,7 +135,8 @@ def _disjoint(
 ) -> Iterator[Found]:
     if windows.by_centre:
         cylinders = Cylinders.in_space(windows.layout, float(counts.sum()))
-        return (one._replace(periods=None) for one in best_of_centres(cylinders, counts[:, None]))
+        found = best_of_centres(cylinders, counts[:, None], windows.precedence)
+        return (one._replace(periods=None) for one in found)
     seeds = stream(seed, MAP_STREAM).integers(2**63, size=1)
     rounds = disjoint_windows(windows, counts[None], seeds, 0.0, executor)
     return (Found(llr, regions) for [(_, llr, regions)] in rounds)

@@ -53,3 +53,29 @@ def best_by_centre(
                         best = ratios[centre - first] = value
                         where[centre - first, 0], where[centre - first, 1] = slot + 1, run
     return ratios, where
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def best_by_run(
+    cylinders: Cylinders, cases: FloatArray, centre: int, bar: float
+) -> tuple[FloatArray, IntArray]:
+    """Give the ratio and size of a centre's best circle in each run; size 0 if below ``bar``."""
+    layout, runs, expected, total = cylinders
+    rate, sign, periods = total / layout.people, layout.sign, cases.shape[1]
+    ratios, sizes = np.full(len(runs), bar), np.zeros(len(runs), np.int64)
+    c_sums, e_sums = np.zeros(periods + 1), np.zeros(periods + 1)
+    for slot in range(layout.lengths[centre]):
+        region = layout.nearest[centre, slot]
+        for period in range(periods):
+            c_sums[period + 1] += cases[region, period]
+            e_sums[period + 1] += expected[region, period]
+        for run in range(len(runs) if layout.closes[region] else 0):
+            start, stop = np.uint64(runs[run, 0]), np.uint64(runs[run, 1])
+            c, e = c_sums[stop] - c_sums[start], e_sums[stop] - e_sums[start]
+            if total * (c - e) ** 2 <= ratios[run] * (1 - rate) * e * (total - e):
+                continue
+            if may_beat(c, e, total, rate, sign, ratios[run]):
+                value = score(c, e, total, rate, sign, layout.min_cases)
+                if value > ratios[run] * _SAME:
+                    ratios[run], sizes[run] = value, slot + 1
+    return ratios, sizes

@@ -24,6 +24,7 @@ from .record import Cells, Exposure, Record
 from .search import best_windows
 from .slices import progress_between
 from .sweep import Maps, sweep_maps, sweep_seconds
+from .time_noise import Noise, NoisyDealer
 from .timing import RunTime, forecast
 from .windows import Windows, build_windows
 
@@ -127,10 +128,18 @@ class TimeScan:
         return Best(ratios[[centre]], found, start, stop - 1)
 
     def null_maxima(
-        self, replications: int, seed: int, executor: Executor | None = None
+        self,
+        replications: int,
+        seed: int,
+        executor: Executor | None = None,
+        noise: Noise | None = None,
     ) -> FloatArray:
         """Give the greatest ratio of each map that has no cluster."""
-        dealer, maxima = Dealer.of(self.record, self._skipped), np.zeros(replications)
+        record, maxima = self.record, np.zeros(replications)
+        dealer: Dealer | NoisyDealer = Dealer.of(record, self._skipped)
+        if noise is not None:
+            manner = self._skipped, record.exposure is None
+            dealer = NoisyDealer(record.expected, noise, dealer.total, *manner)
         if not replications or not dealer.total:
             return maxima
         blocks: list[Maps] = [
@@ -155,7 +164,9 @@ class TimeScan:
         skipped, record = self._skipped, self.record
         if self.windows.by_centre:
             cylinders = self._cylinders(record.expected, record.total)
-            for found in best_of_centres(cylinders, record.cases[:, skipped:]):
+            again = self.windows.rules.may_recur and not self.durations.prospective
+            cases, ranks = record.cases[:, skipped:], self.windows.precedence
+            for found in best_of_centres(cylinders, cases, ranks, again):
                 assert found.periods is not None
                 periods = range(found.periods.start + skipped, found.periods.stop + skipped)
                 yield found._replace(periods=periods)
@@ -174,10 +185,13 @@ class TimeScan:
         executor: Executor | None = None,
         overdispersed: bool = False,
     ) -> ScanResult:
-        """Find the clusters, which share no region, and hold them against the null maxima."""
-        if overdispersed:
-            raise DataError("Overdispersion is allowed for only in space. Set pooled=True.")
-        record = self.record
+        """Find the clusters, and hold them against the null maxima."""
+        record, noise = self.record, None
+        if overdispersed and record.is_binomial:
+            raise DataError(
+                "Over time, the binomial model does not allow for overdispersion. Switch that off, "
+                "or choose the Poisson model."
+            )
 
         def amounts(found: Found) -> tuple[float, float]:
             assert found.periods is not None
@@ -187,12 +201,17 @@ class TimeScan:
         search = self._disjoint(seed) if record.total else iter(())
         with monitored(progress_between(0.0, 0.03)):
             first = list(islice(search, 1))
+        if overdispersed and first:
+            best = np.zeros(record.shape, bool)
+            best[first[0].regions[:, None], np.array(first[0].periods)] = True
+            noise = Noise.of(record, best)
         with monitored(progress_between(0.03, 0.99)):
-            maxima = self.null_maxima(replications, seed, executor)
+            maxima = self.null_maxima(replications, seed, executor, noise)
         with monitored(progress_between(1.0, 1.0)):
             found = chain(first, search)
             clusters = listed(self.windows, found, amounts, record.total, maxima, max_clusters)
-        return ScanResult(clusters, maxima, record.expected.sum(axis=1), seed)
+        deviation = 0.0 if noise is None else noise.deviation
+        return ScanResult(clusters, maxima, record.expected.sum(axis=1), seed, deviation)
 
     def run_time(self, maps: int) -> RunTime:
         """Forecast the search of so many null maps."""

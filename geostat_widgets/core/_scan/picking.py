@@ -1,11 +1,13 @@
 """The clusters of one map, in the order in which they are listed."""
 
 from collections.abc import Callable, Iterable, Iterator
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
-from .._work import map_chunks, spans
+from .._work import checkpoint, map_chunks, spans
 from .cylinders import Cylinders
 from .findings import Cluster, Found
 from .null import TIE, p_value
@@ -13,6 +15,18 @@ from .windows import Windows
 
 USUAL_CLUSTERS, NOTABLE_P = 10, 0.1
 _WINDOWS_PER_CALL = 5_000_000
+_LEAST_RECURRING = 1.0
+
+
+class _Offer(NamedTuple):
+    """A centre's cylinder. The least is listed first."""
+
+    rank: float
+    size: int
+    heart: int
+    centre: int
+    run: int
+    llr: float
 
 
 def best_about_centres(
@@ -32,20 +46,56 @@ def best_about_centres(
     return np.concatenate(ratios), np.vstack(where)
 
 
-def best_of_centres(cylinders: Cylinders, cases: FloatArray) -> Iterator[Found]:
-    """Yield each centre's best cylinder, unless it shares a region with a better one."""
-    taken = np.zeros(len(cases), bool)
-    ratios, where = best_about_centres(cylinders, cases, taken, records_only=False)
-    order = np.argsort(-ratios, kind="stable")
-    # Equal ratios, which rounding may tell apart, go in the order of their centres.
-    rank = np.cumsum(ratios[order] * (1 + TIE) < np.roll(ratios[order], 1))
-    for centre in order[np.lexsort((order, rank))][: np.count_nonzero(ratios)].tolist():
-        size, run = where[centre]
-        regions = cylinders.circle(centre, size)
-        if not taken[regions].any():
-            taken[regions] = True
-            periods = range(*cylinders.runs[run])
-            yield Found(float(ratios[centre]), np.sort(regions), periods, centre)
+def best_of_centres(
+    cylinders: Cylinders, cases: FloatArray, precedence: IntArray, may_recur: bool = False
+) -> Iterator[Found]:
+    """Yield each centre's best cylinder, unless it shares a region with a better one.
+
+    If clusters ``may_recur``, a centre offers more, and those a period apart may share regions.
+    """
+    taken = np.zeros(cases.shape, bool)
+    ratios, where = best_about_centres(cylinders, cases, taken[:, 0].copy(), records_only=False)
+    summed = np.ascontiguousarray(cases.cumsum(axis=1), np.float64)
+
+    def offer(llr: float, centre: int, size: int, run: int) -> _Offer:
+        heart = int(precedence[cylinders.layout.nearest[centre, 0]])
+        # Ratios that only rounding tells apart are equal.
+        return _Offer(-round(llr, 9), size, heart, centre, run, llr)
+
+    offers = [offer(ratios[c], c, *where[c]) for c in np.flatnonzero(ratios).tolist()]
+    heapify(offers)
+    has_more = np.full(len(ratios), may_recur)
+    while offers:
+        checkpoint()
+        _, size, _, centre, run, llr = heappop(offers)
+        regions, (start, stop) = cylinders.circle(centre, size), cylinders.runs[run]
+        if not taken[regions, start:stop].any():
+            during = slice(max(start - 1, 0), stop + 1) if may_recur else slice(None)
+            taken[regions, during] = True
+            yield Found(float(llr), np.sort(regions), range(start, stop), centre)
+        if has_more[centre]:  # all of which are worse, so they were not needed before
+            has_more[centre] = False
+            for other in _at_other_times(cylinders, summed, centre, run):
+                heappush(offers, offer(other[0], centre, *other[1:]))
+
+
+def _at_other_times(
+    cylinders: Cylinders, summed: FloatArray, centre: int, best_run: int
+) -> Iterator[tuple[float, int, int]]:
+    """Yield the ratio, size and run of a centre's best cylinders before and after its best."""
+    from .cylinder_kernel import best_by_run
+
+    ratios, sizes = best_by_run(cylinders, summed, centre, _LEAST_RECURRING)
+    starts, stops = cylinders.runs.T
+    # SaTScan does not look into the last period for these.
+    stretches = [(0, starts[best_run] - 1), (stops[best_run] + 1, summed.shape[1] - 1)]
+    while stretches:
+        first, last = stretches.pop()
+        if len(runs := np.flatnonzero((sizes > 0) & (starts >= first) & (stops <= last))):
+            tops = runs[ratios[runs] * (1 + TIE) >= ratios[runs].max()]
+            run = int(tops[stops[tops].argmax()])
+            yield float(ratios[run]), int(sizes[run]), run
+            stretches += [(first, starts[run] - 1), (stops[run] + 1, last)]
 
 
 def listed(

@@ -54,6 +54,7 @@ class Windows:
     layout: Layout
     points: FloatArray
     rules: Rules
+    precedence: IntArray  # of equal clusters, SaTScan lists first that whose centre is least here
 
     @property
     def by_centre(self) -> bool:
@@ -171,7 +172,8 @@ def build_windows(
     limits = bulk, max_bulk, limit, closes, sign, float(rules.min_cases)
     fields = share, people, nearest, lengths, *bits, start, borders, *limits
     layout = Layout(*fields)
-    return Windows(kind, layout, points, rules)
+    order = np.arange(n) if labels is None or not by_centre else np.argsort(list(map(str, labels)))
+    return Windows(kind, layout, points, rules, np.argsort(order))
 
 
 def _as_graph(adjacency: Any, n: int, labels: Labels) -> sparse.csr_array:

@@ -1,6 +1,6 @@
 """Whether the clusters of a scan can be taken at their word."""
 
-from ...core._scan import warn_of_dispersion, warn_of_size_limit
+from ...core._scan import warn_of_dispersion, warn_of_size_limit, warn_over_time
 from .._live import Part, derived
 from .._regions import Significance, Windowing
 from .incidence import Incidence
@@ -23,14 +23,13 @@ class Checking(Part):
     def checked(self) -> None:
         search, regions, alpha = self.search, self.incidence.included, self.significance.alpha
         result, plan = search.by_region(search.window), search.plan(search.window)
-        if plan.over_time is not None:
-            return
-        windows, rules = plan.windows, plan.windows.rules
-        counts, limits = self.incidence.counted.counts, self.windowing.limits
+        windows, counts = plan.windows, self.incidence.counted.counts
+        limits = self.windowing.limits
         names = None if self.incidence.naming.columns[0] is None else regions.labels
-        # The check grows windows of high rates, as far as it likes.
-        is_free = rules.direction == "high" and rules.max_radius is None and rules.centres is None
-        cut = is_free and warn_of_size_limit(
+        if plan.over_time is not None:
+            warn_over_time(plan.over_time, result, alpha, limits, names, search.overdispersed)
+            return
+        cut = windows.rules.may_grow and warn_of_size_limit(
             windows, windows.points, counts, result, alpha, *limits, names
         )
         if not search.overdispersed:

@@ -87,7 +87,7 @@ class Limits(Part):
         centres = None if self.centres is None else self._positions(self.centres_xy)
         usual = 2 if self.like_satscan and window == "circular" else 0
         cases = usual if self.min_cases is None else self.min_cases
-        manner = self.like_satscan, self._is_spherical
+        manner = self.like_satscan, self.incidence.conventions == "satscan", self._is_spherical
         return Rules(self.direction, cases, self.max_radius, centres, *manner)
 
     def lay_out(self, window: str) -> Callable[..., Windows]:

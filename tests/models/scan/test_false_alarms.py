@@ -133,7 +133,8 @@ def test_periods_are_not_added_up_like_age_groups(by_age):
     years = pd.concat([long.assign(year=2020, cases=1), long.assign(year=2021)], ignore_index=True)
     years.attrs["time"] = "year"
     ours, last = (gw.ScanModel(data, "cases", replications=19) for data in (years, long))
-    pd.testing.assert_frame_equal(ours.table, last.table)
+    assert ours.time == "year"
+    assert ours.periods["cases"].tolist() == [len(long), last.regions["cases"].sum()]
 
 
 def test_the_laboratory_plants_and_counts_whole_regions(by_age):
