@@ -25,6 +25,7 @@ TITLES = {
     "areal": "Areal interpolation",
     "pattern": "Point patterns",
     "reading": "Reading",
+    "figures": "Figures",
     "live": "Live updates",
     "startup": "First picture",
     "scale": "Scale",

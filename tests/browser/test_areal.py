@@ -38,7 +38,7 @@ def test_boston_can_be_explored_and_exported(voila):
         assert screen.fits() and "✓ Each zone keeps its average · nothing outside" in screen.text()
         scores = dict(re.findall(r"(\w+)[ ★]*\t([\d.]+)", screen.text(".gw-table")))
         assert scores["Constant"] == "0.225" and float(scores["Kriging"]) <= 0.195
-        assert legends(screen)[0] == legends(screen)[1]
+        assert legends(screen)[1] == legends(screen)[0] + "\nTarget zones\nSource zones"
 
         place = "Zoning.of(maps.model).cut.atoms.xy[300]"
         screen.hover(screen.on_map(RESULT, place, index=1))

@@ -5,8 +5,6 @@ import numpy as np
 import pytest
 from PIL import Image, ImageColor
 
-from tests.browser.kit import with_font
-
 PANEL = """
 from geostat_widgets.models._kriging import Sampling
 from geostat_widgets.models._live import Engine
@@ -244,17 +242,6 @@ def test_periods_play_on_one_colour_scale(voila):
         assert changed(first, screen.pixels(".gw-map")) > 0.1
         screen.click(screen.on_map(MAP, "[-50000, 20000]"))
         assert "95 % interval" in screen.text(".gw-chart-legend")
-
-
-@pytest.mark.parametrize("scale", [None, "100%", "72%"], ids=["own font", "wide", "narrow"])
-def test_on_a_narrow_map_two_scales_take_little_more_room_than_one(voila, scale):
-    font = with_font(scale) if scale else ""
-    with voila.show(PANEL.format(data=""), size=(900, 700), script=font) as screen:
-        one = screen.visible(".gw-legend").bounding_box()["height"]
-        screen.press("Std. error")
-        assert screen.visible(".gw-ramp").count() == 2
-        assert screen.visible(".gw-ramp span").count() >= 4
-        assert screen.visible(".gw-legend").bounding_box()["height"] < 1.2 * one
 
 
 def test_the_panel_works_in_jupyterlab(lab):

@@ -85,11 +85,17 @@ class Surround:
         self._title = self._heading = title
         self._box: Box | None = None
         size = margins.size
-        ax.set_title(title, size=TITLE * size, pad=0.6 * size, linespacing=LEADING, **LITERAL)
+        self._artists: list[Artist] = []
+        if isinstance(earlier := ax.get_axes_locator(), Surround):
+            earlier.hide()
+        # Matplotlib reuses the title's object, in which the user may yet write a formula.
+        literal = LITERAL if "$" in title else {"usetex": False}
+        ax.set_title(title, size=TITLE * size, pad=0.6 * size, linespacing=LEADING, **literal)
         for artist in margins.legend.artists:
             self._add(artist, self._from_corner(1, 1, 1.2 * size, 0))
         small: dict[str, Any] = {"size": SMALL * size, "linespacing": LEADING, **LITERAL}
-        self._notes, self._length = Text(va="top", **small), Text(va="center_baseline", **small)
+        self._notes = Text(text="\n".join(margins.notes), va="top", **small)
+        self._length = Text(va="center_baseline", **small)
         self._north = Text(text="N", va="center_baseline", ha="right", **small)
         ink = self._notes.get_color()
         self._halves = [Rectangle((0, 0), 1, 0.35 * size, fc=c, ec=ink, lw=0.5) for c in (ink, "w")]
@@ -107,7 +113,12 @@ class Surround:
 
     def _add(self, artist: Artist, transform: Transform) -> None:
         artist.set(transform=transform, clip_on=False)
-        self._ax.add_artist(artist)
+        self._artists.append(self._ax.add_artist(artist))
+
+    def hide(self) -> None:
+        """Make way for another map on the same Axes."""
+        for artist in self._artists:
+            artist.set_visible(False)
 
     def get_subplotspec(self) -> Any:
         """``tight_layout`` asks a locator for this."""
