@@ -11,7 +11,7 @@ import shapely
 
 from ..core._arrays import BoolArray, IntArray
 from ..core._messages import first_few
-from ._numbering import counts_rows, first_row_of, numbered
+from ._numbering import numbered, spreadsheet_rows
 from ._reading import BLANKS
 from ._roles import Roles, choices_in, guess_code, guess_name
 from ._tables import MISSING, as_label, column_of
@@ -83,8 +83,12 @@ class RowNames(Sequence[str]):
         return replace(self, rows=self.rows[which])
 
     def _named(self, rows: IntArray, labels: list["_Labels"], bare: bool) -> list[str]:
-        if not labels or not len(rows):
-            return numbered(self.table.index, rows, first_row_of(self.table))
+        if not len(rows):
+            return []
+        if not labels:
+            if (numbers := spreadsheet_rows(self.table)) is None:
+                return numbered(self.table.index, rows)
+            return [f"Row {number}" for number in numbers[rows].tolist()]
         names, (first, shared) = labels[0].at(rows), labels[0].sharing
         blank = np.array([name in _NO_NAMES for name in names], dtype=bool)
         if labels[0].are_numbers and not bare:
@@ -97,6 +101,11 @@ class RowNames(Sequence[str]):
             names[k] += f" ({mark.lower() if mark.startswith(('Row ', 'Index ')) else mark})"
         return names
 
+    @property
+    def columns(self) -> list[Hashable]:
+        """The columns that the names come from, the first choice first."""
+        return [labels.column for labels in self.labels]
+
     def keys(self) -> dict[Any, Any]:
         """Give the columns that lead back to the data: their own code, name and period.
 
@@ -104,11 +113,11 @@ class RowNames(Sequence[str]):
         user's own stays with a result, and needs no such help.
         """
         table = self.table
-        wanted = [*(labels.column for labels in self.labels[::-1]), choices_in(table).get("time")]
+        wanted = [*self.columns[::-1], choices_in(table).get("time")]
         own = pd.DataFrame({c: column_of(table, c).array for c in wanted if c is not None})
         keys = {column: cells.array[self.rows] for column, cells in own.items()}
-        if counts_rows(table.index) and not _tells_apart(own):
-            keys[SPREADSHEET_ROW] = self.rows + first_row_of(table)
+        if (numbers := spreadsheet_rows(table)) is not None and not _tells_apart(own):
+            keys[SPREADSHEET_ROW] = numbers[self.rows]
         return keys
 
     def before(self, results: Mapping[str, Any]) -> pd.DataFrame:

@@ -1,9 +1,13 @@
 """What rows go by where no column names them."""
 
+from typing import TypeVar
+
+import numpy as np
 import pandas as pd
 
 from ..core._arrays import IntArray
 
+Table = TypeVar("Table", bound=pd.DataFrame)
 FIRST_ROW = 2
 """A spreadsheet counts from 1, and its first row holds the headings."""
 
@@ -17,6 +21,25 @@ def first_row_of(table: pd.DataFrame | pd.Series) -> int:
 def counts_rows(index: pd.Index) -> bool:
     """Tell an index that only counts from 0 from one that the user gave."""
     return index.names == [None] and index.equals(pd.RangeIndex(len(index)))
+
+
+def spreadsheet_rows(table: pd.DataFrame) -> IntArray | None:
+    """Give each row's number in a spreadsheet, unless the index is the user's own."""
+    if counts_rows(table.index) or (table.attrs.get("thinned") and table.index.dtype.kind == "i"):
+        return table.index.to_numpy(np.int64) + first_row_of(table)
+    return None
+
+
+def without_rows(table: Table, rows: IntArray) -> Table:
+    """Take rows out of a table, whose others keep their numbers.
+
+    >>> spreadsheet_rows(without_rows(pd.DataFrame({"z": [5, 6, 7]}), [1])).tolist()
+    [2, 4]
+    """
+    rest = table.iloc[np.delete(np.arange(len(table)), rows)].copy()
+    if counts_rows(table.index):
+        rest.attrs["thinned"] = True
+    return rest
 
 
 def numbered(index: pd.Index, rows: IntArray, first: int = FIRST_ROW) -> list[str]:

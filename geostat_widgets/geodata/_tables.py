@@ -1,7 +1,7 @@
-"""A table under analysis: its columns as numbers or labels, and what its rows are called."""
+"""A table under analysis: its columns as numbers or labels."""
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -14,12 +14,9 @@ from ..core._messages import DataError, Labels, counted, first_named, notify
 from ..core._variogram import EmpiricalVariogram, Variogram
 from ._frame import Frame
 from ._origin import source_name
-from ._reading import BLANKS
 from ._roles import Roles, choices_in
 
 MISSING = "(missing)"
-_NO_NAMES = frozenset([MISSING, *BLANKS, *map(str.upper, BLANKS)])
-"""In mixed case these are places: Nan in Thailand, None in Italy."""
 
 
 class Dataset:
@@ -102,6 +99,8 @@ def as_label(value: Any) -> str:
     >>> as_label(13.0), as_label("013"), as_label(None)
     ('13', '013', '(missing)')
     """
+    if type(value) in (str, int):
+        return str(value)
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return MISSING
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
@@ -109,24 +108,6 @@ def as_label(value: Any) -> str:
 
 def labels_in(table: pd.DataFrame, column: Hashable) -> np.ndarray:
     return np.array([as_label(value) for value in column_of(table, column).tolist()], dtype=object)
-
-
-def row_names(table: pd.DataFrame, name: Any, codes: Sequence[str] | None = None) -> list[str]:
-    """Call rows by a column. A code, or else the index, fills a gap and follows a repeat.
-
-    >>> row_names(pd.DataFrame({"town": ["Nan", "N/A", None, "Ota", "Ota"]}), "town")
-    ['Nan', 'Row 1', 'Row 2', 'Ota (3)', 'Ota (4)']
-    """
-    marks = [str(label) for label in table.index] if codes is None else codes
-    nameless = [f"Row {mark}" for mark in marks] if codes is None else list(codes)
-    if name is None:
-        return nameless
-    names = labels_in(table, name)
-    repeats = pd.Index(names).duplicated(keep=False)
-    return [
-        fallback if own in _NO_NAMES else f"{own} ({mark})" if again else own
-        for own, mark, fallback, again in zip(names, marks, nameless, repeats, strict=True)
-    ]
 
 
 def bins_with_curve(bins: EmpiricalVariogram, curve: Variogram) -> pd.DataFrame:

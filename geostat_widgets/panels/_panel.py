@@ -8,8 +8,10 @@ from ipywidgets import Box, Widget
 
 from ..core._messages import DataError
 from ..models._model import Model
+from ..models._tabulating import has_table
 from ..views._controls import Button
 from ..views._kit import M, View, column, dispose, row
+from ..views._rows import RowFold
 from ..views._status import PanelStatus
 from ..views._transfer import ExportMenu
 
@@ -81,7 +83,8 @@ class Panel(View[M]):
         screen, status = self._screen(), PanelStatus(self.model, self._open_data)
         # Here a warning takes its room from the chart, so neither the map nor a slider moves.
         side = column(status.warnings, *screen.side, classes="gw-side")
-        body = [column(*screen.main, classes="gw-main"), side]
+        table = [RowFold(self.model)] if has_table(self.model) else []
+        body = [column(*screen.main, *table, classes="gw-main"), side]
         export = self._menu_type(self.model, self)
         export.add_class("gw-export")
         header = list(screen.header)

@@ -98,6 +98,7 @@ from ._rezoning import TruthChart as TruthChart
 from ._rezoning import TruthControls as TruthControls
 from ._rezoning import VolumeChart as VolumeChart
 from ._rezoning import VolumeCheck as VolumeCheck
+from ._rows import RowTable as RowTable
 from ._scan import CaseControls as CaseControls
 from ._scan import ClusterTable as ClusterTable
 from ._scan import NullChart as NullChart

@@ -15,11 +15,11 @@ def parts(panel, kind):
 
 
 def open_everything(panel):
-    (tabs,), (folds,) = parts(panel, Tabs), parts(panel, Folds)
+    (tabs,), folds = parts(panel, Tabs), parts(panel, Folds)
     for title in tabs.bar.options:
         tabs.show(title)
         assert not Engine.of(panel.model).scheduler.status.errors
-    for button in folds.buttons.values():
+    for button in (button for fold in folds for button in fold.buttons.values()):
         button.value = True
         assert not Engine.of(panel.model).scheduler.status.errors
 

@@ -13,7 +13,8 @@ from ...core._messages import DataError, first_few
 from .._gridded import Gridded
 from . import grids, layers, text
 from .atomic import write_atomically
-from .grids import to_cells, to_dataset
+from .columns import distinct
+from .grids import to_cells, to_centres, to_dataset
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Flattening a table into the plain, named columns that files hold."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import geopandas as gpd
@@ -52,11 +53,17 @@ def _plain(column: pd.Series) -> pd.Series:
     if column.dtype.kind in "biufM":
         return column
     cells = pd.Series(np.asarray(column.astype(object)), dtype=object)
-    if pd.api.types.infer_dtype(cells) in ("integer", "floating", "mixed-integer-float", "decimal"):
+    if (kind := pd.api.types.infer_dtype(cells)) in (
+        "integer",
+        "floating",
+        "mixed-integer-float",
+        "decimal",
+    ):
         numbers = pd.to_numeric(cells)
         if numbers.dtype != object:
             return numbers
-    return cells.map(_text, na_action="ignore").astype(object).where(cells.notna(), None)
+    write = cache(_text) if kind == "string" else _text
+    return cells.map(write, na_action="ignore").astype(object).where(cells.notna(), None)
 
 
 def _text(cell: Any) -> str:

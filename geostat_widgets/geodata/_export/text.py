@@ -1,6 +1,7 @@
 """CSV that a spreadsheet opens as it is meant: in UTF-8, and with no text run as a formula."""
 
 import re
+from functools import cache
 
 import geopandas as gpd
 import numpy as np
@@ -33,7 +34,8 @@ def csv(result: Gridded | pd.DataFrame, _name: str) -> bytes:
     if isinstance(result, gpd.GeoDataFrame) and result.active_geometry_name in result:
         _add_coordinates(table, result.geometry)
     for name in table.columns[table.dtypes.map(lambda kind: kind.kind == "O").to_numpy(bool)]:
-        table[name] = table[name].map(inert, na_action="ignore")
+        # A text that every row repeats is checked once.
+        table[name] = table[name].map(cache(inert), na_action="ignore")
     table.columns = pd.Index([inert(name) for name in table.columns])
     # Without the byte-order mark, Excel reads the file in the computer's old code page.
     return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
@@ -42,11 +44,12 @@ def csv(result: Gridded | pd.DataFrame, _name: str) -> bytes:
 def _add_coordinates(table: pd.DataFrame, places: gpd.GeoSeries) -> None:
     """Locate points. An outline can be longer than a spreadsheet's cell, so those are left out.
 
-    Areas that no text names get a point inside each, or nothing could tell them apart.
+    Areas that no text tells apart get a point inside each.
     """
     shapes = np.array(places.values)
     if are_areas := (shapely.get_type_id(shapes) > 0).any():
-        if any(kind.kind == "O" for kind in table.dtypes):
+        texts = (column for _, column in table.items() if column.dtype.kind == "O")
+        if len(table) > 1 and any(column.is_unique for column in texts):
             return
         shapes = shapely.point_on_surface(shapes)
     shapes[shapely.is_empty(shapes)] = None

@@ -80,21 +80,33 @@ class Choropleth(Part):
             return replace(shading, centre=1.0, interval=(columns["lower"], columns["upper"]))
         _ = self._check_noise
         if self.layer == "value":
-            return self._in_classes(self.variable.title, "sequential", self.variable.values)
+            return self._value_classes
         title = LAYERS[self.layer].format(self.rates.title)
         kind: Kind = "sequential" if self.layer == "prediction" else "diverging"
         return self._in_classes(title, kind, self.spots.kriged[self.layer])
+
+    @derived
+    def _value_classes(self) -> Shading:
+        return self._in_classes(self.variable.title, "sequential", self.variable.values)
 
     def _in_classes(self, title: str, kind: Kind, values: FloatArray) -> Shading:
         return in_classes(title, kind, values, self.areas.shown, self.classes, self.scheme)
 
     @derived
     def choropleth(self) -> gpd.GeoDataFrame:
-        """Each shown area's figure on the map, its ``class`` from 1, or 0, and its ``label``."""
-        shading = self.shading
+        """Each shown area's figure on the map, its ``class`` from 1, or 0, and its ``label``.
+
+        Whatever the ``layer``, the ``value`` is there: if it is not on the map, with a
+        ``value_class`` and a ``value_label``.
+        """
+        shading, own = self.shading, self._value_classes
         limits = dict(zip(("lower", "upper"), shading.interval or (), strict=False))
         classes = {"class": shading.index + 1, "label": shading.row_labels}
-        return self.areas.table({self.layer: shading.values, **limits, **classes})
+        columns = {self.layer: shading.values, **limits, **classes}
+        if self.layer != "value":
+            columns |= {"value": own.values, "value_class": own.index + 1}
+            columns["value_label"] = own.row_labels
+        return self.areas.table(columns)
 
     @derived
     def legend(self) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from .._variable import Areas, Binning, Rates, Selection, Variable
 from .choropleth import Choropleth
 from .expectation import Expectation
 from .hot_spots import HotSpots, WideBinning
+from .tables import AtlasFiles, AtlasRows
 
 
 class AreaModel(Model):
@@ -23,7 +24,7 @@ class AreaModel(Model):
     'Anson'
     """
 
-    _parts = [Choropleth, Chance]
+    _parts = [Choropleth, Chance, AtlasRows, AtlasFiles]
     _noticed = [Choropleth.shading]
     _exports = {
         "Choropleth": Choropleth.choropleth,

@@ -13,6 +13,7 @@ from .layers import Mapping
 from .local import LocalTests
 from .neighbors import Weighting
 from .paired import PairedVariable
+from .tables import AutocorrelationFiles, AutocorrelationRows
 from .testing import Testing
 from .whole_map import WholeMap
 
@@ -29,7 +30,7 @@ class AutocorrelationModel(Model):
     0.231
     """
 
-    _parts = [Mapping, WholeMap, Grid, PairedVariable]
+    _parts = [Mapping, WholeMap, Grid, PairedVariable, AutocorrelationRows, AutocorrelationFiles]
     _noticed = [Testing.z, Weighting.links, Mapping.shading]
     _exports = {
         "Local Moran": LocalTests.local_moran,

@@ -11,30 +11,30 @@ import pandas as pd
 
 from ...core._messages import DataError, first_few
 from ...core._work import Cancelled, monitored
-from ...geodata._export import FORMATS, Format, write
+from ...geodata._export import FORMATS, Format, to_cells, to_centres, write
 from ...geodata._surface import Surface
-from .._live import Cell, Engine, Key, Snapshot
+from .._describing import Describing
+from .._live import Cell, Engine, Key, Snapshot, reading
 
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 _MAPPED = (Surface, gpd.GeoDataFrame)
 
 
 def export(engine: Engine, path: str | os.PathLike[str], what: str | None) -> None:
-    cells = engine.exports
+    cells, now, suffix = engine.exports, engine.snapshot(), Path(path).suffix.lower()
+    format_ = next((format_ for format_ in FORMATS if suffix in format_.suffixes), None)
     if what is not None:
         asked = str(what).casefold()
         named = [t for t in cells if asked in (t.casefold(), cells[t].compute.__name__)]
         if not named:
             raise DataError(f"There is no {what!r} to export. Choose from: {first_few(cells, 20)}.")
-        return write(present(engine.read(cells[named[0]]), named[0]), path)
-    suffix = Path(path).suffix.lower()
-    format_ = next((format_ for format_ in FORMATS if suffix in format_.suffixes), None)
+        return write(exported(engine, now, named[0], format_), path)
     if format_ is None:
         known = first_few([*(format_.suffixes[0] for format_ in FORMATS), *FIGURE_SUFFIXES], 20)
         raise DataError(f"The format of {Path(path).name!r} is unknown. End it in one of {known}.")
-    for cell in cells.values():
-        if isinstance(result := engine.read(cell), format_.takes):
-            return write(result, path)
+    for title, cell in cells.items():
+        if isinstance(now.read(cell), format_.takes):
+            return write(exported(engine, now, title, format_), path)
     raise DataError(f"No result of this analysis suits {format_.title}. Choose another format.")
 
 
@@ -75,7 +75,17 @@ def offered_formats(engine: Engine) -> dict[str, list[Format]]:
     return offered
 
 
-def present(result: object, title: str) -> object:
-    if result is None:
+def exported(engine: Engine, now: Snapshot, title: str, format_: Format | None) -> object:
+    """Give a result for a format. In any that holds a table, it says what it is about."""
+    cell = engine.exports[title]
+    if (result := now.read(cell)) is None:
         raise DataError(f"There is no {title!r} with these settings. Choose another result.")
-    return result
+    describing = next((part for part in engine.parts if isinstance(part, Describing)), None)
+    if describing is None or format_ is None or not format_.suits(result):
+        return result
+    if isinstance(result, Surface):
+        if not issubclass(gpd.GeoDataFrame, format_.takes):
+            return result
+        result = to_centres(result) if pd.DataFrame in format_.takes else to_cells(result)
+    with reading(now):
+        return describing.described(cell.compute.__name__, result)

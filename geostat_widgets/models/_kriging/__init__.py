@@ -16,6 +16,7 @@ from .samples import Samples, Sampling
 from .screening import Screening
 from .scrutiny import Scrutiny
 from .selection import Selection
+from .tables import KrigingFiles
 from .tuning import Tuning
 from .validation import Validating
 from .variography import Variography

@@ -23,6 +23,7 @@ from .samples import Sampling
 from .screening import Screening
 from .scrutiny import Scrutiny
 from .selection import Selection
+from .tables import KrigingFiles, SampleRows
 from .timeline import Timeline
 from .tuning import Tuning
 from .validation import Validating
@@ -41,6 +42,7 @@ class KrigingModel(Model):
     """
 
     _parts = [Mapping, Tuning, Averaging, Plausibility, Scrutiny, Exceedance]
+    _parts += [SampleRows, KrigingFiles]
     _noticed = [Sampling.samples, Cokriging.variogram, Solving.kriger, Meshing.mesh]
     _noticed += [Screening.findings, Plausibility.findings, Scrutiny.checked]
     _exports = {

@@ -21,6 +21,7 @@ from ...core._oddities import (
     wild_values,
 )
 from ...core._transforms import skewness
+from ...geodata._numbering import without_rows
 from ...geodata._origin import digest
 from ...geodata._tables import as_label, numbers_in
 from .._common import Exclusion
@@ -238,7 +239,7 @@ class Screening(Part):
 
 
 def _without(data: gpd.GeoDataFrame, rows: IntArray, called: str) -> gpd.GeoDataFrame:
-    rest = data.iloc[np.delete(np.arange(len(data)), rows)].copy()
+    rest = without_rows(data, rows)
     left_out = (
         f"{called}, far from the other samples, {'was' if len(rows) == 1 else 'were'} removed."
     )

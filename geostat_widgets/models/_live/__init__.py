@@ -5,4 +5,4 @@ from .holding import curtain
 from .job import Stopped, Watcher, explain
 from .part import Part, Setting, derived, derived_per, faces_frozen, offered
 from .scheduler import Scheduler
-from .snapshot import Cell, Key, Snapshot, is_watched, preview, same
+from .snapshot import Cell, Key, Snapshot, is_watched, preview, reading, same

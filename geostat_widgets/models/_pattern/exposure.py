@@ -1,6 +1,6 @@
 """Which source each event is nearest to, and which events lie in the sources' buffers."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -143,16 +143,19 @@ class Exposure(Part):
         return gpd.GeoDataFrame(table, geometry=shapely.polygons(rings), crs=crs)
 
     @derived
-    def event_table(self) -> gpd.GeoDataFrame:
-        """The data, with each row's ``nearest_source``, ``source_distance`` and ``in_buffer``."""
-        table, (source, distance) = self.data.copy(), self._nearest
-        columns = {
+    def of_events(self) -> dict[str, Any]:
+        source, distance = self._nearest
+        return {
             "nearest_source": pd.array(self.siting.placed.names, dtype="string")[source],
             "source_distance": distance,
             "in_buffer": pd.array(self._buffered[1], dtype="boolean"),
         }
-        rows = self.recording.events.rows
-        for name, values in columns.items():
+
+    @derived
+    def event_table(self) -> gpd.GeoDataFrame:
+        """The data, with each row's ``nearest_source``, ``source_distance`` and ``in_buffer``."""
+        table, rows = self.data.copy(), self.recording.events.rows
+        for name, values in self.of_events.items():
             if name in table:
                 notify(f"In the table of events, the result {name} replaces the data's column.")
             table[name] = pd.Series(values, rows).reindex(range(len(table))).array

@@ -14,6 +14,7 @@ from .exposure import Exposure
 from .people import People
 from .risk import Risk
 from .sources import Siting
+from .tables import EventRows, PatternFiles
 
 
 class PointPatternModel(Model):
@@ -29,7 +30,7 @@ class PointPatternModel(Model):
     ('deaths', 'pump 9')
     """
 
-    _parts = [Smoothing, Association, Exposure, Risk, Selecting]
+    _parts = [Smoothing, Association, Exposure, Risk, EventRows, PatternFiles]
     _noticed = [
         Recording.events,
         Siting.placed,

@@ -130,8 +130,9 @@ class Design(Part):
             raise DataError("No true cluster is planted. Click some regions, or set hotspots.")
         spots = list(planted.values())
         if len(strays := np.setdiff1d(np.concatenate(spots), regions.grouping.rows)):
+            names = self.regions.naming.names[strays]
             raise DataError(
-                f"A hot spot holds rows that are left out ({first_few(self.data.index[strays])}). "
+                f"A hot spot holds rows that are left out ({first_few(names)}). "
                 "Take them out of it."
             )
         return Experiment(

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._common import Chance, Exclusion
+from .._common import Chance, Exclusion, Selecting
 from .._live import offered
 from .._model import Model
 from .._naming import Labelling
@@ -13,6 +13,7 @@ from .measures import Measures
 from .planting import Planting
 from .presets import Presets
 from .study import Study
+from .tables import PlantedRows, PowerFiles
 
 
 class PowerModel(Model):
@@ -28,7 +29,7 @@ class PowerModel(Model):
     {'circular': 0.738, 'flexible': 0.142}
     """
 
-    _parts = [Measures, Findings]
+    _parts = [Measures, Findings, PlantedRows, PowerFiles]
     _noticed = [Study.run_time, Study.cautions]
     _exports = {
         "Powers": Measures.summary,
@@ -42,6 +43,7 @@ class PowerModel(Model):
     population = Regions.population
     expected = Regions.expected
     label = Labelling.label
+    selected = Selecting.selected
     excluded = Exclusion.excluded
     contiguity = Windowing.contiguity
     adjacency = Windowing.adjacency

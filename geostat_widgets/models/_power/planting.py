@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 
 from ...core._arrays import IntArray
-from ...core._messages import DataError, collecting_notices, first_few
+from ...core._messages import DataError, collecting_notices
+from ...geodata._naming import first_names
 from .._live import Among, Part, Setting, derived
 from .._regions import Regions
 from .._settings import Numbers, Row, Whole, position
@@ -28,7 +29,7 @@ class HotSpots(Setting[tuple[tuple[int, ...], ...]]):
         ]
         uses = np.bincount([row for spot in spots for row in spot] or [0])
         if uses.max() > 1:
-            shared = first_few(model.data.index[np.flatnonzero(uses > 1)])
+            shared = first_names(model.data, np.flatnonzero(uses > 1))
             raise DataError(f"Hot spots overlap ({shared}). Keep each region in one.")
         return tuple(spots)
 

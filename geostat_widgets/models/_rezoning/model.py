@@ -16,6 +16,7 @@ from .results import Results
 from .scoring import Scoring
 from .sources import Sources
 from .summary import Summary
+from .tables import ArealFiles, SourceRows
 from .zones import Zoning
 
 
@@ -31,7 +32,7 @@ class ArealModel(Model):
     667
     """
 
-    _parts = [Results, Pictures, presets.Example, Selecting]
+    _parts = [Results, Pictures, presets.Example, SourceRows, ArealFiles]
     _noticed = [Results.checked]
     _exports = {
         "Result": Results.result,

@@ -69,19 +69,23 @@ class Summary(Part):
         table = self.data.drop(columns=self.data.geometry.name).astype(str)
         return [name for name, column in table.items() if column.nunique() <= MOST_CLASSES]
 
+    @property
+    def column(self) -> Any:
+        """The column that the statistic reads, if any."""
+        if self.raster is not None or self.statistic not in ("sum", "mean", "share"):
+            return None
+        return self.classes if self.statistic == "share" else self.sources.value
+
     @derived
     def grids(self) -> Surface:
         if self.statistic is None:
             raise DataError("Choose a statistic to summarise on the mesh.")
         raster = None if self.raster is None else Raster(*self.raster)
-        column = None
-        if raster is None and self.statistic in ("sum", "mean", "share"):
-            column = self.classes if self.statistic == "share" else self.sources.value
         mesh = mesh_over(self.frame, self.data, self.zoning.cell_choice)
         if not (kept := self.sources.exclusion.kept()).any():
             raise DataError("Every row is excluded. Restore some.")
         layer = self.data if kept.all() else self.data[kept]
-        return summarise(layer, raster, mesh, self.statistic, column, self.sources.names[kept])
+        return summarise(layer, raster, mesh, self.statistic, self.column, self.sources.names[kept])
 
     @derived
     def shown_grid(self) -> str:

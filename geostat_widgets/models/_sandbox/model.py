@@ -7,7 +7,7 @@ import geopandas as gpd
 from traitlets import validate
 
 from ...core._messages import DataError
-from .._kriging import Averaging, KrigingModel, Mapping, Tuning
+from .._kriging import Averaging, KrigingFiles, KrigingModel, Mapping, Tuning
 from .._live import Engine, offered
 from .._model import Model
 from .._settings import Column
@@ -29,6 +29,7 @@ class SandboxModel(KrigingModel):
     """A kriging model whose samples are taken from a simulated field."""
 
     _parts = [Survey, PatientBins, Reveal, Square, Mapping, Tuning, Averaging, Scoring]
+    _parts += [KrigingFiles]
     _noticed = []
     _exports = {"Samples": Survey.table, "Surface": Scoring.surface, "Variogram": Reveal.bin_table}
 

@@ -14,6 +14,7 @@ from .incidence import Incidence
 from .limits import Limits
 from .reporting import Reporting
 from .searching import Search
+from .tables import RegionRows, ScanFiles
 from .tabling import Tabling
 from .timing import Timing
 
@@ -31,7 +32,7 @@ class ScanModel(Model):
     'Northampton, Hertford, Halifax, Bertie'
     """
 
-    _parts = [Incidence, Reporting, Checking, History, Selecting]
+    _parts = [Incidence, Reporting, Checking, History, RegionRows, ScanFiles]
     _noticed = [Search.run_time, Checking.cautions]
     _exports = {
         "Regions": Reporting.regions,

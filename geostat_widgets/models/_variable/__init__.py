@@ -5,4 +5,5 @@ from .bins import Binning
 from .rates import Rates
 from .selection import Selection
 from .shading import NO_VALUE, Kind, Shading, in_classes
+from .tables import AreaFiles, AreaRows
 from .variable import Known, Variable

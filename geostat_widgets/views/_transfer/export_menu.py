@@ -13,7 +13,7 @@ from ...core._variogram import Variogram
 from ...figures._choosing import compose, figure_title
 from ...geodata._export import Format, to_bytes
 from ...models._errand import Errand
-from ...models._keeping import SAVED_NAME, offered_formats, present, saved_bytes
+from ...models._keeping import SAVED_NAME, exported, offered_formats, saved_bytes
 from ...models._live import Engine, ref
 from ...models._model import Model
 from .._controls import Button
@@ -161,8 +161,8 @@ class ExportMenu(Block):
 
     def _result(self, title: str, kind: Format) -> Callable[[], _File]:
         now, name = self._engine.snapshot(), self._name(title, kind.suffixes[0])
-        result = partial(now.read, self._engine.exports[title])
-        return lambda: _File(name, kind.media_type, to_bytes(present(result(), title), name))
+        result = partial(exported, self._engine, now, title, kind)
+        return lambda: _File(name, kind.media_type, to_bytes(result(), name))
 
     def _picture(self, pick: Callable[[], object], suffix: str) -> Callable[[], _File]:
         now, what = self._engine.snapshot(), pick()

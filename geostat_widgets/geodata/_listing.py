@@ -1,0 +1,78 @@
+"""Searching and sorting the rows of a table. What is slow is done once, when first needed."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..core._arrays import FloatArray, IntArray
+from ._naming import RowNames
+from ._tables import column_of, labels_in
+
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_DIGITS = re.compile("[0-9]+")
+_BETWEEN, _END = "\x1f", "\x1e"
+
+
+def _folded(texts: Iterable[str]) -> list[str]:
+    """Drop the differences of case, accent and width, which nobody types in a search.
+
+    >>> _folded(["Évry", "Ｓ-１", "ｶﾞ"])
+    ['evry', 's-1', 'ガ']
+    """
+    whole = _END.join(text.replace(_END, " ") for text in texts).casefold()
+    if not whole.isascii():
+        whole = _ACCENTS.sub("", unicodedata.normalize("NFKD", whole))
+        whole = unicodedata.normalize("NFC", whole)
+    return whole.split(_END)
+
+
+def ranks(cells: pd.Series) -> FloatArray:
+    """Give numbers that sort as people sort the cells, and NaN for gaps.
+
+    >>> ranks(pd.Series(["S-10", "s-9", None, "Ash"])).tolist()
+    [2.0, 1.0, nan, 0.0]
+    """
+    kind = cells.dtype
+    if kind.kind in "bf":
+        return cells.to_numpy(np.float64, na_value=np.nan)
+    if kind.kind in "iumM" or (isinstance(kind, pd.CategoricalDtype) and kind.ordered):
+        codes = pd.factorize(cells, sort=True)[0]
+        return np.where(codes < 0, np.nan, codes)
+    if pd.api.types.infer_dtype(cells) in ("integer", "floating", "mixed-integer-float", "decimal"):
+        return cells.to_numpy(np.float64, na_value=np.nan)
+    codes, texts = pd.factorize(cells.astype(str))
+    keys = [_DIGITS.sub(lambda digits: digits[0].zfill(20), text) for text in _folded(texts)]
+    places = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
+    return np.where(cells.isna(), np.nan, np.append(places, 0)[codes])
+
+
+class Finder:
+    """Finds rows by any part of their name or their code."""
+
+    def __init__(self, names: RowNames) -> None:
+        self._names = names
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        names, table = self._names, pd.DataFrame(self._names.table)
+        own = [
+            np.where(column_of(table, name).isna(), "", labels_in(table, name))[names.rows]
+            for name in names.columns
+        ]
+        cells = map(_BETWEEN.join, zip(names, *own, strict=True))
+        return [f"{_BETWEEN}{text}{_BETWEEN}" for text in _folded(cells)]
+
+    def find(self, search: str) -> IntArray:
+        """Give the rows that hold the text, first those whose whole name or code it is.
+
+        >>> Finder(RowNames.of(pd.DataFrame({"id": ["S-10", "T-1", "S-1"]}), "id")).find("s-1")
+        array([2, 0])
+        """
+        (part,), texts = _folded([search.strip()]), self._texts
+        rows = [row for row, text in enumerate(texts) if part in text]
+        whole = f"{_BETWEEN}{part}{_BETWEEN}"
+        return np.array(sorted(rows, key=lambda row: whole not in texts[row]), dtype=np.int64)

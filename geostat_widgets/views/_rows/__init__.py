@@ -1,0 +1,3 @@
+"""The table of a model's rows."""
+
+from .table import RowFold, RowTable

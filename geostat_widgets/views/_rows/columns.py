@@ -1,0 +1,82 @@
+"""The columns of the table: how each is headed, written and sorted."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ...core._arrays import FloatArray, IntArray
+from ...figures._writing import written
+from ...geodata._listing import ranks
+from ...geodata._naming import RowNames
+from ...geodata._tables import Dataset, as_label
+from ...models._tabulating import Figures
+
+_LONGEST_TEXT = 200
+_DATA_DIGITS, _RESULT_DIGITS = 7, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """``key`` finds it again when the results are new."""
+
+    key: str
+    title: str
+    cells: pd.Series | RowNames
+    name: Hashable | None = None
+    is_code: bool = False
+    is_result: bool = False
+
+    @cached_property
+    def ranks(self) -> FloatArray:
+        cells = self.cells
+        return ranks(cells if isinstance(cells, pd.Series) else pd.Series(list(cells)))
+
+    @property
+    def heading(self) -> dict[str, Any]:
+        is_number = isinstance(self.cells, pd.Series) and self.cells.dtype.kind in "iuf"
+        return {"key": self.key, "title": self.title, "number": is_number, "result": self.is_result}
+
+    def at(self, rows: IntArray) -> list[str]:
+        if isinstance(self.cells, RowNames):
+            return [name[:_LONGEST_TEXT] for name in self.cells[rows]]
+        return [self._written(cell)[:_LONGEST_TEXT] for cell in self.cells.iloc[rows].tolist()]
+
+    def _written(self, cell: object) -> str:
+        # A code or a year is no amount, and gets no thousands separator.
+        if self.is_code and isinstance(cell, int | float) and cell == cell:
+            return as_label(cell)
+        return written(cell, _RESULT_DIGITS if self.is_result else _DATA_DIGITS)
+
+
+def name_column(names: RowNames) -> Column:
+    return Column("name", str(names.columns[0]) if names.columns else "Row", names)
+
+
+def data_columns(dataset: Dataset) -> list[Column]:
+    roles, columns = dataset.roles, []
+    for position, (name, cells) in enumerate(roles.table.items()):
+        if cells.dtype.name != "geometry":
+            is_code = roles[name].role in ("identifier", "date")
+            columns.append(Column(f"data {position}", dataset.titled(name), cells, name, is_code))
+    return columns
+
+
+def result_columns(figures: Figures) -> list[Column]:
+    return [
+        Column(f"result {title}", title, pd.Series(cells), is_result=True)
+        for title, cells in figures.items()
+    ]
+
+
+def arranged(
+    names: Column, data: list[Column], results: list[Column], leading: Sequence[Hashable]
+) -> list[Column]:
+    """Put the name first, then the columns in use, the results, the code, and all the rest."""
+    assert isinstance(names.cells, RowNames)
+    naming = names.cells.columns
+    first = [column for name in dict.fromkeys(leading) for column in data if column.name == name]
+    rest = [c for c in data if c not in first and c.name not in naming[:1]]
+    return [names, *first, *results, *sorted(rest, key=lambda column: column.name not in naming)]
