@@ -2,8 +2,9 @@
 
 from .design import Design
 from .findings import OUTCOMES, DrawnMap, Findings
-from .measures import Measures
+from .measures import Measures, Timing
 from .model import PowerModel
+from .outbreak import USUAL_START, Outbreak
 from .planting import USUAL_RISK, Planting
 from .presets import Presets
-from .study import Progress, Study
+from .study import Progress, Study, of_outbreaks

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...core._arrays import IntArray
-from ...core._messages import DataError, Remedy, first_few, number, warn
+from ...core._messages import DataError, Remedy, first_few, notify, number, warn
+from ...core._outbreak import Alerting, Schedule, Surveillance
 from ...core._scan import (
     REPLICATIONS,
     WINDOWS,
@@ -22,10 +23,13 @@ from .._common import Chance
 from .._live import Among, Part, Setting, derived
 from .._regions import WINDOW_SETTINGS, Grouping, Regions, Significance, Windowing
 from .._settings import Choice, Number, Switch, Whole
+from .outbreak import SCHEDULE_SETTINGS, Outbreak
 from .planting import Planting
 
 _MANY_REGIONS = 600
 _NOTABLE_NOISE = 1.05
+_PERIODS_IN_TOTAL = 5
+"""A total that gives fair power on one map takes some periods to gather."""
 
 
 class Tests(Setting[tuple[str, ...]]):
@@ -70,6 +74,7 @@ class Design(Part):
     windowing: Windowing
     significance: Significance
     planting: Planting
+    outbreak: Outbreak
     chance: Chance
 
     total_cases = Number(200, least=1, most=1e12, help="The number of cases on a simulated map.")
@@ -106,13 +111,25 @@ class Design(Part):
 
     @derived
     def null_maps(self) -> int:
-        return int(self.replications or usual_replications(self.totals, self.overdispersed))
+        return int(self.replications or usual_replications(self._totals, self.overdispersed))
+
+    @property
+    def _totals(self) -> str:
+        return "poisson" if self.outbreak.is_planted else self.totals
+
+    @derived
+    def usual_cases(self) -> float:
+        """The cases of a period with no outbreak."""
+        return self.outbreak.period_cases or self.total_cases / _PERIODS_IN_TOTAL
 
     @derived
     def all_tests(self) -> dict[str, Test]:
         tests: dict[str, Test] = {name: name for name in self.tests}
-        for name, test in (self.own_tests or {}).items():
-            tests[name] = OverAllRows(test, self.regions.grouping)
+        own = self.own_tests or {}
+        if own and self.outbreak.is_planted:
+            notify(f"Your own tests take one map, so an outbreak leaves out {first_few(own)}.")
+        else:
+            tests |= {name: OverAllRows(test, self.regions.grouping) for name, test in own.items()}
         if not tests:
             raise DataError("There is no test to try. Choose at least one window.")
         return tests
@@ -142,7 +159,7 @@ class Design(Part):
             [regions.grouping.regions_of(spot) for spot in spots],
             [self.planting.risks[k] for k in planted],
             total_cases=self.total_cases,
-            totals=self.totals,
+            totals=self._totals,
             max_regions=self.windowing.limits[0],
             max_share=self.windowing.limits[1],
             alpha=self.significance.alpha,
@@ -154,12 +171,37 @@ class Design(Part):
         )
 
     @derived
-    def experiment(self) -> Experiment:
+    def on_one_map(self) -> Experiment:
         return self.experiment_with(replications=self.replications, calibration=self._calibration)
 
     @derived
+    def _alerts(self) -> dict[str, Alerting]:
+        """Kept while clusters are planted, like the calibration."""
+        outbreak = self.outbreak
+        assert outbreak.outbreak_start is not None
+        periods = outbreak.outbreak_start, outbreak.follow_up, outbreak.max_duration
+        schedule = Schedule(*periods, self.usual_cases)
+        testing = self.significance.alpha, self.null_maps, self.chance.seed
+        return {
+            name: Alerting(self.windowing.windows(name), schedule, *testing)
+            for name in self.all_tests
+        }
+
+    @derived
+    def experiment(self) -> Experiment | Surveillance:
+        if not self.outbreak.is_planted:
+            return self.on_one_map
+        if self.overdispersed:
+            raise DataError(
+                "The scans of an outbreak cannot allow for overdispersion. Turn that off, "
+                "or leave the outbreak."
+            )
+        planted = self.experiment_with(replications=self.replications)
+        return Surveillance(planted, self._alerts, self.noise)
+
+    @derived
     def forecast(self) -> RunTime:
-        maps = self.trials * (2 if self.is_noisy() else 1)
+        maps = self.trials * (2 if self.is_noisy() and not self.outbreak.is_planted else 1)
         return self.experiment.run_time(list(self.all_tests.values()), maps)
 
     def is_noisy(self) -> bool:
@@ -167,7 +209,7 @@ class Design(Part):
         return self.noise > 0 or self.overdispersed
 
     def warn_of_noise(self) -> None:
-        if not self.noise or self.overdispersed or not self.tests:
+        if not self.noise or self.overdispersed or not self.tests or self.outbreak.is_planted:
             return
         share = self.regions.included.expected / self.regions.included.expected.sum()
         if (ratio := 1 + self.noise**2 * self.total_cases * share @ share) >= _NOTABLE_NOISE:
@@ -183,7 +225,7 @@ class Design(Part):
         return (
             few
             and not self.overdispersed
-            and self.totals == "fixed"
+            and self._totals == "fixed"
             and self.significance.alpha >= 0.01
         )
 
@@ -194,6 +236,7 @@ _NULL_MAPS = (
     Design.total_cases,
     Design.overdispersed,
     Chance.seed,
+    *SCHEDULE_SETTINGS,
 )
 CRITICAL_SETTINGS = *WINDOW_SETTINGS, *_NULL_MAPS, Design.tests, Significance.alpha
 """All that the critical values depend on."""

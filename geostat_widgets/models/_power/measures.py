@@ -1,25 +1,56 @@
 """What follows from the tables at once, with no new simulation."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from ...core._messages import DataError
-from ...core._scan import RATIOS, Penalties, Scoring, crossings_of
+from ...core._outbreak import DAYS, OutbreakTable
+from ...core._scan import RATIOS, Estimate, Penalties, PowerTable, Scoring, crossings_of
 from ...geodata._power_presets import PRESETS
 from .._live import Among, Part, derived
 from .._regions import Regions
 from .._settings import Number
+from .outbreak import Outbreak
 from .planting import Planting, Positives
 from .presets import Presets
-from .study import Study
+from .study import Study, of_outbreaks
+
+Table = TypeVar("Table", bound=PowerTable)
+
+
+class Timing(NamedTuple):
+    """What turns the table of an outbreak into figures."""
+
+    scoring: Scoring
+    unit: str
+
+    def of(self, table: OutbreakTable) -> dict[str, Estimate]:
+        where = self.scoring.of(table)["extended_power"]
+        return table.figures(DAYS["year"] / DAYS[self.unit]) | {"extended_power": where}
+
+
+def _by_test(
+    tables: Mapping[str, Table], figures: Callable[[Table], Mapping[str, Estimate]]
+) -> pd.DataFrame:
+    rows = {
+        test: {"trials": table.trials}
+        | {
+            name + suffix: figure
+            for name, estimate in figures(table).items()
+            for suffix, figure in zip(("", "_error"), estimate, strict=True)
+        }
+        for test, table in tables.items()
+    }
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="test"))
 
 
 class Measures(Part):
     regions: Regions
     planting: Planting
+    outbreak: Outbreak
     presets: Presets
     study: Study
 
@@ -84,16 +115,26 @@ class Measures(Part):
     @derived
     def summary(self) -> pd.DataFrame:
         """A row for each test: every kind of power and the cost, each with its ``_error``."""
-        rows = {
-            test: {"trials": table.trials}
-            | {
-                name + suffix: figure
-                for name, estimate in self.scoring.of(table).items()
-                for suffix, figure in zip(("", "_error"), estimate, strict=True)
-            }
-            for test, table in self.study.tables.items()
-        }
-        return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="test"))
+        return _by_test(self.study.tables, self.scoring.of)
+
+    @derived
+    def timing(self) -> Timing:
+        return Timing(self.scoring, self.outbreak.time_unit)
+
+    @derived
+    def timeliness(self) -> pd.DataFrame | None:
+        """Of an outbreak: each test's ``detection``, ``delay`` and ``false_alarms_a_year``."""
+        if not self.outbreak.is_planted:
+            return None
+        return _by_test(of_outbreaks(self.study.tables), self.timing.of)
+
+    @derived
+    def delays(self) -> pd.DataFrame | None:
+        """Each test's chance to have found an outbreak, by the periods since its start."""
+        if not self.outbreak.is_planted:
+            return None
+        columns = {test: table.found_by for test, table in of_outbreaks(self.study.tables).items()}
+        return pd.DataFrame(columns, pd.RangeIndex(1, self.outbreak.follow_up + 1, name="delay"))
 
     @derived
     def false_alarms(self) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from .._regions import Regions, Significance, Windowing
 from .design import Design
 from .findings import Findings
 from .measures import Measures
+from .outbreak import Outbreak
 from .planting import Planting
 from .presets import Presets
 from .study import Study
@@ -21,7 +22,8 @@ class PowerModel(Model):
 
     ``data`` is anything that `read` takes, with a polygon or a point for each region. Any setting
     can be given as a keyword. With no ``hotspots``, one is planted: on ``tokyo_mortality`` that
-    of ``preset``, "A", "C" or "bent".
+    of ``preset``, "A", "C" or "bent". With ``outbreak_start`` the clusters flare up in that
+    period, and the scans are repeated after each.
 
     >>> import geostat_widgets as gw
     >>> model = PowerModel(gw.datasets.tokyo_mortality(), published="A")
@@ -34,6 +36,8 @@ class PowerModel(Model):
     _exports = {
         "Powers": Measures.summary,
         "False alarms": Measures.false_alarms,
+        "Timeliness": Measures.timeliness,
+        "Delays": Measures.delays,
         "P(l, s)": Measures.distribution,
         "Profiles": Measures.profiles,
         "Detection by region": Findings.detection,
@@ -56,6 +60,11 @@ class PowerModel(Model):
     selected_hotspot = Planting.selected_hotspot
     plant = offered(Planting.plant)
     toggle = offered(Planting.toggle)
+    outbreak_start = Outbreak.outbreak_start
+    follow_up = Outbreak.follow_up
+    max_duration = Outbreak.max_duration
+    period_cases = Outbreak.period_cases
+    time_unit = Outbreak.time_unit
     total_cases = Design.total_cases
     totals = Design.totals
     noise = Design.noise
@@ -80,6 +89,8 @@ class PowerModel(Model):
     penalties = Measures.penalties
     summary = Measures.summary
     false_alarms = Measures.false_alarms
+    timeliness = Measures.timeliness
+    delays = Measures.delays
     distribution = Measures.distribution
     profiles = Measures.profiles
     crossings = Measures.crossings

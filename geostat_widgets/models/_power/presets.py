@@ -9,6 +9,7 @@ from .._live import Among, Part, Setting, derived
 from .._regions import Regions, Windowing
 from .._settings import Choice
 from .design import Design
+from .outbreak import Outbreak
 from .planting import Planting
 
 
@@ -17,6 +18,7 @@ class Presets(Part):
     regions: Regions
     windowing: Windowing
     planting: Planting
+    outbreak: Outbreak
     design: Design
 
     published = Choice(PUBLISHED, None, help="Explore the tables that the paper printed instead.")
@@ -46,8 +48,10 @@ class Presets(Part):
                 self.regions.expected = None
 
     def follow(self, changed: Among) -> None:
-        if changed(Presets.published) and self.published is not None and self.fit:
-            self.apply(self.published)
+        if changed(Presets.published) and self.published is not None:
+            self.outbreak.outbreak_start = None
+            if self.fit:
+                self.apply(self.published)
 
     def apply(self, name: str) -> None:
         """Assign a preset's settings, within a hook or `at_once`."""

@@ -3,10 +3,11 @@
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ...core._messages import DataError, DataNotice, collecting_notices, notify
+from ...core._outbreak import OutbreakTable
 from ...core._scan import HOLD_SECONDS, Estimate, PowerTable, RunTime, Tables, is_loaded
 from ...geodata._power_tables import published_power_tables
 from .._common import Workers
@@ -14,6 +15,7 @@ from .._live import Among, Engine, Part, Stopped, derived, is_watched, preview
 from .._regions import Regions
 from .._settings import Choice, Whole
 from .design import CRITICAL_SETTINGS, Design
+from .outbreak import Outbreak
 from .planting import Planting
 from .presets import Presets
 
@@ -46,9 +48,15 @@ class Progress:
         return min((table.trials for table in self.tables.values()), default=0)
 
 
+def of_outbreaks(tables: Tables) -> dict[str, OutbreakTable]:
+    """Keep the tables that tell of time too: all of them, or none."""
+    return {test: table for test, table in tables.items() if isinstance(table, OutbreakTable)}
+
+
 class Study(Part):
     regions: Regions
     planting: Planting
+    outbreak: Outbreak
     design: Design
     presets: Presets
     workers: Workers
@@ -78,6 +86,12 @@ class Study(Part):
         """Set up the paper's experiment with hot spot "A", "C" or "bent", on Tokyo."""
         with self.at_once():
             self.presets.apply(name)
+            self.presets.published, self.start = None, "if quick"
+
+    def switch_outbreak(self, start: int | None) -> None:
+        """Turn to an outbreak or back to one map. Like a preset, that starts if it is quick."""
+        with self.at_once():
+            self.outbreak.outbreak_start = start
             self.presets.published, self.start = None, "if quick"
 
     def run(self) -> None:
@@ -114,7 +128,7 @@ class Study(Part):
         """Name the tables, and count detections over all rows of the data."""
         spread = self.regions.grouping.spread
         return {
-            name: PowerTable(t.counts, t.trials, detections=spread(t.detections, 0))
+            name: replace(t, detections=spread(t.detections, 0))
             for name, t in zip(self.design.all_tests, tables, strict=False)
         }
 
@@ -154,7 +168,9 @@ class Study(Part):
         """How often each test finds something where nothing is planted."""
         if self.presets.published is not None:
             raise DataError("The paper's tables have no false alarms. Run a study for those.")
-        tests, blank = self.design.all_tests, self.design.experiment.with_no_cluster()
+        if self.outbreak.is_planted:
+            return {test: table.alarm_rate for test, table in of_outbreaks(self.tables).items()}
+        tests, blank = self.design.all_tests, self.design.on_one_map.with_no_cluster()
         steps = blank.grow(list(tests.values()), self.design.trials, executor=self.workers.executor)
         [tables] = deque(steps, maxlen=1)
         return {name: table.usual_power for name, table in zip(tests, tables, strict=True)}
@@ -178,7 +194,9 @@ class Study(Part):
         finished = Progress("done", tables)
         if finished.trials < self.design.trials:
             return Progress("cancelled", tables)
-        return Progress("done", tables, alarms=self.alarms) if self.design.is_noisy() else finished
+        if self.design.is_noisy() and not self.outbreak.is_planted:
+            return Progress("done", tables, alarms=self.alarms)
+        return finished
 
     def _is_long(self) -> bool:
         is_done = self._ledger.trials == self.design.trials
