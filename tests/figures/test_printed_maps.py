@@ -101,6 +101,17 @@ def test_maps_in_a_plate_leave_each_other_room(meuse, layout):
     assert right.title.get_window_extent().width < 20
 
 
+def test_the_users_layers_and_labels_leave_the_scale_bar_clear(meuse):
+    ax = printed(meuse)
+    gw.datasets.meuse_area().boundary.plot(ax=ax)
+    assert not ax.get_xlabel().strip()
+    ax.set(xlabel="East", ylabel="North")
+    ax.figure.canvas.draw()
+    bar = next(text for text in texts(ax) if text.get_text() == "500 m").get_window_extent()
+    assert bar.y1 < ax.xaxis.label.get_window_extent().y0
+    assert ax.yaxis.label.get_window_extent().x0 >= 0
+
+
 def test_the_scale_bar_follows_when_the_user_zooms_in(meuse):
     ax = printed(meuse)
     ax.set(xlim=(180_000, 180_500), ylim=(331_000, 331_500))

@@ -75,6 +75,8 @@ def degrees(angle: float, sides: str, turn: float = 360.0) -> str:
 def mark_coordinates(ax: Axes, sheet: Sheet, box: Box, size: float, width: float) -> None:
     """Label degrees and plain x and y along the frame. A projected map has its arrow instead."""
     ax.grid(False)
+    # geopandas would name an axis that has no label, when the user adds a layer.
+    ax.set(xlabel=ax.get_xlabel() or " ", ylabel=ax.get_ylabel() or " ")
     ax.tick_params(labelsize=size, length=2, width=0.5, pad=1.5)
     if sheet.crs is not None and sheet.turn is None:
         ax.set(xticks=[], yticks=[])

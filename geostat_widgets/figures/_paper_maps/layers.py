@@ -195,7 +195,7 @@ class Painter:
         self.ax.add_collection(layer, autolim=False)
 
     def _pins(self, pins: Pins, zorder: float) -> None:
-        xy, size = self.sheet.place(pins.xy), 0.75 * self.font_size
+        xy, size = self.sheet.place(pins.xy), min(0.75 * self.font_size, 14 * self.pixel)
         look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "clip_on": True, **LITERAL}
         self.ax.scatter(
             xy[:, 0],

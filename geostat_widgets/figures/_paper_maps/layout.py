@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.patches import Polygon, Rectangle
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation, Transform
@@ -21,6 +22,9 @@ from .sheet import Box, Sheet
 
 _PADDING = 4.0
 """Points left empty around the whole. They also take up what a renderer adds to a text's width."""
+_FULL = 0.97
+Labelled = tuple[float, float]
+"""The points taken by the user's labels of the x and the y axis."""
 TITLE, SMALL = 1.25, 0.8
 """Sizes of letters, beside those of the legend."""
 
@@ -38,6 +42,8 @@ class Fit(NamedTuple):
     height: float
     whole: tuple[float, float]
     title: str
+    title_middle: float
+    """As a share of the map's width."""
     notes: str
 
 
@@ -58,21 +64,40 @@ class Margins:
     def bar_room(self) -> float:
         return self.tick_room + 2.3 * self.size
 
-    def fit(self, title: str, cell: tuple[float, float], shape: float) -> Fit:
+    def fit(
+        self, title: str, cell: tuple[float, float], shape: float, labels: Labelled = (0, 0)
+    ) -> Fit:
         """Make a map of ``shape``, its height over its width, as large as the cell allows."""
-        size, left = self.size, self.tick_room + _PADDING
+        size, left = self.size, self.tick_room + labels[1] + _PADDING
         beside = 1.03 * self.legend.width + 1.2 * size if self.legend.artists else 0
-        right = beside + _PADDING
-        widest = across = max(cell[0] - left - right, 0.2 * cell[0])
+        widest = across = max(cell[0] - left - beside - _PADDING, 0.2 * cell[0])
         for _ in range(3):
-            heading = wrapped(title, 0.97 * across, TITLE * size, most=4)
-            room = 0.97 * (across + beside * (self.legend.height < across * shape))
+            # A title that is too long for the map runs on over the legend.
+            span = across + beside * (width(title, TITLE * size) > _FULL * across)
+            heading = _balanced(title, _FULL * span, TITLE * size)
+            room = _FULL * (across + beside * (self.legend.height < across * shape))
             notes = "\n".join(wrapped(note, room, SMALL * size) for note in self.notes)
             top = height(heading, TITLE * size) + 0.6 * size * bool(title) + _PADDING
-            bottom = self.bar_room + height(notes, SMALL * size) + _PADDING
+            bottom = self.bar_room + labels[0] + height(notes, SMALL * size) + _PADDING
+            middle = span / across / 2
             across = min(widest, across, max(cell[1] - top - bottom, 0.3 * cell[1]) / shape)
         tall = top + max(across * shape + bottom, self.legend.height + _PADDING)
-        return Fit(left, top, across, across * shape, (left + across + right, tall), heading, notes)
+        whole = left + across + beside + _PADDING, tall
+        return Fit(left, top, across, across * shape, whole, heading, middle, notes)
+
+
+def _balanced(title: str, room: float, size: float) -> str:
+    """Wrap into lines of like length, so that no unit is left alone on the last."""
+    fewest = wrapped(title, room, size, most=4)
+    if not (breaks := fewest.count("\n")) or fewest.endswith("…"):
+        return fewest
+    even = wrapped(title, min(room, 1.15 * width(title, size) / (breaks + 1)), size)
+    return even if even.count("\n") == breaks and even.split() == fewest.split() else fewest
+
+
+def _label_room(axis: Axis) -> float:
+    text = axis.label.get_text().strip()
+    return height(text, float(axis.label.get_fontsize())) + axis.labelpad if text else 0.0
 
 
 class Surround:
@@ -100,8 +125,10 @@ class Surround:
         ink = self._notes.get_color()
         self._halves = [Rectangle((0, 0), 1, 0.35 * size, fc=c, ec=ink, lw=0.5) for c in (ink, "w")]
         self._arrow = Polygon(np.zeros((4, 2)), fc=ink, lw=0)
-        self._add(self._notes, self._from_corner(0, 0, 0, -margins.bar_room))
-        beneath = self._from_corner(0, 0, 0, -margins.tick_room - 1.15 * size)
+        self._drop = Affine2D()
+        """Takes all beneath the map past a label that the user gives the x axis."""
+        self._add(self._notes, self._drop + self._from_corner(0, 0, 0, -margins.bar_room))
+        beneath = self._drop + self._from_corner(0, 0, 0, -margins.tick_room - 1.15 * size)
         for artist in (*self._halves, self._length, self._north, self._arrow):
             self._add(artist, beneath)
 
@@ -132,10 +159,12 @@ class Surround:
         shape = room[1] / room[0] if aspect == "auto" else aspect * (north - south) / (east - west)
         if ax.get_title() != self._heading:
             self._title = ax.get_title()
-        fit = self._margins.fit(self._title, tuple(room), shape)
+        labels = _label_room(ax.xaxis), _label_room(ax.yaxis)
+        fit = self._margins.fit(self._title, tuple(room), shape, labels)
+        self._drop.clear().translate(0, -labels[0])
         # A title that the user has set since is theirs to wrap, and may hold mathtext.
         self._heading = fit.title if "$" not in self._title or self._is_literal() else self._title
-        ax.title.set_text(self._heading)
+        ax.title.set(text=self._heading, x=fit.title_middle)
         self._notes.set_text(fit.notes)
         if (west, south, east, north) != self._box:
             self._box = west, south, east, north

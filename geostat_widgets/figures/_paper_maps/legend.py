@@ -3,15 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon, Rectangle
 from matplotlib.text import Text
 
-from .._colors import GREY, INK, WHITE, ColorScale
+from .._colors import GREY, INK, LUMINANCE, ColorScale
 from .._lettering import LEADING, LITERAL, height, width, wrapped
 from .._maps import Key, Legend
+
+_STRETCH = 1.3
 
 
 class Column:
@@ -57,7 +62,9 @@ class Column:
             self._write(legend.note, 0)
 
     def _write(self, text: str, indent: float, weight: str = "normal") -> None:
-        text = wrapped(text, self._room - indent, self._size, weight)
+        # A key may take more room than a title, if that keeps it to one line.
+        if not indent or indent + width(text, self._size) > _STRETCH * self._room:
+            text = wrapped(text, self._room - indent, self._size, weight)
         self._text(text, indent, -self.height - 0.1 * self._size, "top", weight)
         self.height += height(text, self._size) + 0.2 * self._size
 
@@ -106,5 +113,6 @@ class Column:
             return [Rectangle((0, y - size / 2), wide, size, fc=key.color, ec=GREY, lw=0.4)]
         dashes: Any = (0, (3, 1.5)) if key.shape == "dashes" else "solid"
         look: dict[str, Any] = {"solid_capstyle": "butt", "linestyle": dashes}
-        casing = [Line2D([0, wide], [y, y], color=GREY, lw=3, **look)] * (key.color == WHITE)
+        contrast = np.subtract(to_rgb(key.color), to_rgb(rcParams["axes.facecolor"])) @ LUMINANCE
+        casing = [Line2D([0, wide], [y, y], color=GREY, lw=3, **look)] * int(abs(contrast) < 0.15)
         return [*casing, Line2D([0, wide], [y, y], color=key.color, lw=1.5, **look)]

@@ -123,7 +123,7 @@ def _margins(
     credits: list[str],
 ) -> Margins:
     """Letters are a little smaller than Matplotlib's, and smaller still in a small cell."""
-    size = 0.85 * rcParams["font.size"] * float(np.clip(cell[0] / 330, 0.7, 1))
+    size = 0.85 * rcParams["font.size"] * float(np.clip(min(cell[0] / 330, cell[1] / 230), 0.7, 1))
     room = min(16 * size, 0.34 * cell[0])
     legends, tallest = scene.legends if legend else [], cell[1] - 3 * size
     column = Column.within(legends, size, room, tallest, _pixel(sheet, box, cell))
