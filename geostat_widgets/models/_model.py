@@ -13,7 +13,7 @@ from traitlets import HasTraits, MetaHasTraits
 
 from ..core._messages import Caution, DataError
 from ._common import Workers
-from ._keeping import FIGURE_SUFFIXES, export, reopen, save, settings_of, to_python
+from ._keeping import FIGURE_SUFFIXES, REPORT_SUFFIXES, export, reopen, save, settings_of, to_python
 from ._live import Engine, Part, Setting, derived
 from ._settings import Basemap, Choice, Number
 
@@ -143,10 +143,15 @@ class Model(HasTraits, metaclass=_Face):
         """Write a result in the format of the path's suffix.
 
         A figure is .png, .pdf or .svg, at 300 ``dpi`` by default; the rest is as for `plot`.
+        A report is .html, and takes a ``title``.
         Data are .tif, .nc, .gpkg, .geojson, .kml or .csv. There ``what`` is a title in the Export
         menu; by default, the first that suits the format.
         """
-        if Path(path).suffix.lower() in FIGURE_SUFFIXES:
+        if (suffix := Path(path).suffix.lower()) in REPORT_SUFFIXES:
+            from ..reports import _report
+
+            _report.write_report(self, path, title=title)
+        elif suffix in FIGURE_SUFFIXES:
             from ..figures import _printing
 
             options = {"title": title, "legend": legend, "basemap": basemap, "crs": crs}

@@ -78,6 +78,8 @@ def installed(tmp_path_factory):
 
 def test_every_way_installs_the_same_files_with_data_and_lessons(installed, tmp_path):
     assert installed.git.files() == installed.wheel.files() == installed.published.files()
+    templates = {Path("reports", "_report", name) for name in ("page.html", "page.css")}
+    assert templates <= installed.wheel.files().keys()
     run(installed.git.script("geostat-widgets"), "lessons", tmp_path, cwd=tmp_path)
     names = {path.name for path in tmp_path.glob("*.ipynb")}
     assert names and names == {path.name for path in (ROOT / "notebooks").glob("*.ipynb")}

@@ -2,5 +2,5 @@
 
 from .catalogue import public_type, settings_of
 from .code import SAVED_NAME, differing, to_python
-from .exporting import FIGURE_SUFFIXES, export, exported, offered_formats
+from .exporting import FIGURE_SUFFIXES, REPORT_SUFFIXES, export, exported, offered_formats
 from .saving import SUFFIX, is_saved, reopen, save, saved_bytes

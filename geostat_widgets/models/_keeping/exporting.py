@@ -17,6 +17,7 @@ from .._describing import Describing
 from .._live import Cell, Engine, Key, Snapshot, reading
 
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+REPORT_SUFFIXES = (".html", ".htm")
 _MAPPED = (Surface, gpd.GeoDataFrame)
 
 
@@ -30,7 +31,8 @@ def export(engine: Engine, path: str | os.PathLike[str], what: str | None) -> No
             raise DataError(f"There is no {what!r} to export. Choose from: {first_few(cells, 20)}.")
         return write(exported(engine, now, named[0], format_), path)
     if format_ is None:
-        known = first_few([*(format_.suffixes[0] for format_ in FORMATS), *FIGURE_SUFFIXES], 20)
+        others = *FIGURE_SUFFIXES, REPORT_SUFFIXES[0]
+        known = first_few([*(format_.suffixes[0] for format_ in FORMATS), *others], 20)
         raise DataError(f"The format of {Path(path).name!r} is unknown. End it in one of {known}.")
     for title, cell in cells.items():
         if isinstance(now.read(cell), format_.takes):

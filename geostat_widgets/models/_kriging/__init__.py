@@ -7,7 +7,8 @@ from .contouring import Contour, Contouring
 from .exceedance import AreasInWords, Exceedance
 from .fitting import Fitting
 from .gridding import Gridding
-from .layers import AreaAbove, MapLayer, Mapping
+from .layers import AREA_REALIZATIONS, AreaAbove, MapLayer, Mapping
+from .likelihoods import Likelihoods
 from .meshing import Meshing
 from .model import KrigingModel
 from .plausibility import Plausibility

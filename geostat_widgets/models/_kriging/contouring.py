@@ -42,7 +42,7 @@ class Contouring(Part):
             self.contour_levels = None
 
     @derived
-    def _limits(self) -> tuple[float, ...]:
+    def limits(self) -> tuple[float, ...]:
         """The threshold, once it is set or mapped."""
         mapping = self.mapping
         matters = mapping.threshold is not None or mapping.layer in ("exceedance", "frequency")
@@ -73,7 +73,7 @@ class Contouring(Part):
     @derived
     def drawn(self) -> tuple[Contour, ...]:
         """The contours on the map. With none to draw, this reads no result of kriging."""
-        levels = np.unique([*(self.chosen_levels if self.contours else ()), *self._limits])
+        levels = np.unique([*(self.chosen_levels if self.contours else ()), *self.limits])
         if not len(levels):
             return ()
         mesh = self.meshing.mesh
@@ -81,13 +81,13 @@ class Contouring(Part):
             Contour(
                 float(level),
                 [self.frame.from_map(line) for line in lines] if mesh.geographic else lines,
-                level in self._limits,
+                level in self.limits,
             )
             for level, lines in zip(levels, traced(mesh, self.predicted, levels), strict=True)
         )
 
     def _exported(self, filled: bool) -> gpd.GeoDataFrame:
-        levels = [*self.chosen_levels, *self._limits]
+        levels = [*self.chosen_levels, *self.limits]
         table = self.meshing.surface_with({}, {}).contours(levels, filled=filled)
         if filled:
             names = list(map(self._band_name, table["lower"], table["upper"]))
@@ -108,7 +108,7 @@ class Contouring(Part):
     @derived
     def contour_lines(self) -> gpd.GeoDataFrame:
         table = self._exported(filled=False)
-        table.insert(3, "is_threshold", table["level"].isin(self._limits))
+        table.insert(3, "is_threshold", table["level"].isin(self.limits))
         return table
 
     @derived

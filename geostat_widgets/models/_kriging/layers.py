@@ -26,7 +26,7 @@ from .timeline import Timeline
 LAYERS = ("prediction", "std", "quantile", "exceedance", "realization", "frequency")
 _PREVIEW_CELLS = 2500
 _AREA_CELLS = 4000
-_AREA_REALIZATIONS = 100
+AREA_REALIZATIONS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,7 @@ class Mapping(Part):
     def _ensemble(self) -> tuple[FloatArray, FloatArray]:
         """Many realisations at a sample of the cells, and the area that each cell stands for."""
         mesh = self.meshing.coarser(_AREA_CELLS)
-        batches = spans(_AREA_REALIZATIONS, 5_000_000 // len(self.sampling.samples))
+        batches = spans(AREA_REALIZATIONS, 5_000_000 // len(self.sampling.samples))
         fields = []
         for done, batch in enumerate(batches):
             with monitored_share(done, len(batches)):

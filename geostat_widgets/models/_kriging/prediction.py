@@ -122,7 +122,7 @@ class Solving(Part):
         return Ensemble(problem, ellipse, partial(prepare, neighbors=self.neighbors))
 
     @derived
-    def _ensemble(self) -> Ensemble | None:
+    def ensemble(self) -> Ensemble | None:
         wanted = self.parameter_uncertainty and len(self.sampling.samples) <= MOST_DOUBTED
         shape = self.fitting.ellipse_without_bins if wanted else ANY_MODEL
         return self.ensemble_of(self.sampling.samples, shape)
@@ -130,7 +130,7 @@ class Solving(Part):
     @derived
     def kriger(self) -> Kriger:
         model = self.cokriging.coregionalization or self.cokriging.variogram
-        return doubting(self.kriger_of(self.sampling.samples, model), self._ensemble)
+        return doubting(self.kriger_of(self.sampling.samples, model), self.ensemble)
 
     @derived
     def used_neighbors(self) -> int | None:

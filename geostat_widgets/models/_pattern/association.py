@@ -155,6 +155,13 @@ class Association(Part):
         return Pattern(events.xy[rows], events.weights[rows])
 
     @derived
+    def is_sampled(self) -> bool:
+        """Whether K uses only some of the events or of the people at risk."""
+        if self.own_null in ("controls", "population"):
+            return self._thinned is not self.comparison.at_risk
+        return len(self.tested.counting) < len(self.recording.events.counting)
+
+    @derived
     def _suspects(self) -> Sources:
         """The sources that are tested."""
         sources = self.siting.some

@@ -136,7 +136,9 @@ class ExportMenu(Block):
 
     def _whole(self) -> ipywidgets.Widget:
         saving = "Download the data and settings as one file, which Open… and gw.load read."
+        reporting = "Download one page with the finding, figures, method and code, ready to print."
         buttons = [
+            self._button("Report", reporting, self._report),
             self._button("Save analysis", saving, self._saved),
             self._button("Copy as Python", "Show the code that makes this screen.", self._code),
         ]
@@ -177,6 +179,14 @@ class ExportMenu(Block):
             return _File(name, _PICTURES[suffix][0], render(figure, suffix, **options))
 
         return draw
+
+    def _report(self) -> Callable[[], _File]:
+        def write() -> _File:
+            from ...reports._report import html
+
+            return _File(self._name("report", ".html"), "text/html", html(self.model).encode())
+
+        return write
 
     def _saved(self) -> Callable[[], _File]:
         settings = self.model.settings

@@ -1,0 +1,3 @@
+"""What is told of each kind of model."""
+
+from .catalogue import account_of

@@ -1,0 +1,125 @@
+"""The report of a cluster scan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core._messages import counted, number
+from ...core._scan import Cluster
+from ...models._scan import Incidence, ScanModel, Timing
+from .._content import MOST_ROWS, Account, Figure, Table, agreed, exact, p_cell, p_is, some
+from . import scan_method as method
+
+_LAYERS = {
+    "clusters": "The clusters, numbered as in the table.",
+    "ratio": "Each region's cases over those expected.",
+    "windows": "The most likely cluster of each kind of window.",
+}
+
+
+def _subject(model: ScanModel) -> str:
+    return "cases" if model.cases is None else str(model.cases)
+
+
+def _where(model: ScanModel, cluster: Cluster, most: int) -> str:
+    return some(Incidence.of(model).names_of(cluster.regions), most)
+
+
+def _when(model: ScanModel, cluster: Cluster) -> str:
+    calendar = Timing.of(model).calendar
+    return "" if calendar is None or cluster.periods is None else calendar.words(cluster.periods)
+
+
+def title(model: ScanModel) -> str:
+    return f"Clusters of {_subject(model)}" + " in space and time" * Timing.of(model).is_over_time
+
+
+def finding(model: ScanModel) -> Iterator[str]:
+    found = sum(cluster.p_value <= model.alpha for cluster in model.clusters)
+    is_ongoing = model.prospective and Timing.of(model).is_over_time
+    noun = "ongoing cluster" if is_ongoing else "cluster"
+    yield (
+        f"{counted(found, noun) if found else f'No {noun}'} of {_subject(model)} "
+        f"{agreed(found or 1, 'is', 'are')} significant at the level {exact(model.alpha)}."
+    )
+    for first in model.clusters[:1]:
+        when = _when(model, first)
+        yield (
+            f"The most likely {'cluster' if found else 'candidate'} is {_where(model, first, 6)}"
+            f"{when and f', in {when}'}, with {number(first.cases, 4)} cases where "
+            f"{number(first.expected)} were expected, or {number(first.relative_risk)} times as "
+            f"many ({p_is(first.p_value)})."
+        )
+        if first.recurrence is not None:
+            yield (
+                "If the scan is repeated in each period, chance gives so strong a signal once in "
+                f"{number(1 / first.p_value)} periods{' or more' * _is_strongest(model, first)}."
+            )
+    if found:
+        yield "The borders of a cluster are approximate, and the scan says nothing of its cause."
+
+
+def _is_strongest(model: ScanModel, cluster: Cluster) -> bool:
+    return bool(cluster.llr > model.null_maxima.max())
+
+
+def figures(model: ScanModel) -> Iterator[Figure]:
+    for layer in dict.fromkeys([model.layer, "clusters", "ratio"]):
+        yield Figure(layer, _LAYERS[layer])
+    yield Figure("null distribution", "The clusters' scores, among the best of maps with none.")
+
+
+def clusters(model: ScanModel) -> Iterator[Table]:
+    listed = model.clusters[:MOST_ROWS]
+    columns = {
+        "": range(1, len(listed) + 1),
+        "Regions": [_where(model, cluster, 12) for cluster in listed],
+        "When": [_when(model, cluster) for cluster in listed],
+        "Cases": [cluster.cases for cluster in listed],
+        "Expected": [cluster.expected for cluster in listed],
+        "Obs. / exp.": [cluster.relative_risk for cluster in listed],
+        "Risk ratio": [cluster.risk_ratio for cluster in listed],
+        "LLR": [cluster.llr for cluster in listed],
+        "p": [p_cell(cluster.p_value) for cluster in listed],
+    }
+    if not Timing.of(model).is_over_time:
+        del columns["When"]
+    yield Table(
+        "The clusters, the most likely first. The risk ratio is the risk inside over that outside, "
+        "and LLR is the log likelihood ratio.",
+        list(columns),
+        list(zip(*columns.values(), strict=True)),
+        len(model.clusters),
+    )
+
+
+def chance(model: ScanModel) -> Iterator[str]:
+    maxima = model.null_maxima
+    yield (
+        f"The same search ran on {counted(len(maxima), 'map')} with no cluster, so the p-values "
+        f"allow for looking everywhere, and none can be below {number(1 / (len(maxima) + 1), 2)}."
+    )
+    for first in model.clusters[:1]:
+        yield (
+            f"The best log likelihood ratio of those maps has a median of "
+            f"{number(np.median(maxima))} and a maximum of {number(maxima.max())}; the data's is "
+            f"{number(first.llr)}. The p-values of secondary clusters are conservative."
+        )
+
+
+def numbers(model: ScanModel) -> Iterator[tuple[str, float]]:
+    for first in model.clusters[:1]:
+        yield "model.clusters[0].llr", first.llr
+        yield "model.clusters[0].p_value", first.p_value
+
+
+ACCOUNT = Account(
+    ScanModel,
+    title,
+    finding={"The clusters": finding},
+    figures=figures,
+    tables={"The clusters": clusters},
+    validation={"The replications": chance},
+    method={"The data": method.data, "The scan": method.search, "The test": method.testing},
+    numbers=numbers,
+)

@@ -1,0 +1,33 @@
+"""A report in a browser with no network, and on paper."""
+
+import re
+
+import pytest
+
+from geostat_widgets.reports._report import write_report
+from tests.reports import cases
+
+TEXT_WIDTH = round(176 / 25.4 * 96)
+"""Of an A4 page within its margins, in pixels."""
+
+
+@pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
+def test_it_loads_nothing_and_prints_on_a4_with_long_names(browser, tmp_path):
+    table = cases.counties()
+    model = cases.scan(table.assign(NAME=table["NAME"] + "_and_more" * 20 + "東京都"))
+    write_report(model, path := tmp_path / "report.html")
+    with browser.new_page(viewport={"width": TEXT_WIDTH, "height": 900}, offline=True) as page:
+        asked, complaints = [], []
+        page.on("request", lambda request: asked.append(request.url))
+        page.on("console", lambda message: complaints.append(message.text))
+        page.goto(path.as_uri())
+        page.emulate_media(media="print")
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= TEXT_WIDTH
+        pdf = page.pdf(prefer_css_page_size=True)
+    assert [url for url in asked if not url.startswith("data:")] == [path.as_uri()]
+    assert not complaints
+    assert len(widths) == 3
+    assert min(widths) > 600
+    sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)
+    assert {(round(float(across)), round(float(down))) for across, down in sizes} == {(595, 842)}
