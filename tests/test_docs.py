@@ -15,7 +15,7 @@ from libpysal.graph import Graph
 
 import geostat_widgets as gw
 from docs.screenshots import FOLDER as IMAGES
-from docs.screenshots import SCENES
+from docs.screenshots import NAMES as PICTURES
 from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import Bound, Styled
 
@@ -130,8 +130,8 @@ def test_links_and_images_exist(page):
 
 
 def test_every_picture_is_shown_and_can_be_remade():
-    assert {path.stem for path in IMAGES.iterdir()} == set(SCENES)
-    assert all(f"images/{name}.png)" in "".join(PAGES.values()) for name in SCENES)
+    assert {path.stem for path in IMAGES.iterdir()} == set(PICTURES)
+    assert all(f"images/{name}.png)" in "".join(PAGES.values()) for name in PICTURES)
     assert all("](../images/" in text for page, text in PAGES.items() if "panels/" in page)
 
 
