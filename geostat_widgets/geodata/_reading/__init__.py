@@ -8,8 +8,8 @@ import geopandas as gpd
 from .columns import axis_of, find_column, folded, unit_in, without_unit
 from .crs import crs_text, embedded_crs, parse_crs
 from .dates import AmbiguousDates, looks_dated, parse_dates
-from .decoding import marked_encoding
-from .formats import open_zip, unzipped
+from .decoding import decode, marked_encoding
+from .formats import members_of, open_zip, unzipped, without_litter
 from .joining import join
 from .keys import match_keys, propose_keys
 from .limits import (
@@ -30,8 +30,10 @@ from .source import (
     Upload,
     as_file,
     check_may_open,
+    choose_layer,
     is_sealed,
     sealed,
+    suffix_of,
 )
 from .spelling import BLANKS
 from .suspects import CENSORED_CHOICES, SENTINEL_CHOICES

@@ -21,7 +21,7 @@ from . import (
     shapefile,
     workbook,
 )
-from .archive import open_zip, unzipped
+from .archive import members_of, open_zip, unzipped, without_litter
 
 # The first two can be zips themselves.
 _ZIPPED = (workbook, kml)

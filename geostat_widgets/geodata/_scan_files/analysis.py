@@ -1,0 +1,28 @@
+"""An analysis of another program, as the data and the settings of a scan."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from .._origin import stamp
+from .folder import Folder
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    data: gpd.GeoDataFrame
+    settings: dict[str, Any]
+
+    def stamp(self, program: str, folder: Folder, **options: Any) -> None:
+        """Note on each table where it came from, so that code can be written which reads it."""
+        if folder.archive is not None and len(folder.leads) > 1:
+            options["layer"] = folder.lead
+        if folder.encoding is not None:
+            options["encoding"] = folder.encoding
+        file = str(folder.path or folder.archive or folder.lead)
+        origin = {"kind": program, "file": file, "uploaded": folder.uploaded, "options": options}
+        for part, table in {"data": self.data, **self.settings}.items():
+            if isinstance(table, pd.DataFrame):
+                stamp(table, **origin, part=part)
