@@ -1,7 +1,7 @@
 """An analysis of another program, as the data and the settings of a scan."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import geopandas as gpd
 import pandas as pd
@@ -15,7 +15,7 @@ class Analysis:
     data: gpd.GeoDataFrame
     settings: dict[str, Any]
 
-    def stamp(self, program: str, folder: Folder, **options: Any) -> None:
+    def marked(self, program: str, folder: Folder, notices: list[str], **options: Any) -> Self:
         """Note on each table where it came from, so that code can be written which reads it."""
         if folder.archive is not None and len(folder.leads) > 1:
             options["layer"] = folder.lead
@@ -25,4 +25,8 @@ class Analysis:
         origin = {"kind": program, "file": file, "uploaded": folder.uploaded, "options": options}
         for part, table in {"data": self.data, **self.settings}.items():
             if isinstance(table, pd.DataFrame):
+                # These formats have no marks for a gap: 9999 is a count, and (0, 0) a place.
+                table.attrs["sentinels_kept"] = tuple(table.columns)
                 stamp(table, **origin, part=part)
+        self.data.attrs["notices"] = tuple(notices)
+        return self

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...core._arrays import IntArray
-from ...core._messages import DataError, counted, first_few, notify
+from ...core._messages import DataError, collecting_notices, counted, first_few, notify
 from .analysis import Analysis
 from .folder import Folder, folder_of
 from .places import LOCATION, read_places, refuse_more_columns
@@ -15,7 +15,6 @@ from .records import Records
 
 COORDINATES = ".coo"
 _KINDS = {COORDINATES: "coordinate", ".mtr": "matrix", ".cas": "case"}
-FLEXSCAN_SUFFIXES = tuple(_KINDS)
 
 
 def read_flexscan(
@@ -25,7 +24,15 @@ def read_flexscan(
     degrees: bool | None,
     binomial: bool,
 ) -> Analysis:
-    folder = folder_of(source, [COORDINATES], layer, encoding)
+    with collecting_notices() as notices:
+        folder = folder_of(source, [COORDINATES], layer, encoding)
+        analysis = _read(folder, degrees, binomial)
+    chosen = {"degrees": degrees, "model": "binomial" if binomial else None}
+    options = {name: value for name, value in chosen.items() if value is not None}
+    return analysis.marked("flexscan", folder, notices, **options)
+
+
+def _read(folder: Folder, degrees: bool | None, binomial: bool) -> Analysis:
     located, linked, cases = (_records(folder, suffix) for suffix in _KINDS)
     data = read_places(located, _look_like_degrees(located) if degrees is None else degrees)
     names, baseline = pd.Index(data[LOCATION]), "population" if binomial else "expected"
@@ -40,10 +47,7 @@ def read_flexscan(
         "window": "flexible",
         "adjacency": _links(linked, names, located.file),
     }
-    analysis = Analysis(data, settings)
-    chosen = {"degrees": degrees, "model": "binomial" if binomial else None}
-    analysis.stamp("flexscan", folder, **{k: v for k, v in chosen.items() if v is not None})
-    return analysis
+    return Analysis(data, settings)
 
 
 def _records(folder: Folder, suffix: str) -> Records:

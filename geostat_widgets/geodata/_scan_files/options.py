@@ -71,7 +71,7 @@ def _in_time(given: Parameters, period: StudyPeriod, prospective: bool) -> dict[
     else:
         given.choice("IncludeClusters", 0, {0: "all"})
     settings: dict[str, Any] = {
-        "time_unit": None if unit == "generic" else unit,
+        "time_unit": unit,
         "time_step": step,
         "prospective": prospective,
         "min_duration": -(-given.whole("MinimumTemporalClusterSize", 1, least=1) // step),

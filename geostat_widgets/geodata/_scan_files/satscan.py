@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import BoolArray
-from ...core._messages import DataError, notify
+from ...core._messages import DataError, collecting_notices, notify
 from .analysis import Analysis
 from .dates import StudyPeriod
 from .folder import Folder, folder_of
@@ -23,7 +23,13 @@ _TIME, _WEEKDAY = "time", "weekday"
 
 
 def read_satscan(source: Any, layer: str | int | None, encoding: str | None) -> Analysis:
-    folder = folder_of(source, [PARAMETERS], layer, encoding)
+    with collecting_notices() as notices:
+        folder = folder_of(source, [PARAMETERS], layer, encoding)
+        analysis = _read(folder)
+    return analysis.marked("satscan", folder, notices)
+
+
+def _read(folder: Folder) -> Analysis:
     given = Parameters.read(folder.lead, folder.text_of(folder.lead))
     period, degrees = StudyPeriod.of(given), is_in_degrees(given)
     settings = scan_settings(given, period)
@@ -47,11 +53,11 @@ def read_satscan(source: Any, layer: str | int | None, encoding: str | None) -> 
         grid = records_of(folder, given, "GridFile")
         refuse_more_columns(grid, 2, "A third dimension, or times for a centre, are")
         settings["centres"] = points(coordinates(grid, 0, degrees), degrees)
+    if period.precision == "generic":
+        settings["time_unit"] = "number"
     start, end = period.shown([period.start, period.end]).tolist()
     columns = {"cases": "cases", "region": LOCATION, "time": _TIME, "start": start, "end": end}
-    analysis = Analysis(_at_places(table, places), columns | settings)
-    analysis.stamp("satscan", folder)
-    return analysis
+    return Analysis(_at_places(table, places), columns | settings)
 
 
 @dataclass(frozen=True, eq=False)
