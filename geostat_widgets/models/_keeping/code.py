@@ -24,13 +24,15 @@ SAVED_NAME = f"analysis{SUFFIX}"
 _WIDTH = 88
 _MOST_WRITTEN = 1000
 """The cells, coordinates or array items that are still written out in the code."""
-_OPTIONS = ("x", "y", "crs", "layer", "encoding", "decimal", "censored", "sentinels", "swap")
+_OPTIONS = "x y crs layer encoding decimal censored sentinels swap degrees model"
 _OF_JOIN = ("time", "where", "repeated")
 _IMPORTS = {
     "gpd": "import geopandas as gpd",
     "np": "import numpy as np",
     "sparse": "from scipy import sparse",
 }
+_GIVEN = "given"
+"""The model of another program's files, whose tables are taken from it."""
 _UPLOADED = "# Run this in the folder of the file that you opened."
 _SAVED = f"""\
 # What is taken from `saved` cannot be written out here, and is in no known file.
@@ -57,10 +59,12 @@ def to_python(model: HasTraits) -> str:
     ]
     panel = kind.__name__.removesuffix("Model") + "Panel"
     imports = [line for name, line in _IMPORTS.items() if name in writer.needs]
+    before = [_UPLOADED] * ("upload" in writer.needs)
+    before += [line for line in writer.needs if line.startswith(f"{_GIVEN} = ")]
     blocks = [
         "\n".join([*imports, "import geostat_widgets as gw"]),
         _SAVED if "saved" in writer.needs else "",
-        (f"{_UPLOADED}\n" if "upload" in writer.needs else "") + f"data = {data}",
+        "\n".join([*before, f"data = {data}"]),
         _call(f"model = gw.{kind.__name__}", ["data", *settings]),
         f"gw.{panel}(model)" if panel in public_names() else "",
     ]
@@ -162,6 +166,9 @@ class _Writer:
             with suppress(_UnwritableError, KeyError, TypeError, AttributeError):
                 return self._fetched(origin_of(value) or {})
             return self._written_out(value)
+        if isinstance(value, pd.DataFrame):
+            with suppress(KeyError, TypeError, AttributeError):
+                return self._given(origin_of(value) or {})
         raise _UnwritableError
 
     def _fetched(self, origin: Origin) -> str:
@@ -170,7 +177,7 @@ class _Writer:
         if origin["kind"] == "read":
             return _call("gw.read", self._file(origin))
         if origin["kind"] != "join":
-            raise _UnwritableError
+            return self._given(origin)
         table = origin["table"]
         source, *options = self._file(table) if table["kind"] == "table" else [self._fetched(table)]
         keys = [self.code(origin["key"]), self.code(origin["table_key"])]
@@ -178,11 +185,20 @@ class _Writer:
         options += [f"{name}={self.code(given[name])}" for name in _OF_JOIN if name in given]
         return _call("gw.join", [self._fetched(origin["polygons"]), source, *keys, *options])
 
+    def _given(self, origin: Origin) -> str:
+        kind, part = origin["kind"], origin["part"]
+        if kind not in ("satscan", "flexscan") or part not in ("data", "censuses", "centres"):
+            raise _UnwritableError
+        self.needs.add(_call(f"{_GIVEN} = gw.ScanModel.from_{kind}", self._file(origin)))
+        return f"{_GIVEN}.{part}"
+
     def _file(self, origin: Origin) -> list[str]:
         if origin["uploaded"]:
             self.needs.add("upload")
         options = origin["options"]
-        chosen = (f"{name}={self.code(options[name])}" for name in _OPTIONS if name in options)
+        chosen = (
+            f"{name}={self.code(options[name])}" for name in _OPTIONS.split() if name in options
+        )
         return [self.code(origin["file"]), *chosen]
 
     def _written_out(self, layer: gpd.GeoDataFrame) -> str:
