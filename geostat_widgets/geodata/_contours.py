@@ -44,8 +44,9 @@ def traced(mesh: Mesh, values: FloatArray, levels: FloatArray) -> list[list[Floa
     found = []
     for level in levels:
         checkpoint()
+        lines = map(np.asarray, tracer.lines(level))
         # A level that a single centre just touches gives a line of no length.
-        found.append([np.asarray(line) for line in tracer.lines(level) if np.ptp(line, 0).any()])
+        found.append([line for line in lines if np.ptp(line, 0).any()])
     return found
 
 

@@ -48,19 +48,19 @@ def _parameters(crs: CRS) -> dict[str, Any]:
 
 def _in_degrees_and_metres(crs: CRS) -> CRS:
     """Restate a projection's parameters, as pyproj hands CF their numbers without their units."""
-    if not crs.is_projected or crs.is_bound:
+    projection, meridian = crs.coordinate_operation, crs.prime_meridian
+    if not crs.is_projected or crs.is_bound or projection is None:
         return crs
     definition = crs.to_json_dict()
     stated = definition["conversion"]["parameters"]
-    for entry, parameter in zip(stated, crs.coordinate_operation.params, strict=True):
-        amount = parameter.value * parameter.unit_conversion_factor
+    for entry, parameter in zip(stated, projection.params, strict=True):
+        amount = float(parameter.value) * parameter.unit_conversion_factor
         if parameter.unit_category == "linear":
             entry.update(value=amount, unit="metre")
         elif parameter.unit_category == "angular" and parameter.unit_name != "degree":
             entry.update(value=np.degrees(amount), unit="degree")
-    meridian = crs.prime_meridian
-    if meridian.longitude:
-        longitude = np.degrees(meridian.longitude * meridian.unit_conversion_factor)
+    if meridian and meridian.longitude:
+        longitude = np.degrees(meridian.longitude * float(meridian.unit_conversion_factor))
         definition["base_crs"]["datum"]["prime_meridian"]["longitude"] = longitude
     return CRS.from_json_dict(definition)
 

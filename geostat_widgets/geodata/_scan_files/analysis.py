@@ -15,6 +15,11 @@ class Analysis:
     data: gpd.GeoDataFrame
     settings: dict[str, Any]
 
+    def settings_with(self, chosen: dict[str, Any]) -> dict[str, Any]:
+        """A limit in periods goes before one by share, so the file's must yield to a new share."""
+        yields = {"max_duration": None} if "max_duration_share" in chosen else {}
+        return self.settings | yields | chosen
+
     def marked(self, program: str, folder: Folder, notices: list[str], **options: Any) -> Self:
         """Note on each table where it came from, so that code can be written which reads it."""
         if folder.archive is not None and len(folder.leads) > 1:

@@ -73,8 +73,9 @@ class StudyPeriod:
             parts.insert(0, parts.pop())
         if parts[0] < 100:
             parts[0] = self._in_full(parts[0])
-        rest = ([7, 1], [15], []) if middle else ([1, 1], [1], [])
-        year, month, day = parts + rest[len(parts) - 1]
+        if len(parts) == 1:
+            parts += [7 if middle else 1, 1]
+        year, month, day = (*parts, 15 if middle else 1)[:3]
         with suppress(ValueError):
             if year >= _FIRST_YEAR:
                 return date(year, month, day).toordinal() - _EPOCH

@@ -74,10 +74,10 @@ class Folder:
 
     def _matching(self, name: str, place: str | None) -> list[str]:
         """Files made on Windows are named in any case."""
-        if place in self.members:
-            return [place]
         if place is None:
             return [m for m in self.members if PurePosixPath(m).name.lower() == name.lower()]
+        if place in self.members:
+            return [place]
         return [member for member in self.members if member.lower() == place.lower()]
 
     def companion(self, suffix: str) -> str | None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...core._messages import notify
 from .dates import UNITS, StudyPeriod
 from .parameters import Parameters
 from .unsupported import refuse_unsupported
@@ -33,9 +34,12 @@ def scan_settings(given: Parameters, period: StudyPeriod) -> dict[str, Any]:
         "conventions": "satscan",
         "direction": direction,
         "min_cases": given.whole("MinimumCasesInHighRateClusters", 2),
-        "replications": given.whole("MonteCarloReps", 999),
         **_in_space(given),
     }
+    if replications := given.whole("MonteCarloReps", 999):
+        settings["replications"] = replications
+    else:
+        notify("MonteCarloReps=0 asks for no p-values. Here they come from the usual number.")
     if given.text("RandomSeed"):
         settings["seed"] = given.whole("RandomSeed", 0)
     return settings | (_in_time(given, period, prospective) if in_time else {"pooled": True})

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Self
 
 import numpy as np
@@ -25,7 +26,8 @@ class Records:
         if not filled:
             raise DataError(f"{file} is empty. Choose another file.")
         check_shape(len(filled), max(map(len, filled.values())))
-        return cls(file, pd.DataFrame(list(filled.values()), list(filled), dtype=object))
+        columns = dict(enumerate(zip_longest(*filled.values())))
+        return cls(file, pd.DataFrame(columns, list(filled), dtype=object))
 
     @classmethod
     def split(cls, file: str, text: str) -> Self:

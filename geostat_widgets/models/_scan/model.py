@@ -1,8 +1,9 @@
 """The scan model as users see it."""
 
-from typing import Any
+from typing import Any, Self
 
 from ...geodata._casework import placed
+from ...geodata._scan_files import read_flexscan, read_satscan
 from .._common import Chance, Exclusion, Selecting
 from .._live import offered
 from .._model import Model
@@ -13,6 +14,7 @@ from .history import History
 from .incidence import Incidence
 from .limits import Limits
 from .reporting import Reporting
+from .satscan_tables import SatscanTables
 from .searching import Search
 from .tables import RegionRows, ScanFiles
 from .tabling import Tabling
@@ -32,7 +34,7 @@ class ScanModel(Model):
     'Northampton, Hertford, Halifax, Bertie'
     """
 
-    _parts = [Incidence, Reporting, Checking, History, RegionRows, ScanFiles]
+    _parts = [Incidence, Reporting, Checking, History, RegionRows, ScanFiles, SatscanTables]
     _noticed = [Search.run_time, Checking.cautions]
     _exports = {
         "Regions": Reporting.regions,
@@ -41,6 +43,8 @@ class ScanModel(Model):
         "Regions by period": History.by_period,
         "Null distribution": Reporting.null_table,
         "Window comparison": Reporting.comparison,
+        "SaTScan clusters": SatscanTables.satscan_clusters,
+        "SaTScan locations": SatscanTables.satscan_locations,
     }
 
     cases = Incidence.cases
@@ -95,6 +99,8 @@ class ScanModel(Model):
     periods = History.periods
     by_period = History.by_period
     comparison = Reporting.comparison
+    satscan_clusters = SatscanTables.satscan_clusters
+    satscan_locations = SatscanTables.satscan_locations
 
     def __init__(
         self, data: Any, cases: Any = None, *, places: Any = None, **settings: Any
@@ -105,3 +111,33 @@ class ScanModel(Model):
         # After a wrong guess the panel must still open, so that other columns can be chosen.
         if not Incidence.of(self).guesses:
             _ = Incidence.of(self).counted
+
+    @classmethod
+    def from_satscan(
+        cls, source: Any, *, layer: str | None = None, encoding: str | None = None, **settings: Any
+    ) -> Self:
+        """Read SaTScan's parameter file (.prm) and the files that it names, or a zip of them.
+
+        ``layer`` picks among several in a zip. Any setting replaces the file's. An option that
+        would change the answer and is not supported raises a `DataError` that names it.
+        """
+        analysis = read_satscan(source, layer, encoding)
+        return cls(analysis.data, **analysis.settings_with(settings))
+
+    @classmethod
+    def from_flexscan(
+        cls,
+        source: Any,
+        *,
+        degrees: bool | None = None,
+        layer: str | None = None,
+        encoding: str | None = None,
+        **settings: Any,
+    ) -> Self:
+        """Read FleXScan's coordinate file (.coo) and its namesakes .mtr and .cas, or a zip of them.
+
+        ``degrees`` says whether the coordinates are latitude and longitude.
+        """
+        binomial = settings.get("model") == "binomial"
+        analysis = read_flexscan(source, layer, encoding, degrees, binomial)
+        return cls(analysis.data, **analysis.settings_with(settings))

@@ -16,7 +16,9 @@ class Table(Setting[pd.DataFrame | None]):
     def validate(self, model: Any, value: Any) -> pd.DataFrame:
         if isinstance(value, pd.DataFrame):
             shapes = [name for name, kind in value.dtypes.items() if kind.name == "geometry"]
-            return pd.DataFrame(value).drop(columns=shapes)
+            table = pd.DataFrame(value).drop(columns=shapes)
+            table.attrs = dict(value.attrs)
+            return table
         with collecting_notices() as notices:
             table = open_source(value).table()
         pass_on(str(self.name).title(), notices)

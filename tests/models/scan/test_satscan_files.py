@@ -14,6 +14,16 @@ from geostat_widgets.geodata._reading import Upload
 
 INVENTED = Path(__file__).parents[2] / "reference" / "satscan"
 RESULTS = json.loads((INVENTED / "results.json").read_text(encoding="utf-8"))
+REFUSED = """
+    AnalysisType=2 AnalysisType=5 ModelType=5 SpatialWindowShapeType=1 IterativeScan=y
+    TimeTrendAdjustmentType=3 SpatialAdjustmentType=1 UseAdjustmentsByRRFile=y CaseFile2=b.cas
+    UseNeighborsFile=y IncludePurelyTemporal=y IncludePurelySpatial=y IncludeClusters=2
+    RiskLimitHighClusters=y CriteriaForReportingSecondaryClusters=5 PValueReportType=3
+    AdjustForWeeklyTrends=y IsotonicScan=1 UseMaxCirclePopulationFileOption=y
+    MonteCarloReps=many UseReportOnlySmallerClusters=y ReportHierarchicalClusters=n
+    CaseFile-SourceType=1 MaxSpatialSize=20 EndDate=2022/6/30 TimeAggregationUnits=3
+    MaxTemporalSize=95
+"""
 
 
 @pytest.fixture
@@ -40,7 +50,7 @@ def append(path, line):
 
 
 def top_llr(source, **settings):
-    return gw.ScanModel.from_satscan(source, replications=0, **settings).clusters[0].llr
+    return gw.ScanModel.from_satscan(source, replications=9, **settings).clusters[0].llr
 
 
 def as_satscan(name="towns-years.prm"):
@@ -91,7 +101,7 @@ def test_files_from_windows_are_found_and_read(folder):
     for path in (folder / "Fälle.CAS", folder / "towns.pop"):
         path.write_text(path.read_text().replace(" ", "\t") + "\n\n", "utf-16", newline="\r\n")
     parameters = with_options(folder, CaseFile=r"C:\Users\me\data\fälle.cas")
-    model = gw.ScanModel.from_satscan(parameters, replications=0)
+    model = gw.ScanModel.from_satscan(parameters, replications=9)
     assert model.clusters[0].llr == as_satscan()
     assert any("is not there, so Fälle.CAS was read" in notice for notice in model.notices)
 
@@ -110,7 +120,7 @@ def test_a_table_that_the_import_wizard_mapped_is_read(folder):
 def test_a_grid_of_one_centre_makes_a_focused_test(folder):
     (folder / "site.grd").write_text("50 50\n")
     parameters = with_options(folder, "towns-high.prm", UseGridFile="y", GridFile="site.grd")
-    model = gw.ScanModel.from_satscan(parameters, replications=0)
+    model = gw.ScanModel.from_satscan(parameters, replications=9)
     regions = model.regions
     nearest = regions.iloc[np.argsort(np.hypot(regions.geometry.x - 50, regions.geometry.y - 50))]
     c, e, total = nearest["cases"].cumsum(), nearest["expected"].cumsum(), regions["cases"].sum()
@@ -125,10 +135,10 @@ def test_degrees_have_the_latitude_first_and_radii_in_kilometres(folder):
         x, y = np.degrees(np.array(words[1:], float) / 6367)
         return [words[0], str(y), str(x + 120)]
 
-    planar = gw.ScanModel.from_satscan(folder / "visits.prm", replications=0).satscan_clusters
+    planar = gw.ScanModel.from_satscan(folder / "visits.prm", replications=9).satscan_clusters
     rewrite(folder / "towns.geo", in_degrees)
     parameters = with_options(folder, "visits.prm", CoordinatesType=1)
-    top = gw.ScanModel.from_satscan(parameters, replications=0).satscan_clusters.iloc[0]
+    top = gw.ScanModel.from_satscan(parameters, replications=9).satscan_clusters.iloc[0]
     assert top["TEST_STAT"] == as_satscan("visits.prm")
     assert top["RADIUS"] == pytest.approx(planar["RADIUS"][0], rel=1e-3)
     assert top["LONGITUDE"] == pytest.approx(120 + np.degrees(planar["X"][0] / 6367))
@@ -136,35 +146,7 @@ def test_degrees_have_the_latitude_first_and_radii_in_kilometres(folder):
 
 @pytest.mark.parametrize(
     "option",
-    [
-        "AnalysisType=2",
-        "AnalysisType=5",
-        "ModelType=5",
-        "SpatialWindowShapeType=1",
-        "IterativeScan=y",
-        "TimeTrendAdjustmentType=3",
-        "SpatialAdjustmentType=1",
-        "UseAdjustmentsByRRFile=y",
-        "CaseFile2=b.cas",
-        "UseNeighborsFile=y",
-        "IncludePurelyTemporal=y",
-        "IncludePurelySpatial=y",
-        "IncludeClusters=2",
-        "RiskLimitHighClusters=y",
-        "CriteriaForReportingSecondaryClusters=5",
-        "PValueReportType=3",
-        "AdjustForWeeklyTrends=y",
-        "IsotonicScan=1",
-        "UseMaxCirclePopulationFileOption=y",
-        "MonteCarloReps=many",
-        "UseReportOnlySmallerClusters=y",
-        "ReportHierarchicalClusters=n",
-        "CaseFile-SourceType=1",
-        "MaxSpatialSize=20",
-        "EndDate=2022/6/30",
-        "TimeAggregationUnits=3",
-        "MaxTemporalSize=95",
-    ],
+    REFUSED.split(),
 )
 def test_an_option_that_would_change_the_answer_is_refused_by_name(folder, option):
     name, value = option.split("=")
@@ -209,7 +191,7 @@ def test_cases_where_nobody_lives_are_named(folder):
 def test_relaxed_checks_leave_stray_lines_out_and_say_so(folder):
     append(folder / "towns.cas", "Nowhere 1 2016 1\nT1 1 2031 1")
     relaxed = with_options(folder, StudyPeriodCheckType=1, GeographicalCoordinatesCheckType=1)
-    model = gw.ScanModel.from_satscan(relaxed, replications=0)
+    model = gw.ScanModel.from_satscan(relaxed, replications=9)
     assert model.clusters[0].llr == as_satscan()
     assert sum("These were left out" in notice for notice in model.notices) == 2
 
@@ -262,7 +244,7 @@ def counties(tmp_path, reference):
 
 def test_flexscans_files_give_its_clusters(counties, reference):
     run = next(r for r in reference("scan_nc_sids")["runs"] if r["window"] == "flexible")
-    model = gw.ScanModel.from_flexscan(counties, max_regions=run["max_regions"], replications=0)
+    model = gw.ScanModel.from_flexscan(counties, max_regions=run["max_regions"], replications=9)
     assert model.clusters[0].regions.tolist() == run["clusters"][0]["regions"]
     assert model.clusters[0].llr == pytest.approx(run["clusters"][0]["llr"])
 
