@@ -290,6 +290,7 @@ UNTOLD = {
     "PowerModel": {
         **LOOKS,
         "label": "FIPS",
+        "selected": [3],
         "layer": "trial",
         "selected_test": "circular",
         "selected_hotspot": 0,
