@@ -30,7 +30,7 @@ def install_axe():
     if shutil.which("npm") is None:
         from_debian("npm")
     if (npm := shutil.which("npm")) is None:
-        sys.exit("The tests need axe-core, which comes from npm. Install Node.js, and try again.")
+        raise RuntimeError("The tests need axe-core, which comes from npm. Install Node.js.")
     with tempfile.TemporaryDirectory() as folder:
         pack = [npm, "pack", AXE_PACKAGE, "--ignore-scripts", "--loglevel=error"]
         subprocess.run(pack, cwd=folder, check=True, stdout=subprocess.DEVNULL)

@@ -2,16 +2,19 @@
 
 from contextlib import contextmanager
 
+from tests.browser.install import install_axe
 from tests.browser.kit import AXE
 
-_VIOLATIONS = """async () => {
-    const {violations} = await axe.run(document, {resultTypes: ["violations"]});
+_VIOLATIONS = """async within => {
+    const {violations} = await axe.run(within ?? document, {resultTypes: ["violations"]});
     return violations.flatMap(({id, nodes}) => nodes.map(n => `${id}: ${n.html.slice(0, 200)}`));
 }"""
 # A table may be wider than the screen, as it scrolls; the line of notices ends in "…" and unfolds.
 _CLIPPED = """() => {
     const spared = ".gw-table *, .gw-grids *, .leaflet-pane *, .gw-notices > summary, style";
     const writes = e => [...e.childNodes].some(n => n.nodeType === 3 && n.data.trim());
+    // bqplot follows a new width only once it is scrolled into sight.
+    const waits = e => e.closest(".bqplot")?.getBoundingClientRect().bottom > innerHeight;
     const isCut = e => {
         const {left, right} = e.getBoundingClientRect();
         if (left < -1 || right > innerWidth + 1) return true;
@@ -29,23 +32,48 @@ _CLIPPED = """() => {
     return [...document.querySelectorAll(".gw *")]
         .filter(e => writes(e) || e.matches("select, input, textarea"))
         .filter(e => e.checkVisibility({visibilityProperty: true}) && !e.matches(spared))
-        .filter(e => e.getBoundingClientRect().width > 1 && isCut(e))
+        .filter(e => e.getBoundingClientRect().width > 1 && !waits(e) && isCut(e))
         .map(e => e.textContent.slice(0, 60) || e.outerHTML.slice(0, 100));
+}"""
+_FOCUSED = """() => {
+    const e = document.activeElement;
+    if (e === document.body || !e.checkVisibility()) return "";
+    return (e.ariaLabel ?? e.labels?.[0]?.innerText ?? e.innerText).trim();
 }"""
 _SCROLLED = "() => document.querySelector('#rendered_cells').scrollTop"
 
 
-def violations(screen):
-    """List what axe-core finds on the whole page, by all its usual rules."""
-    assert AXE.exists(), "axe-core is missing. Run `make browser`."
+def violations(screen, within=None):
+    """List what axe-core finds on the whole page or within a selector, by all its usual rules."""
+    if not AXE.exists():
+        install_axe()
     if not screen.page.evaluate("() => 'axe' in window"):
         screen.page.add_script_tag(path=AXE)
-    return screen.page.evaluate(_VIOLATIONS)
+    return screen.page.evaluate(_VIOLATIONS, within)
 
 
 def clipped(screen):
     """List the words and controls that are cut off at the side."""
     return screen.page.evaluate(_CLIPPED)
+
+
+def focused(screen):
+    """Give the words of what has the focus; nothing if the page has dropped it."""
+    return screen.page.evaluate(_FOCUSED)
+
+
+def tab_to(screen, words):
+    """Press Tab until the focus is on something with these words."""
+    for _ in range(120):
+        screen.page.keyboard.press("Tab")
+        if focused(screen) == words:
+            return
+    raise AssertionError(f"The Tab key does not reach {words}.")
+
+
+def hit(screen, key):
+    screen.page.keyboard.press(key)
+    screen.settle()
 
 
 class Phone:
@@ -91,3 +119,9 @@ def on_a_phone(screen):
         phone.session.send("Emulation.setTouchEmulationEnabled", {"enabled": False})
         screen.page.set_viewport_size(size)
         screen.settle()
+
+
+def assert_suits_everyone(screen):
+    assert not (found := violations(screen)), found
+    with on_a_phone(screen):
+        assert not (found := clipped(screen)), found

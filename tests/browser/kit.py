@@ -57,7 +57,8 @@ _TRACK_MESSAGES = """(() => {
 })();"""
 _QUIET = """quiet => new Promise(done => {
     // bqplot waits 300 ms before it follows a change of size.
-    const sizes = [...document.querySelectorAll(".gw-plot")].map(e => e.clientHeight).join();
+    const plots = [...document.querySelectorAll(".gw-plot")];
+    const sizes = plots.map(e => [e.clientWidth, e.clientHeight]).join();
     if (sizes !== window.plotSizes) quiet += 300;
     window.plotSizes = sizes;
     const finish = () => (observer.disconnect(), done(changed));

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from geostat_widgets.app._examples import EXAMPLES
+from tests.browser.judging import assert_suits_everyone, focused, hit, tab_to, violations
 from tests.browser.launching import come_to_rest
 
 _MIDDLES = """parts => parts.map(part => {
@@ -36,12 +37,17 @@ def screen(voila):
 
 
 def test_every_example_opens_from_the_gallery_with_one_top_line(screen):
+    assert_suits_everyone(screen)
+    judged = set()
     for example in EXAMPLES:
         screen.choose("Data", "All examples…")
         screen.visible(".gw-gallery").get_by_text(example.title, exact=True).click()
         screen.visible(".gw-body").wait_for()
         assert_shows(screen, example.panel)
         assert np.ptp(middles(screen)) < 3, example.title
+        if example.panel not in judged:
+            judged.add(example.panel)
+            assert_suits_everyone(screen)
 
 
 def test_every_tab_has_a_working_map_when_first_shown(screen):
@@ -51,6 +57,35 @@ def test_every_tab_has_a_working_map_when_first_shown(screen):
         screen.press(tab)
         assert_shows(screen, tab)
         assert np.ptp(middles(screen)) < 3, tab
+        if all(example.panel != tab for example in EXAMPLES):
+            assert_suits_everyone(screen)
+
+
+def test_the_keys_reach_the_controls_and_escape_keeps_the_focus(screen):
+    screen.choose("Data", "Meuse soil")
+    come_to_rest(screen)
+    for menu in ("Export", "Colours, contours"):
+        tab_to(screen, menu)
+        hit(screen, "Enter")
+        hit(screen, "Tab")
+        assert screen.visible(".gw-popup :focus").count() and not violations(screen)
+        hit(screen, "Escape")
+        assert not screen.visible(".gw-popup").count() and focused(screen) == menu
+    tab_to(screen, "Above a limit")
+    hit(screen, "Enter")
+    tab_to(screen, "Limit")
+    usual = screen.ask("board.model.threshold")
+    hit(screen, "ArrowRight")
+    assert screen.ask("board.model.threshold") != usual
+    hit(screen, "Escape")
+    assert focused(screen) == "Limit"
+    tab_to(screen, "Open…")
+    hit(screen, "Enter")
+    assert not violations(screen)
+    tab_to(screen, "Cancel")
+    hit(screen, "Enter")
+    assert focused(screen)
+    screen.press("Prediction")
 
 
 def test_a_bad_file_changes_nothing_and_a_good_one_opens(screen, tmp_path):

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from PIL import Image, ImageColor
 
+from tests.browser.judging import focused, hit, violations
+
 PANEL = """
 from geostat_widgets.models._kriging import Sampling
 from geostat_widgets.models._live import Engine
@@ -252,3 +254,10 @@ def test_the_panel_works_in_jupyterlab(lab):
         assert screen.ask("(model.family, model.cutoff < 1300)") == ("Gau", True)
         assert "Gau(h / " in screen.text(".gw-formula")
         assert changed(before, screen.pixels(".gw-map")) > 0.01
+        assert not violations(screen, within=".gw")
+        # The notebook takes Escape and Enter for its own commands, unless the panel keeps them.
+        screen.button("Export").focus()
+        hit(screen, "Enter")
+        hit(screen, "Tab")
+        hit(screen, "Escape")
+        assert focused(screen) == "Export" and not screen.visible(".gw-popup").count()

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import nbformat
 
+from tests.browser.judging import assert_suits_everyone
+
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 FIELD = "sandbox.children[3].children[0].children[0]._map"
 
@@ -46,6 +48,7 @@ def test_the_sandbox_is_sampled_by_clicks_and_reveals_its_truth(voila):
         assert (screen.pixels(".gw-map") != predicted).any(axis=2).mean() > 0.3
         assert "Truth" in screen.text(".gw-chart-legend")
         assert f"{screen.ask('model.score.rmse'):.2f}" in screen.text(".gw-table")
+        assert_suits_everyone(screen)
         screen.press("Error")
         screen.press("Field")
         screen.press("My own")

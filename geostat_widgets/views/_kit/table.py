@@ -36,7 +36,7 @@ def _aligned(column: Sequence[Any], digits: int) -> list[str]:
     sizes = [abs(v) for v in column if isinstance(v, float) and isfinite(v) and v]
     if sizes and any(size % 1 for size in sizes):
         decimals = max(digits - 1 - floor(log10(max(sizes))), 1 - floor(log10(min(sizes))), 0)
-        if decimals <= 5 and max(sizes) * 10**decimals < 10 ** (digits + 2):
+        if decimals <= 5 and max(sizes) * 10**decimals < 10 ** (digits + 1):
             return [
                 f"{v:,.{decimals}f}" if isinstance(v, float) and isfinite(v) else plain(v, digits)
                 for v in column
