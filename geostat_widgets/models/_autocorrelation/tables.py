@@ -23,7 +23,7 @@ class AutocorrelationRows(AreaRows):
         values, shading = self.variable.values, self.mapping.shading
         figures = self.with_class({self.variable.title: values}, shading)
         if shading.p_values is not None:
-            figures["p before control"] = shading.p_values
+            figures["p before correction"] = shading.p_values
         links = np.diff(self.weighting.weight_matrix.indptr)
         return figures | {"Neighbours": np.where(np.isnan(values), np.nan, links)}
 

@@ -8,7 +8,7 @@ from ...models._sandbox import SandboxModel, Score, Scoring
 from .._kit import Table, View
 
 _HEADINGS: list[str | tuple[str, str]] = [
-    "",
+    "Variogram",
     ("Family", "The shape of the curve."),
     ("Nugget", "The jump at distance 0."),
     ("Sill", "The level at which the curve ends, with the nugget."),
