@@ -22,6 +22,7 @@ TITLES = {
     "autocorrelation": "Autocorrelation",
     "areas": "Areas",
     "scan": "Scans and power",
+    "satscan": "Beside SaTScan",
     "areal": "Areal interpolation",
     "pattern": "Point patterns",
     "reading": "Reading",
@@ -34,6 +35,7 @@ TITLES = {
     "sizes_pattern": "Size and power: point patterns",
     "sizes_zones": "Coverage: zones",
     "sizes_scan": "Size and power: scans",
+    "sizes_over_time": "Size and power: scans over time",
     "sizes_autocorrelation": "Size and power: autocorrelation and hot spots",
 }
 _PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
