@@ -33,9 +33,10 @@ class Exposure(NamedTuple):
 
     @classmethod
     def of(cls, amounts: FloatArray) -> "Exposure":
-        """Take (regions, periods) amounts of one stratum as they are."""
-        each = sparse.eye_array(amounts.shape[1], format="csr")
-        return cls(sparse.csr_array(amounts.reshape(1, -1)), each)
+        """Take (regions, periods) amounts as they are, or such a table for each stratum."""
+        regions, periods = amounts.shape[-2:]
+        each = sparse.eye_array(periods, format="csr")
+        return cls(sparse.csr_array(amounts.reshape(-1, regions * periods)), each)
 
     def weighed(self, rates: FloatArray) -> FloatArray:
         """Give the (regions, periods) sums of person-time, each stratum's times its rate."""
