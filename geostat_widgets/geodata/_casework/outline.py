@@ -11,7 +11,7 @@ import pandas as pd
 from ...core._arrays import IntArray
 from ...core._messages import DataError, collecting_notices
 from .._reading import IN_TABLE, AmbiguousDates, find_column
-from .._roles import Roles, guess_baseline, guess_cases, guess_label, guess_time
+from .._roles import Roles, guess_baseline, guess_cases, guess_controls, guess_label, guess_time
 from .._tables import column_of
 from .dating import USUAL_DAYS, Dates
 from .entries import labelled
@@ -95,7 +95,9 @@ class Outline:
         """Give what suits a first scan of these data, beyond a model's own defaults."""
         time = self.time()
         settings: dict[str, Any] = {}
-        if self._count < len(self.table) and not self.is_case_list():
+        if (controls := guess_controls(self.roles).column) is not None:
+            settings["controls"] = controls
+        elif self._count < len(self.table) and not self.is_case_list():
             settings = {"strata": strata} if (strata := self.strata(time)) else {}
         if time is None:
             return settings

@@ -119,6 +119,14 @@ def guess_baseline(roles: Roles, cases: Hashable | None) -> tuple[str, Guess]:
     return "expected", expected
 
 
+def guess_controls(roles: Roles) -> Guess:
+    """Choose only a count that says it is of controls."""
+    columns = roles.having("count", "measurement", "class", "constant")
+    if named := [c for c in columns if c.says("controls") and c.sample.numeric and c.sample.whole]:
+        return first_of(named, "is named like a number of controls.")
+    return Guess(None, "No column holds controls.")
+
+
 def guess_rate(roles: Roles) -> tuple[Hashable, Hashable] | None:
     """Give the cases and their denominator, where neither is in doubt."""
     cases = guess_cases(roles)

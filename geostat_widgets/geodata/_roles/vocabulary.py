@@ -84,6 +84,7 @@ _WORDS = {
         infected|infections|positives?|(?:no?|num) (?:inf|pos)""",
     "sure cases": r"cases|deaths|faelle|falle|casos|deces",
     "case": r"^case$",
+    "controls": r"^(?:(?:n|no|num) )?(?:controls|kontrollen|controles|temoins|non ?cases)$",
     "trials": r"^(?:n|total|trials)$|tested|exam|examined",
     "count": r"""counts?|cnt|^(?:n|no|num|number|nb|nombre|numero) \w+|^n$|anzahl|total|tot|sum|
         households?|haushalte|menages|hogares|viviendas|setai|dwellings|units|votes|jobs|men|women|
@@ -123,6 +124,7 @@ _JAPANESE = {
     "age": "^年齢$",
     "cases": "患者|死亡|死者|件数|観測|症例|感染者|罹患|発生数",
     "sure cases": "患者|死亡|死者|症例",
+    "controls": "^対照",
     "count": "数$|世帯",
     "population": "人口|出生",
     "everyone": "^総?人口$|総数",
