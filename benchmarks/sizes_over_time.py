@@ -92,7 +92,7 @@ def draw(design: Design, people: np.ndarray, rng: np.random.Generator) -> Record
 
 def rates(design: Design, runs: int) -> tuple[float, float]:
     """Give the shares of runs with a false alarm, and with a warning."""
-    rng = np.random.default_rng([SEED, DESIGNS.index(design)])
+    rng = np.random.default_rng([SEED, *design.name.encode()])
     xy, people = rng.random((REGIONS, 2)), rng.lognormal(0, 0.7, (design.strata, REGIONS))
     people[-1] *= 0.2 + xy[:, 0]
     is_circular = design.window == "circular"

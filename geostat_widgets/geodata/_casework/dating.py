@@ -62,14 +62,27 @@ class Dates:
     step: int = 1
 
     @classmethod
-    def of(cls, column: pd.Series, day_first: bool | None = None, numbers: bool = False) -> Self:
-        """Read dates, years, ISO weeks or period numbers. With ``numbers``, 2024 is no year."""
+    def of(
+        cls,
+        column: pd.Series,
+        day_first: bool | None = None,
+        numbers: bool = False,
+        literal: bool = False,
+    ) -> Self:
+        """Read dates, years, ISO weeks or period numbers.
+
+        With ``numbers``, 2024 is no year. If ``literal``, each row stands for one day or number.
+        """
         codes, distinct = pd.factorize(column)
         if not len(distinct):
             raise DataError(f"The column {column.name} holds no dates. Choose another.")
         texts = [] if distinct.dtype.kind == "M" else [_text(cell) for cell in distinct]
         if (counts := _period_numbers(texts, numbers)) is not None:
-            return cls(np.append(counts, np.nan)[codes], "number", _common_step(counts))
+            return cls(
+                np.append(counts, np.nan)[codes],
+                "number",
+                1 if literal else _sure_step(np.unique(counts)),
+            )
         if numbers:
             raise DataError(
                 f"time_unit is 'number', but {column.name} holds {first_few(distinct, 3)}. "
@@ -77,7 +90,7 @@ class Dates:
             )
         weeks = _iso_weeks(texts)
         days = days_of(parse_dates(column, day_first)) if weeks is None else weeks[codes]
-        return cls._spanning(days)
+        return cls(days, "day") if literal else cls._spanning(days)
 
     @classmethod
     def throughout(cls, edges: IntArray, rows: int) -> Self:
@@ -92,7 +105,7 @@ class Dates:
         within, are_ends = distinct - first_days(months), (months_of(distinct + 1) > months).all()
         is_same_day = not within.any() or (len(distinct) > 3 and not np.ptp(within))
         if not is_same_day and not (are_ends and len(distinct) > 1):
-            step = _common_step(distinct)
+            step = _sure_step(distinct, 7)
             return cls(days, "day", step) if step % 7 else cls(days, "week", step // 7)
         step = _common_step(months) if len(months) > 1 or months[0] % 12 else 12
         days[known] = first_days(months - (step - 1) * are_ends)[at]
@@ -109,6 +122,13 @@ def _text(cell: Any) -> str:
 
 def _common_step(values: IntArray) -> int:
     return max(int(np.gcd.reduce(values - values.min())), 1)
+
+
+def _sure_step(distinct: IntArray, usual: int = 1) -> int:
+    """Give the common step, unless so few values could have it by chance."""
+    step = _common_step(distinct)
+    is_even = len(distinct) > 2 and not np.ptp(np.diff(distinct))
+    return step if is_even or len(distinct) > 7 or step == usual else 1
 
 
 def _period_numbers(texts: list[str], surely: bool) -> IntArray | None:

@@ -59,11 +59,6 @@ class Incidence(Regions):
         help="Poisson suits rare cases; binomial, a large share of the people; permutation needs "
         "dates, but no population.",
     )
-    conventions = Choice(
-        ("plain", "satscan"),
-        None,
-        help="Whose rules hold where SaTScan has its own. By default, SaTScan's for scans in time.",
-    )
 
     def accept(self, data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         return self._repaired(data)
@@ -216,18 +211,17 @@ class Incidence(Regions):
             key = self.naming.columns[0] if tabling.region is None else tabling.region
             codes = self.labels if key is None else labels_in(self.data.iloc[grouping.leads], key)
             is_numbered = calendar is not None and calendar.unit == "number"
-            manner = is_numbered, self.conventions == "satscan"
+            manner = is_numbered, tabling.conventions == "satscan"
             columns = key or "region", timing.time, tabling.strata
             people, strata = census_people(tabling.censuses, columns, list(codes), strata, *manner)
             baseline = Baseline("poisson", "population", "The population", people=people)
             calendar = calendar or Calendar(people.extent)
         calendar = calendar or Calendar(np.arange(2))
         dates = timing.dates or Dates.throughout(calendar.edges, len(self.data))
-        regions = grouping.spread(np.arange(len(grouping.leads)), -1), self.labels
+        regions = grouping.spread(np.arange(len(grouping.leads)), -1)[self.standing], self.labels
         cases = None if tabling.case_list else numbers_in(self.data, self.cases)
-        entries = Entries(
-            self.data, *regions, stratum, strata, dates, calendar, cases, self.exclusion.kept()
-        )
+        kept = grouping.by_row(True, False)
+        entries = Entries(self.data, *regions, stratum, strata, dates, calendar, cases, kept)
         return tally(entries, baseline)
 
     def _baseline(self) -> Baseline:

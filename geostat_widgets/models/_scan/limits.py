@@ -14,11 +14,13 @@ from .._live import Among, Part, derived
 from .._regions import Windowing
 from .._settings import Choice, Layer, Number, Switch, Whole
 from .incidence import Incidence
+from .tabling import Tabling
 from .timing import Timing
 
 
 class Limits(Part):
     incidence: Incidence
+    tabling: Tabling
     timing: Timing
     windowing: Windowing
 
@@ -47,7 +49,7 @@ class Limits(Part):
 
     @property
     def like_satscan(self) -> bool:
-        conventions = self.incidence.conventions
+        conventions = self.tabling.conventions
         return self.timing.is_over_time if conventions is None else conventions == "satscan"
 
     @property
@@ -87,7 +89,7 @@ class Limits(Part):
         centres = None if self.centres is None else self._positions(self.centres_xy)
         usual = 2 if self.like_satscan and window == "circular" else 0
         cases = usual if self.min_cases is None else self.min_cases
-        manner = self.like_satscan, self.incidence.conventions == "satscan", self._is_spherical
+        manner = self.like_satscan, self.tabling.conventions == "satscan", self._is_spherical
         return Rules(self.direction, cases, self.max_radius, centres, *manner)
 
     def lay_out(self, window: str) -> Callable[..., Windows]:

@@ -76,7 +76,7 @@ class ScanModel(Model):
     max_duration = Limits.max_duration
     min_duration = Limits.min_duration
     max_duration_share = Limits.max_duration_share
-    conventions = Incidence.conventions
+    conventions = Tabling.conventions
     contiguity = Windowing.contiguity
     adjacency = Windowing.adjacency
     max_regions = Windowing.max_regions

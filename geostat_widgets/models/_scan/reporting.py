@@ -39,7 +39,11 @@ class Reporting(Part):
 
     def follow(self, changed: Among) -> None:
         searched = Incidence.cases, Incidence.model, Search.window, Search.max_clusters
-        further = *Tabling.settings(), *Timing.settings(), *Limits.settings(), Incidence.conventions
+        further = (
+            *Tabling.settings(),
+            *Timing.settings(),
+            *Limits.settings(),
+        )
         if changed(*WINDOW_SETTINGS, *searched, *further, Chance.seed):
             self.selected_cluster = None
         if changed(Reporting.selected_cluster) and self.selected_cluster is not None:

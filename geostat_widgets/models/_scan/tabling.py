@@ -7,7 +7,7 @@ import pandas as pd
 from ...core._messages import collecting_notices, pass_on
 from ...geodata._reading import open_source
 from .._live import Part, Setting
-from .._settings import Column, Columns, Switch
+from .._settings import Choice, Column, Columns, Switch
 
 
 class Table(Setting[pd.DataFrame | None]):
@@ -31,3 +31,8 @@ class Tabling(Part):
     case_list = Switch(False, help="Each row is one case.")
     controls = Column(help="The number of people in each row who are no cases.")
     censuses = Table(help="A table of populations by region, date and stratum, to interpolate.")
+    conventions = Choice(
+        ("plain", "satscan"),
+        None,
+        help="Whose rules hold where SaTScan has its own. Scans in time use most of SaTScan's.",
+    )

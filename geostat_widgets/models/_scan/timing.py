@@ -12,6 +12,7 @@ from ...geodata._casework import TIME_UNITS, Calendar, Dates
 from ...geodata._tables import column_of
 from .._live import Among, Part, Setting, derived
 from .._settings import Choice, Column, Switch, Whole
+from .tabling import Tabling
 
 
 class Moment(Setting[str | int | None]):
@@ -30,6 +31,8 @@ class Moment(Setting[str | int | None]):
 
 
 class Timing(Part):
+    tabling: Tabling
+
     time = Column(help="The column of dates, or of period numbers. With it, clusters have a time.")
     day_first = Switch(None, help="Whether 03/04/2024 is the third of April.")
     time_unit = Choice(TIME_UNITS, None, help="The length of a period. By default, the dates' own.")
@@ -49,7 +52,11 @@ class Timing(Part):
     def dates(self) -> Dates | None:
         if self.time is None:
             return None
-        return Dates.of(column_of(self.data, self.time), self.day_first, self.time_unit == "number")
+        column, is_numbered = column_of(self.data, self.time), self.time_unit == "number"
+        # SaTScan is told the periods, and reads nothing into the spacing of the dates.
+        is_told = None not in (self.time_unit, self.start, self.end)
+        is_literal = is_told and self.tabling.conventions == "satscan"
+        return Dates.of(column, self.day_first, is_numbered, is_literal)
 
     @derived
     def calendar(self) -> Calendar | None:
