@@ -1,13 +1,11 @@
 """Text measured and wrapped in points, which needs no figure."""
 
 import re
-import unicodedata
-import warnings
 from functools import lru_cache
 from typing import Any
 
 from matplotlib import rcParams
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.textpath import text_to_path
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -23,15 +21,12 @@ def width(text: str, size: float, weight: str = "normal") -> float:
 
 @lru_cache(maxsize=4096)
 def _ems(line: str, weight: str, family: tuple[str, ...]) -> float:
-    # Japanese letters are square in whichever font comes to draw them.
-    narrow = "".join(sign for sign in line if unicodedata.east_asian_width(sign) not in "WF")
     font = FontProperties(family=list(family), weight=weight, size=10)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        measured = (
-            text_to_path.get_text_width_height_descent(narrow, font, False)[0] if narrow else 0
-        )
-    return measured / 10 + len(line) - len(narrow)
+    face = get_font(findfont(font))
+    # Letters that come from another font, such as Japanese ones, are taken to be square.
+    own = "".join(letter for letter in line if face.get_char_index(ord(letter)))
+    measured = text_to_path.get_text_width_height_descent(own, font, False)[0] if own else 0
+    return measured / 10 + len(line) - len(own)
 
 
 def wrapped(text: str, room: float, size: float, weight: str = "normal", most: int = 8) -> str:

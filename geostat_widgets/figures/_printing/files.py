@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from io import BytesIO
 from numbers import Real
@@ -14,7 +15,7 @@ from matplotlib import rcParams
 from matplotlib.figure import Figure
 
 from ...core._arrays import as_choice
-from ...core._messages import DataError
+from ...core._messages import DataError, collecting_notices, notify
 from ...geodata._export import write_atomically
 from ...models._model import Model
 from .._choosing import Composed, compose
@@ -40,17 +41,30 @@ def render(
     format, dpi = as_choice(format, "format", _AS_TEXT), DPI if dpi is None else dpi
     if not isinstance(dpi, Real) or not _DPIS[0] <= float(dpi) <= _DPIS[1]:
         raise DataError(f"dpi must be a number from {_DPIS[0]} to {_DPIS[1]:,}, not {dpi!r}.")
+    make = partial(Figure, dpi=float(dpi))
+    return drawn_file(lambda: fill(composed, make, size, **options).figure, format)
+
+
+def drawn_file(draw: Callable[[], Any], format: str) -> bytes:
+    """Give the file of the Figure that ``draw`` makes."""
     buffer = BytesIO()
-    with _drawing:
-        figure: Any = fill(composed, partial(Figure, dpi=float(dpi)), size, **options).figure
+    with _drawing, ExitStack() as meanwhile:
+        with collecting_notices() as notices:
+            figure = draw()
+        for notice in notices:
+            notify(notice)
         if (pixels := figure.bbox.width * figure.bbox.height) > _MOST_PIXELS:
             raise DataError(
                 f"The figure would have {pixels / 1e6:,.0f} million pixels. Lower size or dpi."
             )
-        with _parameters(_AS_TEXT[format]):
-            # Each is given, as the user's own savefig parameters would change the size.
-            whole = {"dpi": figure.dpi, "bbox_inches": figure.bbox_inches, "pad_inches": 0}
-            figure.savefig(buffer, format=format, metadata=_UNDATED.get(format), **whole)
+        if notices:
+            # One notice stands for Matplotlib's warning about each letter that no font has.
+            meanwhile.enter_context(warnings.catch_warnings())
+            warnings.filterwarnings("ignore", "Glyph")
+        meanwhile.enter_context(_parameters(_AS_TEXT[format]))
+        # Each is given, as the user's own savefig parameters would change the size.
+        whole = {"dpi": figure.dpi, "bbox_inches": figure.bbox_inches, "pad_inches": 0}
+        figure.savefig(buffer, format=format, metadata=_UNDATED.get(format), **whole)
     return buffer.getvalue()
 
 

@@ -14,6 +14,7 @@ from ...models._live import Engine, Scheduler, Watcher, explain, refs
 from ...models._model import Model
 from .arrival import await_page
 from .sheet import StyleSheet
+from .stills import leave_picture
 
 M = TypeVar("M", bound=Model)
 Values = TypeVarTuple("Values")
@@ -203,6 +204,13 @@ class Styled(Block):
         _styled.add(self)
         set_class(self, "gw", True)
         self.children = (*_stylesheet, *children)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        live = super()._repr_mimebundle_(**options)
+        return live if self.comm is None else live | leave_picture(self)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}>"
 
     def _release(self) -> None:
         super()._release()
