@@ -2,5 +2,5 @@
 
 from .._choosing import Composed, ComposedChart, compose, figure_names
 from .files import DPI, render, write_figure
-from .plates import plate, written_out
+from .plates import picture_of
 from .plotting import plot

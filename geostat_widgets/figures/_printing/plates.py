@@ -1,6 +1,6 @@
 """The picture of a view in a saved notebook: its maps and charts side by side, or its words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from io import BytesIO
 from itertools import groupby
 
@@ -8,6 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ...core._messages import collecting_notices
+from ...models._live import explain
 from .._choosing import Composed, ComposedChart
 from .._fitting import shortened
 from .._lettering import LEADING, lettered, width, wrapped
@@ -19,7 +21,23 @@ _MOST_LINES = 30
 _LETTERS, _LINE_POINTS = 9, 620
 
 
-def plate(figures: Sequence[Composed]) -> bytes:
+def picture_of(figures: Sequence[Callable[[], Composed]], words: Sequence[Sequence[str]]) -> bytes:
+    """Give a PNG of the figures that can be composed; else of why not, or of the ``words``."""
+    composed = []
+    # The live view tells the notices. And a failure here must not keep that view from the page.
+    with collecting_notices():
+        for figure in figures:
+            try:
+                composed.append(figure())
+            except Exception as error:
+                words = [[explain(error)]]
+        try:
+            return _plate(composed) if composed else _written_out(words)
+        except Exception as error:
+            return _written_out([[explain(error)]])
+
+
+def _plate(figures: Sequence[Composed]) -> bytes:
     """Give a PNG with the maps in a row, and a column of the charts to their right."""
     charts = [figure for figure in figures if isinstance(figure, ComposedChart)]
     maps = [figure for figure in figures if figure not in charts]
@@ -45,7 +63,7 @@ def _picture(figure: Composed, size: object) -> Image.Image:
     return Image.open(BytesIO(render(figure, size=size, dpi=_DPI))).convert("RGB")
 
 
-def written_out(lines: Sequence[Sequence[str]]) -> bytes:
+def _written_out(lines: Sequence[Sequence[str]]) -> bytes:
     """Give a PNG of some lines. Those with the same number of cells make a table."""
     lines = [*lines[:_MOST_LINES], *[["…"]] * (len(lines) > _MOST_LINES)]
     texts: list[tuple[float, int, str]] = []

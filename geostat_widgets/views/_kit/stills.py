@@ -14,11 +14,11 @@ from IPython.display import DisplayHandle, display
 from ipywidgets import Widget
 from PIL import Image
 
-from ...core._messages import collecting_notices
 from ...core._work import Cancelled, monitored
+from ...figures._choosing import compose
 from ...models._errand import Errand
-from ...models._live import Engine, Snapshot, explain, ref
-from .showing import Shown, shown_figures, shown_models, shown_words
+from ...models._live import Engine, ref
+from .showing import shown_figures, shown_models, shown_words
 
 _PATIENCE = 5.0
 """Seconds to wait for the results, for a client that may have a person behind it."""
@@ -38,8 +38,8 @@ def leave_picture(view: Widget) -> dict[str, str]:
 
 
 def _patience() -> float:
-    kernel = getattr(get_ipython(), "kernel", None)
-    request = kernel.get_parent() if hasattr(kernel, "get_parent") else {}  # type: ignore[union-attr]
+    kernel: Any = getattr(get_ipython(), "kernel", None)
+    request = kernel.get_parent() if hasattr(kernel, "get_parent") else {}
     # nbconvert and papermill take no input, and stop the kernel as soon as the last cell is done.
     if not request.get("content", {}).get("allow_stdin") or not _has_loop():
         return math.inf
@@ -63,17 +63,24 @@ class _Still:
 
     def _note_state(self) -> None:
         self._engines = [Engine.of(model) for model in shown_models(self._view)]
-        self._figures = [(f, Engine.of(f.model).snapshot()) for f in shown_figures(self._view)]
+        self._figures = [
+            partial(compose, model, what, now=Engine.of(model).snapshot(), wait=False)
+            for model, what in shown_figures(self._view)
+        ]
+        self._words = shown_words(self._view) if not self._figures and self.settle(-1) else []
 
     def settle(self, seconds: float) -> bool:
         return all(engine.scheduler.settle(seconds) for engine in self._engines)
 
     def job(self) -> Callable[[], bytes]:
         """Read the widgets now; the rest may be done on any thread."""
+        # Not on a worker, where the import could cross with the user's own of Matplotlib.
+        from ...figures._printing import picture_of
+
         cancelled = any(engine.scheduler.status.cancelled for engine in self._engines)
         figures = [] if cancelled else self._figures
-        words = [] if figures else shown_words(self._view) or [[type(self._view).__name__]]
-        return partial(_drawn, figures, words)
+        words = [] if figures else self._words or shown_words(self._view)
+        return partial(picture_of, figures, words or [[type(self._view).__name__]])
 
     def follow(self) -> None:
         """To replace the view's own output would make the page build it anew."""
@@ -119,20 +126,3 @@ class _Still:
 def _marked(html: str) -> dict[str, Any]:
     """A live view's style sheet hides this, so that it shows only where the view does not."""
     return {"text/html": f'<div class="gw-still">{html}</div>', "text/plain": ""}
-
-
-def _drawn(figures: list[tuple[Shown, Snapshot]], words: list[list[str]]) -> bytes:
-    from ...figures._printing import compose, plate, written_out
-
-    composed, lines = [], list(words)
-    # The live view tells the notices. And a failure here must not keep it from the page.
-    with collecting_notices():
-        for (model, what), now in figures:
-            try:
-                composed.append(compose(model, what, now=now, wait=False))
-            except Exception as error:
-                lines.append([explain(error)])
-        try:
-            return plate(composed) if composed else written_out(lines[: len(words) or 1])
-        except Exception as error:
-            return written_out([[explain(error)]])
