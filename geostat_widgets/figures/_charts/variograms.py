@@ -31,11 +31,12 @@ def _measure(model: KrigingModel) -> str:
 
 
 def _semivariance_axis(model: KrigingModel) -> Axis:
-    name, unit = Sampling.of(model).kriged_name, dataset_of(model).unit(model.value)
-    if not unit or name != f"{model.value} ({unit})":
-        return Axis(f"{_measure(model)} of {name}", 0, brief=f"γ of {name}")
-    squared = f"{unit}²" if unit.isalpha() or len(unit) == 1 else f"({unit})²"
-    return Axis(f"{_measure(model)} of {model.value}", 0, unit=squared, brief=f"γ of {model.value}")
+    dataset, name = dataset_of(model), Sampling.of(model).kriged_name
+    unit = dataset.unit(model.value) if model.transform == "none" else ""
+    if unit:
+        name = dataset.bare(model.value)
+        unit = f"{unit}²" if unit.isalpha() or len(unit) == 1 else f"({unit})²"
+    return Axis(f"{_measure(model)} of {name}", 0, unit=unit, brief=f"γ of {name}")
 
 
 def _curve_name(model: KrigingModel, curve: Variogram) -> str:

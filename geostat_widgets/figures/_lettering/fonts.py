@@ -1,9 +1,9 @@
 """Text in a figure: taken literally, and in a font that has its letters."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
-from typing import Any
+from contextlib import contextmanager, suppress
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 from matplotlib import font_manager
 from matplotlib.axes import Axes
@@ -45,57 +45,55 @@ def lettered(ax: Axes) -> Iterator[None]:
         )
 
 
+class _Font(NamedTuple):
+    name: str
+    file: str
+    is_listed: bool
+    """Matplotlib lists the fonts once, and does not know those that were installed since."""
+
+
 def _choose_font(text: Text) -> set[str]:
     """Add fonts for the letters that a text's own lacks. Give those that no font has."""
-    letters = {letter for letter in text.get_text() if not letter.isspace()}
+    letters = frozenset(letter for letter in text.get_text() if not letter.isspace())
     style = text.get_fontproperties().copy()
     lacking = _lacking(font_manager.findfont(style), letters)
-    while lacking and (found := _font_with(min(lacking))):
-        name, path, listed = found
-        if not listed:
-            # Matplotlib's list of fonts is older than this one. Its file must serve all letters.
-            style.set_file(path)
-            lacking = _lacking(path, letters)
-        style.set_family([*style.get_family(), name])
-        if not listed:
+    while lacking and (font := _font_for(lacking)):
+        style.set_family([*style.get_family(), font.name])
+        if not font.is_listed:
+            # Only its file can be asked for, and must then serve all the letters.
+            style.set_file(font.file)
+            lacking = _lacking(font.file, letters)
             break
-        lacking = _lacking(path, lacking)
+        lacking = _lacking(font.file, lacking)
     text.set_fontproperties(style)
-    return lacking
+    return set(lacking)
 
 
-def _lacking(path: str, letters: set[str]) -> set[str]:
-    font = font_manager.get_font(path)
-    return {letter for letter in letters if not font.get_char_index(ord(letter))}
+def _lacking(file: str, letters: frozenset[str]) -> frozenset[str]:
+    try:
+        font = font_manager.get_font(file)
+    except (OSError, RuntimeError):
+        return letters
+    return frozenset(letter for letter in letters if not font.get_char_index(ord(letter)))
+
+
+@lru_cache(maxsize=256)
+def _font_for(letters: frozenset[str]) -> _Font | None:
+    """Give the likeliest font that has any of the letters."""
+    return next((font for font in _fonts() if _lacking(font.file, letters) != letters), None)
 
 
 @cache
-def _font_with(letter: str) -> tuple[str, str, bool] | None:
-    return next((font for font in _fonts() if ord(letter) in _letters_of(font[1])), None)
-
-
-@cache
-def _fonts() -> list[tuple[str, str, bool]]:
-    """List each font's name and file, and whether Matplotlib knows it; the likeliest first."""
-    known = {entry.fname: entry for entry in font_manager.fontManager.ttflist}
-    entries = list(known.values())
-    for path in sorted(set(font_manager.findSystemFonts()) - known.keys()):
-        try:
-            entries.append(font_manager.ttfFontProperty(FT2Font(path)))
-        except (OSError, RuntimeError, ValueError):
-            continue
+def _fonts() -> list[_Font]:
+    entries = list(font_manager.fontManager.ttflist)
+    listed = {entry.fname for entry in entries}
+    for file in sorted(set(font_manager.findSystemFonts()) - listed):
+        with suppress(OSError, RuntimeError, ValueError):
+            entries.append(font_manager.ttfFontProperty(FT2Font(file)))
     first = {name: place for place, name in enumerate(("DejaVu Sans", *_JAPANESE))}
     entries.sort(
         key=lambda e: (first.get(e.name, len(first)), e.weight != 400, e.style != "normal")
     )
     # A font of last resort has a box for every letter.
     real = [e for e in entries if "lastresort" not in e.name.casefold().replace(" ", "")]
-    return [(entry.name, entry.fname, entry.fname in known) for entry in real]
-
-
-@cache
-def _letters_of(path: str) -> frozenset[int]:
-    try:
-        return frozenset(FT2Font(path).get_charmap())
-    except (OSError, RuntimeError):
-        return frozenset()
+    return [_Font(entry.name, entry.fname, entry.fname in listed) for entry in real]

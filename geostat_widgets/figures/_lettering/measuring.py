@@ -10,8 +10,9 @@ from matplotlib.textpath import text_to_path
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 LEADING = 1.25
-_WORDS = re.compile(r"\s*(?:\([^()]{1,12}\)|[^\s_]*_|\S+)")
-"""A line may break at a space or after an underscore, but not within a unit."""
+_WIDE = "\u3040-\u9fff"
+_WORDS = re.compile(rf"\s*(?:\([^()]{{1,12}}\)|[{_WIDE}][、。）ー]*|[^\s_{_WIDE}]*_|[^\s{_WIDE}]+)")
+"""A line may break at a space, after an underscore and within Japanese, but not within a unit."""
 
 
 def width(text: str, size: float, weight: str = "normal") -> float:

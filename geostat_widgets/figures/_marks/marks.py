@@ -9,7 +9,7 @@ import numpy as np
 from ...core._arrays import FloatArray
 from ...core._variogram import round_step
 from .._colors import BLUE, GREY, ColorScale, round_ticks
-from .._fitting import ems
+from .._fitting import ems, shortened
 from .._units import KILOMETRES_FROM, length_unit
 
 Numbers = Any
@@ -74,11 +74,15 @@ class Axis:
         return (f"{self.label} ({unit})" if unit else self.label), per * 10.0**power
 
     def title(self, room: float) -> str:
-        """Give the title, in its brief form if the whole is wider than ``room`` ems."""
-        whole = self.written()[0]
-        if not self.brief or ems(whole) <= room:
+        """Fit the title to ``room`` ems: by its brief form, or else by cutting the label.
+
+        The unit and the factor always stay, as the numbers would be wrong without them.
+        """
+        if ems(whole := self.written()[0]) <= room:
             return whole
-        return replace(self, label=self.brief).written()[0]
+        label = self.brief or self.label
+        rest = replace(self, label=label).written()[0].removeprefix(label)
+        return shortened(label, room - ems(rest)) + rest
 
     def named_ticks(self, room: float) -> dict[int, str]:
         """Give those of ``ticks`` that can stand side by side on an axis of ``room`` ems."""

@@ -67,7 +67,7 @@ def _points(size: Any) -> float:
 
 def _draw_axis(drawn: Any, axis: Axis, length: float, letters: float) -> None:
     name, size = drawn.axis_name, letters * _points(rcParams["axes.labelsize"])
-    drawn.set_label_text(wrapped(axis.title(2.7 * length / size), length, size, most=3), size=size)
+    drawn.set_label_text(wrapped(axis.title(2.6 * length / size), length, size), size=size)
     size = letters * _points(rcParams["xtick.labelsize" if name == "x" else "ytick.labelsize"])
     drawn.set_tick_params(labelsize=size)
     if axis.ticks is None:

@@ -82,7 +82,8 @@ def _written_out(lines: Sequence[Sequence[str]]) -> bytes:
 
     def draw() -> Figure:
         inches = (right + _LETTERS) / 72, (row + 1) * 1.15 * LEADING * _LETTERS / 72
-        figure = Figure(inches, _DPI, layout="none")
+        figure = Figure(inches, _DPI)
+        figure.set_layout_engine("none")
         ax = figure.add_axes((0, 0, 1, 1), xlim=(-_LETTERS, right), ylim=(row, -1))
         ax.set_axis_off()
         with lettered(ax):

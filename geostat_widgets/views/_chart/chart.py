@@ -90,7 +90,7 @@ class Chart(Block):
                 length + 2 * _MARGIN["right" if drawn is self._axes[0] else "top"]
             ) / _TITLE_PIXELS
             with drawn.hold_sync():
-                drawn.label, drawn.tick_format = shortened(axis.title(room), room), ",.10~r"
+                drawn.label, drawn.tick_format = axis.title(room), ",.10~r"
                 _assign(drawn, "tick_values", ticks)
 
     def _draw_marks(self) -> None:
