@@ -9,16 +9,15 @@ import ipywidgets
 import numpy as np
 
 from ...figures._charts import AnyChart
-from ...figures._colors import ColorScale
+from ...figures._colors import SELECTED, ColorScale
 from ...figures._fitting import shortened
 from ...figures._marks import Axis, Mark, Numbers, Plot, flat
 from .._kit import Block, Sensor, dispose, plain, set_class, text
 from .drawing import LARGEST_AREA, key_of, merged, traits_of
 from .tracing import traced
 
-_MARGIN = {"top": 8, "right": 16, "bottom": 42, "left": 58}
-_TICK_PIXELS, _TITLE_PIXELS = 11, 11.2
-"""The size of the letters, less what `ems` allows for a wider font than the page's."""
+_MARGIN = {"top": 8, "right": 20, "bottom": 42, "left": 58}
+_TICK_PIXELS, _TITLE_PIXELS = 11, 12
 
 
 class Chart(Block):
@@ -63,7 +62,9 @@ class Chart(Block):
         self.marks, axes = tuple(plot.marks), (self.x, self.y)
         (self.x, self.y), self.key = plot.axes(), plot.key
         keys = [_key(mark) for mark in plot.marks if mark.label]
-        note = plain(f"{plot.note} {self._hint}".strip())
+        # The key of a selection takes the place of the hint on how to make one.
+        chose = any(SELECTED in key for key in keys)
+        note = plain(f"{plot.note} {'' if chose else self._hint}".strip())
         self._legend.value = "".join(keys) + (note and f'<span class="gw-hint">{note}</span>')
         set_class(self._legend, "gw-hidden", not self._legend.value)
         if axes != (self.x, self.y):
@@ -75,8 +76,10 @@ class Chart(Block):
         self._figure.min_aspect_ratio = self._figure.max_aspect_ratio = 1.07
 
     def _draw_axes(self) -> None:
-        sides = zip((self.x, self.y), self._axes, self._size, (60, 32), strict=True)
-        for axis, drawn, length, spacing in sides:
+        # A title is centred on its axis, and may reach as far beyond both ends as beyond one.
+        spare = 2 * _MARGIN["right"], 2 * _MARGIN["top"]
+        sides = zip((self.x, self.y), self._axes, self._size, spare, (60, 32), strict=True)
+        for axis, drawn, length, beyond, spacing in sides:
             factor = axis.written()[1]
             if axis.ticks is not None and drawn is self._axes[0]:
                 axis = replace(axis, ticks=axis.named_ticks(length / _TICK_PIXELS))
@@ -85,12 +88,9 @@ class Chart(Block):
             with drawn.scale.hold_sync():
                 drawn.scale.min, drawn.scale.max = (end / factor for end in axis.limits)
             ticks = axis.tick_values(int(np.clip(length / spacing, 3, 9))) / factor
-            # A title is centred on its axis, and may reach into the margins at both ends.
-            room = (
-                length + 2 * _MARGIN["right" if drawn is self._axes[0] else "top"]
-            ) / _TITLE_PIXELS
             with drawn.hold_sync():
-                drawn.label, drawn.tick_format = axis.title(room), ",.10~r"
+                drawn.label = axis.title((length + beyond) / _TITLE_PIXELS)
+                drawn.tick_format = ",.10~r"
                 _assign(drawn, "tick_values", ticks)
 
     def _draw_marks(self) -> None:

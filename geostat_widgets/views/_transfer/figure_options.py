@@ -7,11 +7,11 @@ import ipywidgets
 
 from ...figures._choosing import figure_names
 from ...models._model import Model
-from .._kit import Block, column, row
+from .._kit import Block, row
 
 _MILLIMETRES_AN_INCH = 25.4
 _WIDTHS = {
-    "to suit the figure": None,
+    "to suit the figure": 0,
     "85 mm, one column": 85,
     "130 mm": 130,
     "175 mm, two columns": 175,
@@ -47,7 +47,7 @@ class FigureOptions(Block):
             False, description="Basemap", indent=False, tooltip="Needs the network."
         )
         self.children = (
-            column(row(self._which, buttons(lambda: self._which.value), classes="gw-menu-line")),
+            row(self._which, buttons(lambda: self._which.value), classes="gw-menu-line"),
             row(self._width, self._dpi),
             row(self._title, self._basemap),
         )
@@ -69,7 +69,7 @@ class FigureOptions(Block):
     def chosen(self) -> dict[str, Any]:
         """The options of `render`."""
         return {
-            "size": self._width.value and self._width.value / _MILLIMETRES_AN_INCH,
+            "size": self._width.value / _MILLIMETRES_AN_INCH or None,
             "dpi": self._dpi.value,
             "title": None if self._title.value else "",
             "basemap": self._basemap.value and self._may_fetch_tiles and self._model.basemap,
