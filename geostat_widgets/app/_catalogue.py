@@ -1,7 +1,6 @@
 """The panels that the dashboard can offer. Each is imported when it is first opened."""
 
-import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -17,15 +16,15 @@ from ..geodata._roles import (
     choices_in,
     guess_analysis,
     guess_cases,
-    guess_kind,
     guess_rate,
     guess_value,
     numeric_columns,
 )
 from ..geodata._tables import numbers_in
-from ..models._keeping import is_saved, public_type
+from ..models._keeping import public_type
 from ..models._live import Engine
-from ..models._model import Model, load
+from ..models._model import Model
+from ..models._workspace import is_count
 from ..panels._panel import FIRST_MODELS, Panel
 from ._examples import EXAMPLES, Example
 
@@ -62,14 +61,7 @@ class Contents:
             first = "Scan" if analysis.answer == "counts" and value == cases else "Kriging"
         regions = areas or "counts" in (analysis.answer, *analysis.others)
         numbers = value is not None or bool(numeric_columns(roles))
-        return cls(areas, numbers, regions, cases is not None or _counts(roles, value), first)
-
-
-def _counts(roles: Roles, value: Any) -> bool:
-    """Tell whether the variable that a user named could be the cases of a scan."""
-    if value is None or roles[value].role in ("population", "expected", "size"):
-        return False
-    return guess_kind(roles, value).answer == "count"
+        return cls(areas, numbers, regions, cases is not None or is_count(roles, value), first)
 
 
 @dataclass(frozen=True)
@@ -84,7 +76,7 @@ class Entry:
         return getattr(import_module(__name__.partition(".")[0]), f"{self.name}Panel")
 
     def first_model(self, data: gpd.GeoDataFrame, value: Any) -> Model:
-        if self.name == "Scan" and not _counts(Roles(data), value):
+        if self.name == "Scan" and not is_count(Roles(data), value):
             value = None
         return FIRST_MODELS[self.panel](data, value)
 
@@ -112,6 +104,18 @@ PANELS = {
 }
 
 
+def title_of(kind: type) -> str:
+    """Give the tab of a public model."""
+    for title, entry in PANELS.items():
+        if kind.__name__ == f"{entry.name}Model":
+            return title
+    raise DataError(f"The dashboard has no tab for a {kind.__name__}.")
+
+
+def on_offer(contents: Contents, opened: Collection[str]) -> list[str]:
+    return [title for title, entry in PANELS.items() if title in opened or entry.suits(contents)]
+
+
 @dataclass(frozen=True)
 class Start:
     """Where the dashboard opens: a model, its panel's title, and the titles of all on offer."""
@@ -127,21 +131,17 @@ class Start:
 
     @classmethod
     def on(cls, source: Any, value: Any = None, *, preset: bool = False) -> "Start":
-        """Take a model, a saved analysis, or anything that `read` takes.
+        """Take a model, or anything that `read` takes.
 
         A ``preset`` is a model that a panel made, and goes by the name of its data.
         """
-        if isinstance(source, str | os.PathLike | bytes) and is_saved(source):
-            source = load(source)
         ready_made = isinstance(source, Model)
-        data = source.data if ready_made else read(source)
+        data = Engine.of(source).dataset.as_read if ready_made else read(source)
         if value is not None:
             numbers_in(data, value := find_column(data, value))
         contents, example = Contents.of(data, value), _example_of(data, even_if_edited=preset)
-        suited = [title for title, entry in PANELS.items() if entry.suits(contents)]
         if ready_made:
-            model, kind = source, public_type(source).__name__.removesuffix("Model")
-            first = next(title for title, entry in PANELS.items() if entry.name == kind)
+            model, first = source, title_of(public_type(source))
             if value is not None:
                 model.update(value=value)
         else:
@@ -150,7 +150,7 @@ class Start:
             first, model = _opened(first, data, value)
             if first == contents.first == "Change zones":
                 Engine.of(model).note([Caution(_NOTHING_TO_MAP)])
-        titles = [title for title in PANELS if title in (first, *suited)]
+        titles = on_offer(contents, [first])
         if ready_made and not preset:
             return cls(model, first, titles, data, value, "The analysis", False)
         own = "" if "dataset" in data.attrs else Engine.of(model).dataset.name

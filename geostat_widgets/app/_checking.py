@@ -11,8 +11,8 @@ from .. import datasets
 from ..core._messages import DataError, collecting_notices
 from ..geodata._reading import read
 from ..models._keeping import is_saved
-from ._catalogue import Start
 from ._options import READING
+from ._projects import project_on
 from ._refusal import Refusal
 
 _KEYWORD = re.compile(rf"""\b({"|".join(READING)})=(?:(["'])(.*?)\2|(\w+(?:[:-]\w+)*))?""")
@@ -52,4 +52,4 @@ def check(file: Path | None, reading: Mapping[str, Any], value: str | None) -> N
             raise Refusal(f"{file} is a saved analysis. Leave out --{next(iter(reading))}.")
         else:
             source = file
-        Start.on(source, value)
+        project_on(source, value)

@@ -1,7 +1,8 @@
 """One dashboard for all panels: it holds the data, and offers the panels that suit them."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+import os
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from ipywidgets import Box, Button, Dropdown, ToggleButtons, Widget
@@ -10,18 +11,24 @@ from .. import datasets
 from ..core._messages import DataError
 from ..models._live import explain
 from ..models._model import Model
-from ..models._variable import Selection
+from ..models._workspace import MOST_OPENED, Analysis, Project, Workspace
 from ..panels._panel import Hosted, Panel
 from ..views._kit import Styled, plain, row
 from ..views._kit import text as html
 from ..views._transfer import OpenDialog, UploadBan
-from ._catalogue import PANELS, Start
+from ..views._workspace import Locker, StepButtons
+from ._catalogue import PANELS
 from ._examples import EXAMPLES, Example
 from ._gallery import Gallery
-from ._presentation import heading, hidden_parts, withhold, withhold_from
+from ._presentation import heading, hidden_parts, withhold
+from ._projects import check_tab, project_on, same_file, widen
+from ._record import Recorder
+from ._restoring import Restoring
+from ._stage import Stage
+from ._whole import Whole
 
-_LINKED = ("Areas", "Autocorrelation")
 _GALLERY = "All examples…"
+_EXAMPLES = {example.title: example for example in EXAMPLES}
 _LONGEST_NAME = 16
 
 
@@ -58,28 +65,30 @@ class Dashboard(Styled):
         uploads: bool = True,
     ) -> None:
         super().__init__(classes="gw-dashboard")
-        self._panels: dict[str, Panel[Any]] = {}
-        self._start: Start | None = None
-        self._name: str | None = None
-        # What a visitor can return to: the author's analysis, and the last one brought.
-        self._kept: dict[str, Model] = {}
-        self._authors: str | None = None
+        self._workspace = Workspace()
+        self._restoring: Restoring | None = None
         self._pages: dict[str, Widget] = {}
         self._shown: Widget | None = None
         # The page renders anew all children after one that changed, even the hidden ones.
-        self._page_box, self._panel_box = (Box(_dom_classes=["gw-contents"]) for _ in range(2))
-        self._owned += [self._page_box, self._panel_box]
+        self._page_box = Box(_dom_classes=["gw-contents"])
+        self._stage = Stage(self._host, self._keep)
+        self._owned += [self._page_box, self._stage]
         self._ban = None if uploads else UploadBan()
         try:
-            self._hidden = hidden_parts(hide)
+            self._hidden = self._stage.hidden = hidden_parts(hide)
             if data is None and "data" in self._hidden:
                 raise DataError("With the data chooser hidden, a dashboard needs data. Pass some.")
+            self._whole = Whole(self._workspace, self._stage.note_looks, title)
             self._compose_bar(heading(title, text))
-            self._show_page("gallery") if data is None else self.load(data, value)
+            self._workspace.on_jump = self._go_back
+            self._go_back() if data is None else self.load(data, value)
+            self._workspace.begin()
+            if "settings" not in self._hidden or (uploads and "data" not in self._hidden):
+                self._keep_in_browser(title)
+            self._workspace.on_change = self._changed
         except BaseException:
             self.close()
             raise
-        self._authors = self._name
 
     def _compose_bar(self, about: Widget) -> None:
         self._chooser = Dropdown(description="Data", tooltip="The data to explore.")
@@ -87,20 +96,29 @@ class Dashboard(Styled):
         self._tabs = ToggleButtons(_dom_classes=["gw-tab-bar", "gw-panel-tabs"])
         self._message = html(classes="gw-errors gw-message gw-hidden")
         source = row(self._chooser, self._open_button, classes="gw-source")
-        self._chooser.observe(self._handler(self._chosen), "value")
-        self._tabs.observe(self._handler(lambda change: self.show(change.new)), "value")
-        self._open_button.on_click(self._handler(lambda _: self._show_page("dialog")))
-        for part, widget in {"data": source, "panels": self._tabs}.items():
+        steps = StepButtons(self._workspace.history, self._attempt, self._released)
+        self._chooser.observe(lambda change: self._attempt(self._chosen, change.new), "value")
+        self._tabs.observe(lambda change: self._attempt(self._turn_to, change.new), "value")
+        self._open_button.on_click(lambda _: self._attempt(self._show_page, "dialog"))
+        for part, widget in {"data": source, "settings": steps}.items():
             if part in self._hidden:
                 withhold(widget)
         if self._ban is not None:
             withhold(self._open_button)
-        self._lay_out(about, source, self._tabs, self._message, self._page_box, self._panel_box)
+        self._lay_out(about, source, self._tabs, steps, self._message, self._page_box, self._stage)
+
+    def _keep_in_browser(self, title: str | None) -> None:
+        recorder = Recorder(self._workspace.shown, only_first="data" in self._hidden)
+        locker = Locker(partial(recorder.scope, title), self._restore, self._tell)
+        self._restoring = Restoring(self._workspace, recorder, locker, self._stage.note_looks)
+        self.children = (*self.children[:2], locker, *self.children[2:])
 
     @property
     def panel(self) -> Panel[Any] | None:
         """The panel last shown."""
-        return self._panels.get(self._tabs.value)
+        if (project := self._workspace.shown) is None:
+            return None
+        return self._stage.panels.get(project.analyses[project.open])
 
     @property
     def model(self) -> Model | None:
@@ -109,124 +127,180 @@ class Dashboard(Styled):
 
     def load(self, data: Any, value: Any = None) -> None:
         """Go on to anything that `explore` takes. If that fails, all stays as it was."""
-        self._begin(Start.on(data, value))
+        self._begin(project_on(data, value))
 
     def show(self, title: str) -> None:
         """Go to a panel, by the title of its tab."""
-        if self._start is None:
-            raise DataError("There are no data yet. Load some first.")
-        if title not in self._start.titles:
-            raise DataError(f"For these data there are the panels {', '.join(self._start.titles)}.")
-        if title not in self._panels:
-            model = PANELS[title].first_model(self._start.data, self._start.value)
-            for other in self._panels.keys() & set(_LINKED) if title in _LINKED else ():
-                with suppress(DataError):
-                    Selection.of(self._panels[other].model).link(model)
-            self._panels[title] = self._build(title, model)
-        self._bring_up(self._panels[title])
+        project = check_tab(self._workspace.shown, title)
+        analysis = project.analyses.get(title) or project.newcomer(PANELS[title].first_model)
+        with project.apart():
+            self._stage.panel_for(title, analysis)
+        project.put(title, analysis)
+        self._go_back()
+        self._workspace.show(project)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the data on show, all its panels' settings, the open tab and the maps' views."""
+        self._whole.save(path)
+
+    def export(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+        """Write one report, as .html, of every panel that was opened on the data on show."""
+        self._whole.export(path, title)
+
+    def undo(self) -> None:
+        """Take back the last change, if there is one."""
+        self._workspace.history.undo()
+
+    def redo(self) -> None:
+        """Make the change again that was last taken back."""
+        self._workspace.history.redo()
+
+    def _begin(self, project: Project, replaces: Project | None = None) -> None:
+        workspace = self._workspace
+        if not project.is_bundled:
+            project.name = replaces.name if replaces else self._unique(project.name)
+        with workspace.step(f"the opening of {project.name}"):
+            workspace.add(project)
+            self._go_back()
+        for old in [other for other in workspace.projects[1:] if not other.is_bundled][
+            :-MOST_OPENED
+        ]:
+            workspace.drop(old)
+            self._tell(f"{old.name} has left the Data list, which holds {MOST_OPENED} files.")
+        self._restore_bar()
 
     def _unique(self, name: str) -> str:
         name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-        taken = {self._authors, _GALLERY, *(example.title for example in EXAMPLES)}
-        return f"{name} (2)" if name in taken else name
+        taken = {_GALLERY, *_EXAMPLES, *(project.name for project in self._workspace.projects)}
+        names = (name, *(f"{name} ({number})" for number in range(2, 2 + len(taken))))
+        return next(other for other in names if other not in taken)
 
-    def _begin(self, start: Start, name: str | None = None) -> None:
-        name = name or (start.name if start.is_example else self._unique(start.name))
-        panel = self._build(start.title, start.model)
-        if self._name in self._kept and self.model is not None:
-            self._kept[self._name] = self.model
-        if all(name != example.title for example in EXAMPLES):
-            if name not in self._kept:
-                self._kept = {n: model for n, model in self._kept.items() if n == self._authors}
-            self._kept[name] = start.model
-        before, self._panels = list(self._panels.values()), {start.title: panel}
-        self._start, self._name = start, name
-        with self._quietly(), self._tabs.hold_sync():
-            self._tabs.options = start.titles
-            self._tabs.tooltips = [PANELS[title].purpose for title in start.titles]
-            self._tabs.value = start.title
-        self._bring_up(panel)
-        for old in before:
-            old.close()
+    def _host(self, model: Model) -> Hosted:
+        return Hosted(model, self._open_preset, self._replace_model, self._whole.downloads)
 
-    def _build(self, title: str, model: Model) -> Panel[Any]:
-        hosted = Hosted(model, lambda preset: self._begin(Start.on(preset, preset=True)))
-        panel = PANELS[title].panel(hosted)
-        withhold_from(panel, self._hidden)
-        return panel
+    def _open_preset(self, model: Model) -> None:
+        """Data that are read anew, with a remedy, take the place of their first reading."""
+        project, shown = project_on(model, preset=True), self._workspace.shown
+        is_reread = shown is not None and not shown.is_bundled and same_file(shown, project)
+        self._begin(project, shown if is_reread else None)
+
+    def _replace_model(self, model: Model) -> None:
+        project = self._workspace.shown
+        assert project is not None
+        with self._workspace.step("the change of zones"):
+            project.put(project.open, Analysis(model, model.data))
+            self._go_back()
+
+    def _restore(self, manifest: bytes, pieces: Mapping[str, bytes]) -> bool:
+        assert self._restoring is not None
+        return self._attempt(self._restoring.restore, manifest, pieces)
+
+    def _changed(self) -> None:
+        if (project := self._workspace.shown) is not None and widen(project):
+            self._restore_bar()
+        self._keep()
+
+    def _keep(self) -> None:
+        if self._restoring is not None:
+            self._restoring.changed()
+
+    def _released(self) -> None:
+        if self._restoring is not None:
+            self._restoring.catch_up()
 
     def _show_page(self, name: str) -> None:
         if name not in self._pages:
             self._pages[name] = (
-                Gallery(self._handler(self._take))
+                Gallery(partial(self._attempt, self._take))
                 if name == "gallery"
-                else OpenDialog(self.load, self._go_back)
+                else OpenDialog(self.load, self._go_back, _all_tabs=True)
             )
             self._pages[name].add_class("gw-sheet")
         self._bring_up(self._pages[name])
 
     def _go_back(self) -> None:
-        self._bring_up(self.panel) if self.panel is not None else self._show_page("gallery")
+        """Show the open panel of the data on show."""
+        if (project := self._workspace.shown) is None:
+            return self._show_page("gallery")
+        with project.apart():
+            panel = self._stage.panel_for(project.open, project.analyses[project.open])
+        self._bring_up(panel)
 
     def _bring_up(self, shown: Widget) -> None:
-        contents = [*self._pages.values(), *self._panels.values()]
-        for content in contents:
-            self._reveal(content, content is shown)
+        project, self._shown = self._workspace.shown, shown
+        for page in self._pages.values():
+            self._reveal(page, page is shown)
         self._page_box.children = tuple(self._pages.values())
-        self._panel_box.children = tuple(self._panels.values())
-        self._reveal(self._tabs, isinstance(shown, Panel))
-        self._shown = shown
         self._restore_bar()
+        self._stage.bring_up(shown, project.analyses.values() if project else ())
+
+    def _titles(self) -> list[str]:
+        """With the panels hidden, only those that came with the data can be turned to."""
+        if (project := self._workspace.shown) is None:
+            return []
+        return [t for t in project.titles if t in project.analyses or "panels" not in self._hidden]
 
     def _restore_bar(self) -> None:
-        names = [*self._kept, *(example.title for example in EXAMPLES), _GALLERY]
-        in_gallery = self._name is None or self._shown is self._pages.get("gallery")
-        with self._quietly(), self._chooser.hold_sync():
-            if list(self._chooser.options) != names:
+        project, titles = self._workspace.shown, self._titles()
+        own = [other.name for other in self._workspace.projects if other.name not in _EXAMPLES]
+        in_gallery = project is None or self._shown is self._pages.get("gallery")
+        with self._quietly(), self._chooser.hold_sync(), self._tabs.hold_sync():
+            if list(self._chooser.options) != (names := [*own, *_EXAMPLES, _GALLERY]):
                 self._chooser.options = names
-            self._chooser.value = _GALLERY if in_gallery else self._name
-            for title, panel in self._panels.items():
-                if panel is self._shown:
-                    self._tabs.value = title
+            self._chooser.value = _GALLERY if project is None or in_gallery else project.name
+            if list(self._tabs.options) != titles:
+                self._tabs.options = titles
+                self._tabs.tooltips = [PANELS[title].purpose for title in titles]
+            self._tabs.value = project and project.open
+        has_choice = len(titles) > 1 or "panels" not in self._hidden
+        self._reveal(self._tabs, isinstance(self._shown, Panel) and has_choice)
 
-    def _chosen(self, change: Any) -> None:
-        if change.new == _GALLERY:
+    def _turn_to(self, title: str) -> None:
+        if title in self._titles():
+            self.show(title)
+
+    def _chosen(self, name: str) -> None:
+        if name == _GALLERY:
             self._show_page("gallery")
-        elif change.new == self._name:
+        elif (project := self._workspace.named(name)) is None:
+            self.load(getattr(datasets, _EXAMPLES[name].dataset)())
+        elif project is self._workspace.shown:
             self._go_back()
-        elif change.new in self._kept:
-            self._begin(Start.on(self._kept[change.new]), change.new)
         else:
-            self._take(next(example for example in EXAMPLES if example.title == change.new))
+            with self._workspace.step(f"the turn to {name}"):
+                self._workspace.show(project)
+                self._go_back()
 
     def _take(self, example: Example) -> None:
-        self.load(getattr(datasets, example.dataset)())
+        self._chosen(example.title)
 
-    def _handler(self, action: Callable[[Any], object]) -> Callable[[Any], None]:
-        """Wrap what a visitor sets off, so that a failure is shown and changes nothing."""
-
-        def attempt(event: Any) -> None:
-            if self._updating:
-                return
-            message = ""
-            self.add_class("gw-working")
-            try:
-                action(event)
-            except Exception as error:
-                message = f'<p role="alert">{plain(explain(error))}</p>'
-                self._restore_bar()
+    def _attempt(self, action: Callable[..., object], *arguments: Any) -> bool:
+        """Do what a visitor sets off, so that a failure is shown and changes nothing."""
+        if self._updating:
+            return False
+        self._tell("")
+        self.add_class("gw-working")
+        try:
+            action(*arguments)
+        except Exception as error:
+            self._tell(explain(error))
+            self._restore_bar()
+            return False
+        finally:
             self.remove_class("gw-working")
-            self._message.value = message
-            self._reveal(self._message, bool(message))
+        return True
 
-        return attempt
+    def _tell(self, message: str) -> None:
+        self._message.value = message and f'<p role="alert">{plain(message)}</p>'
+        self._reveal(self._message, bool(message))
 
     def close(self) -> None:
         """Release the widgets, observers and threads of all panels."""
         if self.comm is not None:
-            self._panel_box.children = ()
-            while self._panels:
-                self._panels.popitem()[1].close()
+            if self._restoring is not None:
+                self._restoring.close()
+            self._workspace.close()
+            self._stage.clear()
             if self._ban is not None:
                 self._ban.lift()
             super().close()

@@ -9,8 +9,7 @@ from typing import Any
 
 from ..core._messages import first_few
 from ..geodata._export import write_atomically
-from ..models._keeping import SUFFIX
-from ..models._model import load
+from ..models._keeping import SUFFIX, reopen_all
 from ._checking import on_terminal
 from ._notebook import NOTEBOOK, notebook, voila_settings
 from ._refusal import Refusal
@@ -47,7 +46,7 @@ def publish(saved: Path, folder: Path, showing: Mapping[str, Any], *, overwrite:
     """Write nothing unless the analysis opens and no file is in the way."""
     saved, folder = saved.expanduser(), folder.expanduser()
     with on_terminal():
-        load(saved)
+        reopen_all(saved)
         files = {ANALYSIS: saved.read_bytes(), **_surroundings(showing)}
         present = [name for name in files if os.path.lexists(folder / name)]
         if present and not overwrite:

@@ -7,7 +7,7 @@ import geopandas as gpd
 import pandas as pd
 
 from ..core._messages import DataError, notify
-from ._reading import parse_dates
+from ._reading import find_column, parse_dates
 from ._roles import choices_in
 from ._tables import as_label, labels_in
 
@@ -17,6 +17,15 @@ def period_column(data: gpd.GeoDataFrame) -> Hashable | None:
     time = choices_in(data).get("time")
     stacked = time is not None and data[time].nunique() > 1 and data.bounds.duplicated().any()
     return time if stacked else None
+
+
+def with_time(data: gpd.GeoDataFrame, time: Hashable | None) -> gpd.GeoDataFrame:
+    """Name the column of periods, since some models settle on one period as they read the data."""
+    if time is None:
+        return data
+    data = data.copy(deep=False)
+    data.attrs["roles"] = {**data.attrs.get("roles", {}), "time": find_column(data, time)}
+    return data
 
 
 def last_period(column: pd.Series) -> str:

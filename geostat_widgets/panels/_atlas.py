@@ -3,15 +3,14 @@
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 
 from .. import datasets, views
 from ..geodata._reading import read
 from ..geodata._roles import Roles, guess_ratio
-from ..geodata._tables import numbers_in
 from ..models._atlas import AreaModel, HotSpots
 from ..models._model import Model
 from ..models._variable import Rates
+from ..models._workspace import usual_per
 from ..views._atlas import ShadeControls
 from ..views._kit import Folds, M, Tabs, column, undimmed
 from ..views._map import with_card
@@ -27,12 +26,6 @@ _EXAMPLES: dict[str, dict[str, Any]] = {
     "pm10": {"value": "pm10"},
     "lucas_houses": {"value": "price", "transform": "log"},
 }
-
-
-def _per(data: gpd.GeoDataFrame, cases: Any, population: Any) -> int:
-    """Choose the scale at which the overall rate is at least 1."""
-    seen, people = (np.nansum(numbers_in(data, name)) for name in (cases, population))
-    return next((per for per in (1, 100, 1000, 10_000) if per * seen >= people), 100_000)
 
 
 class VariablePanel(Panel[M]):
@@ -54,7 +47,8 @@ class VariablePanel(Panel[M]):
         # The count at a centroid says little without its population.
         if baseline is not None and (value is None or (roles.points and value == cases.column)):
             is_people = roles[baseline].role == "population"
-            return cls._model_type(data, per=_per(data, cases.column, baseline) if is_people else 1)
+            per = usual_per(data, cases.column, baseline) if is_people else 1
+            return cls._model_type(data, per=per)
         return on_any_variable(lambda value: cls._model_type(data, value=value), roles, value)
 
 

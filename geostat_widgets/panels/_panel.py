@@ -13,7 +13,7 @@ from ..views._controls import Button
 from ..views._kit import M, View, column, dispose, row
 from ..views._rows import RowFold
 from ..views._status import PanelStatus
-from ..views._transfer import ExportMenu
+from ..views._transfer import Download, ExportMenu
 
 _FIRST_RESULT_SECONDS = 1.5
 
@@ -28,10 +28,12 @@ class Screen(NamedTuple):
 
 
 class Hosted(NamedTuple):
-    """A model, with what shows the examples that its panel offers in place of the panel itself."""
+    """A model, with what its dashboard does in place of the panel itself."""
 
     model: Model
     open_example: Callable[[Model], None]
+    replace_model: Callable[[Model], None]
+    downloads: Sequence[Download]
 
 
 FIRST_MODELS: dict[type, Callable[[Any, Any], Model]] = {}
@@ -50,8 +52,10 @@ class Panel(View[M]):
 
     def __init__(self, model: Any = None, **settings: Any) -> None:
         self._open_model: Callable[[Model], None] = self._open_in_place
+        self._replace_model: Callable[[Any], None] = self._replace_in_place
+        self._downloads: Sequence[Download] = ()
         if isinstance(model, Hosted):
-            model, self._open_model = model
+            model, self._open_model, self._replace_model, self._downloads = model
         if not isinstance(model, Model):
             data = self._example() if model is None else model
             model = self._model_type(data, **settings) if settings else self._first_model(data)
@@ -85,7 +89,7 @@ class Panel(View[M]):
         side = column(status.warnings, *screen.side, classes="gw-side")
         table = [RowFold(self.model)] if has_table(self.model) else []
         body = [column(*screen.main, *table, classes="gw-main"), side]
-        export = self._menu_type(self.model, self)
+        export = self._menu_type(self.model, self, _all_tabs=self._downloads)
         export.add_class("gw-export")
         header = list(screen.header)
         if self._set_aside:
@@ -118,7 +122,7 @@ class Panel(View[M]):
     def _go_back(self) -> None:
         self._replace_model(self._set_aside.pop())
 
-    def _replace_model(self, model: M) -> None:
+    def _replace_in_place(self, model: M) -> None:
         self._unwatch()
         before, self.model = self.children[1:], model
         self._compose()

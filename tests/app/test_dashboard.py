@@ -64,7 +64,7 @@ def board():
 def test_the_panels_on_offer_suit_the_data_and_only_the_first_is_built(data, titles):
     with closing(gw.explore(data)) as board:
         assert board._tabs.options == titles
-        assert list(board._panels) == [titles[0]]
+        assert list(board._workspace.shown.analyses) == [titles[0]]
 
 
 def test_a_panel_is_built_once_and_keeps_its_settings(board):
@@ -132,7 +132,7 @@ def test_an_edited_example_does_not_pass_for_the_example():
         assert board._chooser.value == "Your data"
 
 
-def test_fifty_switches_leave_widgets_threads_and_models_flat():
+def test_many_switches_leave_widgets_and_threads_flat_and_only_the_listed_models():
     def census():
         # An earlier test may have started the compiler, which runs once and ends by itself.
         return len(live_widgets), sum(t.name != "geostat-compiler" for t in threading.enumerate())
@@ -148,10 +148,11 @@ def test_fifty_switches_leave_widgets_threads_and_models_flat():
         with closing(gw.explore()) as board:
             await switch(board, 0)
             first = census()
-            models = [await switch(board, number) for number in range(1, 51)]
+            models = [await switch(board, number) for number in range(1, 16)]
             gc.collect()
             assert census() == first
-            assert [model() for model in models if model()] == [board.model]
+            assert [bool(model()) for model in models] == [False] * 5 + [True] * 10
+            assert board._chooser.options[:2] == ("Your data", "Your data (7)")
 
     gc.collect()
     before = census()
@@ -170,7 +171,8 @@ def test_title_and_text_stay_text_but_for_markdown():
 def test_hidden_controls_do_not_obey_the_page():
     with closing(gw.explore(samples(), hide=["data", "panels", "settings", "export"])) as board:
         model, before = board.model, board.model.settings
-        for label in ("Meuse soil", "Point pattern", "Gau", "log"):
+        assert board._tabs.options == ("Kriging",)
+        for label in ("Meuse soil", "Gau", "log"):
             choose(offering(board, label), label)
         toggle = next(w for w in descendants(board) if getattr(w, "description", "") == "Export")
         from_page(toggle, method="update", state={"value": True})
@@ -189,7 +191,7 @@ def test_forbidden_uploads_are_refused_by_the_kernel_until_the_dashboard_closes(
         for uploader in uploaders:
             offer = {"id": "1", "files": [{"name": "a.csv", "size": 9}]}
             from_page(uploader, method="custom", content=offer)
-            assert uploader._transfer is None
+            assert uploader._reception._transfer is None
         assert "takes no uploads" in Engine.of(board._shown.model).scheduler.status.errors[0]
     assert uploads_allowed()
 

@@ -1,6 +1,21 @@
 """Taking an analysis away: as a saved file, as code, or a result at a time."""
 
+from .archive import is_saved, reporting_damage
 from .catalogue import public_type, settings_of
 from .code import SAVED_NAME, differing, to_python
 from .exporting import FIGURE_SUFFIXES, REPORT_SUFFIXES, export, exported, offered_formats
-from .saving import SUFFIX, is_saved, reopen, save, saved_bytes
+from .manifest import Saved, SavedPanel
+from .pieces import MOST_KEPT_BYTES, Gathered, Pieces, is_bulky
+from .saving import (
+    SUFFIX,
+    Reopened,
+    as_it_was,
+    as_saved,
+    dashboard_bytes,
+    reopen,
+    reopen_all,
+    revived_all,
+    save,
+    saved_bytes,
+    take_settings,
+)

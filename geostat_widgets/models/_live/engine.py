@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 from ...core._messages import Caution, DataError, collecting_notices
 from ...geodata._reading import read
 from ...geodata._tables import Dataset
+from .remarks import Remarks
 from .scheduler import Scheduler
 from .snapshot import Cell, Key, Snapshot, reader, same
 
@@ -60,6 +61,13 @@ class Among(frozenset[str]):
         return any(setting.key in self for setting in settings)
 
 
+class Guest(Protocol):
+    """No part of a model, but told of each change as the parts are, and after them."""
+
+    def follow(self, changed: Among) -> None: ...
+    def after_change(self, changed: Among) -> None: ...
+
+
 class Engine:
     """Builds the parts of some ``kinds``, and those that they read.
 
@@ -74,9 +82,9 @@ class Engine:
         self.cells: dict[object, Cell] = {}
         self.traits: dict[str, Any] = {} if face is None else face.traits()
         self.exports: dict[str, Cell] = {}
-        self.notices: list[str] = []
-        """Those of reading the data, and of checking the settings."""
-        self._doubts: dict[Caution, tuple[str, ...]] = {}
+        self.guests: list[Guest] = []
+        self._earlier: Mapping[str, Any] = {}
+        self._remarks, self._choosing = Remarks(), True
         self.scheduler = Scheduler(self, self._settings, self.notices)
         self._own: dict[str, Any] = {}
         self._changed: set[str] | None = None
@@ -123,29 +131,27 @@ class Engine:
             self.dataset = Dataset(as_read, data)
         self.note([*data.attrs.get("notices", ()), *notices])
 
+    @property
+    def notices(self) -> list[str]:
+        """Those of reading the data, and of checking the settings."""
+        return self._remarks.notices
+
     def note(self, notices: Iterable[str]) -> None:
-        self.notices += [text for text in dict.fromkeys(notices) if text not in self.notices]
+        self._remarks.note(notices)
 
     def doubt(self, warning: Caution, *names: str) -> None:
         """Warn of a guess until one of some settings is chosen."""
-        self.note([warning])
-        self._doubts[warning] = names
-
-    def _settle_doubts(self, chosen: set[str]) -> None:
-        settled = [text for text, names in self._doubts.items() if chosen.intersection(names)]
-        for warning in settled:
-            del self._doubts[warning]
-            self.notices.remove(warning)
-        if settled:
-            self.scheduler.complain(None)
+        self._remarks.doubt(warning, names)
 
     def remedy(self, warning: Caution) -> None:
         """Apply a warning's settings. A warning about the input, which follows none, goes too."""
         assert warning.remedy is not None
         self.face.update(**warning.remedy.settings)
-        if warning in self.notices:
-            self._doubts.pop(warning, None)
-            self.notices.remove(warning)
+        self._withdraw([warning] if warning in self.notices else [])
+
+    def _withdraw(self, warnings: Iterable[Caution]) -> None:
+        for warning in warnings:
+            self._remarks.withdraw(warning)
             self.scheduler.complain(None)
 
     def _value(self, name: str) -> Any:
@@ -213,10 +219,39 @@ class Engine:
             for part in self.parts:
                 part.set_defaults(Among(given))
         # To assign a guess is not to choose it.
-        doubts, self._doubts = self._doubts, {}
+        self._choosing = False
         (self if self.face is None else self.face).update(**{**defaults, **given})
-        self._doubts = doubts
-        self._settle_doubts({name for name, value in given.items() if value is not None})
+        self._choosing = True
+        chosen = {name for name, value in given.items() if value is not None}
+        self._withdraw(self._remarks.settled_by(chosen))
+
+    def accepts(self, name: str, value: Any) -> bool:
+        try:
+            with collecting_notices():
+                self._checked(name, value)
+        except (DataError, TypeError):
+            return False
+        return True
+
+    def put_back(self, earlier: Mapping[str, Any], /, **changes: Any) -> None:
+        """Return to settings that the model once had, but for some ``changes``, which are checked.
+
+        Nothing is dragged along, and further layers stay the same objects, so results are kept.
+        """
+        self._choosing, self._earlier = False, earlier
+        try:
+            with self.one_change(pinned=earlier) as changed:
+                for name, value in earlier.items():
+                    if name not in changes and not same(value, self._value(name)):
+                        self._store(name, value)
+                self.update(**changes)
+        finally:
+            self._choosing, self._earlier = True, {}
+        self._withdraw(self._remarks.settled_by(changed))
+
+    def puts_back(self, name: str, value: Any) -> bool:
+        """Tell an earlier value, which needs no second check."""
+        return name in self._earlier and value is self._earlier[name]
 
     def update(self, **settings: Any) -> None:
         before, self._proposed = self._proposed, settings
@@ -245,7 +280,7 @@ class Engine:
         try:
             yield changed
             with self._noting() as following:
-                for part in self.parts:
+                for part in (*self.parts, *self.guests):
                     part.follow(Among(changed))
             for name, value in following.items():
                 if name not in changed and name not in pinned:
@@ -253,6 +288,7 @@ class Engine:
         finally:
             self._changed = None
             self.scheduler.wake(changed)
-        self._settle_doubts({*changed, *pinned})
-        for part in self.parts:
+        if self._choosing:
+            self._withdraw(self._remarks.settled_by({*changed, *pinned}))
+        for part in (*self.parts, *self.guests):
             part.after_change(Among(changed))

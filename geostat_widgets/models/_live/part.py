@@ -83,6 +83,8 @@ class Setting(TraitType[T, Any]):
             Engine.of(holder).assign(self.key, value)
 
     def _validate(self, model: Any, value: Any) -> Any:
+        if Engine.of(model).puts_back(self.key, value):
+            return value
         return self.default_value if value is None else super()._validate(model, value)
 
     def checked(self, model: Any, value: Any) -> Any:

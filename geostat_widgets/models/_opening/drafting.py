@@ -24,6 +24,7 @@ from ...geodata._reading import (
     propose_keys,
 )
 from ...geodata._roles import Guess, Roles, guess_rate
+from .._keeping import Reopened
 from .._live import Among, Engine, Part, Setting, derived
 from .._model import Model
 from .._settings import Choice, Switch
@@ -42,6 +43,8 @@ class Draft:
     data: gpd.GeoDataFrame | None = None
     frame: Frame | None = None
     saved: Model | None = None
+    whole: Reopened | None = None
+    """All tabs of a saved file, of which ``saved`` is the open one."""
     roles: Roles | None = None
     guesses: dict[str, Guess] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
@@ -170,9 +173,12 @@ class Drafting(Part):
             return None
         known: dict[str, Any] = {}
         try:
-            if (saved := self.files.saved) is not None:
+            if (whole := self.files.saved) is not None:
+                saved = whole.shown
                 notices, frame = tuple(Engine.of(saved).notices), Engine.of(saved).dataset.frame
-                return Draft(data=saved.data, frame=frame, saved=saved, notices=notices)
+                return Draft(
+                    data=saved.data, frame=frame, saved=saved, whole=whole, notices=notices
+                )
             with suppress(DataError):
                 known["areas"] = self.files.areas
             known["raw"] = self.files.raw

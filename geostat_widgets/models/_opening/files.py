@@ -6,9 +6,8 @@ from typing import Any
 from ...geodata import _datasets
 from ...geodata._origin import dataset_names
 from ...geodata._reading import RawTable, Upload, open_source
-from .._keeping import is_saved
+from .._keeping import Reopened, is_saved, reopen_all
 from .._live import Among, Part, Setting, derived
-from .._model import Model, load
 from .._settings import Choice
 from .wording import for_visitor
 
@@ -55,10 +54,10 @@ class Files(Part):
         return isinstance(self.source, tuple) and self.source[0].name == PASTED
 
     @derived
-    def saved(self) -> Model | None:
+    def saved(self) -> Reopened | None:
         files = self.source
         is_one = self.polygons is None and isinstance(files, tuple) and len(files) == 1
-        return load(files[0]) if files and is_one and is_saved(files[0]) else None
+        return reopen_all(files[0]) if files and is_one and is_saved(files[0]) else None
 
     @derived
     def raw(self) -> RawTable:

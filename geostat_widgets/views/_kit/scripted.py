@@ -8,9 +8,9 @@ from anywidget import AnyWidget
 from traitlets import Unicode
 
 
-def script(beside: str, name: str) -> str:
-    """Read a module that calls ``keepListening`` when it is initialized."""
-    paths = Path(__file__).with_name("scripted.js"), Path(beside).with_name(name)
+def script(beside: str, *names: str) -> str:
+    """Join files into a module that calls ``keepListening`` when it is initialized."""
+    paths = Path(__file__).with_name("scripted.js"), *map(Path(beside).with_name, names)
     return "".join(path.read_text(encoding="utf-8") for path in paths)
 
 

@@ -1,6 +1,6 @@
 """Data on its way in and out."""
 
-from .export_menu import ExportMenu
+from .export_menu import Download, ExportMenu
 from .layer_upload import LayerUpload
 from .open_dialog import OpenDialog
-from .upload import UploadBan, Uploader
+from .upload import Reception, UploadBan, Uploader, uploads_allowed

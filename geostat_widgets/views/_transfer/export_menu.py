@@ -1,7 +1,7 @@
 """The menu that takes results away: figures, files, code, and the whole analysis."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -58,12 +58,28 @@ class _Code(NamedTuple):
     gstat: str
 
 
+class Download(NamedTuple):
+    """A file of a whole dashboard. ``prepare`` is called at the click, and gives the slow part."""
+
+    label: str
+    tooltip: str
+    name: str
+    media_type: str
+    prepare: Callable[[], Callable[[], bytes]]
+
+
 class ExportMenu(Block):
     """Offers a model's results, and the maps and charts that are shown within ``charts``."""
 
-    def __init__(self, model: Model, charts: ipywidgets.Widget | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        charts: ipywidgets.Widget | None = None,
+        *,
+        _all_tabs: Sequence[Download] = (),
+    ) -> None:
         super().__init__(classes="gw-column gw-menu")
-        self.model, self._shown_in = model, charts
+        self.model, self._shown_in, self._all_tabs = model, charts, _all_tabs
         self._engine, self._errand = Engine.of(model), Errand()
         self._errands, outcome = (
             Engine.of(self._errand).scheduler,
@@ -139,10 +155,13 @@ class ExportMenu(Block):
         reporting = "Download one page with the finding, figures, method and code, ready to print."
         buttons = [
             self._button("Report", reporting, self._report),
-            self._button("Save analysis", saving, self._saved),
+            self._button("Save tab" if self._all_tabs else "Save analysis", saving, self._saved),
             self._button("Copy as Python", "Show the code that makes this screen.", self._code),
         ]
-        return _line("Everything", buttons)
+        if not self._all_tabs:
+            return _line("Everything", buttons)
+        whole = [self._button(d.label, d.tooltip, partial(_fetched, d)) for d in self._all_tabs]
+        return column(_line("This tab", buttons), _line("All tabs", whole))
 
     def _button(self, label: str, tooltip: str, prepare: Callable[[], Callable[[], Any]]) -> Button:
         """``prepare`` fixes what is wanted at the click, and gives the slow part of the work."""
@@ -211,6 +230,11 @@ class ExportMenu(Block):
 
     def _release(self) -> None:
         self._errand.close()
+
+
+def _fetched(download: Download) -> Callable[[], _File]:
+    make = download.prepare()
+    return lambda: _File(download.name, download.media_type, make())
 
 
 def _gstat_call(variogram: object) -> str:

@@ -33,11 +33,16 @@ class OpenDialog(View[Opening]):
     """
 
     def __init__(
-        self, on_open: Callable[[Any, Any], object], on_cancel: Callable[[], object] | None = None
+        self,
+        on_open: Callable[[Any, Any], object],
+        on_cancel: Callable[[], object] | None = None,
+        *,
+        _all_tabs: bool = False,
     ) -> None:
         opening = Opening()
         super().__init__(opening, classes="gw-column gw-dialog gw-drop-zone")
         self._on_open, self._on_cancel = on_open, on_cancel
+        self._all_tabs = _all_tabs
         self._draft: Draft | None = None
         self._pasted = False
         complain = self._scheduler.complain
@@ -118,7 +123,7 @@ class OpenDialog(View[Opening]):
         self._open.widget.description = "Opening…"
         try:
             if draft.saved is not None:
-                self._on_open(draft.saved, None)
+                self._on_open(draft.whole if self._all_tabs else draft.saved, None)
             else:
                 self._on_open(draft.data, self.model.opens_on(draft))
         finally:
@@ -144,9 +149,10 @@ def _summary(draft: Draft) -> str:
         return ""
     columns = sum(kind.name != "geometry" for kind in draft.table.dtypes)
     size = f"{counted(len(draft.table), 'row')}, {counted(columns, 'column')}"
-    if draft.saved is not None:
-        kind = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(draft.saved).__name__.removesuffix("Model"))
-        return f"<b>A saved analysis</b> · {kind.capitalize()} · {size}"
+    if draft.whole is not None:
+        types = (type(model).__name__.removesuffix("Model") for model in draft.whole.models)
+        kinds = (re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).capitalize() for name in types)
+        return f"<b>A saved analysis</b> · {', '.join(kinds)} · {size}"
     names = " joined to ".join(plain(side.name) for side in (draft.raw, draft.areas) if side)
     return f"<b>{names}</b> · {size}"
 

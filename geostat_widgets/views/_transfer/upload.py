@@ -48,6 +48,36 @@ class _Transfer:
         return sum(size for _, size in self.files)
 
 
+class Reception:
+    """Puts files together from the messages that announce them and bring their pieces."""
+
+    def __init__(self) -> None:
+        self._transfer: _Transfer | None = None
+
+    def take(self, message: dict[str, Any], buffers: list[Any]) -> int | None:
+        """Give how many bytes have come, or None if the message is of no transfer under way."""
+        id = str(message.get("id"))
+        if "files" in message:
+            self._transfer = _Transfer(id, _announced(message["files"]))
+        if self._transfer is None or self._transfer.id != id:
+            return None
+        if not message.get("stopped"):
+            _append(self._transfer, message, buffers)
+        return self._transfer.content.tell()
+
+    def whole(self) -> tuple[Upload, ...]:
+        """Hand the files over, once all is there."""
+        transfer = self._transfer
+        if transfer is None or transfer.content.tell() < transfer.size:
+            return ()
+        self.end()
+        transfer.content.seek(0)
+        return tuple(Upload(name, transfer.content.read(n)) for name, n in transfer.files)
+
+    def end(self) -> None:
+        self._transfer = None
+
+
 class Uploader(Scripted):
     """A button that hands ``on_files`` the files chosen together, or ``on_error`` a reason."""
 
@@ -75,7 +105,7 @@ class Uploader(Scripted):
             _dom_classes=["gw-upload", "gw-control", *["gw-hidden"] * (not uploads_allowed())],
         )
         self._on_files, self._on_error = on_files, on_error
-        self._transfer: _Transfer | None = None
+        self._reception = Reception()
         self.on_msg(self._received)
 
     def _received(self, _widget: Any, message: dict[str, Any], buffers: list[Any]) -> None:
@@ -83,23 +113,16 @@ class Uploader(Scripted):
         try:
             if not uploads_allowed():
                 raise DataError("This dashboard takes no uploads.")
-            if "files" in message:
-                self._transfer = _Transfer(id, _announced(message["files"]))
-            transfer = self._transfer
-            if transfer is None or transfer.id != id:
+            if (received := self._reception.take(message, buffers)) is None:
                 return
             if not message.get("stopped"):
-                _append(transfer, message, buffers)
-                self.send({"id": id, "received": transfer.content.tell()})
-                if transfer.content.tell() < transfer.size:
+                self.send({"id": id, "received": received})
+                if not (files := self._reception.whole()):
                     return
-                transfer.content.seek(0)
-                self._on_files(
-                    tuple(Upload(name, transfer.content.read(n)) for name, n in transfer.files)
-                )
+                self._on_files(files)
         except DataError as error:
             self._on_error(str(error))
-        self._transfer = None
+        self._reception.end()
         self.send({"id": id, "done": True})
 
 

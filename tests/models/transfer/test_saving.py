@@ -104,7 +104,7 @@ def test_saving_twice_gives_the_same_bytes_and_no_folder_names(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda m: m.update(version=2, data=None), "newer release.*Upgrade"),
+        (lambda m: m.update(version=3, data=None), "newer release.*Upgrade"),
         (lambda m: m.update(version="1"), "damaged"),
         (lambda m: m.update(model="FutureModel"), "FutureModel.*Upgrade"),
         (lambda m: m.update(model="os.system"), "this release lacks"),
