@@ -79,7 +79,7 @@ def holds(text, *values):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr(chapter, "picture_of", lambda model, figure, is_main: figure.caption)
+    monkeypatch.setattr(chapter, "pictures_of", lambda model, figures, above: [])
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -186,6 +186,12 @@ def test_export_writes_it_and_a_bundled_datasets_code_needs_no_file(tmp_path, no
     assert model.warnings[0] in page.texts["warnings"]
 
 
+def test_the_code_does_not_print_the_rows_of_the_data():
+    model, page = page_of("PointPatternModel")
+    assert "points_from_xy" in model.to_python()
+    assert "data = saved.data" in page.texts["pre"]
+
+
 def test_several_analyses_get_a_summary_and_a_part_each(no_figures):
     page = Page(html({"Scan": cases.scan(), "Areas": cases.atlas()}))
     assert page.count("article") == 2
@@ -198,6 +204,14 @@ def test_a_result_that_cannot_be_had_leaves_its_cause_and_the_rest(no_figures):
     page = Page(html(cases.atlas(cases.counties().iloc[:3])))
     assert "Over 3 areas" in page.texts["finding"]
     assert re.search(r"Not available: Hot spots\..*at least four", page.texts["finding"])
+
+
+def test_cokriging_which_cannot_be_simulated_still_gives_the_area_on_the_map(no_figures):
+    model = cases.kriging(second="lead", threshold=600)
+    page = Page(html(model))
+    assert holds(page.texts["finding"], model.predicted_area_above / 1e6, 600)
+    assert "Not available: The likely area" in page.texts["finding"]
+    assert "conditional simulations" not in page.texts["method"]
 
 
 def test_the_sandbox_keeps_its_secret_until_it_is_revealed(no_figures):
@@ -213,17 +227,17 @@ def test_the_sandbox_keeps_its_secret_until_it_is_revealed(no_figures):
 def test_a_report_is_of_one_state_though_a_setting_changes_meanwhile(monkeypatch):
     model = cases.scan()
 
-    def draw(model, figure, is_main):
+    def draw(model, figures, above):
         (user := Thread(target=model.update, kwargs={"cases": "SID79"})).start()
         user.join()
-        return figure.caption
+        return []
 
-    monkeypatch.setattr(chapter, "picture_of", draw)
+    monkeypatch.setattr(chapter, "pictures_of", draw)
     page = Page(html(model))
     assert model.cases == "SID79"
-    assert "(SID74)" in page.texts["method"]
+    assert "(column SID74)" in page.texts["method"]
     assert 'cases="SID74"' in page.texts["pre"]
-    assert holds(page.texts["validation"], cases.scan().clusters[0].llr)
+    assert holds(page.texts["pre"], cases.scan().clusters[0].llr)
 
 
 def test_a_cancelled_report_leaves_the_old_file(tmp_path):

@@ -1,7 +1,9 @@
 """The code that makes an analysis again. Text from data appears in it only as quoted strings."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any
 
 import geopandas as gpd
@@ -24,6 +26,7 @@ SAVED_NAME = f"analysis{SUFFIX}"
 _WIDTH = 88
 _MOST_WRITTEN = 1000
 """The cells, coordinates or array items that are still written out in the code."""
+_most_of_layer = ContextVar("most_of_layer", default=_MOST_WRITTEN)
 _OPTIONS = "x y crs layer encoding decimal censored sentinels swap degrees model"
 _OF_JOIN = ("time", "where", "repeated")
 _IMPORTS = {
@@ -42,6 +45,16 @@ saved = gw.load("{SAVED_NAME}")"""
 
 class _UnwritableError(Exception):
     """A value has no short and exact spelling."""
+
+
+@contextmanager
+def writing_layers_up_to(size: int) -> Iterator[None]:
+    """Within the block, code takes a layer of more cells and coordinates from the saved file."""
+    token = _most_of_layer.set(size)
+    try:
+        yield
+    finally:
+        _most_of_layer.reset(token)
 
 
 def to_python(model: HasTraits) -> str:
@@ -204,7 +217,9 @@ class _Writer:
     def _written_out(self, layer: gpd.GeoDataFrame) -> str:
         shapes = np.asarray(layer.geometry.values)
         table = pd.DataFrame(layer).drop(columns=[layer.geometry.name])
-        _check_size(table.size + int(shapely.get_num_coordinates(shapes).sum()))
+        _check_size(
+            table.size + int(shapely.get_num_coordinates(shapes).sum()), _most_of_layer.get()
+        )
         if layer.geometry.name != "geometry" or layer.index.names != [None]:
             raise _UnwritableError
         self.needs.add("gpd")
@@ -237,8 +252,8 @@ class _Writer:
         return code
 
 
-def _check_size(count: int) -> None:
-    if count > _MOST_WRITTEN:
+def _check_size(count: int, most: int = _MOST_WRITTEN) -> None:
+    if count > most:
         raise _UnwritableError
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core._messages import counted, number
+from ...core._messages import DataError, counted, number
 from ...core._variogram import FAMILIES, rise_of
 from ...figures._writing import written
 from ...geodata._naming import RowNames
@@ -74,13 +74,21 @@ def _on_scale(model: KrigingModel, error: float) -> str:
 
 
 def the_limit(model: KrigingModel) -> Iterator[str]:
-    if Contouring.of(model).limits:
-        words = Exceedance.of(model).in_words
+    for limit in Contouring.of(model).limits:
+        try:
+            words = Exceedance.of(model).in_words
+        except DataError:
+            yield (
+                f"The predicted map shows {area(model, model.predicted_area_above)} above "
+                f"{Sampling.of(model).with_unit(limit)}. Kriging smooths, so the true area may "
+                "differ widely from that."
+            )
+            raise
         yield (
             f"Of the {words.total} mapped, {words.likely} are likely to lie above {words.limit} "
             f"(95 % interval: {words.interval}). The predicted map itself shows {words.on_map} "
-            f"above it. {words.why} Use the likely area to say how much ground is affected, "
-            "and the map to say where."
+            f"above it. {words.why} Use the likely area to say how much ground is affected, and "
+            "the map to say where."
         )
 
 
@@ -171,14 +179,14 @@ def numbers(model: KrigingModel) -> Iterator[tuple[str, float]]:
     yield "model.validation.rmse", model.validation.rmse
     yield "model.map_error", model.map_error
     if Contouring.of(model).limits:
-        yield "model.area_above.median", model.area_above.median
         yield "model.predicted_area_above", model.predicted_area_above
+        yield "model.area_above.median", model.area_above.median
 
 
 ACCOUNT = Account(
     KrigingModel,
     title,
-    finding={"The map": the_map, "The area above the limit": the_limit},
+    finding={"The map": the_map, "The likely area": the_limit},
     figures=figures,
     tables={"The values": spread, "The areas": areas, "The polygons' means": polygon_means},
     validation={"Cross-validation": validation},
@@ -186,6 +194,7 @@ ACCOUNT = Account(
         "The samples": method.samples,
         "The variogram": method.variogram,
         "The prediction": method.prediction,
+        "The simulations": method.areas,
         "Further results": method.products,
         "The validation": method.validation,
     },

@@ -51,7 +51,8 @@ def samples(model: KrigingModel) -> Iterator[str]:
     yield f"The variable {name} was known at {count:,} places{when}."
     if model.time is not None:
         order = {None: "", True: ", read day first", False: ", read month first"}[model.day_first]
-        yield f"That is one of {counted(len(model.periods), 'date')} in {model.time}{order}."
+        dates = counted(len(model.periods), "date")
+        yield f"That is one of {dates} in the column {model.time}{order}."
     if rows > count:
         yield f"The {rows:,} rows were averaged where they shared a place."
     yield from exclusions(model)
@@ -205,15 +206,18 @@ def _kind(model: KrigingModel) -> str:
     return "ordinary kriging"
 
 
-def products(model: KrigingModel) -> Iterator[str]:
-    """Tell of what is made of the prediction."""
-    contouring = Contouring.of(model)
-    for limit in contouring.limits:
+def areas(model: KrigingModel) -> Iterator[str]:
+    for limit in Contouring.of(model).limits:
+        yield f"The area above {_amount(model, limit)} was measured on the predicted map."
+        # Not every model can be simulated. Its error then stands in the place of the sentence.
+        _ = model.area_above
         yield (
-            f"The area above {_amount(model, limit)} was measured on the predicted map, and in "
-            f"each of {AREA_REALIZATIONS} conditional simulations, whose median and central 95 % "
-            "are reported."
+            f"It was also measured in each of {AREA_REALIZATIONS} conditional simulations, whose "
+            "median and central 95 % are reported."
         )
+
+
+def products(model: KrigingModel) -> Iterator[str]:
     if model.layer == "quantile":
         yield f"The {percent(model.quantile, 4)} quantile of each cell's distribution was mapped."
     elif model.layer == "exceedance":
@@ -223,11 +227,11 @@ def products(model: KrigingModel) -> Iterator[str]:
     elif model.layer == "realization":
         yield f"Conditional simulation number {model.realization + 1} was mapped."
     if model.contours:
-        levels = joined(map(exact, contouring.chosen_levels))
+        levels = joined(map(exact, Contouring.of(model).chosen_levels))
         yield f"Contours of the prediction were interpolated between the cells, at {levels}."
     if model.average_over is not None:
         yield (
-            f"The means of {counted(len(model.average_over), 'polygon')} and their standard errors "
+            f"For {counted(len(model.average_over), 'polygon')}, the mean and its standard error "
             "were predicted by block kriging."
         )
     if model.time is not None and model.selected_point is not None:

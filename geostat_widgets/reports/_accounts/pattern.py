@@ -83,7 +83,7 @@ def risk(model: PointPatternModel) -> Iterator[str]:
     high, low = (int((areas["risk"] == side).sum()) for side in ("high", "low"))
     yield (
         f"The risk differs from place to place ({p_is(test.p_value)}): it is high in "
-        f"{counted(high, 'area')} and low in {low:,}."
+        f"{counted(high, 'area') if high else 'no area'} and low in {low or 'none'}."
     )
 
 

@@ -106,7 +106,8 @@ def sources(model: PointPatternModel) -> Iterator[str]:
     yield f"The suspected sources were {counted(len(siting.placed), 'point')}."
     if model.source_edits:
         yield f"By hand, {joined(_edit(siting, *edit) for edit in model.source_edits)}."
-    tested = f"{siting.selected.names[0]} alone" if model.selected_only else "them"
+    chosen = joined(siting.selected.names) or "a selected source"
+    tested = f"{chosen} alone" if model.selected_only else "them"
     yield (
         f"Association with {tested} was tested by the cross K function, and one-sidedly by the "
         f"mean distance to the nearest source. For these, each simulation {NULLS[part.null]}."

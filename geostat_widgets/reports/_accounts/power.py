@@ -1,5 +1,6 @@
 """The report of a power study."""
 
+import math
 from collections.abc import Iterator
 
 from ...core._messages import counted, number
@@ -54,13 +55,17 @@ def figures(model: PowerModel) -> Iterator[Figure]:
     yield Figure("power profile", "Extended power, as false regions are penalised ever more.")
 
 
+def _with_error(figure: float, error: float) -> str:
+    return "–" if math.isnan(figure) else f"{figure:.3f} ± {error:.3f}"
+
+
 def powers(model: PowerModel) -> Iterator[Table]:
     summary = model.summary
     yield Table(
         "The powers, with their Monte Carlo standard errors.",
         ["", *map(str, summary.index)],
         [
-            [title, *map("{:.3f} ± {:.3f}".format, summary[key], summary[f"{key}_error"])]
+            [title, *map(_with_error, summary[key], summary[f"{key}_error"])]
             for key, title in _MEASURES.items()
         ],
     )

@@ -46,7 +46,7 @@ def finding(model: ScanModel) -> Iterator[str]:
         when = _when(model, first)
         yield (
             f"The most likely {'cluster' if found else 'candidate'} is {_where(model, first, 6)}"
-            f"{when and f', in {when}'}, with {number(first.cases, 4)} cases where "
+            f"{when and f', during {when}'}, with {number(first.cases, 4)} cases where "
             f"{number(first.expected)} were expected, or {number(first.relative_risk)} times as "
             f"many ({p_is(first.p_value)})."
         )

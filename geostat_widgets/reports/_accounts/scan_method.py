@@ -22,15 +22,15 @@ def periods(calendar: Calendar) -> str:
 
 def data(model: ScanModel) -> Iterator[str]:
     counts = Incidence.of(model).counted.counts
-    source = "one for each row" if model.case_list else model.cases
-    by = "" if model.region is None else f" (by {model.region})"
+    source = "one for each row" if model.case_list else f"column {model.cases}"
+    by = "" if model.region is None else f" (column {model.region})"
     yield (
         f"The data were {number(counts.sum(), 4)} cases ({source}) in "
         f"{counted(len(counts), 'region')}{by}."
     )
     if (calendar := Timing.of(model).calendar) is not None:
         order = {None: "", True: ", read day first", False: ", read month first"}[model.day_first]
-        dates = "" if model.time is None else f" (by {model.time}{order})"
+        dates = "" if model.time is None else f" (column {model.time}{order})"
         cut = f"in {periods(calendar)}" if len(calendar) > 1 else "as one period"
         yield f"The study covered {calendar.words(range(len(calendar)))}{dates}, {cut}."
     yield from exclusions(model, Incidence.of(model).names)
@@ -69,11 +69,12 @@ def _expected(model: ScanModel) -> Iterator[str]:
 def _statistic(model: ScanModel) -> str:
     if not Timing.of(model).is_over_time:
         return f"spatial scan statistic (Kulldorff 1997), under the {_MODELS[model.model]} model"
-    when = "prospective (Kulldorff 2001)" if model.prospective else "retrospective"
+    when = "prospective" if model.prospective else "retrospective"
+    source = "Kulldorff 2001" if model.prospective else "Kulldorff et al. 1998"
     if model.model == "permutation":
         return f"{when} space-time permutation scan statistic (Kulldorff et al. 2005)"
     return (
-        f"{when} space-time scan statistic (Kulldorff et al. 1998), under the "
+        f"{when} space-time scan statistic ({source}), under the "
         f"{_MODELS[model.model]} model (Kulldorff 1997)"
     )
 

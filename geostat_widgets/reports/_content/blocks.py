@@ -28,7 +28,7 @@ class Figure(NamedTuple):
     caption: str
 
 
-Block = str | Table | Figure
+Block = str | Table
 Step = Callable[[M], Iterable[Block]]
 """Its sentences make one paragraph. If it fails, what it has given stays, and the cause follows."""
 
@@ -40,7 +40,7 @@ class Account(Generic[M]):
     kind: type[M]
     title: Callable[[M], str]
     finding: Mapping[str, Step[M]]
-    figures: Step[M]
+    figures: Callable[[M], Iterable[Figure]]
     tables: Mapping[str, Step[M]]
     validation: Mapping[str, Step[M]]
     method: Mapping[str, Step[M]]

@@ -14,7 +14,8 @@ from ...geodata._export import write_atomically
 from ...models._live import Engine
 from ...models._model import Model
 from .._content import Table
-from .chapter import Gap, chapter_of
+from .chapter import chapter_of
+from .gaps import Gap
 from .pictures import Picture
 from .repeating import versions
 from .typesetting import columns_of, unbroken

@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from ...core._messages import DataError
-from ...models._keeping import SAVED_NAME
+from ...models._keeping import SAVED_NAME, writing_layers_up_to
 from ...models._model import Model
 from .._content import Account
 
@@ -16,6 +16,8 @@ _PACKAGES = (
     *("geostat-widgets", "numpy", "scipy", "numba", "pandas"),
     *("geopandas", "shapely", "pyproj", "libpysal", "matplotlib"),
 )
+_MOST_OF_LAYER = 12
+"""Enough for a window or a few sources. Rows of data would fill pages, and may be confidential."""
 _PANEL = re.compile(r"\n\ngw\.\w+Panel\(model\)\n\Z")
 
 
@@ -30,7 +32,8 @@ class Code:
 
 def code_of(model: Model, account: Account[Any]) -> Code:
     """End in the main results and their values, in the place of a panel, which needs a notebook."""
-    python = _PANEL.sub("\n", model.to_python())
+    with writing_layers_up_to(_MOST_OF_LAYER):
+        python = _PANEL.sub("\n", model.to_python())
     numbers: list[tuple[str, float]] = []
     # The report gives the cause beside the result.
     with suppress(DataError):

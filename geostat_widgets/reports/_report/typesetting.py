@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from numbers import Integral, Real
+from numbers import Real
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from .._content import Table
 
 _UNIT = r"(?:%|k?m²?|square units|units)"
 _FIGURE = re.compile(rf"[-–<]? ?[\d.,]*(e[-+]\d+)?( ±.*| to .*| {_UNIT})?")
-_BEFORE_UNIT = re.compile(rf"(?<=\d) (?={_UNIT}(?!\w))")
+_UNBREAKABLE = re.compile(rf"(?<=\d) (?={_UNIT}(?!\w))|(?<=\bp) (?=[=<] \d)|(?<=\bp [=<]) (?=\d)")
 _MOST_DECIMALS = 6
 
 
@@ -48,9 +48,9 @@ def aligned(cells: Sequence[Any]) -> list[str]:
 
 
 def _is_amount(cell: Any) -> bool:
-    return isinstance(cell, Real) and not isinstance(cell, Integral) and math.isfinite(cell)
+    return isinstance(cell, Real) and not isinstance(cell, bool) and math.isfinite(cell)
 
 
 def unbroken(text: str) -> str:
-    """Keep a number and its unit on one line."""
-    return _BEFORE_UNIT.sub("\u00a0", text)
+    """Keep a number with its unit, or with its "p =", on one line."""
+    return _UNBREAKABLE.sub("\u00a0", text)
