@@ -45,6 +45,7 @@ REGIONS = {
 LONG = {"table": weekly(), "cases": "cases", "population": "people"}
 TIMED = {**LONG, "time": "day", "day_first": True, "time_unit": "week"}
 CENSUS = weekly().groupby("NAME", as_index=False).agg(population=("people", "sum"))
+OUTBREAK = {"outbreak_start": 6, "follow_up": 2}
 MESH = {"target": None, "cell_size": 60_000}
 KRIGED = {"method": "kriging", "population": "BIR74"}
 CONTROLS = {"case_column": "group", "case_value": "a"}
@@ -199,6 +200,11 @@ TOLD = {
         "cost_ratio": to(0.5, "a false one 0.5."),
         "miss_cost": to(3, "region cost 3"),
         "trial": to(2, "number 3", layer="trial"),
+        "outbreak_start": to(6, "rose in week 6", follow_up=2),
+        "follow_up": to(3, "so for 3 weeks", **OUTBREAK),
+        "max_duration": to(2, "up to 2 weeks", **OUTBREAK),
+        "period_cases": to(33, "33 cases a week", **OUTBREAK),
+        "time_unit": to("day", "rose in day 6", **OUTBREAK),
     },
     "ArealModel": {
         **ROWS,

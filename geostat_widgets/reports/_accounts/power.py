@@ -1,13 +1,12 @@
 """The report of a power study."""
 
-import math
 from collections.abc import Iterator
 
 from ...core._messages import counted, number
 from ...models._power import Design, Planting, PowerModel
 from ...models._regions import Regions
-from .._content import Account, Block, Figure, Table, exact, joined, percent, some
-from . import regions
+from .._content import Account, Block, Figure, Table, exact, joined, percent, some, with_error
+from . import outbreak, regions
 from .shared import distances, exclusions
 
 _MEASURES = {
@@ -25,7 +24,15 @@ def _called(test: str) -> str:
     return f"the {test} scan" if test in regions.WINDOWS else f"the test “{test}”"
 
 
+def _is_outbreak(model: PowerModel) -> bool:
+    return model.outbreak_start is not None and model.published is None
+
+
 def finding(model: PowerModel) -> Iterator[str]:
+    yield from outbreak.finding(model) if _is_outbreak(model) else _on_one_map(model)
+
+
+def _on_one_map(model: PowerModel) -> Iterator[str]:
     summary = model.summary
     maps = "published trials" if model.published else "simulated maps"
     yield f"These are the outcomes of {summary['trials'].min():,} {maps} with a planted cluster."
@@ -52,20 +59,21 @@ def figures(model: PowerModel) -> Iterator[Figure]:
         if model.layer == "trial":
             yield Figure("trial", "One simulated map, and what the test found on it.")
         yield Figure("detection", "The share of the trials in which each region was reported.")
+    if _is_outbreak(model):
+        yield Figure("delay", "The share of the outbreaks found, by the time since their start.")
     yield Figure("power profile", "Extended power, as false regions are penalised ever more.")
-
-
-def _with_error(figure: float, error: float) -> str:
-    return "–" if math.isnan(figure) else f"{figure:.3f} ± {error:.3f}"
 
 
 def powers(model: PowerModel) -> Iterator[Table]:
     summary = model.summary
+    if _is_outbreak(model):
+        yield from outbreak.timeliness(model)
+    of = " of the first signal that holds a true region" * _is_outbreak(model)
     yield Table(
-        "The powers, with their Monte Carlo standard errors.",
+        f"The powers{of}, with their Monte Carlo standard errors.",
         ["", *map(str, summary.index)],
         [
-            [title, *map(_with_error, summary[key], summary[f"{key}_error"])]
+            [title, *map(with_error, summary[key], summary[f"{key}_error"])]
             for key, title in _MEASURES.items()
         ],
     )
@@ -77,7 +85,7 @@ def checks(model: PowerModel) -> Iterator[Block]:
         f"The usual powers have a Monte Carlo standard error of up to {number(error, 2)}, which "
         "leaves out the uncertainty of the critical value. They hold for this cluster only."
     )
-    if model.published is None and Design.of(model).is_noisy():
+    if model.published is None and Design.of(model).is_noisy() and not _is_outbreak(model):
         yield Table(
             f"False alarms on such maps with no cluster, at the level {exact(model.alpha)}.",
             ["Test", "Share of the maps", "Standard error"],
@@ -102,15 +110,20 @@ def design(model: PowerModel) -> Iterator[str]:
         if spot
     ]
     yield f"A cluster was planted {'; another '.join(planted)}."
+    yield from outbreak.series(model) if _is_outbreak(model) else _maps(model)
+    if model.noise:
+        anew = f", drawn anew in each {model.time_unit}" * _is_outbreak(model)
+        yield f"Regions had gamma risks with a standard deviation of {exact(model.noise)}{anew}."
+    if model.layer == "trial":
+        yield f"The map that is shown is number {model.trial + 1}."
+
+
+def _maps(model: PowerModel) -> Iterator[str]:
     total = "exactly" if model.totals == "fixed" else "a Poisson number with a mean of"
     yield (
         f"Each of {model.summary['trials'].min():,} simulated maps (seed {model.seed}) had {total} "
         f"{exact(model.total_cases)} cases."
     )
-    if model.noise:
-        yield f"The regions had gamma risks with a standard deviation of {exact(model.noise)}."
-    if model.layer == "trial":
-        yield f"The map that is shown is number {model.trial + 1}."
 
 
 def tests(model: PowerModel) -> Iterator[str]:
@@ -128,7 +141,7 @@ def tests(model: PowerModel) -> Iterator[str]:
             f"{Design.of(model).null_maps:,} maps with no cluster"
             f"{', and allowed for overdispersion' * model.overdispersed}."
         )
-    if model.own_tests:
+    if model.own_tests and not _is_outbreak(model):
         yield f"The analyst's own tests were {joined(f'“{name}”' for name in model.own_tests)}."
 
 
@@ -152,7 +165,7 @@ def numbers(model: PowerModel) -> Iterator[tuple[str, float]]:
 
 ACCOUNT = Account(
     PowerModel,
-    lambda model: "Power to detect a cluster",
+    lambda model: f"Power to detect {'an outbreak' if _is_outbreak(model) else 'a cluster'}",
     finding={"The powers": finding},
     figures=figures,
     tables={"The powers": powers},

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core._messages import counted, number
+from ...core._outbreak import interval_in_words
 from ...core._scan import Cluster
 from ...models._scan import Incidence, ScanModel, Timing
 from .._content import MOST_ROWS, Account, Figure, Table, agreed, exact, p_cell, p_is, some
@@ -53,14 +54,19 @@ def finding(model: ScanModel) -> Iterator[str]:
         if first.recurrence is not None:
             yield (
                 "If the scan is repeated in each period, chance gives so strong a signal once in "
-                f"{number(1 / first.p_value)} periods{' or more' * _is_strongest(model, first)}."
+                f"{_interval(model, first)}."
             )
     if found:
         yield "The borders of a cluster are approximate, and the scan says nothing of its cause."
 
 
-def _is_strongest(model: ScanModel, cluster: Cluster) -> bool:
-    return bool(cluster.llr > model.null_maxima.max())
+def _interval(model: ScanModel, cluster: Cluster) -> str:
+    calendar, days = Timing.of(model).calendar, float(cluster.recurrence or 0)
+    if calendar is None or calendar.unit == "number":
+        words = f"{number(1 / cluster.p_value, 2)} periods"
+    else:
+        words = interval_in_words(days, calendar.unit)
+    return words + " or more" * bool(cluster.llr > model.null_maxima.max())
 
 
 def figures(model: ScanModel) -> Iterator[Figure]:

@@ -1,5 +1,6 @@
 """Small parts of sentences."""
 
+import math
 from collections.abc import Iterable
 
 from ...core._messages import number
@@ -38,6 +39,10 @@ def exact(setting: float) -> str:
 
 def percent(share: float, digits: int = 3) -> str:
     return f"{number(100 * share, digits)} %"
+
+
+def with_error(figure: float, error: float) -> str:
+    return "–" if math.isnan(figure) else f"{figure:.3f} ± {error:.3f}"
 
 
 def p_cell(p_value: float) -> str:
