@@ -159,7 +159,8 @@ def measures(model: PowerModel) -> Iterator[str]:
 
 
 def numbers(model: PowerModel) -> Iterator[tuple[str, float]]:
-    for measure in ("usual_power", "extended_power"):
+    # The code cannot hold the analyst's own tests, which come after the windows.
+    for measure in ("usual_power", "extended_power") * bool(model.tests or model.published):
         yield f'model.summary["{measure}"].iloc[0]', model.summary[measure].iloc[0]
 
 
