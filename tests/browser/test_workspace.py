@@ -99,7 +99,7 @@ def test_a_reload_offers_restore_to_this_browser_alone_until_it_is_cleared(serve
     before = screen.ask(_STATE)
     assert screen.page.evaluate(_STORED) == [1, 1]
     other = Screen(browser)
-    other.page.goto(f"{server.url.partition('?')[0]}favicon.ico")
+    other.page.goto(f"{server.url.partition('?')[0]}voila/static/missing")
     assert other.page.evaluate("indexedDB.databases()") == []
     other.close()
 

@@ -20,6 +20,12 @@ function when(time) {
   return date.toLocaleString([], { timeStyle: "short", ...(!isToday && { dateStyle: "medium" }) });
 }
 
+/** Give the status of the page's own server's answer about a kernel, if one comes. */
+async function askAbout({ serverSettings, id }) {
+  const asking = fetch(`${serverSettings.baseUrl}api/kernels/${id}`, { cache: "no-store" });
+  return (await asking.catch(() => undefined))?.status;
+}
+
 function fill(box, words, buttons) {
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const shown = JSON.stringify([words, buttons]);
@@ -138,8 +144,7 @@ class Locker {
   }
 
   async reload() {
-    const answer = await fetch("favicon.ico", { cache: "no-store" }).catch(() => null);
-    if (answer?.status < 500) {
+    if ((await askAbout(this.model.widget_manager.kernel)) < 500) {
       tabMemory("restores", "now");
       location.reload();
     } else {
@@ -198,9 +203,7 @@ function watchKernel(kernel, locker) {
   const ask = async () => {
     if (Date.now() - askedAt < GAP_MILLISECONDS) return;
     askedAt = Date.now();
-    const address = `${kernel.serverSettings.baseUrl}api/kernels/${kernel.id}`;
-    const answer = await fetch(address, { cache: "no-store" }).catch(() => null);
-    isDead ||= answer?.status === 404;
+    if ((await askAbout(kernel)) === 404) isDead = true;
     check();
   };
   const listening = new AbortController();
