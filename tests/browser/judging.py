@@ -11,7 +11,7 @@ _VIOLATIONS = """async within => {
 }"""
 # A table may be wider than the screen, as it scrolls; the line of notices ends in "…" and unfolds.
 _CLIPPED = """() => {
-    const spared = ".gw-table *, .gw-grids *, .leaflet-pane *, .gw-notices > summary, style";
+    const spared = "table *, .leaflet-pane *, .gw-notices > summary, style";
     const writes = e => [...e.childNodes].some(n => n.nodeType === 3 && n.data.trim());
     // bqplot follows a new width only once it is scrolled into sight.
     const waits = e => e.closest(".bqplot")?.getBoundingClientRect().bottom > innerHeight;

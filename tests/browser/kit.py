@@ -213,6 +213,12 @@ class Screen:
         self.button(label).click()
         self.settle()
 
+    def upload(self, label, *paths):
+        with self.page.expect_file_chooser() as chooser:
+            self.button(label).click()
+        chooser.value.set_files(paths)
+        self.settle()
+
     def control(self, label):
         labelled = self.page.locator("label").get_by_text(label, exact=True)
         return self.visible(":is(.gw-control, .widget-inline-hbox)").filter(has=labelled).first
@@ -341,6 +347,15 @@ class Stage:
             if screen._kernel is not None:
                 screen._kernel.execute("__import__('os')._exit(0)" if self.token else "exit()")
             screen.close()
+
+    def reload(self, screen, ready):
+        """Load a Voila page anew, which gives it another kernel."""
+        note = self.folder / f"{Path(screen.page.url).stem}.txt"
+        screen._kernel.stop_channels()
+        screen.page.reload(wait_until="commit")
+        screen.page.locator(ready).first.wait_for()
+        screen.attach(note.read_text())
+        screen.settle()
 
     def _in_voila(self, page, name, theme):
         page.goto(f"{self.url}voila/render/{name}.ipynb" + (f"?theme={theme}" if theme else ""))

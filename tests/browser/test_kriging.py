@@ -186,6 +186,17 @@ def test_validation_auto_direction_and_uncertainty(screen):
     screen.press("Uncertainty")
 
 
+def test_contours_are_drawn_at_typed_levels_and_a_decimal_comma_is_refused(screen):
+    screen.press("Colours, contours")
+    screen.type("at", "250, 750")
+    assert screen.ask("(model.contours, model.contour_levels)") == (True, (250, 750))
+    assert "Contours" in screen.text(".gw-legend")
+    screen.type("at", "1,5")
+    assert "a point for decimals" in screen.text(".gw-errors")
+    assert screen.control("at").locator("input").input_value() == "250 750"
+    hit(screen, "Escape")
+
+
 def test_the_bins_of_each_direction_are_round_discs_in_their_places(screen):
     screen.run("model.update(directions=(45, 135), cutoff=1500, width=100)")
     screen.settle()

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import geopandas as gpd
 import ipywidgets
 import numpy as np
+import pandas as pd
 import pytest
 from ipywidgets.widgets.widget import _instances
 from PIL import Image
@@ -12,6 +13,7 @@ from PIL import Image
 import geostat_widgets as gw
 from geostat_widgets.geodata._reading import Upload
 from geostat_widgets.models._live import Engine
+from geostat_widgets.views._controls import Slider
 from geostat_widgets.views._kit.bound import descendants
 from geostat_widgets.views._kit.layout import Folds, Tabs
 from geostat_widgets.views._transfer.layer_upload import LayerUpload
@@ -213,3 +215,37 @@ def test_uploads_of_a_raster_and_of_polygons_need_no_further_step(model, tmp_pat
     assert (model.drift, model.mean) == (("prediction",), None)
     assert f"{model.averages.prediction[0]:.0f}" in table._table.value
     assert "<img" not in table._table.value
+
+
+@pytest.mark.parametrize(
+    ("column", "unit", "titled", "chance"),
+    [
+        ("Zn", "ppm", "Zn (ppm)", "Zn > 500 ppm"),
+        ("Zn [mg/kg]", "mg/kg", "Zn [mg/kg]", "Zn > 500 mg/kg"),
+        ("zn_ppm", "ppm", "zn_ppm", "zn > 500 ppm"),
+        ("clay%", "%", "clay%", "clay > 500 %"),
+        ("loam", "m", "loam (m)", "loam > 500 m"),
+    ],
+)
+def test_a_title_has_its_unit_once(column, unit, titled, chance):
+    data = gw.datasets.meuse().rename(columns={"zinc": column})
+    data.attrs["units"] = {column: unit}
+    model = gw.KrigingModel(data, column, threshold=500, layer="exceedance", cell_size=500)
+    titles = model.surface.titles
+    assert (titles["prediction"], titles["exceedance"]) == (titled, f"Chance of {chance} (%)")
+
+
+def test_a_box_has_the_unit_that_suits_its_number():
+    meuse = gw.datasets.meuse()
+    plain = pd.DataFrame({"z": meuse.zinc, **meuse.get_coordinates()})
+    wide = gw.KrigingModel(gw.datasets.pm10(), "pm10")
+    for model, sizes in [
+        (gw.KrigingModel(plain, "z"), {1: (1, "unit"), 50: (50, "units")}),
+        (wide, {5000: (5, "km"), 800: (800, "m")}),
+    ]:
+        controls = gw.views.MeshControls(model)
+        size = next(part for part in descendants(controls) if isinstance(part, Slider))
+        for side, shown in sizes.items():
+            model.cell_size = side
+            assert (size.box.value, size.unit.value) == shown
+        controls.close()

@@ -66,7 +66,7 @@ def confined(problem: Problem, y: FloatArray, bounds: Bounds, keeps_volume: bool
     if not touched.any():
         return y
     if beyond := int((np.maximum(low - y, y - high) > 1e-12 * np.abs(problem.z).max()).sum()):
-        rest = ", and the rest of each zone moved to keep its volume" if keeps_volume else ""
+        rest = ", and the rest of each zone moved to make up for it" if keeps_volume else ""
         notify(f"{counted(beyond, 'estimate was', 'estimates were')} held {bounds}{rest}.")
     if not keeps_volume:
         return np.clip(y, low, high)

@@ -129,7 +129,7 @@ def iterate(problem: Problem, variogram: Variogram | None, options: Options) -> 
             return Solution(y, variogram, tuple(trace))
     warn(
         f"The iterative method was stopped after {counted(rounds, 'round')}, while its values "
-        "were still creeping. The volume holds all the same; max_rounds allows more.",
+        "were still creeping. Each zone keeps its total all the same; max_rounds allows more.",
         Remedy("Use kriging", {"method": "kriging"}),
     )
     return Solution(y, variogram, tuple(trace), converged=False)

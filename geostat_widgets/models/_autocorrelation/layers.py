@@ -52,7 +52,7 @@ class Mapping(Part):
             ("class", shading.label_of(row)),
         ]
         if shading.p_values is not None and not np.isnan(value):
-            name = "p-value" if self.local.correction == "none" else "p before control"
+            name = "p-value" if self.local.correction == "none" else "p before correction"
             lines.append((name, shading.p_values[row]))
         return [*lines, ("neighbours", len(self.around[0]))]
 

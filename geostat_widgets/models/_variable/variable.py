@@ -95,7 +95,7 @@ class Variable(Part):
         if len(gaps):
             notify(
                 f"{column} is missing, suppressed or infinite in "
-                f"{name_rows(gaps, self.areas.naming.names)}. These are a class of their own."
+                f"{name_rows(gaps, self.areas.naming.names)}. The map has no value there."
             )
         values[gaps] = np.nan
         return values

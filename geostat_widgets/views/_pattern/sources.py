@@ -7,6 +7,7 @@ from ...core._messages import number
 from ...models._pattern import Exposure, InBuffers, PointPatternModel, Recording, Siting
 from .._controls import Button, Toggles
 from .._kit import Table, View, hint, plain, row, text
+from .._transfer import LayerUpload
 
 _MOST_ROWS = 200
 _CAUTION = (
@@ -23,8 +24,8 @@ class SourceRanking(View[PointPatternModel]):
         self._numbers: list[int] = []
         self._table = Table(self._guarded(self._clicked), "Select this source.")
         self._table.add_class("gw-ranking")
-        self._summary = text()
-        self._lay_out(self._table, self._summary, hint(_CAUTION))
+        self._summary, self._caution = text(), hint(_CAUTION)
+        self._lay_out(self._table, self._summary, self._caution)
         part = Exposure.of(model)
         self._watch(
             lambda: (part.standings, part.exposed, part.people_share, model.selected_source),
@@ -39,6 +40,7 @@ class SourceRanking(View[PointPatternModel]):
         selected: int | None,
     ) -> None:
         self._reveal(self._table, table is not None)
+        self._reveal(self._caution, table is not None)
         if table is None or exposed is None:
             self._summary.value = "No sources yet. Add one on the map, or bring a file of them."
             return
@@ -104,7 +106,8 @@ class SourceControls(View[PointPatternModel]):
         tested = {"Test all": False, "Test the selected": True}
         tooltips = "Test all sources together.", PointPatternModel.selected_only.help
         self._tested = Toggles(lambda: model.selected_only, "", tested, tooltips, change=self._test)
-        buttons = row(self._add, self._delete, self._undo, classes="gw-tight")
+        self._file = LayerUpload(lambda: model.sources, "From a file…", check=lambda: siting.placed)
+        buttons = row(self._add, self._file, self._delete, self._undo, classes="gw-tight")
         self._lay_out(row(buttons, self._tested))
         self._watch(
             lambda: (siting.adding, model.selected_source, model.source_edits, siting.has_any),
@@ -123,3 +126,4 @@ class SourceControls(View[PointPatternModel]):
         self._reveal(self._delete, selected is not None)
         self._reveal(self._undo, bool(edits))
         self._reveal(self._tested, has_sources)
+        self._reveal(self._file, not has_sources)
