@@ -24,7 +24,7 @@ def scan(parameters: Path) -> list[dict[str, Any]]:
 
 
 def difference(ours: list[dict[str, Any]], theirs: pd.DataFrame) -> str | None:
-    """Name the first thing in which the first ten clusters differ."""
+    """Name the first thing in which the clusters that both list differ."""
     if len(ours) < min(len(theirs), 10):
         return "the number of clusters"
     for rank, (own, (_, other)) in enumerate(zip(ours, theirs.iterrows(), strict=False), start=1):

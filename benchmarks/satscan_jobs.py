@@ -1,6 +1,7 @@
 """Analyses written as SaTScan's files, and the clusters that SaTScan finds in them."""
 
 import os
+import re
 import subprocess
 from itertools import product
 from pathlib import Path
@@ -39,7 +40,6 @@ _SECTIONS = {
     "Output": (
         "ResultsFile",
         "MostLikelyClusterEachCentroidASCII",
-        "CensusAreasReportedClustersASCII",
     ),
     "Spatial Window": (
         "MaxSpatialSizeInPopulationAtRisk",
@@ -65,7 +65,6 @@ _USUAL = {
     "TimeAggregationLength": 1,
     "ResultsFile": "found.txt",
     "MostLikelyClusterEachCentroidASCII": "y",
-    "CensusAreasReportedClustersASCII": "y",
     "MaxSpatialSizeInPopulationAtRisk": 50,
     "MaxTemporalSizeInterpretation": 0,
     "MaxTemporalSize": 50,
@@ -100,11 +99,12 @@ def run_satscan(parameters: Path) -> tuple[float, pd.DataFrame]:
     seconds = perf_counter() - start
     if done.returncode or not (folder / "found.txt").exists():
         raise RuntimeError(f"SaTScan failed:\n{done.stdout[-1500:]}{done.stderr[-1500:]}")
-    if not (folder / "found.gis.txt").exists() or not (folder / "found.gis.txt").stat().st_size:
+    report = (folder / "found.txt").read_text(errors="replace")
+    if not (lists := re.findall(r"Location IDs included\.:(.*?)\n  [A-Z][a-z]", report, re.S)):
         return seconds, pd.DataFrame()
-    clusters, places = (pd.read_csv(folder / f"found.{x}.txt", sep=r"\s+") for x in ("col", "gis"))
-    ids = places.groupby("CLUSTER")["LOC_ID"].agg(frozenset).rename("ids")
-    return seconds, clusters.rename(columns={"TEST_STAT": "LLR"}).join(ids, "CLUSTER", how="inner")
+    clusters = pd.read_csv(folder / "found.col.txt", sep=r"\s+").iloc[: len(lists)]
+    ids = [frozenset(re.findall(r"T\d+", text)) for text in lists]
+    return seconds, clusters.rename(columns={"TEST_STAT": "LLR"}).assign(ids=ids)
 
 
 def towns(folder: Path, n: int, years: int, replications: int) -> Path:

@@ -135,7 +135,7 @@ def _disjoint(
 ) -> Iterator[Found]:
     if windows.by_centre:
         cylinders = Cylinders.in_space(windows.layout, float(counts.sum()))
-        found = best_of_centres(cylinders, counts[:, None], windows.precedence)
+        found = best_of_centres(windows, cylinders, counts[:, None])
         return (one._replace(periods=None) for one in found)
     seeds = stream(seed, MAP_STREAM).integers(2**63, size=1)
     rounds = disjoint_windows(windows, counts[None], seeds, 0.0, executor)

@@ -165,8 +165,7 @@ class TimeScan:
         if self.windows.by_centre:
             cylinders = self._cylinders(record.expected, record.total)
             again = self.windows.rules.may_recur and not self.durations.prospective
-            cases, ranks = record.cases[:, skipped:], self.windows.precedence
-            for found in best_of_centres(cylinders, cases, ranks, again):
+            for found in best_of_centres(self.windows, cylinders, record.cases[:, skipped:], again):
                 assert found.periods is not None
                 periods = range(found.periods.start + skipped, found.periods.stop + skipped)
                 yield found._replace(periods=periods)

@@ -29,6 +29,23 @@ class _Offer(NamedTuple):
     llr: float
 
 
+class _Disc(NamedTuple):
+    """A cylinder, and all regions within its radius: also those on the rim that it leaves out."""
+
+    regions: IntArray
+    covers: BoolArray
+    start: int
+    stop: int
+
+    def touches(self, better: "_Disc", may_recur: bool) -> bool:
+        if may_recur and (self.stop < better.start or better.stop < self.start):
+            return False
+        small, large = (
+            (better, self) if len(better.regions) <= len(self.regions) else (self, better)
+        )
+        return bool(large.covers[small.regions].any())
+
+
 def best_about_centres(
     cylinders: Cylinders, cases: FloatArray, blocked: BoolArray, records_only: bool
 ) -> tuple[FloatArray, IntArray]:
@@ -47,7 +64,7 @@ def best_about_centres(
 
 
 def best_of_centres(
-    cylinders: Cylinders, cases: FloatArray, precedence: IntArray, may_recur: bool = False
+    windows: Windows, cylinders: Cylinders, cases: FloatArray, may_recur: bool = False
 ) -> Iterator[Found]:
     """Yield each centre's best cylinder, unless it shares a region with a better one.
 
@@ -58,21 +75,25 @@ def best_of_centres(
     summed = np.ascontiguousarray(cases.cumsum(axis=1), np.float64)
 
     def offer(llr: float, centre: int, size: int, run: int) -> _Offer:
-        heart = int(precedence[cylinders.layout.nearest[centre, 0]])
+        heart = int(windows.precedence[cylinders.layout.nearest[centre, 0]])
         # Ratios that only rounding tells apart are equal.
         return _Offer(-round(llr, 9), size, heart, centre, run, llr)
 
     offers = [offer(ratios[c], c, *where[c]) for c in np.flatnonzero(ratios).tolist()]
     heapify(offers)
     has_more = np.full(len(ratios), may_recur)
+    kept: list[_Disc] = []
     while offers:
         checkpoint()
         _, size, _, centre, run, llr = heappop(offers)
         regions, (start, stop) = cylinders.circle(centre, size), cylinders.runs[run]
         if not taken[regions, start:stop].any():
-            during = slice(max(start - 1, 0), stop + 1) if may_recur else slice(None)
-            taken[regions, during] = True
-            yield Found(float(llr), np.sort(regions), range(start, stop), centre)
+            disc = _Disc(regions, windows.within(centre, regions[-1]), start, stop)
+            if not any(disc.touches(other, may_recur) for other in kept):
+                during = slice(max(start - 1, 0), stop + 1) if may_recur else slice(None)
+                taken[regions, during] = True
+                kept.append(disc)
+                yield Found(float(llr), np.sort(regions), range(start, stop), centre)
         if has_more[centre]:  # all of which are worse, so they were not needed before
             has_more[centre] = False
             for other in _at_other_times(cylinders, summed, centre, run):
@@ -130,7 +151,6 @@ def _circle(windows: Windows, found: Found) -> tuple[int | None, float | None]:
     if windows.kind != "circular":
         return None, None
     layout, rules, centre = windows.layout, windows.rules, found.centre
-    centres = windows.points if rules.centres is None else rules.centres
     if centre is None:
         inside = np.isin(np.arange(len(layout.share)), found.regions)
         harmless = inside | (layout.share == 0)
@@ -138,5 +158,5 @@ def _circle(windows: Windows, found: Found) -> tuple[int | None, float | None]:
             circle = layout.nearest[centre, : layout.lengths[centre]]
             if inside[circle[harmless[circle].cumprod() > 0]].sum() == len(found.regions):
                 break
-    distance = np.linalg.norm(windows.points[found.regions] - centres[centre], axis=1).max()
+    distance = np.linalg.norm(windows.points[found.regions] - windows.centres[centre], axis=1).max()
     return centre, rules.radius(float(distance))

@@ -61,6 +61,15 @@ class Windows:
         """Tell whether each centre offers only its best circle as a cluster, as in SaTScan."""
         return self.kind == "circular" and self.rules.like_satscan
 
+    @property
+    def centres(self) -> FloatArray:
+        return self.points if self.rules.centres is None else self.rules.centres
+
+    def within(self, centre: int, rim: int) -> BoolArray:
+        """Mark the regions that are no farther from a centre than the region ``rim`` is."""
+        distances = np.linalg.norm(self.points - self.centres[centre], axis=1)
+        return distances <= distances[rim] * (1 + 1e-12)
+
     def with_layout(self, **changes: Any) -> Self:
         return replace(self, layout=self.layout._replace(**changes))
 

@@ -91,8 +91,13 @@ class StudyPeriod:
             return np.full(len(records), self.start)
         return self._column(records, column, _PARTS.get(self.precision, 0), False)
 
-    def of_censuses(self, records: Records, column: int) -> IntArray:
-        return self._column(records, column, 1, True)
+    def of_censuses(self, records: Records, column: int) -> np.ndarray:
+        """Keep each date as precise as it was: a day's figure holds all day, a year's does not."""
+        times = self.shown(self._column(records, column, 1, True))
+        if self.precision == "generic":
+            return times
+        parts = records.words(column, "time").str.count(r"\d+").to_numpy()
+        return np.choose(parts, [times.astype(f"M8[{unit}]").astype(str) for unit in "DYMD"])
 
     def _column(self, records: Records, column: int, least_parts: int, middle: bool) -> IntArray:
         codes, words = records.words(column, "time").factorize()

@@ -105,7 +105,7 @@ class _Files:
         records = self._located("PopulationFile")
         columns = {
             LOCATION: records.words(0, "location").to_numpy(str),
-            _TIME: self.period.shown(self.period.of_censuses(records, 1)),
+            _TIME: self.period.of_censuses(records, 1),
             "population": records.amounts(2, "population"),
         }
         covariates = _covariates(records, 3)
