@@ -10,13 +10,15 @@ import shapely
 
 from ..core._messages import Caution, DataError
 from ..geodata._origin import origin_of
-from ..geodata._reading import find_column, read
+from ..geodata._reading import IN_TABLE, find_column, read
 from ..geodata._roles import (
     Roles,
     choices_in,
     guess_analysis,
     guess_cases,
+    guess_controls,
     guess_rate,
+    guess_time,
     guess_value,
     numeric_columns,
 )
@@ -44,6 +46,8 @@ class Contents:
     regions: bool
     """Polygons, or points that stand for regions with cases and a population."""
     cases: bool
+    casework: bool
+    """A list of cases that has dates or regions, or cases with their controls."""
     first: str
     """The title of the panel that suits best."""
 
@@ -59,9 +63,18 @@ class Contents:
             first = _FOR_POINTS[analysis.answer]
         else:
             first = "Scan" if analysis.answer == "counts" and value == cases else "Kriging"
+        is_dated, is_joined = guess_time(roles).column is not None, IN_TABLE in data
+        has_controls = cases is not None and guess_controls(roles).column is not None
+        casework = is_joined or has_controls or (is_dated and analysis.answer == "events")
+        # Polygons that repeat suit no other panel, unless a join has said what their periods are.
+        is_long = areas and is_dated and cases is not None and "time" not in roles.chosen
+        is_long = is_long and bool(data.geometry.bounds.duplicated().any())
+        if value is None and (is_joined or is_long or (has_controls and not areas)):
+            first = "Scan"
         regions = areas or "counts" in (analysis.answer, *analysis.others)
         numbers = value is not None or bool(numeric_columns(roles))
-        return cls(areas, numbers, regions, cases is not None or is_count(roles, value), first)
+        has_cases = cases is not None or is_count(roles, value)
+        return cls(areas, numbers, regions, has_cases, casework, first)
 
 
 @dataclass(frozen=True)
@@ -93,7 +106,9 @@ PANELS = {
     "Autocorrelation": Entry(
         "Autocorrelation", "Test whether neighbours are alike, and where.", lambda c: c.numbers
     ),
-    "Scan": Entry("Scan", "Search for clusters of cases.", lambda c: c.regions and c.cases),
+    "Scan": Entry(
+        "Scan", "Search for clusters of cases.", lambda c: c.casework or (c.regions and c.cases)
+    ),
     "Power": Entry(
         "Power", "Plant a cluster, and see how well scans find it.", lambda c: c.regions
     ),

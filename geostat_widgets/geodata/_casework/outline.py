@@ -16,7 +16,9 @@ from .._tables import column_of
 from .dating import USUAL_DAYS, Dates
 from .entries import labelled
 
-_MOST_STRATA, _MOST_PERIODS = 30, 120
+_MOST_STRATA, _MOST_PERIODS, _MANY_PLACES = 30, 120, 200
+_ADDRESSES = 40
+"""In a cluster, where each case has a place of its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +111,11 @@ class Outline:
         except DataError:
             return settings
         days = np.nanmax(dates.days) - np.nanmin(dates.days)
-        if days and dates.unit == "day" and days / dates.step > _MOST_PERIODS:
-            units = (unit for unit in ("week", "month") if days / USUAL_DAYS[unit] <= _MOST_PERIODS)
-            settings["time_unit"] = next(units, "year")
+        if self._count > _MANY_PLACES and self.roles.points and self.is_case_list():
+            settings["max_regions"] = _ADDRESSES
+        # The work grows with the places, and with the square of the periods.
+        most = _MOST_PERIODS * min(_MANY_PLACES / self._count, 1) ** 0.3
+        if days and dates.unit == "day" and days / dates.step > most:
+            units = (unit for unit in ("week", "month") if days / USUAL_DAYS[unit] <= most)
+            settings["time_unit"] = next(units, "year" if days > 1500 else "month")
         return {**settings, "time": time} if days else settings

@@ -1,8 +1,11 @@
 """The scan model as users see it."""
 
+from contextlib import suppress
 from typing import Any, Self
 
+from ...core._messages import collecting_notices
 from ...geodata._casework import placed
+from ...geodata._reading import AmbiguousDates
 from ...geodata._scan_files import read_flexscan, read_satscan
 from .._common import Chance, Exclusion, Selecting
 from .._live import offered
@@ -106,11 +109,13 @@ class ScanModel(Model):
         self, data: Any, cases: Any = None, *, places: Any = None, **settings: Any
     ) -> None:
         if places is not None:
-            data, settings["region"] = placed(data, places, settings.get("region"))
+            with collecting_notices():  # the data keep them
+                data, settings["region"] = placed(data, places, settings.get("region"))
         super().__init__(data, **settings, **({} if cases is None else {"cases": cases}))
         # After a wrong guess the panel must still open, so that other columns can be chosen.
         if not Incidence.of(self).guesses:
-            _ = Incidence.of(self).counted
+            with suppress(AmbiguousDates):
+                _ = Incidence.of(self).counted
 
     @classmethod
     def from_satscan(
