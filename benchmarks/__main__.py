@@ -27,6 +27,7 @@ TITLES = {
     "pattern": "Point patterns",
     "reading": "Reading",
     "figures": "Figures",
+    "rows": "The table of rows",
     "live": "Live updates",
     "startup": "First picture",
     "scale": "Scale",

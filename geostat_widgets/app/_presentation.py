@@ -9,6 +9,7 @@ from ..core._arrays import as_choice
 from ..panels._panel import Panel
 from ..views._controls import Button, Control
 from ..views._kit import Folds, plain, set_class, text
+from ..views._rows import RowTable, lock_exclusions
 from ._parts import PARTS
 
 
@@ -50,6 +51,8 @@ def withhold_from(panel: Panel[Any], parts: frozenset[str]) -> None:
 def _withhold_group(widget: Widget) -> None:
     if type(widget).__name__.endswith("Controls"):
         withhold(widget)
+    elif isinstance(widget, RowTable):
+        lock_exclusions(widget)
 
 
 def _withhold_control(widget: Widget) -> None:

@@ -13,7 +13,7 @@ from ._naming import RowNames
 from ._tables import column_of, labels_in
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
-_DIGITS = re.compile("[0-9]+")
+_DIGITS = re.compile("([0-9]+)")
 _BETWEEN, _END = "\x1f", "\x1e"
 
 
@@ -45,7 +45,9 @@ def ranks(cells: pd.Series) -> FloatArray:
     if pd.api.types.infer_dtype(cells) in ("integer", "floating", "mixed-integer-float", "decimal"):
         return cells.to_numpy(np.float64, na_value=np.nan)
     codes, texts = pd.factorize(cells.astype(str))
-    keys = [_DIGITS.sub(lambda digits: digits[0].zfill(20), text) for text in _folded(texts)]
+    parts = _DIGITS.split(_END.join(_folded(texts.tolist())))
+    parts[1::2] = [digits.zfill(20) for digits in parts[1::2]]
+    keys = "".join(parts).split(_END)
     places = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
     return np.where(cells.isna(), np.nan, np.append(places, 0)[codes])
 
@@ -59,8 +61,9 @@ class Finder:
     @cached_property
     def _texts(self) -> list[str]:
         names, table = self._names, pd.DataFrame(self._names.table)
+        # A name such as "well 7" or "Ota (row 5)" is also found by the cell that it was made of.
         own = [
-            np.where(column_of(table, name).isna(), "", labels_in(table, name))[names.rows]
+            np.where(column_of(table, name).isna(), "", labels_in(table, name))[names.rows].tolist()
             for name in names.columns
         ]
         cells = map(_BETWEEN.join, zip(names, *own, strict=True))

@@ -14,7 +14,7 @@ from ..core._messages import first_few
 from ._numbering import numbered, spreadsheet_rows
 from ._reading import BLANKS
 from ._roles import Roles, choices_in, guess_code, guess_name
-from ._tables import MISSING, as_label, column_of
+from ._tables import MISSING, as_labels, column_of
 
 SPREADSHEET_ROW = "spreadsheet_row"
 _NO_NAMES = frozenset([MISSING, *BLANKS, *map(str.upper, BLANKS)])
@@ -153,7 +153,7 @@ class _Labels:
         return self._cells.dtype.kind in "iuf"
 
     def at(self, rows: IntArray) -> list[str]:
-        return [as_label(cell) for cell in self._cells.iloc[rows].tolist()]
+        return as_labels(self._cells.iloc[rows])
 
     @cached_property
     def sharing(self) -> tuple[IntArray, BoolArray]:

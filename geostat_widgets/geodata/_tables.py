@@ -99,15 +99,18 @@ def as_label(value: Any) -> str:
     >>> as_label(13.0), as_label("013"), as_label(None)
     ('13', '013', '(missing)')
     """
-    if type(value) in (str, int):
-        return str(value)
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return MISSING
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
+def as_labels(cells: pd.Series) -> list[str]:
+    values = cells.to_numpy(dtype=object).tolist()
+    return [str(value) if type(value) in (str, int) else as_label(value) for value in values]
+
+
 def labels_in(table: pd.DataFrame, column: Hashable) -> np.ndarray:
-    return np.array([as_label(value) for value in column_of(table, column).tolist()], dtype=object)
+    return np.array(as_labels(column_of(table, column)), dtype=object)
 
 
 def bins_with_curve(bins: EmpiricalVariogram, curve: Variogram) -> pd.DataFrame:

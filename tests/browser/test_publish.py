@@ -120,7 +120,7 @@ def test_voila_serves_a_published_folder_as_it_stands(installed, browser):
         assert page.title() == screen.text("h1") == "Lead by the Meuse"
         assert screen.text(".gw-about strong") == "155" and "lead" in screen.text(".gw-legend")
         assert screen.fits()
-        assert not screen.visible(".gw-source, .gw-slider, .gw-fold, .gw-upload").count()
+        assert not screen.visible(".gw-source, .gw-slider, .gw-side .gw-fold, .gw-upload").count()
 
         before = screen.pixels(".gw-map")
         screen.press("Std. error")

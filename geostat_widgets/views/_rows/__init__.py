@@ -1,3 +1,3 @@
 """The table of a model's rows."""
 
-from .table import RowFold, RowTable
+from .table import RowFold, RowTable, lock_exclusions

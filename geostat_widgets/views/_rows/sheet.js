@@ -1,7 +1,7 @@
 // One page of the table. The kernel searches, sorts and selects; this draws, and moves the focus.
 const TYPING_MILLISECONDS = 150;
-const KEYS =
-  "Arrows move. Space selects, Enter selects only this row, Delete excludes or restores it.";
+const KEYS = "Arrows move. Space selects, and Enter selects only this row.";
+const EXCLUDING = " Delete excludes or restores it.";
 const SCOPES = { all: "All rows", selected: "Selected", excluded: "Excluded" };
 
 const count = (number) => number.toLocaleString("en");
@@ -56,8 +56,13 @@ class Tools {
       event.preventDefault();
     };
     this.top = make("div", { className: "gw-listing-tools" }, this.search, this.scope, this.all, this.none, this.exclude, this.restore);
-    this.help = make("span", { className: "gw-listing-keys", textContent: KEYS, id: `gw-keys-${Math.random().toString(36).slice(2)}` });
+    this.help = make("span", { className: "gw-listing-keys", id: `gw-keys-${Math.random().toString(36).slice(2)}` });
     this.bottom = make("div", { className: "gw-listing-pages" }, this.help, this.status, this.back, this.on);
+  }
+
+  lock(locked) {
+    this.help.textContent = KEYS + (locked ? "" : EXCLUDING);
+    for (const control of [this.exclude, this.restore]) control.classList.toggle("gw-hidden", locked);
   }
 
   show(page) {
@@ -243,10 +248,11 @@ export default {
     const sheet = new Sheet(el, (message) => model.send(message));
     const paint = () => model.get("page").rows && sheet.show(model.get("page"));
     const dim = () => el.classList.toggle("gw-listing-stale", model.get("stale"));
-    model.on("change:page", paint);
-    model.on("change:stale", dim);
-    paint();
-    dim();
+    const lock = () => sheet.tools.lock(model.get("locked"));
+    for (const [name, follow] of Object.entries({ page: paint, stale: dim, locked: lock })) {
+      model.on(`change:${name}`, follow);
+      follow();
+    }
     // Rows have no size until they are on the page, and again none while the table is folded.
     const observer = new ResizeObserver(() => sheet.page && sheet.focusRow(sheet.place, false, true));
     observer.observe(el);

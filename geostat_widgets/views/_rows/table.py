@@ -21,9 +21,15 @@ class _Sheet(Scripted):
     _esm = script(__file__, "sheet.js")
     page = Dict().tag(sync=True)
     stale = Bool().tag(sync=True)
+    locked = Bool().tag(sync=True)
 
     def __init__(self) -> None:
         super().__init__(_dom_classes=["gw-listing"])
+        self.is_locked = False
+        """Apart from ``locked``, which the page could set."""
+
+    def lock(self) -> None:
+        self.is_locked = self.locked = True
 
 
 class RowTable(View[Model]):
@@ -82,6 +88,8 @@ class RowTable(View[Model]):
             "exclude": lambda rows: self._exclude(rows or self._selected),
             "restore": lambda _: self._rows.exclusion.restore(),
         }
+        if self._sheet.is_locked:
+            del changes["exclude"], changes["restore"]
         for action, value in message.items():
             if action in looks:
                 looks[action](value)
@@ -104,6 +112,11 @@ class RowTable(View[Model]):
     def _exclude(self, rows: Sequence[int]) -> None:
         exclusion = self._rows.exclusion
         exclusion.excluded = _toggled(exclusion.excluded, rows)
+
+
+def lock_exclusions(table: RowTable) -> None:
+    """Let a table search, sort and select, but change no result."""
+    next(child for child in table.children if isinstance(child, _Sheet)).lock()
 
 
 def _toggled(rows: Sequence[int], others: Sequence[int]) -> list[int]:
