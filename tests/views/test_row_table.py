@@ -10,6 +10,7 @@ import shapely
 
 import geostat_widgets as gw
 from geostat_widgets.models._live import Engine
+from geostat_widgets.models._scan import searching
 from geostat_widgets.models._tabulating import Tabulating
 from geostat_widgets.views._kit.bound import descendants
 from geostat_widgets.views._rows import RowFold, lock_exclusions
@@ -163,7 +164,7 @@ def test_folded_it_computes_nothing(counties):
     fold.close()
 
 
-def test_it_starts_no_long_scan(reader):
-    model = gw.ScanModel(gw.datasets.nc_sids(), "SID74", population="BIR74", window="flexible")
-    model.update(max_regions=30, replications=99_999)
+def test_it_starts_no_long_scan(reader, monkeypatch):
+    monkeypatch.setattr(searching, "HOLD_SECONDS", 0)
+    model = gw.ScanModel(gw.datasets.nc_sids(), "SID74", population="BIR74", window="circular")
     assert "Expected cases" in (titles := reader(model).titles) and "Cluster" not in titles
