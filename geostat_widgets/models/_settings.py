@@ -127,7 +127,7 @@ class Row(Setting[int | None]):
 
 
 def position(setting: Setting[Any], value: Any, rows: int) -> int:
-    if not isinstance(value, Integral) or not 0 <= int(value) < rows:
+    if not isinstance(value, int | Integral) or not 0 <= int(value) < rows:
         raise setting.refuse(value, f"a row position from 0 to {rows - 1}")
     return int(value)
 
@@ -138,7 +138,8 @@ class Rows(Setting[tuple[int, ...] | T]):
 
     def validate(self, model: Any, value: Any) -> tuple[int, ...]:
         rows = value if isinstance(value, Iterable) else [value]
-        return tuple(dict.fromkeys(position(self, row, len(model.data)) for row in rows))
+        count = len(model.data)
+        return tuple(dict.fromkeys(position(self, row, count) for row in rows))
 
 
 class Layer(Setting[Any]):

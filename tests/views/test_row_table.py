@@ -100,6 +100,14 @@ def test_any_column_sorts_with_its_gaps_last_and_codes_in_natural_order(reader):
     assert table.column("Row") == ["Row 2", "Row 3", "Row 5", "Row 4"]
 
 
+def test_numbers_line_up_and_none_is_rounded_away(reader):
+    columns = {"lead": [1.5, 20.25, np.nan, 3000], "trace": [1e-9, 2, 3, np.inf]}
+    table = reader(gw.PointPatternModel(points(4, **columns, year=[2001.0, 1999, np.nan, 2020])))
+    assert table.column("lead") == ["1.50", "20.25", "–", "3,000.00"]
+    assert table.column("trace")[::3] == ["1e-09", "inf"]
+    assert table.column("year") == ["2001", "1999", "–", "2020"]
+
+
 def test_a_selection_goes_both_ways(reader, counties):
     table = reader(counties)
     table.ask(only=3)
@@ -123,7 +131,7 @@ def test_a_row_that_stops_the_analysis_can_be_excluded_in_the_table(reader):
     table.ask(only=table.rows[0]).ask(exclude=[])
     assert (model.excluded, model.selected_sample) == ((60,), 60) and table.page["restores"]
     z_score = model.validation_table["z_score"][table.rows[1]]
-    assert table.column("z-score")[:2] == ["–", f"{z_score:.4g}"]
+    assert table.column("z-score")[:2] == ["–", f"{z_score:.4f}"]
     assert table.ask(scope="excluded").rows == [60] and not table.ask(restore=True).rows
 
 

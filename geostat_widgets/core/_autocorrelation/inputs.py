@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._arrays import FloatArray, as_values
-from .._messages import DataError, counted, first_few, notify, number
+from .._messages import DataError, Labels, counted, first_few, first_named, notify, number
 
 Weights: TypeAlias = sparse.sparray | sparse.spmatrix | ArrayLike
 
@@ -45,7 +45,7 @@ def standard_scores(z: FloatArray) -> FloatArray:
     return deviation / np.sqrt(np.mean(deviation**2))
 
 
-def as_matrix(weights: Weights, n: int) -> sparse.csr_array:
+def as_matrix(weights: Weights, n: int, labels: Labels = None) -> sparse.csr_array:
     """Give a tidy copy of (n, n) weights, none of them negative or missing."""
     try:
         matrix = sparse.csr_array(weights, dtype=np.float64, copy=True)
@@ -63,7 +63,7 @@ def as_matrix(weights: Weights, n: int) -> sparse.csr_array:
         rows = np.unique(matrix.tocoo().row[unusable])
         raise DataError(
             f"Weights are negative, missing or infinite in {counted(len(rows), 'row')} "
-            f"({first_few(rows)}). Under inverse distance, look for repeated points."
+            f"({first_named(rows, labels)}). Under inverse distance, look for repeated points."
         )
     return matrix
 

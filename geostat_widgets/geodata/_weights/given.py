@@ -14,6 +14,7 @@ from ...core._arrays import IntArray
 from ...core._autocorrelation import as_matrix
 from ...core._messages import DataError, Remedy, counted, first_few, notify, warn
 from ...core._rates import name_rows
+from .._naming import RowNames
 from .._reading import Upload
 from .building import link_matrix, styled
 from .files import Listed, read_weights
@@ -30,7 +31,7 @@ def given_weights(
     that the caller ignores the weights' sizes.
     """
     if sparse.issparse(source):
-        return as_matrix(source, len(table))
+        return as_matrix(source, len(table), RowNames.guessed(table))
     is_file = isinstance(source, str | PathLike | bytes | bytearray | memoryview | Upload)
     listed = read_weights(source) if is_file else _read_libpysal(source)
     if id_column is None and listed.id_column is not None:

@@ -139,15 +139,21 @@ class LayerSwitch(View[Either]):
         self._lay_out(self._switch, self._count, self._clear)
         variable, areas, selection = Variable.of(model), Areas.of(model), Selection.of(model)
         self._watch(
-            lambda: (variable.values, areas.shown, selection.is_selected), self._show, undimmed
+            lambda: (variable.values, areas.shown, selection.is_selected, model.excluded),
+            self._show,
+            undimmed,
         )
 
-    def _show(self, values: FloatArray, shown: BoolArray, selected: BoolArray) -> None:
+    def _show(
+        self, values: FloatArray, shown: BoolArray, selected: BoolArray, excluded: tuple[int, ...]
+    ) -> None:
+        left_out = int(shown[list(excluded)].sum())
         count = counted(int(shown.sum()), "area" if self._polygons else "point")
         if selected.any():
             count = f"{selected.sum():,} of {count} selected"
-        elif absent := int(np.isnan(values[shown]).sum()):
-            count += f", {absent:,} with no value"
+        else:
+            gaps = {"with no value": np.isnan(values[shown]).sum() - left_out, "excluded": left_out}
+            count += "".join(f", {many:,} {why}" for why, many in gaps.items() if many)
         self._count.value = count
         self._reveal(self._clear, bool(selected.any()))
 

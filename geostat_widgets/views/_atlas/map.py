@@ -6,6 +6,7 @@ from ...core._arrays import FloatArray
 from ...figures._maps import class_map
 from ...geodata._tables import as_label
 from ...models._atlas import AreaModel, Bubbles, Choropleth
+from ...models._naming import Naming
 from ...models._variable import Selection
 from .._controls import Button
 from .._kit import View, facts, row, set_class, text
@@ -38,6 +39,9 @@ class Card(View[E]):
         self._lay_out(self._details, row(close))
         self._watch(lambda: (model.clicked,), lambda at: set_class(self, "gw-empty", at is None))
 
+    def _title(self, row: int) -> str:
+        return Naming.of(self.model).names[row] + " (excluded)" * (row in self.model.excluded)
+
 
 class AreaCard(Card[AreaModel]):
     """The clicked area's name, its figures on the map, and every attribute."""
@@ -58,4 +62,4 @@ class AreaCard(Card[AreaModel]):
             # A code is no amount, and gets no thousands separator.
             code = self.model.code_column
             lines += [(k, as_label(v) if k == code else v) for k, v in details.items()]
-            self._details.value = facts(lines, details.name)
+            self._details.value = facts(lines, self._title(row))

@@ -56,4 +56,4 @@ class NeighborCard(Card[AutocorrelationModel]):
     ) -> None:
         if row is not None:
             listed = f'<p class="gw-hint">{plain(first_few(names[around[0]], 8))}</p>'
-            self._details.value = facts(lines, names[row]) + listed
+            self._details.value = facts(lines, self._title(row)) + listed

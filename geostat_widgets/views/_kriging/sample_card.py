@@ -1,5 +1,6 @@
 """The selected sample's attributes, and the way to exclude and restore it."""
 
+from ...geodata._tables import as_label
 from ...models._kriging import KrigingModel, Sampling, Selection
 from ...models._naming import Naming
 from .._controls import Button
@@ -40,7 +41,10 @@ class SampleCard(View[KrigingModel]):
         if sample is not None:
             columns = model.data.drop(columns=model.data.geometry.name).iloc[[sample]]
             values = zip(columns.columns, next(columns.itertuples())[1:], strict=True)
-            self._details.value = facts(values, Naming.of(model).names[sample])
+            # A code is no amount, and gets no thousands separator.
+            lines = [(k, as_label(v) if k == model.code_column else v) for k, v in values]
+            title = Naming.of(model).names[sample] + " (excluded)" * (sample in excluded)
+            self._details.value = facts(lines, title)
 
     def _toggle(self) -> None:
         model, sample = self.model, self.model.selected_sample

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...core._arrays import FloatArray, IntArray
@@ -15,6 +16,7 @@ from ...geodata._tables import Dataset, as_label
 from ...models._tabulating import Figures
 
 _LONGEST_TEXT = 200
+_LARGEST, _MOST_DECIMALS = 1e12, 8
 _DATA_DIGITS, _RESULT_DIGITS = 7, 4
 
 
@@ -44,11 +46,32 @@ class Column:
             return [name[:_LONGEST_TEXT] for name in self.cells[rows]]
         return [self._written(cell)[:_LONGEST_TEXT] for cell in self.cells.iloc[rows].tolist()]
 
+    @property
+    def _digits(self) -> int:
+        return _RESULT_DIGITS if self.is_result else _DATA_DIGITS
+
+    @cached_property
+    def _decimals(self) -> int | None:
+        """One number of decimals for the whole column, so that its digits line up."""
+        if not isinstance(self.cells, pd.Series) or self.cells.dtype.kind != "f":
+            return None
+        sizes = np.abs(self.cells.to_numpy(np.float64, na_value=np.nan))
+        if not len(sizes := sizes[(sizes > 0) & (sizes < _LARGEST)]):
+            return None
+        most = max(0, self._digits - 1 - int(np.floor(np.log10(np.median(sizes)))))
+        exact = (k for k in range(most) if np.allclose(sizes.round(k), sizes, rtol=1e-7, atol=0))
+        decimals = next(exact, most)
+        return decimals if decimals <= _MOST_DECIMALS else None
+
     def _written(self, cell: object) -> str:
         # A code or a year is no amount, and gets no thousands separator.
         if self.is_code and isinstance(cell, int | float) and cell == cell:
             return as_label(cell)
-        return written(cell, _RESULT_DIGITS if self.is_result else _DATA_DIGITS)
+        if isinstance(cell, float) and (decimals := self._decimals) is not None:
+            is_lost = cell != 0 and round(cell, decimals) == 0
+            if abs(cell) < _LARGEST and not is_lost:
+                return f"{cell + 0.0:,.{decimals}f}"
+        return written(cell, self._digits)
 
 
 def name_column(names: RowNames) -> Column:

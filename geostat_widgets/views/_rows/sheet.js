@@ -1,7 +1,7 @@
 // One page of the table. The kernel searches, sorts and selects; this draws, and moves the focus.
 const TYPING_MILLISECONDS = 150;
-const KEYS = "Arrows move. Space selects, and Enter selects only this row.";
-const EXCLUDING = " Delete excludes or restores it.";
+const KEYS = "Space selects · Enter selects only this";
+const EXCLUDING = " · Delete excludes";
 const SCOPES = { all: "All rows", selected: "Selected", excluded: "Excluded" };
 
 const count = (number) => number.toLocaleString("en");
