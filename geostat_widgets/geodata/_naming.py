@@ -122,15 +122,20 @@ class RowNames(Sequence[str]):
 
     def before(self, results: Mapping[str, Any]) -> pd.DataFrame:
         """Put the `keys` before results, under the data's index."""
-        keys = {}
-        for key, cells in self.keys().items():
-            # A result keeps its heading. In a GeoPackage, NAME would take that of name.
-            rival = "name" if str(key).casefold() == "name" else key
-            if rival not in results:
-                keys[key] = cells
-            elif not np.array_equal(cells.astype(str), np.asarray(results[rival]).astype(str)):
-                keys[f"{key}_data"] = cells
-        return pd.DataFrame(keys | dict(results), index=self.table.index[self.rows])
+        return keyed(self.keys(), results, self.table.index[self.rows])
+
+
+def keyed(keys: Mapping[Any, Any], results: Mapping[str, Any], index: pd.Index) -> pd.DataFrame:
+    """Put columns of the data before results. Where headings clash, the result keeps its own."""
+    kept = {}
+    for key, cells in keys.items():
+        # A file's columns differ by more than case, so NAME would take the place of name.
+        rival = "name" if str(key).casefold() == "name" else key
+        if rival not in results:
+            kept[key] = cells
+        elif not np.array_equal(cells.astype(str), np.asarray(results[rival]).astype(str)):
+            kept[f"{key}_data"] = cells
+    return pd.DataFrame(kept | dict(results), index=index)
 
 
 def first_names(layer: pd.DataFrame | pd.Series, rows: np.ndarray) -> str:

@@ -25,9 +25,13 @@ def counts_rows(index: pd.Index) -> bool:
 
 def spreadsheet_rows(table: pd.DataFrame) -> IntArray | None:
     """Give each row's number in a spreadsheet, unless the index is the user's own."""
-    if counts_rows(table.index) or (table.attrs.get("thinned") and table.index.dtype.kind == "i"):
-        return table.index.to_numpy(np.int64) + first_row_of(table)
-    return None
+    index = table.index
+    if index.names != [None] or index.dtype.kind != "i":
+        return None
+    # Tables that were put end to end have an index that starts again, and names nothing.
+    if counts_rows(index) or not index.is_unique:
+        return np.arange(len(index)) + first_row_of(table)
+    return index.to_numpy(np.int64) + first_row_of(table) if table.attrs.get("thinned") else None
 
 
 def without_rows(table: Table, rows: IntArray) -> Table:

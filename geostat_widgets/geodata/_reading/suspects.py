@@ -42,7 +42,7 @@ def find_sentinels(frame: pd.DataFrame) -> dict[Hashable, tuple[float, ...]]:
     found = {}
     for name, column in frame.items():
         if column.dtype.kind in "if" and len(column):
-            marks = _sentinels_in(as_floats(column), column.dtype.itemsize == 4)
+            marks = _sentinels_in(as_floats(column), getattr(column.dtype, "itemsize", 8) == 4)
             # Among codes, 9999 is one more code.
             marks = tuple(mark for mark in marks if mark < 0 or not is_label(name))
             if (

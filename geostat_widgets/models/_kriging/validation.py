@@ -73,7 +73,8 @@ class Validating(Part):
             "residual": result.residual,
             "z_score": result.z_score,
         }
-        return self.sampling.naming.on_map(columns, samples.rows)
+        table, shapes = self.sampling.naming.on_map(columns, samples.rows), self.data.geometry.name
+        return table if shapes in table else table.rename_geometry(shapes)
 
     def _rival(self, name: str) -> Validation:
         if name == self.fitting.family:

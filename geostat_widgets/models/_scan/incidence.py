@@ -23,7 +23,7 @@ from ...geodata._casework import (
     strata_of,
     tally,
 )
-from ...geodata._naming import RowNames
+from ...geodata._naming import RowNames, keyed
 from ...geodata._reading import IN_TABLE, find_column
 from ...geodata._roles import amount_columns, guess_baseline, guess_cases
 from ...geodata._tables import MISSING, column_of, labels_in, numbers_in
@@ -181,9 +181,17 @@ class Incidence(Regions):
     @derived
     def keys(self) -> pd.DataFrame:
         """The data's own codes and the name of each region, under the index of its first row."""
-        firsts, label = self.data.iloc[self.grouping.leads], self.naming.columns[0]
-        own = [name for name in dict.fromkeys([self.tabling.region, label]) if name is not None]
-        return pd.DataFrame(firsts[own]).assign(name=self.labels)
+        firsts, (label, code) = self.data.iloc[self.grouping.leads], self.naming.columns
+        # In a list of cases, the code may be the case's and not the region's.
+        wanted = [self.tabling.region, code if self._is_of_regions(code) else None, label]
+        own = {name: firsts[name].array for name in wanted if name is not None}
+        return keyed(own, {"name": self.labels}, firsts.index)
+
+    def _is_of_regions(self, column: Hashable | None) -> bool:
+        if column is None:
+            return False
+        cells = pd.Series(labels_in(self.data, column)[self.grouping.rows])
+        return bool(cells.groupby(self.grouping.region).nunique().max() == 1)
 
     @derived
     def outlines(self) -> np.ndarray:

@@ -101,6 +101,15 @@ def test_validation_in_time_joins_by_station_and_date(soil, csv):
     assert joined["observed"].tolist() == pytest.approx((soil[LEAD] + 2).tolist())
 
 
+def test_a_scan_over_time_joins_by_the_regions_codes(builders, csv):
+    data, build = builders["scan"]
+    years = pd.concat([data.assign(year=year) for year in (2021, 2022, 2023)], ignore_index=True)
+    model = build(years, time="year")
+    for what in "Regions", "Regions by period":
+        totals = csv(model, what).groupby(["code", "name"])["cases"].sum()
+        assert totals.to_dict() == (3 * data.set_index(["code", "NAME"])["cases"]).to_dict()
+
+
 def test_the_choropleth_keeps_the_values_while_the_map_shows_residuals(builders, csv):
     data, build = builders["areas"]
     before, after = (csv(build(data, layer=layer), "Choropleth") for layer in ("value", "residual"))

@@ -85,6 +85,7 @@ def test_rows_keep_their_numbers_when_a_stray_place_is_removed(soil):
         ({"name": [None, "Ota", "Kita"], "code": ["a", "b", "c"]}, None, ["a", "Ota"]),
         ({"name": None, "code": [11, np.nan, 13]}, None, ["code 11", "Row 3"]),
         ({"name": None, "code": None}, pd.Index(["p", "q", "r"]), ["p", "q"]),
+        ({"name": None, "code": None}, pd.Index([0, 1, 0]), ["Row 2", "Row 3"]),
         ({"name": None, "code": None}, pd.Index([9, 4, 1], name="well"), ["well 9", "well 4"]),
     ],
 )

@@ -44,7 +44,8 @@ def test_an_outbreak_is_saved_exported_and_written_as_code(model, tmp_path):
     model.save(tmp_path / "study.geostat")
     assert gw.load(tmp_path / "study.geostat").timeliness.equals(model.timeliness)
     model.export(tmp_path / "delays.csv", "Delays")
-    assert np.allclose(pd.read_csv(tmp_path / "delays.csv", index_col="delay"), model.delays)
+    delays = pd.read_csv(tmp_path / "delays.csv", index_col="delay")
+    assert np.allclose(delays[model.delays.columns], model.delays)
     scope = {}
     exec(model.to_python().replace("gw.PowerPanel(model)", ""), scope)
     assert scope["model"].timeliness.equals(model.timeliness)
