@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core._arrays import FloatArray, IntArray
 from ._naming import RowNames
-from ._tables import column_of, labels_in
+from ._tables import as_labels, column_of, labels_in
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _DIGITS = re.compile("([0-9]+)")
@@ -34,7 +34,7 @@ def ranks(cells: pd.Series) -> FloatArray:
     """Give numbers that sort as people sort the cells, and NaN for gaps.
 
     >>> ranks(pd.Series(["S-10", "s-9", None, "Ash"])).tolist()
-    [2.0, 1.0, nan, 0.0]
+    [3.0, 2.0, nan, 1.0]
     """
     kind = cells.dtype
     if kind.kind in "bf":
@@ -44,12 +44,12 @@ def ranks(cells: pd.Series) -> FloatArray:
         return np.where(codes < 0, np.nan, codes)
     if pd.api.types.infer_dtype(cells) in ("integer", "floating", "mixed-integer-float", "decimal"):
         return cells.to_numpy(np.float64, na_value=np.nan)
-    codes, texts = pd.factorize(cells.astype(str))
+    codes, texts = pd.factorize(np.array(as_labels(cells), dtype=object))
     parts = _DIGITS.split(_END.join(_folded(texts.tolist())))
     parts[1::2] = [digits.zfill(20) for digits in parts[1::2]]
     keys = "".join(parts).split(_END)
     places = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
-    return np.where(cells.isna(), np.nan, np.append(places, 0)[codes])
+    return np.where(cells.isna(), np.nan, places[codes])
 
 
 class Finder:

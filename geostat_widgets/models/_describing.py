@@ -1,7 +1,7 @@
 """What a table must say once it is a file, far from the model that made it."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from ..geodata._naming import RowNames
 from ._live import Part
 
 Columns = dict[Any, Any]
-"""Further columns, by their headings: a value for each row, or one for all."""
+"""Further columns, by their headings: a value for each row, one for all, or None for no column."""
 
 SCALES = {"none": "original", "log": "natural log", "sqrt": "square root", "normal": "normal score"}
 
@@ -19,17 +19,17 @@ SCALES = {"none": "original", "log": "natural log", "sqrt": "square root", "norm
 class Describing(Part):
     """Each kind of model says what its tables are about. Their own columns stay as they are."""
 
+    located: ClassVar[tuple[str, ...]] = ()
+    """The results whose shapes have a point in CSV, even where a name tells them apart."""
+
     def columns(self, result: str, table: pd.DataFrame) -> Columns:
         """Give the columns to add to the table that holds a result of this name."""
         raise NotImplementedError
 
     def described(self, result: str, table: pd.DataFrame) -> pd.DataFrame:
-        added = {
-            k: v
-            for k, v in self.columns(result, table).items()
-            if v is not None and not _is_blank(v)
-        }
+        added = {k: v for k, v in self.columns(result, table).items() if not _is_blank(v)}
         table = table.copy(deep=False)
+        table.attrs = {"located": result in self.located}
         headings = distinct(added, reserved=map(str, [*table.columns, *table.index.names]))
         for heading, cells in zip(headings, added.values(), strict=True):
             table[heading] = cells
@@ -62,4 +62,4 @@ def lacking_keys(table: pd.DataFrame, names: RowNames) -> Columns:
 
 
 def _is_blank(value: object) -> bool:
-    return isinstance(value, str) and not value
+    return value is None or (isinstance(value, str) and not value)

@@ -90,6 +90,7 @@ def test_any_column_sorts_with_its_gaps_last_and_codes_in_natural_order(reader):
         "site_id": ["S-10", "S-9", None, "s-1"],
         "day": pd.to_datetime(["2024-03-01", "2024-02-01", None, "2023-12-31"], utc=True),
         "mixed": [[3], 2, None, "1"],
+        "blob": [b"\xff", b"\xfe", None, b"\x01"],
         "level": pd.Categorical(["hi", "mid", None, "lo"], ["lo", "mid", "hi"], ordered=True),
         "whole": pd.array([2**62 + 2, 2**62 + 1, None, 2**62], dtype="Int64"),
     }

@@ -32,7 +32,7 @@ def inert(text: str) -> str:
 def csv(result: Gridded | pd.DataFrame, _name: str) -> bytes:
     table = flattened(to_centres(result) if isinstance(result, Gridded) else result)
     if isinstance(result, gpd.GeoDataFrame) and result.active_geometry_name in result:
-        _add_coordinates(table, result.geometry)
+        _add_coordinates(table, result.geometry, bool(result.attrs.get("located")))
     for name in table.columns[table.dtypes.map(lambda kind: kind.kind == "O").to_numpy(bool)]:
         # A text that every row repeats is checked once.
         table[name] = table[name].map(cache(inert), na_action="ignore")
@@ -41,15 +41,15 @@ def csv(result: Gridded | pd.DataFrame, _name: str) -> bytes:
     return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
 
 
-def _add_coordinates(table: pd.DataFrame, places: gpd.GeoSeries) -> None:
+def _add_coordinates(table: pd.DataFrame, places: gpd.GeoSeries, always: bool) -> None:
     """Locate points. An outline can be longer than a spreadsheet's cell, so those are left out.
 
-    Areas that no text tells apart get a point inside each.
+    Areas that no text tells apart get a point inside each, and others if that is ``always`` wanted.
     """
     shapes = np.array(places.values)
     if are_areas := (shapely.get_type_id(shapes) > 0).any():
         texts = (column for _, column in table.items() if column.dtype.kind == "O")
-        if len(table) > 1 and any(column.is_unique for column in texts):
+        if not always and len(table) > 1 and any(column.is_unique for column in texts):
             return
         shapes = shapely.point_on_surface(shapes)
     shapes[shapely.is_empty(shapes)] = None

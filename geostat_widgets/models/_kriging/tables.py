@@ -54,6 +54,8 @@ class KrigingFiles(Describing):
     averaging: Averaging
     mapping: Mapping
 
+    located = ("validation_table",)
+
     def columns(self, result: str, table: pd.DataFrame) -> Columns:
         sampling = self.sampling
         about = {"variable": sampling.variable, "unit": sampling.unit}

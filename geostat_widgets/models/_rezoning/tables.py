@@ -45,6 +45,8 @@ class ArealFiles(Describing):
     interpolation: Interpolation
     summary: Summary
 
+    located = ("atom_table",)
+
     def columns(self, result: str, table: pd.DataFrame) -> Columns:
         if self.summary.statistic is not None:
             return self._summarised(table)

@@ -127,7 +127,9 @@ def test_moved_counts_are_called_counts_and_their_pieces_lead_to_their_sources(b
     assert result["estimated count of cases"].sum() == pytest.approx(data["cases"].sum())
     totals = atoms.groupby("source_code")["estimated count of cases"].sum()
     np.testing.assert_allclose(totals[data["code"]], data["cases"])
-    assert {"x", "y"} <= set(atoms)
+    # With one piece for each source, the names alone would tell them apart.
+    model.target = data.dissolve()[["geometry"]]
+    np.testing.assert_allclose(csv(model, "Atoms")["x"].sort_values(), np.sort(data.centroid.x))
 
 
 def test_links_name_both_ends(builders, csv):
