@@ -23,11 +23,14 @@ def _folded(texts: Iterable[str]) -> list[str]:
     >>> _folded(["Évry", "Ｓ-１", "ｶﾞ"])
     ['evry', 's-1', 'ガ']
     """
-    whole = _END.join(text.replace(_END, " ") for text in texts).casefold()
-    if not whole.isascii():
-        whole = _ACCENTS.sub("", unicodedata.normalize("NFKD", whole))
-        whole = unicodedata.normalize("NFC", whole)
-    return whole.split(_END)
+    whole = _END.join(text.replace(_END, " ") for text in texts)
+    if whole.isascii():
+        return whole.lower().split(_END)
+    whole = unicodedata.normalize("NFKC", whole).casefold()
+    # Letter by letter, as taking all of a long Japanese text apart is slow.
+    parts = {letter: unicodedata.normalize("NFD", letter) for letter in set(whole)}
+    plain = {ord(k): _ACCENTS.sub("", own) for k, own in parts.items() if _ACCENTS.search(own)}
+    return (whole.translate(plain) if plain else whole).split(_END)
 
 
 def ranks(cells: pd.Series) -> FloatArray:
@@ -66,7 +69,7 @@ class Finder:
             np.where(column_of(table, name).isna(), "", labels_in(table, name))[names.rows].tolist()
             for name in names.columns
         ]
-        cells = map(_BETWEEN.join, zip(names, *own, strict=True))
+        cells = map(_BETWEEN.join, map(dict.fromkeys, zip(names, *own, strict=True)))
         return [f"{_BETWEEN}{text}{_BETWEEN}" for text in _folded(cells)]
 
     def find(self, search: str) -> IntArray:
