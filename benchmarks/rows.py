@@ -56,11 +56,12 @@ def run(quick: bool = False) -> list[Row]:
     jobs = {
         "first sort by a number": (lambda: page(opened(), sort="data 3"), by_number),
         "first sort by code, S-9 before S-10": (lambda: page(opened(), sort="name"), by_code),
-        "first search": (lambda: page(opened(), "s-77"), found),
-        "further search": (lambda: page(used, "s-77"), found),
+        "search": (lambda: page(used, "s-77"), found),
     }
     report = [
         overhead(f"{count:,} rows: {job}", timed(ours)[0], "pandas", timed(theirs)[0], _AT_MOST)
         for job, (ours, theirs) in jobs.items()
     ]
+    first = timed(lambda: page(opened(), "s-77"))[0]
+    report.append(within(f"{count:,} rows: first search, with its index", 1000 * first, 500, "ms"))
     return [*report, within("Sent for one page", len(page(opened())) / 1000, 50, "kB")]

@@ -58,8 +58,9 @@ class Column:
         sizes = np.abs(self.cells.to_numpy(np.float64, na_value=np.nan))
         if not len(sizes := sizes[(sizes > 0) & (sizes < _LARGEST)]):
             return None
-        most = max(0, self._digits - 1 - int(np.floor(np.log10(np.median(sizes)))))
-        exact = (k for k in range(most) if np.allclose(sizes.round(k), sizes, rtol=1e-7, atol=0))
+        few = sizes[:: 1 + len(sizes) // 1000]
+        most = max(0, self._digits - 1 - int(np.floor(np.log10(np.median(few)))))
+        exact = (k for k in range(most) if _ends_at(few, k) and _ends_at(sizes, k))
         decimals = next(exact, most)
         return decimals if decimals <= _MOST_DECIMALS else None
 
@@ -72,6 +73,10 @@ class Column:
             if abs(cell) < _LARGEST and not is_lost:
                 return f"{cell + 0.0:,.{decimals}f}"
         return written(cell, self._digits)
+
+
+def _ends_at(sizes: FloatArray, decimals: int) -> bool:
+    return bool((np.abs(sizes.round(decimals) - sizes) <= 1e-7 * sizes).all())
 
 
 def name_column(names: RowNames) -> Column:
