@@ -13,7 +13,7 @@ from matplotlib.path import Path
 
 from ...core._arrays import FloatArray
 from ...geodata._mesh import Mesh
-from .._colors import CLEAR, INK, LUMINANCE
+from .._colors import INK
 from .._lettering import LITERAL
 from .._maps import (
     Cells,
@@ -40,7 +40,8 @@ BACKING = {"boxstyle": "round,pad=0.12", "fc": "w", "ec": "none", "alpha": 0.8}
 _MOST_SHAPES, _MOST_CORNERS = 6000, 120_000
 """Beyond these, a layer goes into PDF and SVG as a picture."""
 _RESAMPLED = 2000
-_PALE_RIM = "#d9d9d9"
+_CRISP = 1200
+"""Pixels along a mesh's picture, at least. Viewers of PDF blur a smaller one."""
 
 
 def reach(drawing: Drawing, sheet: Sheet) -> FloatArray:
@@ -102,10 +103,13 @@ class Painter:
 
     def _cells(self, cells: Cells, zorder: float) -> None:
         mesh = cells.mesh
-        colors = np.vstack([_colors(cells, len(mesh.cells)), cells.scale.palette[CLEAR]])
+        colors = np.vstack(
+            [_colors(cells, len(mesh.cells)), np.array([255, 255, 255, 0], np.uint8)]
+        )
         colors[:, 3] = colors[:, 3] * self.opacity
         (west, south, east, north), ids = self._cell_picture(mesh)
-        extent = west, east, south, north
+        extent, times = (west, east, south, north), max(_CRISP // max(ids.shape), 1)
+        ids = ids.repeat(times, axis=0).repeat(times, axis=1)
         self.ax.imshow(
             colors[ids], extent=extent, origin="lower", interpolation="none", zorder=zorder
         )
@@ -165,15 +169,17 @@ class Painter:
         order = np.argsort(-radii, kind="stable")
         rim = 0.7 * self.pixel * has_rim(count)
         x, y = self.sheet.place(dots.xy)[order].T
-        colors = _colors(dots, count)[order] / 255
-        # A sample takes the colour of the cells around it, so only its rim can show it.
-        lost = (colors[:, :3] @ LUMINANCE < 0.4) & (dots.scale.limits is not None)
+        across = 2 * radii[order] * self.pixel
+        if rim and dots.scale.limits is not None:
+            # A sample takes the colour of the cells around it, and a dark rim is lost on dark ones.
+            halo = (across + 1.6 * self.pixel) ** 2
+            self.ax.scatter(x, y, s=halo, c="w", alpha=0.7, linewidths=0, zorder=zorder)
         self.ax.scatter(
             x,
             y,
-            s=(2 * radii[order] * self.pixel - rim) ** 2,
-            facecolors=colors,
-            edgecolors=np.where(lost, _PALE_RIM, INK).tolist() if rim else "none",
+            s=(across - rim) ** 2,
+            facecolors=_colors(dots, count)[order] / 255,
+            edgecolors=INK,
             linewidths=rim,
             zorder=zorder,
             rasterized=count > _MOST_SHAPES,
