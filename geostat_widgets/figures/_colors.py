@@ -1,5 +1,6 @@
 """The one colour scale, with its legend. All colours suit colour-blind readers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -34,6 +35,7 @@ _SCHEMES = {
 }
 LUMINANCE = 0.3, 0.59, 0.11
 """How much red, green and blue each add to a colour's lightness."""
+_LONG_WORD = re.compile(r"\w{20,}")
 LEVELS = 250
 MISSING, EDGE, CLEAR = 253, 254, 255
 
@@ -187,7 +189,7 @@ class ColorScale:
 
     def legend(self, title: str) -> str:
         """Give the legend as HTML."""
-        html = f"<b>{plain(title)}</b>" if title else ""
+        html = f"<b>{_LONG_WORD.sub(_breakable, plain(title))}</b>" if title else ""
         if self.limits is not None:
             marks = "".join(
                 f'<span style="--at:{100 * share:.1f}%">{label}</span>'
@@ -200,6 +202,10 @@ class ColorScale:
         return html + "".join(
             f"<div>{key(color)}{plain(name)}</div>" for name, color in self.classes
         )
+
+
+def _breakable(word: re.Match[str]) -> str:
+    return word[0].replace("_", "_<wbr>")
 
 
 def chosen_or(own: str, palette: str) -> str:

@@ -56,14 +56,19 @@ def test_on_a_phone_one_finger_scrolls_the_page_and_two_move_the_map(screen):
         assert_data_in_sight(screen)
         assert screen.ask("viewpoints(panel)") == [None]
         before = np.array(screen.ask(SAMPLES))
+        screen.visible(".leaflet-container").evaluate("e => e.scrollIntoView({block: 'center'})")
         x, y = screen.point(screen.visible(".leaflet-container"), 0.5, 0.5)
         for step in range(7):
-            fingers = [{"x": x + side + 10 * step, "y": y} for side in (-40, 40)]
+            fingers = [{"id": k, "x": x + 80 * k - 40 + 10 * step, "y": y} for k in (0, 1)]
             kind = "touchMove" if step else "touchStart"
             phone.session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
             screen.page.wait_for_timeout(30)
         phone.session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-        screen.settle()
+        # Leaflet tells the kernel once its animation is over.
+        for _ in range(100):
+            screen.settle()
+            if screen.ask("viewpoints(panel)") != [None]:
+                break
         assert (screen.ask(SAMPLES) - before).mean(axis=0) == pytest.approx((60, 0), abs=15)
         moved = screen.ask("viewpoints(panel)")
         assert phone.swipe(".leaflet-container") > 50

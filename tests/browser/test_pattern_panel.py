@@ -27,7 +27,7 @@ def first_row(screen):
 
 
 def density(screen):
-    return screen.page.locator(".leaflet-gw0-pane img").get_attribute("src")
+    return screen.page.locator(".leaflet-gw00-pane img").get_attribute("src")
 
 
 def upload(screen, label, path):
@@ -52,7 +52,7 @@ def test_snows_map_follows_every_control_and_a_dragged_pump(voila):
         screen.press("Automatic")
         assert density(screen) == before
 
-        rings = screen.page.locator(".leaflet-gw6-pane path")
+        rings = screen.page.locator(".leaflet-pane path[stroke='#e06c00']")
         drawn = rings.get_attribute("d")
         screen.click(screen.on_chart("view('CrossKChart')._chart", 40, 0))
         assert screen.ask("model.radius") == pytest.approx(40, abs=1)

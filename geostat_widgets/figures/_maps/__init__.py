@@ -19,6 +19,7 @@ from .drawings import (
     Legend,
     Lines,
     Pins,
+    bar_label,
     border_color,
     border_look,
     excluded_points,

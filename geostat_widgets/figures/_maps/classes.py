@@ -16,7 +16,7 @@ from .drawings import Composed, Dots, Fills, Key, Legend
 BOX_COLORS = ("#08519c", "#56b4e9", "#f0b429", "#c43c00")
 HIGH, LOW, QUIET = "#ca2020", "#2166ac", "#949494"
 QUADRANT_COLORS = (HIGH, "#8fc3e6", LOW, "#f5ab6b")
-_ISLAND = "#4a3b28"
+_ISLAND, _SAND = "#4a3b28", "#efe0a8"
 _BLACK = "#484848"
 """Light enough for the borders to show."""
 _BUBBLES = ColorScale(tuple(f"{color}d8" for color in BOX_COLORS))
@@ -68,6 +68,10 @@ def shaded(
         # Each unlike the colour of what is not significant.
         colors.append(GREY if polygons else WHITE)
     missing = f"{NO_VALUE} ({absent:,})" if absent else None
+    if missing and QUIET in colors:
+        # The usual grey would pass for what is not significant.
+        index[index < 0] = len(colors)
+        labels, colors, missing = [*labels, missing], [*colors, _SAND], None
     scale = ColorScale(tuple(colors), labels=tuple(labels), missing=missing)
     return colored(places, index[rows], scale, Legend(shading.title, scale))
 

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ...core._arrays import FloatArray
 from ...core._messages import number
 from ...core._variogram import round_step
+from ...geodata._frame import Frame
 from ...geodata._mesh import Mesh
 from .._colors import INK, NO_DATA, ColorScale, key
 from .._writing import plain
@@ -156,6 +157,12 @@ def size_keys(values: FloatArray, radius_of: Callable[[float], float]) -> list[t
     middle = round_step(np.sqrt(low * high))
     shown = sorted({low, high, *[middle] * int(1.5 * low < middle < high / 1.5)})
     return [(number(value), float(radius_of(value))) for value in shown]
+
+
+def bar_label(frame: Frame, length: float) -> str:
+    """Write a scale bar's length, which is round enough for kilometres from the first one."""
+    is_long = frame.crs is not None and length >= 1000
+    return f"{number(length / 1000)} km" if is_long else frame.length(length)
 
 
 def strokes(shapes: Any) -> np.ndarray:

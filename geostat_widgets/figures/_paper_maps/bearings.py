@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ...core._messages import number
 from ...core._variogram import round_step
 from .._colors import GREY, round_ticks
 from .._lettering import LITERAL
+from .._maps import bar_label
 from .layers import BACKING, ZORDER
 from .sheet import Box, Sheet, lattice
 
@@ -37,9 +37,7 @@ class Bearings:
         if not ground[4] > 0:
             return cls(0.0, "", None)
         length = round_step(0.11 * across * ground[4])
-        label = sheet.frame.length(length)
-        if sheet.crs is not None and length >= 1000:
-            label = f"{number(length / 1000)} km"
+        label = bar_label(sheet.frame, length)
         if not np.abs(ground / ground[4] - 1).max() <= _EVEN_SCALE:
             latitude = round(float(sheet.to_degrees(probes[4:5])[0, 1]))
             along = sheet.turn is not None or "Mercator" in _method(sheet).replace("e Mercator", "")

@@ -37,12 +37,16 @@ function attendMap({ model, host, on, add, leaflet, signal }) {
     const credit = host.querySelector(".leaflet-control-attribution");
     if (credit && credit !== watched) sizes.observe((watched = credit));
     host.style.setProperty("--gw-credit-height", `${credit?.offsetHeight ?? 0}px`);
+    // Maps side by side are as tall as each other only if the legends beneath them are.
+    const pair = host.closest(".gw-maps");
+    const heights = [...(pair?.querySelectorAll(".gw-legend > div") ?? [])].map((e) => e.offsetHeight);
+    pair?.style.setProperty("--gw-keys-height", `${Math.max(...heights)}px`);
     if (!legend?.offsetWidth || getComputedStyle(legend).position !== "absolute") return;
     const [box, map] = [legend, host].map((element) => element.getBoundingClientRect());
     model.send({ legend: [map.right - box.left, map.bottom - box.top] });
   };
   const [legend, sizes] = [host.querySelector(".gw-legend"), new ResizeObserver(measure)];
-  for (const element of [host, legend]) if (element) sizes.observe(element);
+  for (const element of [host, legend, legend?.querySelector(":scope > div")]) if (element) sizes.observe(element);
   signal.addEventListener("abort", () => sizes.disconnect());
   return measure;
 }

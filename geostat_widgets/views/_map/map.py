@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ...core._arrays import FloatArray
 from ...core._variogram import round_step
-from ...figures._maps import TILE, Canvas, Legend, from_world, to_world
+from ...figures._maps import TILE, Canvas, Legend, bar_label, from_world, to_world
 from ...geodata._basemaps import tiles_of
 from ...geodata._frame import METRES_PER_DEGREE, Frame
 from .._kit import Block, Sensor, dispose, plain, set_class, text
@@ -224,7 +224,7 @@ class Map(Block):
         ground = 360 * METRES_PER_DEGREE * np.cos(np.radians(self.leaflet.center[0]))
         per_pixel = ground * self.frame.drawn.units_per_map_metre / self.canvas.scale
         length = round_step(55 * per_pixel)
-        label = plain(self.frame.length(length))
+        label = plain(bar_label(self.frame, length))
         self._scale_bar.value = f'<div style="width:{length / per_pixel:.0f}px">{label}</div>'
         # Only the map under the pointer leads, or the two would echo each other.
         for other in self.linked if self.leads else ():
