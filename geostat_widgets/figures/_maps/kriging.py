@@ -122,15 +122,21 @@ def contours(
         places, levels = label_places(shapes, xy)
         labels = Labels(places, [number(usual[k].level) for k in levels], framed=False)
         color, every = "#ffffff" if dark else INK, [line for lines in shapes for line in lines]
-        lines = Lines.named("Contours of the prediction", every, color, 1, framed=False)
+        lines = Lines.named("Contours of the prediction", _thinned(every), color, 1, framed=False)
         drawn = drawn._replace(usual=lines, labels=labels)
     for contour in found:
         if contour.is_threshold:
-            edge = [shapely.linestrings(line) for line in contour.lines]
+            edge = _thinned([shapely.linestrings(line) for line in contour.lines])
             label = f"Predicted {sampling.with_unit(contour.level)}"
             bold = Lines.named(label, edge, INK, 2, framed=False)
             drawn = drawn._replace(casing=Lines(edge, "#ffffff", 4, framed=False), threshold=bold)
     return drawn
+
+
+def _thinned(lines: list[shapely.Geometry]) -> np.ndarray:
+    """Drop the corners that bend a line by under a twentieth of a cell, which most do."""
+    step = shapely.length(lines).sum() / shapely.get_num_coordinates(lines).sum()
+    return shapely.simplify(lines, step / 20)
 
 
 def _words(sampling: Sampling, mapping: Mapping, name: str) -> tuple[str, str]:
