@@ -83,7 +83,8 @@ class Dashboard(Styled):
             self._workspace.on_jump = self._go_back
             self._go_back() if data is None else self.load(data, value)
             self._workspace.begin()
-            if "settings" not in self._hidden or (uploads and "data" not in self._hidden):
+            # Restore would let a page set what it has no controls for.
+            if "settings" not in self._hidden:
                 self._keep_in_browser(title)
             self._workspace.on_change = self._changed
         except BaseException:
@@ -108,7 +109,7 @@ class Dashboard(Styled):
         self._lay_out(about, source, self._tabs, steps, self._message, self._page_box, self._stage)
 
     def _keep_in_browser(self, title: str | None) -> None:
-        recorder = Recorder(self._workspace.shown, only_first="data" in self._hidden)
+        recorder = Recorder(self._workspace.shown, self._hidden)
         locker = Locker(partial(recorder.scope, title), self._restore, self._tell)
         self._restoring = Restoring(self._workspace, recorder, locker, self._stage.note_looks)
         self.children = (*self.children[:2], locker, *self.children[2:])

@@ -30,7 +30,10 @@ def project_on(source: Any, value: Any = None, *, preset: bool = False) -> Proje
     if isinstance(source, Model):
         project.take_choices(source, {})
     else:
-        project.choose(value=start.value)
+        shown = start.model.settings
+        # The other tabs would guess a rate as this one did, but might take another lone column.
+        is_lone = start.title == "Areas" and shown["denominator"] is None and not start.is_example
+        project.choose(value=shown["value"] if is_lone else start.value, time=shown.get("time"))
         analysis.is_repeatable, analysis.opened_on = True, start.value
         if start.is_example and not choices_in(start.data):
             project.example = start.data.attrs["dataset"]

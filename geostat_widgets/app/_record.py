@@ -6,7 +6,7 @@ The author's data and the bundled examples are left out, since a new dashboard h
 import hashlib
 import json
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -28,6 +28,7 @@ from ..models._keeping import (
 )
 from ..models._live import Engine
 from ..models._workspace import MOST_OPENED, Analysis, Project
+from ..views._transfer import uploads_allowed
 from ..views._workspace import MOST_PIECES, Record
 from ._catalogue import PANELS, title_of
 from ._examples import EXAMPLES
@@ -42,10 +43,10 @@ class _Entry(NamedTuple):
 
 
 class Recorder:
-    """``first`` is the author's project. ``only_first`` keeps a visitor to it."""
+    """``first`` is the author's project. What is ``hidden`` stays out of a visitor's reach."""
 
-    def __init__(self, first: Project | None, *, only_first: bool) -> None:
-        self._first, self._only_first = first, only_first
+    def __init__(self, first: Project | None, hidden: Collection[str]) -> None:
+        self._first, self._hidden = first, hidden
         self._originals = {} if first is None else dict(first.analyses)
         self._pieces, self._lock = Pieces(), threading.Lock()
 
@@ -75,26 +76,29 @@ class Recorder:
     def _record(self, entries: Sequence[_Entry]) -> Record:
         kept: list[Mapping[str, Any]] = []
         pieces: dict[str, bytes] = {}
-        too_large = []
+        troubles = []
         with self._lock:
             for about, saved in reversed(entries):
                 manifest, own = self._pieces.split(saved) or (None, {})
                 both = pieces | own
                 fits = sum(map(len, both.values())) <= MOST_KEPT_BYTES and len(both) <= MOST_PIECES
-                if manifest is not None and fits:
-                    kept, pieces = [{**about, "dashboard": manifest}, *kept], both
+                if own and not uploads_allowed():
+                    troubles.append(f"{about['name']} is not kept, as this page takes no uploads.")
+                elif manifest is None or not fits:
+                    troubles.append(f"{about['name']} is too large to keep in this browser.")
                 else:
-                    too_large.append(about["name"])
+                    kept, pieces = [{**about, "dashboard": manifest}, *kept], both
             self._pieces.forget_unused()
         label = kept[-1]["name"] if kept else ""
-        return Record(label, json.dumps(kept).encode(), pieces, too_large)
+        return Record(label, json.dumps(kept).encode(), pieces, " ".join(troubles))
 
     def restored(self, manifest: bytes, pieces: Mapping[str, bytes]) -> list[Project]:
         """Give the projects of a record, which may be anybody's. The last was on show."""
         gathered, projects, failures = Gathered(_KEPT, pieces), [], []
         with reporting_damage(_KEPT):
             entries = json.loads(manifest)[-(1 + MOST_OPENED + len(EXAMPLES)) :]
-            entries = [entry for entry in entries if entry["first"] or not self._only_first]
+            if "data" in self._hidden:
+                entries = [entry for entry in entries if entry["first"]]
         for entry in entries:
             try:
                 with reporting_damage(_KEPT):
@@ -122,6 +126,8 @@ class Recorder:
 
         def revive(panel: SavedPanel) -> Any:
             title = title_of(panel.kind)
+            if "panels" in self._hidden and project is self._first and title not in self._originals:
+                raise DataError("This dashboard does not offer it.")
             if title in repeated:
                 analyses.append(self._repeated(project, title, repeated[title], panel))
             else:

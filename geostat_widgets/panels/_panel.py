@@ -9,6 +9,7 @@ from ipywidgets import Box, Widget
 from ..core._messages import DataError
 from ..models._model import Model
 from ..models._tabulating import has_table
+from ..models._workspace import Analysis
 from ..views._controls import Button
 from ..views._kit import M, View, column, dispose, row
 from ..views._rows import RowFold
@@ -54,7 +55,8 @@ class Panel(View[M]):
         self._open_model: Callable[[Model], None] = self._open_in_place
         self._replace_model: Callable[[Any], None] = self._replace_in_place
         self._downloads: Sequence[Download] = ()
-        if isinstance(model, Hosted):
+        self._is_hosted = isinstance(model, Hosted)
+        if self._is_hosted:
             model, self._open_model, self._replace_model, self._downloads = model
         if not isinstance(model, Model):
             data = self._example() if model is None else model
@@ -68,6 +70,7 @@ class Panel(View[M]):
             model.update(**settings)
         super().__init__(model, classes="gw-panel")
         self._set_aside: list[M] = []
+        self._memories: dict[Model, Analysis] = {}
         self._compose()
 
     @classmethod
@@ -84,6 +87,9 @@ class Panel(View[M]):
         raise NotImplementedError
 
     def _compose(self) -> None:
+        if not self._is_hosted:
+            # Each variable keeps its settings, as it does in a dashboard.
+            self._memories.setdefault(self.model, Analysis(self.model, None)).attend()
         screen, status = self._screen(), PanelStatus(self.model, self._open_data)
         # Here a warning takes its room from the chart, so neither the map nor a slider moves.
         side = column(status.warnings, *screen.side, classes="gw-side")
@@ -124,6 +130,8 @@ class Panel(View[M]):
 
     def _replace_in_place(self, model: M) -> None:
         self._unwatch()
+        if self.model not in self._set_aside:
+            self._memories.pop(self.model).leave()
         before, self.model = self.children[1:], model
         self._compose()
         for part in before:
@@ -133,4 +141,6 @@ class Panel(View[M]):
         """Release the widgets, observers and threads. The model's results can still be read."""
         if self.comm is not None:
             super().close()
+            while self._memories:
+                self._memories.popitem()[1].leave()
             self._scheduler.close_if_unwatched()

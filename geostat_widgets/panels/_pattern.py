@@ -60,7 +60,7 @@ class PointPatternPanel(Panel[PointPatternModel]):
             lambda: (siting.has_any,), lambda some: tabs.offer(self._charts(some)), priority=0
         )
         return Screen(
-            header=[views.EventWeightControls(model), views.RiskControls(model)],
+            header=[views.EventWeightControls(model)],
             main=[views.PatternMap(model)],
             side=[
                 tabs,
@@ -70,7 +70,11 @@ class PointPatternPanel(Panel[PointPatternModel]):
                 views.BandwidthControls(model),
                 self._folded,
             ],
-            footer=[color_menu(model, views.ColorControls), views.PatternSummary(model)],
+            footer=[
+                color_menu(model, views.ColorControls),
+                views.RiskControls(model),
+                views.PatternSummary(model),
+            ],
         )
 
     def _unfold_people(self) -> None:

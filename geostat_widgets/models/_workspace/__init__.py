@@ -1,6 +1,6 @@
 """What a dashboard holds, without its widgets: datasets, their analyses, and the way back."""
 
-from .analysis import Analysis, recalled
+from .analysis import Analysis, opened_with, recalled
 from .history import History
 from .project import Project
 from .roles import is_count, usual_per

@@ -64,7 +64,7 @@ class Analysis:
             for column, settings in saved.variables.items()
         }
 
-    def attend(self, on_change: Callable[["Analysis", Settings], object]) -> None:
+    def attend(self, on_change: Callable[["Analysis", Settings], object] = lambda *_: None) -> None:
         """Call ``on_change`` after each change, with the earlier values of what changed."""
         self._on_change, self.settings = on_change, self.model.settings
         if self not in (guests := Engine.of(self.model).guests):
@@ -113,5 +113,13 @@ class Analysis:
 
 def recalled(model: Model, variable: Any) -> dict[str, Any]:
     """Give the settings that a variable was left with on the model's screen, if it has one."""
-    screens = [guest for guest in Engine.of(model).guests if isinstance(guest, Analysis)]
-    return screens[-1].recalled(variable) if screens else {}
+    return {} if (analysis := _analysis_of(model)) is None else analysis.recalled(variable)
+
+
+def opened_with(model: Model) -> Settings:
+    """Give the settings that a model had when it first came on the screen."""
+    return model.settings if (analysis := _analysis_of(model)) is None else analysis.first
+
+
+def _analysis_of(model: Model) -> Analysis | None:
+    return next((guest for guest in Engine.of(model).guests if isinstance(guest, Analysis)), None)

@@ -1,5 +1,6 @@
 """The datasets that are open, and the one history of all that is done to them."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -12,8 +13,8 @@ from .project import Project, ProjectState
 
 MOST_OPENED = 10
 """How many datasets of the user's own stay open, besides the first."""
-_POINTING = ("selected", "clicked", "brush", "period", "replay")
-"""How the names of settings begin that only point at something, and so make no step."""
+_POINTING = re.compile("selected(?!_only).*|clicked|brush|period")
+"""The settings that only point at something, and so make no step."""
 _WORDS = {"value": "variable", "excluded": "excluded rows", "layer": "layer shown"}
 
 
@@ -21,10 +22,6 @@ _WORDS = {"value": "variable", "excluded": "excluded rows", "layer": "layer show
 class Moment:
     states: Mapping[Project, ProjectState]
     shown: Project | None
-
-
-def is_pointing(name: str) -> bool:
-    return name.startswith(_POINTING)
 
 
 class Workspace:
@@ -96,7 +93,7 @@ class Workspace:
         self._note()
 
     def _changed(self, project: Project, analysis: Analysis, earlier: Settings) -> None:
-        if names := [name for name in earlier if not is_pointing(name)]:
+        if names := [name for name in earlier if not _POINTING.fullmatch(name)]:
             after = replace(self.now, shown=project)
             before = Moment({**after.states, project: self._states[project]}, project)
             values = [value for name in names for value in (earlier[name], analysis.settings[name])]

@@ -14,6 +14,7 @@ from ...models._kriging import (
     Scrutiny,
     Solving,
 )
+from ...models._workspace import opened_with
 from .._controls import Dropdown, Slider, Toggles
 from .._kit import Readout, View, plain, row, undimmed
 from .._map import ColorControls
@@ -76,8 +77,14 @@ class LayerControls(View[KrigingModel]):
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, classes="gw-row")
-        # Where the folds are hidden, this is the only way back to the author's layer.
-        self._lasting = {*_USUAL_LAYERS, model.layer}
+        # Where the folds are hidden, this is the only way back to the author's layers.
+        first = opened_with(model)
+        set_up = [
+            s.key
+            for s in (Mapping.quantile, Mapping.realization)
+            if first[s.key] != s.default_value
+        ]
+        self._lasting = {*_USUAL_LAYERS, first["layer"], *set_up}
         self._layers = Toggles(lambda: model.layer, "Show", {})
         readout = Readout(
             lambda: (Mapping.of(model).at_cursor,), self._write, classes="gw-cursor", priority=3

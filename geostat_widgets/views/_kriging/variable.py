@@ -7,6 +7,7 @@ import numpy as np
 from ...geodata._roles import numeric_columns
 from ...geodata._tables import as_label, numbers_in
 from ...models._kriging import KrigingModel, Sampling
+from ...models._workspace import recalled
 from .._controls import TRANSFORM_LABELS, Dropdown, columns_of
 from .._kit import View, When
 
@@ -29,7 +30,8 @@ class VariableControls(View[KrigingModel]):
         )
 
     def _choose(self, value: Any) -> None:
-        self.model.update(value=value, bounds=Sampling.of(self.model).bounds_for(value))
+        usual = Sampling.of(self.model).bounds_for(value)
+        self.model.update(value=value, bounds=recalled(self.model, value).get("bounds", usual))
 
 
 def _bearing_list(model: KrigingModel) -> Dropdown:

@@ -3,6 +3,13 @@ const CHUNK = 512 * 1024;
 const GAP_MILLISECONDS = 3000;
 const SAVE = "To keep it, use Export > Save analysis.";
 const CLEAR_HELP = "Remove the work of all dashboards at this address from this browser.";
+const NOTES = {
+  none: "",
+  kept: "Your work is kept in this browser.",
+  partly: "Not all your work is kept in this browser.",
+  refused: "Your work is not kept in this browser.",
+  cleared: "Your work is not kept in this browser.",
+};
 
 /** What this tab remembers over a reload. A browser may forbid it. */
 function tabMemory(name, value) {
@@ -43,13 +50,16 @@ function fill(box, words, buttons) {
 class Locker {
   contents = new Map();
   writing = Promise.resolve();
-  /** "none", "kept", "partly", "refused" or "cleared". */
   state = "none";
 
   constructor(model, el) {
     el.innerHTML = `<div class="gw-restore" role="status"></div><div class="gw-kept"></div>`;
     [this.model, this.banner, this.note] = [model, ...el.children];
     this.draw();
+  }
+
+  get isKept() {
+    return this.state === "kept" || this.state === "partly";
   }
 
   async welcome({ scope, session }) {
@@ -69,21 +79,19 @@ class Locker {
     this.contents.set(key, new Blob([...(at ? [this.contents.get(key)] : []), content]));
   }
 
-  record({ keys, label, tooLarge, worked }) {
+  record({ keys, label, trouble, worked }) {
     const { scope, session } = this, manifest = this.contents.get("manifest");
     const contents = (this.contents = new Map(keys.map((key) => [key, this.contents.get(key)])));
     const write = async () => {
       if (!session || this.state === "cleared" || (this.offer && !worked)) return;
       try {
         const record = { session, scope, label, keys, manifest, time: Date.now() };
-        if (label) await shelves.put(record, contents, tooLarge.length ? undefined : this.restored);
-        const names = tooLarge.join(", ");
-        this.found(names ? "partly" : "kept", names && `Too large to keep in this browser: ${names}.`);
+        if (label) await shelves.put(record, contents, trouble ? undefined : this.restored);
+        this.found(trouble ? "partly" : "kept", trouble);
       } catch (error) {
         const isFull = error?.name === "QuotaExceededError";
         this.found("refused", isFull ? "Your work is too large to keep in this browser." : "This browser cannot keep your work.");
       }
-      this.note.dataset.writes = 1 + Number(this.note.dataset.writes ?? 0);
     };
     this.writing = this.writing.then(write);
   }
@@ -145,7 +153,7 @@ class Locker {
 
   async reload() {
     if ((await askAbout(this.model.widget_manager.kernel)) < 500) {
-      tabMemory("restores", "now");
+      if (this.isKept) tabMemory("restores", "now");
       location.reload();
     } else {
       this.lost = "The server does not answer. Try again when it is back.";
@@ -157,22 +165,14 @@ class Locker {
     fill(this.banner, ...this.announcement());
     const clear = ["Clear", `${CLEAR_HELP} Nothing more is then kept.`, () => this.clear()];
     const resume = ["Keep it", "Keep the work in this browser, for after a reload.", () => this.resume()];
-    const notes = {
-      none: ["", []],
-      kept: ["Your work is kept in this browser.", [clear]],
-      partly: ["Some work is too large to keep in this browser.", [clear]],
-      refused: ["Your work is not kept in this browser.", [clear]],
-      cleared: ["Your work is not kept in this browser.", [resume]],
-    };
-    fill(this.note, ...notes[this.state]);
+    fill(this.note, NOTES[this.state], [this.state === "cleared" ? resume : clear]);
   }
 
   announcement() {
     const close = (name) => ["Close", "Hide this line.", () => ((this[name] = undefined), this.draw())];
     if (this.lost) {
-      const isKept = this.state === "kept" || this.state === "partly";
-      const words = isKept ? `${this.lost} Your work is kept in this browser.` : this.lost;
-      return [words, [[isKept ? "Restore" : "Reload", "Connect again.", () => this.reload()]]];
+      const words = `${this.lost} ${NOTES[this.state]}`;
+      return [words, [[this.isKept ? "Restore" : "Reload", "Connect again.", () => this.reload()]]];
     }
     if (this.restoring) return ["Restoring…", []];
     if (this.trouble) return [`${this.trouble} ${SAVE}`, [close("trouble")]];

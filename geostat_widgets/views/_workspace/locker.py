@@ -1,6 +1,6 @@
 """A visitor's work, kept in their own browser. The server holds none of it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 from uuid import uuid4
 
@@ -20,8 +20,8 @@ class Record(NamedTuple):
     label: str
     manifest: bytes
     pieces: Mapping[str, bytes]
-    too_large: Sequence[str]
-    """The names of the datasets that it lacks."""
+    trouble: str
+    """Why it lacks some datasets, if it does."""
 
 
 class Locker(Scripted):
@@ -56,7 +56,7 @@ class Locker(Scripted):
             for at in range(0, len(content), _CHUNK):
                 self.send({"is": "chunk", "key": key, "at": at}, [content[at : at + _CHUNK]])
         self._sent = set(record.pieces)
-        about = {"label": record.label, "tooLarge": [*record.too_large], "worked": worked}
+        about = {"label": record.label, "trouble": record.trouble, "worked": worked}
         self.send({"is": "record", "keys": [*record.pieces], **about})
 
     def _received(self, _widget: Any, message: dict[str, Any], buffers: list[Any]) -> None:
