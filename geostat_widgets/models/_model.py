@@ -116,16 +116,24 @@ class Model(HasTraits, metaclass=_Face):
         legend: bool = True,
         basemap: Any = False,
         crs: Any = None,
+        credit: str | None = None,
     ) -> "Axes":
         """Draw a map or a chart on Matplotlib's ``ax``, or on a new figure, and return the Axes.
 
         ``what`` names it, as "std" or "variogram"; by default it is the map as shown. ``size`` is a
         new figure's width, or width and height, in inches. A map is in the data's CRS unless
-        ``crs`` is given, and ``basemap`` is True for the model's own, or any other.
+        ``crs`` is given, ``basemap`` is True for the model's own, or any other, and ``credit``
+        replaces the line on the data's source.
         """
         from ..figures import _printing
 
-        options = {"title": title, "legend": legend, "basemap": basemap, "crs": crs}
+        options = {
+            "title": title,
+            "legend": legend,
+            "basemap": basemap,
+            "crs": crs,
+            "credit": credit,
+        }
         return _printing.plot(_printing.compose(self, what), ax, size=size, **options)
 
     def export(
@@ -139,6 +147,7 @@ class Model(HasTraits, metaclass=_Face):
         legend: bool = True,
         basemap: Any = False,
         crs: Any = None,
+        credit: str | None = None,
     ) -> None:
         """Write a result in the format of the path's suffix.
 
@@ -147,15 +156,20 @@ class Model(HasTraits, metaclass=_Face):
         Data are .tif, .nc, .gpkg, .geojson, .kml or .csv. There ``what`` is a title in the Export
         menu; by default, the first that suits the format.
         """
-        if (suffix := Path(path).suffix.lower()) in REPORT_SUFFIXES:
+        suffix = Path(path).suffix.lower()
+        options = {"size": size, "dpi": dpi, "basemap": basemap, "crs": crs, "credit": credit}
+        if suffix in FIGURE_SUFFIXES:
+            from ..figures import _printing
+
+            _printing.write_figure(self, path, what, title=title, legend=legend, **options)
+        elif given := [name for name, value in options.items() if value]:
+            raise DataError(
+                f"{given[0]} is for figures: {', '.join(FIGURE_SUFFIXES)}. Leave it out."
+            )
+        elif suffix in REPORT_SUFFIXES:
             from ..reports import _report
 
             _report.write_report(self, path, title=title)
-        elif suffix in FIGURE_SUFFIXES:
-            from ..figures import _printing
-
-            options = {"title": title, "legend": legend, "basemap": basemap, "crs": crs}
-            _printing.write_figure(self, path, what, size=size, dpi=dpi, **options)
         else:
             export(Engine.of(self), path, what)
 

@@ -86,7 +86,7 @@ def _has_sources(model: PointPatternModel) -> bool:
         Association.of(model).own_null,
         model.ripley_k,
     ),
-    aliases=("K function", "K", "Ripley K", "Ripley's K", "among events"),
+    aliases=("K function", "L function", "K", "Ripley K", "Ripley's K", "among events"),
 )
 def ripley_k(
     model: PointPatternModel, radius: float, curve: str, null: str, function: KFunction

@@ -23,7 +23,7 @@ EMPTY = Plot([], _ACROSS, Axis("Profile Q(r)", 0, 1.02), caption="The study has 
     PowerModel,
     "Profiles of the extended power",
     lambda model: (Measures.of(model).scoring, Study.of(model).shown),
-    aliases=("power profile", "profile", "extended power"),
+    aliases=("power profile", "profile", "power", "extended power"),
     final=lambda model: (Measures.of(model).scoring, Progress("done", Study.of(model).tables)),
 )
 def profiles(model: PowerModel, scoring: Scoring, progress: Progress) -> Plot:

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
@@ -43,6 +44,16 @@ def lettered(ax: Axes) -> Iterator[None]:
             "as boxes in PNG and PDF. Install one and start again: for Japanese, IPAexGothic or "
             "Noto Sans CJK JP (on Debian or Ubuntu, apt install fonts-ipaexfont-gothic)."
         )
+
+
+def has_postscript_font(figure: Artist) -> bool:
+    """Tell whether any text is in an OpenType font that is not TrueType, such as Noto Sans CJK."""
+    styles = [text.get_fontproperties() for text in figure.findobj(Text) if text.get_text()]
+    names = {name for style in styles for name in style.get_family()}
+    files = {font_manager.findfont(style) for style in styles}
+    files |= {entry.fname for entry in font_manager.fontManager.ttflist if entry.name in names}
+    tables = (font_manager.get_font(file).get_sfnt_table("maxp") for file in files)
+    return any(table and table["version"] != (1, 0) for table in tables)
 
 
 class _Font(NamedTuple):

@@ -19,6 +19,7 @@ from ...core._messages import DataError, collecting_notices, notify
 from ...geodata._export import write_atomically
 from ...models._model import Model
 from .._choosing import Composed, compose
+from .._lettering import has_postscript_font
 from .plotting import fill
 
 DPI = 300
@@ -61,7 +62,9 @@ def drawn_file(draw: Callable[[], Any], format: str) -> bytes:
             # One notice stands for Matplotlib's warning about each letter that no font has.
             meanwhile.enter_context(warnings.catch_warnings())
             warnings.filterwarnings("ignore", "Glyph")
-        meanwhile.enter_context(_parameters(_AS_TEXT[format]))
+        # As Type 42, a font with PostScript outlines would be declared as what it is not.
+        outlined = {"pdf.fonttype": 3} if format == "pdf" and has_postscript_font(figure) else {}
+        meanwhile.enter_context(_parameters(_AS_TEXT[format] | outlined))
         # Each is given, as the user's own savefig parameters would change the size.
         whole = {"dpi": figure.dpi, "bbox_inches": figure.bbox_inches, "pad_inches": 0}
         figure.savefig(buffer, format=format, metadata=_UNDATED.get(format), **whole)
