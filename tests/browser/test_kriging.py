@@ -1,6 +1,7 @@
 import io
 import re
 
+import nbformat
 import numpy as np
 import pytest
 from PIL import Image, ImageColor
@@ -272,3 +273,18 @@ def test_the_panel_works_in_jupyterlab(lab):
         hit(screen, "Tab")
         hit(screen, "Escape")
         assert focused(screen) == "Export" and not screen.visible(".gw-popup").count()
+
+
+def test_a_chart_alone_is_tall_and_leaves_a_picture_that_the_live_notebook_hides(lab):
+    code = "m = gw.KrigingModel(gw.datasets.meuse(), 'zinc'); gw.views.ValidationChart(m)"
+    with lab.show(code, ready=".gw-plot", size=(1000, 800)) as screen:
+        picture = screen.page.locator(".gw-still img")
+        picture.wait_for(state="attached")
+        assert not picture.is_visible()
+        assert screen.visible(".plotarea_events").bounding_box()["height"] > 250
+        for axis in screen.visible(".bqplot .axis").all():
+            assert axis.locator(".tick").count() >= 3
+        screen.page.evaluate("jupyterapp.commands.execute('docmanager:save')")
+        saved = max(lab.folder.glob("*.ipynb"), key=lambda path: path.stat().st_mtime)
+        still, live = nbformat.read(saved, 4).cells[0].outputs
+        assert len(still.data["image/png"]) > 10_000 and "image/png" not in live.data

@@ -170,6 +170,15 @@ def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
         assert len(gw.read(cells)) == screen.ask("len(model.surface.to_geodataframe())")
         assert Image.open(io.BytesIO(download(screen, "Chart: Variogram", "PNG")[1])).width > 1000
         assert b"Exp fit" in download(screen, "Chart: Variogram", "SVG")[1]
+        screen.press("More figures and sizes")
+        screen.choose("Width", "85 mm, one column")
+        name, content = download(screen, "Map: Prediction", "PNG")
+        assert name == "meuse-prediction-map.png"
+        assert Image.open(io.BytesIO(content)).width == pytest.approx(85 / 25.4 * 300, abs=1)
+        screen.choose("", "Variogram cloud")
+        with screen.page.expect_download() as started:
+            screen.visible(".gw-figure-options").get_by_text("PDF").click()
+        assert started.value.suggested_filename == "meuse-variogram-cloud.pdf"
         again = gw.load(download(screen, "Everything", "Save analysis")[1])
         assert again.family == "Exp"
 

@@ -25,7 +25,8 @@ from geostat_widgets.models._live import Engine
 from geostat_widgets.models._sandbox import SandboxModel
 from geostat_widgets.models._scan import searching
 
-LONG = r"Dissolved zinc in the topsoil of allotment gardens, from $5 to $10 a \frac{plot"
+LONG = r"Number of cases among the keepers of allotment gardens, from $5 to $10 a \frac{plot"
+DEATHS = "Number of sudden infant deaths registered in each county in the years 1974 to 1978"
 JAPANESE = "表層土壌の亜鉛濃度"
 
 
@@ -35,7 +36,7 @@ def kriged(name="zinc", **settings):
 
 
 def counties():
-    return gw.datasets.nc_sids().iloc[:40].rename(columns={"SID74": LONG})
+    return gw.datasets.nc_sids().iloc[:40].rename(columns={"SID74": DEATHS})
 
 
 def sandbox():
@@ -48,15 +49,15 @@ QUICK = {"replications": 19, "max_regions": 4}
 MAKERS = {
     "kriging": lambda: kriged(LONG, second="lead"),
     "areas": lambda: gw.AreaModel(
-        counties(), LONG, denominator="BIR74", per=1000, clicked=3, selected=[1]
+        counties(), DEATHS, denominator="BIR74", per=1000, clicked=3, selected=[1]
     ),
-    "autocorrelation": lambda: gw.AutocorrelationModel(counties(), LONG, permutations=99),
+    "autocorrelation": lambda: gw.AutocorrelationModel(counties(), DEATHS, permutations=99),
     "pattern": lambda: gw.PointPatternModel(
         gw.datasets.snow_deaths(), gw.datasets.snow_pumps(), simulations=39, cell_size=20
     ),
-    "zones": lambda: gw.ArealModel(counties(), LONG),
+    "zones": lambda: gw.ArealModel(counties(), DEATHS),
     "mesh": lambda: gw.ArealModel(gw.datasets.meuse(), statistic="count"),
-    "scan": lambda: gw.ScanModel(counties(), LONG, population="BIR74", **QUICK),
+    "scan": lambda: gw.ScanModel(counties(), DEATHS, population="BIR74", **QUICK),
     "power": lambda: gw.PowerModel(
         counties(), population="BIR74", tests=["circular"], trials=20, **QUICK
     ),
@@ -253,4 +254,4 @@ def test_an_axis_has_several_ticks_and_never_loses_its_unit():
         ticks = Axis("", *limits).tick_values(3 + most)
         assert len(ticks) >= 3 and limits[0] - 1e-9 <= ticks[0] < ticks[-1] <= limits[1] + 1e-9
     assert Axis("Areas", 0, 2.1, whole=True).tick_values(9).tolist() == [0, 1, 2]
-    assert re.fullmatch(r"Diss.*….* \(× 10³ ppm²\)", Axis(LONG, 0, 2e5, unit="ppm²").title(20))
+    assert re.fullmatch(r"Numb.*….* \(× 10³ ppm²\)", Axis(LONG, 0, 2e5, unit="ppm²").title(20))

@@ -58,7 +58,7 @@ def tally(side: IntArray) -> tuple[str, str]:
         Selection.of(model).is_selected,
         model.clicked,
     ),
-    when=lambda model: Rates.of(model).is_rate(model.value, model.denominator),
+    when=lambda model: Rates.of(model).counted,
     needs="counts and their population: set value and denominator",
 )
 def funnel(
