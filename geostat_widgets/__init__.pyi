@@ -16,6 +16,7 @@ from .models._kriging import KrigingModel as KrigingModel
 from .models._model import load as load
 from .models._pattern import PointPatternModel as PointPatternModel
 from .models._power import PowerModel as PowerModel
+from .models._regressor import KrigingRegressor as KrigingRegressor
 from .models._rezoning import ArealModel as ArealModel
 from .models._scan import ScanModel as ScanModel
 from .panels._atlas import AreaPanel as AreaPanel

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import FloatArray, IntArray, are_whole, as_choice, as_count
+from ._brief import briefly
 from ._messages import DataError, counted, notify
 from ._work import checkpoint
 
@@ -28,6 +29,7 @@ class Classes:
     count: IntArray
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class BoxPlot:
     """The five marks of a box plot, and each value's place in `BOX_GROUPS`, or `NO_CLASS`."""

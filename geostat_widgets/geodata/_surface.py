@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import geopandas as gpd
 
 from ..core._arrays import FloatArray, as_choice
+from ..core._brief import brief, html_table
 from ._contours import as_levels, contour_bands, contour_lines
 from ._export import to_cells, to_dataset, write
 from ._gridded import Gridded
@@ -54,3 +55,7 @@ class Surface(Gridded):
 
     def __repr__(self) -> str:
         return f"<Surface of {len(self.x)} × {len(self.y)} cells: {', '.join(self._values)}>"
+
+    def _repr_html_(self) -> str:
+        title = f"Surface of {len(self.x)} × {len(self.y)} cells"
+        return html_table(title, ((name, brief(self[name])) for name in self._values))

@@ -1,26 +1,29 @@
 """What the faces of all models share: data, settings, notices, and the ways to keep them."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from copy import copy
-from difflib import get_close_matches
+from copy import copy, deepcopy
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import geopandas as gpd
 from traitlets import HasTraits, MetaHasTraits
 
-from ..core._messages import Caution, DataError
+from ..core._messages import Caution, DataError, DataNotice
 from ._common import Workers
 from ._keeping import FIGURE_SUFFIXES, REPORT_SUFFIXES, export, reopen, save, settings_of, to_python
 from ._live import Engine, Part, Setting, derived
 from ._settings import Basemap, Choice, Number
+from ._summary import as_html, as_text
+from ._vocabulary import hint_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PALETTES = ("viridis", "magma", "yellow-red", "blues", "blue-red")
+_MACHINERY = {*vars(HasTraits()), "_engine"}
 _PLUMBING = set(dir(HasTraits)) - {"observe", "unobserve", "__init__", "__doc__", "__class__"}
 
 
@@ -58,6 +61,7 @@ class Model(HasTraits, metaclass=_Face):
 
     def __init__(self, data: Any, **settings: Any) -> None:
         engine = Engine(self._parts, self)
+        self._check_names(settings)
         engine.exports = {title: result.cell(engine) for title, result in self._exports.items()}
         super().__init__()
         self._take(data)
@@ -95,12 +99,14 @@ class Model(HasTraits, metaclass=_Face):
 
     def update(self, **settings: Any) -> None:
         """Change several settings at once. If one is refused, none changes."""
-        engine = Engine.of(self)
-        for name in settings.keys() - engine.traits.keys():
-            known = [other for other in engine.traits if not other.startswith("_")]
-            hint = "".join(f" Did you mean {near}?" for near in get_close_matches(name, known, 1))
-            raise DataError(f"{type(self).__name__} has no setting {name!r}.{hint}")
-        engine.update(**settings)
+        self._check_names(settings)
+        Engine.of(self).update(**settings)
+
+    def _check_names(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name not in (known := Engine.of(self).traits):
+                hint = hint_for(name, known)
+                raise DataError(f"{type(self).__name__} has no setting {name!r}. {hint}".strip())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the data and the settings as one file, which `load` opens."""
@@ -200,8 +206,43 @@ class Model(HasTraits, metaclass=_Face):
     def __dir__(self) -> list[str]:
         return [name for name in super().__dir__() if name not in _PLUMBING]
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        is_new = not (name.startswith("_") or hasattr(type(self), name) or name in vars(self))
+        # A program may keep attributes of its own here, so only a near miss is spoken of.
+        if is_new and (hint := hint_for(name, type(self).class_trait_names(), likeness=0.8)):
+            text = f"{type(self).__name__} has no setting {name!r}, so this changes no result."
+            warnings.warn(f"{text} {hint}", DataNotice, stacklevel=2)
+        super().__setattr__(name, value)
+
+    def __reduce_ex__(self, _protocol: Any) -> tuple[Any, ...]:
+        """A copy has the data, the settings and the user's own attributes, but no observers."""
+        engine = Engine.of(self)
+        own = {name: value for name, value in vars(self).items() if name not in _MACHINERY}
+        return _again, (type(self), engine.dataset.as_read, self.settings, engine.notices), own
+
+    def __setstate__(self, own: dict[str, Any]) -> None:
+        vars(self).update(own)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        _, arguments, own = self.__reduce_ex__(None)
+        twin = memo[id(self)] = _again(*deepcopy(arguments, memo))
+        twin.__setstate__(deepcopy(own, memo))
+        twin.executor = self.executor
+        return twin
+
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} of {len(self.data):,} rows>"
+        return as_text(self)
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
+
+
+def _again(kind: Any, data: Any, settings: dict[str, Any], notices: list[str]) -> Any:
+    """A subclass may take other arguments, and may refuse settings that a live model can have."""
+    model = kind.__new__(kind)
+    Model.__init__(model, data, **settings)
+    Engine.of(model).notices[:] = notices
+    return model
 
 
 class Dataless(Model):
@@ -215,6 +256,9 @@ class Dataless(Model):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}>"
+
+    def _repr_html_(self) -> None:
+        return None
 
 
 def load(source: Any) -> Model:

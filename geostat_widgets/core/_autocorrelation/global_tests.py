@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._arrays import FloatArray, as_choice, as_count, as_finite
+from .._brief import briefly
 from .._messages import DataError, counted, first_few, notify
 from .._work import map_chunks, root_seed, spans, stream
 from .bivariate import bivariate_moran
@@ -17,6 +18,7 @@ from .moments import Links
 ASSUMPTIONS = ("randomization", "normality")
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class JoinCounts:
     """The tests of black-black, white-white and black-white joins."""

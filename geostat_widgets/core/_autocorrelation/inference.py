@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from .._arrays import BoolArray, FloatArray, as_choice, as_count, as_positive
+from .._brief import briefly
 from .._classes import as_reals
 from .._messages import DataError, counted, number
 
@@ -55,6 +56,7 @@ def z_scores(excess: ArrayLike, variance: ArrayLike) -> FloatArray:
     return np.asarray(excess) / np.sqrt(np.where(np.asarray(variance) > 0, variance, np.nan))
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class GlobalTest:
     """A statistic of the whole map, beside what chance would give.

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._arrays import FloatArray, IntArray, as_count
+from .._brief import briefly
 from .._messages import counted, first_few, notify
 from .conditional import lag_p_values, row_standardized
 from .inference import normal_p, z_scores
@@ -16,6 +17,7 @@ QUADRANTS = ("No neighbours", "High-high", "Low-high", "Low-low", "High-low")
 """The names of `LocalMoran.quadrant`: first the area, then its neighbours."""
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class LocalMoran:
     """Each area's I_i, its two-sided p-value, and its place in the Moran scatter plot.
@@ -33,6 +35,7 @@ class LocalMoran:
     permutations: int = field(kw_only=True)
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class LocalG:
     """Each area's G, its z-score (above 0 in a hot spot) and two-sided p-value; NaN for islands."""

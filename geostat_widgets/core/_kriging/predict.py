@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, as_count, as_points
+from .._brief import briefly
 from .._variogram import Coregionalization, Variogram
 from .all_scales import ScalesKriger
 from .kriger import GlobalKriger, Kriger
@@ -15,6 +16,7 @@ from .problem import Problem
 from .scales import Scales
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class Prediction:
     """The kriged value at each target, and the variance of its error."""

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from .._arrays import FloatArray, IntArray, as_count
+from .._brief import briefly
 from .._messages import DataError
 from .._variogram import Variogram
 from .._work import CORES, checkpoint
@@ -15,6 +16,7 @@ from .predict import prepare
 from .problem import Problem
 
 
+@briefly("rmse", "mean_error", "mean_squared_z")
 @dataclass(frozen=True, eq=False)
 class Validation:
     """Each sample predicted without itself. ``residual`` is observed minus predicted."""

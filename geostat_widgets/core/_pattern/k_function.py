@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
 from .._arrays import FloatArray, IntArray, as_choice, as_count, as_finite, as_values
+from .._brief import briefly
 from .._messages import DataError
 from .._work import map_chunks
 from .chance import NULLS, Chance, tail_share
@@ -20,6 +21,7 @@ _LEAST_SHARE = 0.01
 """As in spatstat: a circle that only grazes the window would otherwise weigh without limit."""
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class KFunction:
     """``k`` at each of the ``radii``, and the (simulations, radii) values that chance gave."""

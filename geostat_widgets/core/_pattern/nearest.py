@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from .._arrays import FloatArray, IntArray, as_count
+from .._brief import briefly
 from .chance import Chance, tail_share
 from .points import Pattern
 from .window import Window
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class NearestSourceTest:
     """Each event's nearest ``source`` and the ``distance`` to it, and the test of their mean.

@@ -19,6 +19,7 @@ from .._arrays import (
     as_points,
     as_values,
 )
+from .._brief import briefly
 from .._messages import DataError, counted, first_few, notify
 from .._transforms import TRANSFORMS
 from .._variogram import Variogram
@@ -69,6 +70,7 @@ METHODS = {
 }
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class Disaggregation:
     """The atoms' values, in the order given and in the units of the zones' values."""

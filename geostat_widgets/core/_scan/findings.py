@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from .._brief import briefly
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class Cluster:
     """A window with more cases than expected, or with fewer."""
@@ -40,6 +42,7 @@ class Found(NamedTuple):
     centre: int | None = None
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class ScanResult:
     """The clusters of a map, the most likely first, and what chance alone gives."""

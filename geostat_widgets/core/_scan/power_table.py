@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, IntArray, are_whole, as_count, as_finite, as_positive
+from .._brief import briefly
 from .._messages import DataError
 
 
@@ -18,6 +19,7 @@ class Estimate(NamedTuple):
     error: float
 
 
+@briefly()
 @dataclass(frozen=True, eq=False, init=False)
 class PowerTable:
     """How often a test reported l regions, s of them among the s* true ones.

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, IntArray, as_count, as_positive
+from .._brief import briefly
 from .._messages import DataError
 from .._work import root_seed, stream
 from .empirical import pair_up
@@ -13,6 +14,7 @@ from .model import NO_DIRECTIONS
 from .pairs import EDGE_SLACK
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class VariogramCloud:
     """Pairs of samples, ``first`` < ``second``. ``share`` is the part of all pairs looked at."""
@@ -24,6 +26,7 @@ class VariogramCloud:
     share: float
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class VariogramMap:
     """Semivariance by offset: ``gamma[north, east]`` at ``offsets``, NaN where no pairs lie."""

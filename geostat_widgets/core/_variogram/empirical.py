@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, IntArray, as_choice, as_columns, as_points, as_positive, as_values
+from .._brief import briefly
 from .._messages import DataError, number
 from .pairs import EDGE_SLACK, Pairing, PairSums, largest_distance, sum_pairs
 
@@ -15,6 +16,7 @@ _MOST_BINS = 100_000
 _FINE_BINS = 10_000
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class EmpiricalVariogram:
     """The bins that hold pairs: mean distance, semivariance, number of pairs, and edges."""

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import FloatArray, as_choice, as_finite, as_positive
+from .._brief import brief, briefly, html_table
 from .._messages import DataError
 from .families import FAMILIES
 
@@ -60,8 +61,13 @@ class Variogram:
         return np.where(h == 0, 0.0, self.nugget + rise_of(self) * (1 - correlation))[()]
 
     def __repr__(self) -> str:
-        shown = (item for item in vars(self).items() if self.nested or "nested" not in item[0])
-        return f"Variogram({', '.join(f'{name}={value!r}' for name, value in shown)})"
+        return f"Variogram({', '.join(f'{name}={value!r}' for name, value in self._shown())})"
+
+    def _repr_html_(self) -> str:
+        return html_table("Variogram", ((name, brief(value)) for name, value in self._shown()))
+
+    def _shown(self) -> list[tuple[str, object]]:
+        return [item for item in vars(self).items() if self.nested or "nested" not in item[0]]
 
     @property
     def sill(self) -> float:
@@ -145,6 +151,7 @@ NO_DIRECTIONS = (
 )
 
 
+@briefly()
 @dataclass(frozen=True, eq=False)
 class Coregionalization:
     """A linear model of coregionalisation: two variables that share one shape and range.

@@ -1,7 +1,7 @@
 """Taking an analysis away: as a saved file, as code, or a result at a time."""
 
 from .archive import is_saved, reporting_damage
-from .catalogue import public_type, settings_of
+from .catalogue import public_names, public_type, settings_of
 from .code import SAVED_NAME, differing, to_python, writing_layers_up_to
 from .exporting import FIGURE_SUFFIXES, REPORT_SUFFIXES, export, exported, offered_formats
 from .manifest import Saved, SavedPanel

@@ -12,7 +12,7 @@ from .likelihoods import Likelihoods
 from .meshing import Meshing
 from .model import KrigingModel
 from .plausibility import Plausibility
-from .prediction import Z_95, Solving
+from .prediction import MOST_AT_ONCE, Z_95, Solving
 from .samples import Samples, Sampling
 from .screening import Screening
 from .scrutiny import Scrutiny
