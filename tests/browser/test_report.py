@@ -6,6 +6,7 @@ import pytest
 
 from geostat_widgets.reports._report import write_report
 from tests.reports import cases
+from tests.reports.reading import Page
 
 TEXT_WIDTH = round(176 / 25.4 * 96)
 """Of an A4 page within its margins, in pixels."""
@@ -31,3 +32,17 @@ def test_it_loads_nothing_and_prints_on_a4_with_long_names(browser, tmp_path):
     assert min(widths) > 600
     sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)
     assert {(round(float(across)), round(float(down))) for across, down in sizes} == {(595, 842)}
+
+
+def test_the_menu_gives_the_report_of_a_tab_and_of_all_tabs(voila):
+    with voila.show("gw.explore(gw.datasets.nc_sids().iloc[:30])", ready=".gw-legend") as screen:
+        screen.press("Export")
+        pages = []
+        for label in ("Report", "Full report"):
+            with screen.page.expect_download() as started:
+                screen.button(label).click()
+            assert started.value.suggested_filename.endswith(".html")
+            pages.append(started.value.path().read_text(encoding="utf-8"))
+    for text in pages:
+        assert "Over 30 areas" in Page(text).texts["finding"]
+        assert "Not available" not in text

@@ -1,7 +1,8 @@
 """Sentences that several methods need: on rows, distances, meshes and variograms."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
+from ...core._arrays import IntArray
 from ...core._messages import counted, number
 from ...core._variogram import FAMILIES, Variogram
 from ...geodata._frame import Frame
@@ -32,9 +33,8 @@ def area(model: Model, size: float) -> str:
     return f"{number(size / 1e6)} km²" if size > 1e5 else f"{number(size)} m²"
 
 
-def named(model: Model, rows: Iterable[int], most: int = 5) -> str:
-    names = Naming.of(model).names
-    return some((names[row] for row in rows), most)
+def named(model: Model, rows: IntArray, most: int = 5) -> str:
+    return some(Naming.of(model).names[rows], most)
 
 
 def exclusions(model: Model, names: Sequence[str] | None = None) -> Iterator[str]:

@@ -1,7 +1,8 @@
 """Small parts of sentences."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from itertools import islice
 
 from ...core._messages import number
 
@@ -16,16 +17,15 @@ def joined(items: Iterable[object], word: str = "and") -> str:
     return f"{', '.join(first)} {word} {last}" if first else last
 
 
-def some(items: Iterable[object], most: int = 5, word: str = "and") -> str:
+def some(items: Collection[object], most: int = 5, word: str = "and") -> str:
     """List the first of some things, and count the others.
 
     >>> some(range(9), 2)
     '0, 1 and 7 others'
     """
-    every = list(items)
-    if len(every) > most + 1:
-        every[most:] = [f"{len(every) - most:,} others"]
-    return joined(every, word)
+    if len(items) <= most + 1:
+        return joined(items, word)
+    return joined([*islice(items, most), f"{len(items) - most:,} others"], word)
 
 
 def agreed(count: int, singular: str = "was", plural: str = "were") -> str:
