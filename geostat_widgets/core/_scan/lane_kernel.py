@@ -3,6 +3,9 @@
 A window can beat a map's best ratio only if its cases differ from those expected by a margin. A
 table holds that margin for classes of expected cases and levels of the ratio, rounded down. So one
 comparison of vectors rules out nearly every window on all maps, and the rest are scored exactly.
+
+The comparison also gives the least room that any map has left. As a circle grows, margins do not
+shrink, and each region uses up at most a known amount. So most circles need no comparison at all.
 """
 
 from math import log2, sqrt
@@ -16,6 +19,7 @@ from .likelihood_kernel import llr, may_beat, score
 
 _CLASS_SHIFT, _CLASSES = 49, 8 * 26  # eight to an octave, read off a float's leading bits
 _LEVELS, _LEVELS_PER_OCTAVE = 128, 12
+_RISING = 0.55  # the share of all cases up to which the table of margins never falls
 
 
 @njit(cache=True, nogil=True)
@@ -61,7 +65,35 @@ def margin_table(total: float, rate: float, sign: int, rounding: float) -> Float
                 if side and right == edges[at + 1]:  # not even a window with no case would do
                     table[level, side, at] = total
                 left = right
+            for at in range(_CLASSES - 2, 0, -1):
+                if edges[at + 1] <= _RISING * total:
+                    table[level, side, at] = table[level, side, at : at + 2].min()
     return table
+
+
+@njit(cache=True, nogil=True)
+def _order(value: float) -> np.int32:
+    """Give an integer with the sign of a float and, if positive, its order. Those vectorise."""
+    return np.float32(value).view(np.int32)
+
+
+@njit(cache=True, nogil=True)
+def most_gains(cylinders: Cylinders, cases: FloatArray) -> FloatArray:
+    """Give the (n, runs) most by which a region takes any map's window from what is expected."""
+    layout, runs, expected, _ = cylinders
+    gains, none = np.empty((len(cases), len(runs)), np.float32), np.zeros(LANES, cases.dtype)
+    for region in range(len(cases)):
+        for run in range(len(runs)):
+            start, stop = runs[run, 0], runs[run, 1]
+            before, after = cases[region, start - 1] if start else none, cases[region, stop - 1]
+            most = least = np.int64(after[0] - before[0])
+            for lane in range(LANES):
+                c = np.int64(after[lane] - before[lane])
+                most, least = max(most, c), min(least, c)
+            e = expected[region, stop - 1] - (expected[region, start - 1] if start else 0.0)
+            gain = max((most - e) * (layout.sign >= 0), (e - least) * (layout.sign <= 0), 0.0)
+            gains[region, run] = 1.001 * gain
+    return gains
 
 
 @njit(cache=True, nogil=True)
@@ -76,6 +108,7 @@ def advance(
     cylinders: Cylinders,
     table: FloatArray,
     cases: FloatArray,
+    gains: FloatArray,
     best: FloatArray,
     where: IntArray,
     first: int,
@@ -84,6 +117,7 @@ def advance(
     """Raise ``best`` by the windows of some centres, and note their centre, size and run.
 
     ``cases`` is (n, periods, lanes), summed along the periods. Sums have the type of ``table``.
+    With no rows of ``gains``, every circle is compared.
     """
     layout, runs, expected, total = cylinders
     rate, sign, periods = total / layout.people, layout.sign, cases.shape[1]
@@ -92,28 +126,44 @@ def advance(
     for lane in range(LANES):
         _set_margins(margins, table, lane, best[lane])
     sums, e_sums = np.zeros((periods + 1, LANES), table.dtype), np.zeros(periods + 1)
+    room, due = np.empty(len(runs), np.float32), np.arange(len(runs))
     for centre in range(first, last):
-        sums[:], e_sums[:] = 0, 0.0
+        sums[:], e_sums[:], room[:] = 0, 0.0, -1
+        widest = 0.0
+        for slot in range(layout.lengths[centre]):
+            widest += expected[layout.nearest[centre, slot], periods - 1]
+        skips, count = len(gains) > 0 and widest < _RISING * total, len(runs)
+        due[:] = np.arange(len(runs))
         for slot in range(layout.lengths[centre]):
             region = np.uint64(layout.nearest[centre, slot])
             for period in range(periods):
                 e_sums[period + 1] += expected[region, period]
                 for lane in range(LANES):
                     sums[period + 1, lane] += real(cases[region, period, lane])
+            if skips:
+                count = 0
+                for run in range(len(runs)):
+                    room[run] -= gains[region, run]
+                    due[np.uint64(count)] = run
+                    count += room[run] <= 0
             if not layout.closes[region]:
                 continue
-            for run in range(len(runs)):
+            for turn in range(count):
+                run = np.uint64(due[turn])
                 start, stop = np.uint64(runs[run, 0]), np.uint64(runs[run, 1])
                 e = e_sums[stop] - e_sums[start]
                 at, mean = np.uint64(min(max(_bits(e) - lowest, 0), _CLASSES - 1)), real(e)
-                hit = False
+                least = _order(1e30)
                 if sign >= 0:
                     for lane in range(LANES):
-                        hit |= sums[stop, lane] - sums[start, lane] - margins[0, at, lane] > mean
+                        excess = sums[stop, lane] - sums[start, lane] - mean
+                        least = np.int32(min(least, _order(margins[0, at, lane] - excess)))
                 if sign <= 0:
                     for lane in range(LANES):
-                        hit |= sums[stop, lane] - sums[start, lane] + margins[1, at, lane] < mean
-                if not hit:
+                        excess = sums[stop, lane] - sums[start, lane] - mean
+                        least = np.int32(min(least, _order(margins[1, at, lane] + excess)))
+                room[run] = np.float32(0.999) * np.int32(least).view(np.float32)
+                if least >= 0:
                     continue
                 for lane in range(LANES):
                     c = float(sums[stop, lane] - sums[start, lane])

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from .._work import monitored, spans, stream
-from .search import best_windows
+from .search import best_windows, suits_lanes
 from .slices import progress_between
 from .windows import Windows
 
@@ -56,9 +56,15 @@ def null_maxima(
     maxima = np.zeros(replications)
     pilot = min(PILOT_MAPS, replications) if top_share < 1 else 0
     bar = 0.0
-    for block, span in enumerate(spans(replications, 500_000 // len(windows.layout.share))):
-        rng = stream(seed, NULL_STREAM, total, block)
-        maps, seeds = null_maps(windows, total, span.stop - span.start, rng)
+    blocks = list(enumerate(spans(replications, 500_000 // len(windows.layout.share))))
+    # Lanes need many maps at once to keep all cores busy.
+    for wave in spans(len(blocks), 8 if suits_lanes(windows, replications) else 1):
+        drawn = [
+            null_maps(windows, total, own.stop - own.start, stream(seed, NULL_STREAM, total, block))
+            for block, own in blocks[wave]
+        ]
+        maps, seeds = map(np.concatenate, zip(*drawn, strict=True))
+        span = slice(blocks[wave][0][1].start, blocks[wave][-1][1].stop)
         part = maxima[span]
         for rows in (slice(0, pilot), slice(pilot, None)):
             if len(part[rows]):

@@ -16,8 +16,9 @@ from .slices import SLICE_SECONDS, in_slices, progress_between
 Maps = Callable[[], np.ndarray]
 """Gives up to `LANES` maps of whole cases, as (maps, n, periods). It runs on a worker."""
 
-_WINDOWS_PER_CALL = 500_000
-_MOST_BYTES = 200e6
+_WINDOWS_PER_CALL = 1_000_000
+_MOST_BYTES, _MOST_GAINS = 200e6, 12_000_000
+_WORTH_SKIPPING = 24  # regions in a circle
 
 
 class Sweep(NamedTuple):
@@ -27,6 +28,7 @@ class Sweep(NamedTuple):
     llr: FloatArray  # the ratio to beat: at first the bar
     where: IntArray  # (lanes, 3) the centre, size and run of the best window; size 0 if none
     cases: np.ndarray | None = None  # kept only while the search is under way
+    gains: np.ndarray | None = None
     centre: int = 0
 
 
@@ -59,14 +61,21 @@ def _in_lanes(maps: np.ndarray, total: float) -> np.ndarray:
     return lanes
 
 
+def _gain_cells(cylinders: Cylinders) -> int:
+    """Size the table that lets circles be skipped; 0 if it is too large, or not worth it."""
+    cells = len(cylinders.expected) * len(cylinders.runs)
+    return cells * (cells <= _MOST_GAINS and cylinders.layout.nearest.shape[1] >= _WORTH_SKIPPING)
+
+
 def sweep_on(ground: Ground, sweep: Sweep, seconds: float = SLICE_SECONDS) -> Sweep:
     """Give the sweep as it stands after one more slice of time."""
-    from .lane_kernel import advance
+    from .lane_kernel import advance, most_gains
 
-    cylinders, cases, centre = ground.cylinders, sweep.cases, sweep.centre
-    if cases is None:
+    cylinders, cases, gains, centre = ground.cylinders, sweep.cases, sweep.gains, sweep.centre
+    if cases is None or gains is None:
         assert sweep.maps is not None
         cases = _in_lanes(sweep.maps(), cylinders.total)
+        gains = most_gains(cylinders, cases if _gain_cells(cylinders) else cases[:0])
     margins = ground.margins.astype(np.float32 if cases.dtype == np.uint16 else np.float64)
     # An executor may hand over read-only arrays, or run a task twice.
     llr, where = np.array(sweep.llr), np.array(sweep.where)
@@ -74,9 +83,11 @@ def sweep_on(ground: Ground, sweep: Sweep, seconds: float = SLICE_SECONDS) -> Sw
     step = _WINDOWS_PER_CALL // (width * len(cylinders.runs)) + 1
     deadline = perf_counter() + seconds
     while centre < centres and (centre == sweep.centre or perf_counter() < deadline):
-        advance(cylinders, margins, cases, llr, where, centre, min(centre + step, centres))
+        advance(cylinders, margins, cases, gains, llr, where, centre, min(centre + step, centres))
         centre = min(centre + step, centres)
-    return Sweep(None, llr, where, cases if centre < centres else None, centre)
+    if centre == centres:
+        return Sweep(None, llr, where, centre=centre)
+    return Sweep(None, llr, where, cases, gains, centre)
 
 
 def sweep_maps(
@@ -87,7 +98,8 @@ def sweep_maps(
     blocks = zip(maps, spans(len(bars), LANES), strict=True)
     sweeps = [start_sweep(block, bars[span]) for block, span in blocks]
     workers = CORES if executor is None else worker_count(executor)
-    at_once = max(int(_MOST_BYTES / (2 * LANES * cylinders.expected.size)), workers)
+    each = 2 * LANES * cylinders.expected.size + 4 * _gain_cells(cylinders)
+    at_once = max(int(_MOST_BYTES / each), workers)
     for wave in spans(len(sweeps), at_once):
         with monitored(progress_between(wave.start / len(sweeps), wave.stop / len(sweeps))):
             sweeps[wave] = in_slices(

@@ -119,6 +119,18 @@ def test_maps_side_by_side_get_the_maxima_of_maps_searched_singly(monkeypatch, m
     np.testing.assert_allclose(job(replications=70).null_maxima, singly, rtol=1e-6)
 
 
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(("side", "mean"), [("high", 0.1), ("low", 2), ("both", 30)])
+def test_skipping_circles_changes_no_null_maximum(monkeypatch, model, side, mean):
+    rng = np.random.default_rng(1)
+    people = np.ceil(rng.lognormal(size=(120, 6)) * 10 * mean)
+    cases = rng.binomial(people.astype(int), min(mean, 0.3))
+    ours = prepared(rng.random((120, 2)), cases, people, model=model, rules=Rules(side))
+    skipping = ours.null_maxima(64, 1)
+    monkeypatch.setattr(sweep, "_MOST_GAINS", 0)
+    np.testing.assert_array_equal(skipping, ours.null_maxima(64, 1))
+
+
 @pytest.mark.parametrize("each", [1, 40])
 def test_shuffled_dates_keep_the_margins_of_every_stratum(each):
     cells = Cells(
