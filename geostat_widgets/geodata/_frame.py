@@ -16,10 +16,12 @@ from pyproj.exceptions import ProjError
 from ..core._arrays import FloatArray
 from ..core._messages import DataError, counted, first_few, notify, number
 from ._numbering import first_row_of, numbered
+from ._places import distinct_objects
 
 WGS84 = CRS.from_epsg(4326)
 _GEOD = Geod(ellps="WGS84")
 _MOST_DISTORTION = 0.01
+_MANY_CORNERS = 1_000_000
 METRES_PER_DEGREE = np.pi * _GEOD.a / 180
 
 
@@ -209,8 +211,19 @@ def point_coordinates(points: np.ndarray) -> FloatArray:
     return xy
 
 
+def _sampled(data: gpd.GeoDataFrame | gpd.GeoSeries) -> np.ndarray:
+    """Give the shapes; of a large table that repeats its polygons, each only in its first row."""
+    shapes = np.asarray(data.geometry.values)
+    if shapely.get_num_coordinates(shapes).sum() < len(shapes) + _MANY_CORNERS:
+        return shapes
+    once = np.full(len(shapes), None)
+    own = distinct_objects(shapes)[0]
+    once[own] = shapes[own]
+    return once
+
+
 def _corners(data: gpd.GeoDataFrame | gpd.GeoSeries) -> FloatArray:
-    corners = shapely.get_coordinates(np.asarray(data.geometry.values))
+    corners = shapely.get_coordinates(_sampled(data))
     corners = corners[np.isfinite(corners).all(axis=1)]
     if not len(corners):
         raise DataError("No row has a location. Check the coordinate columns or the geometry.")
@@ -220,7 +233,7 @@ def _corners(data: gpd.GeoDataFrame | gpd.GeoSeries) -> FloatArray:
 def _check_on_earth(lonlat: FloatArray, data: gpd.GeoDataFrame | gpd.GeoSeries) -> None:
     off = ~((np.abs(lonlat[:, 1]) <= 90) & (np.abs(lonlat[:, 0]) <= 360))
     if off.any():
-        corners, rows = shapely.get_coordinates(np.asarray(data.geometry.values), return_index=True)
+        corners, rows = shapely.get_coordinates(_sampled(data), return_index=True)
         rows = np.unique(rows[np.isfinite(corners).all(axis=1)][off])
         names = numbered(data.index, rows[:6], first_row_of(data))
         raise DataError(

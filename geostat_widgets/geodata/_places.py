@@ -14,13 +14,19 @@ def first_of_place(shapes: np.ndarray) -> IntArray:
     >>> first_of_place(np.array([square, dot, None, square.reverse(), None])).tolist()
     [0, 1, 2, 0, 4]
     """
-    # A long table repeats the very same objects, which need no comparing.
+    own, which = distinct_objects(shapes)
+    return own[_first_alike(shapes[own])][which]
+
+
+def distinct_objects(shapes: np.ndarray) -> tuple[IntArray, IntArray]:
+    """Give the first row of each object, and which of those each row has. Gaps stay apart.
+
+    A long table repeats the very same objects, so what is costly need be done to each only once.
+    """
     same = np.fromiter(map(id, shapes), np.int64, len(shapes))
-    same = np.where(
-        shapely.is_missing(shapes) | shapely.is_empty(shapes), -np.arange(len(shapes)), same
-    )
-    own = np.flatnonzero(~pd.Index(same).duplicated())
-    return own[_first_alike(shapes[own])][pd.factorize(same)[0]]
+    is_gap = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    same = np.where(is_gap, -np.arange(len(shapes)), same)
+    return np.flatnonzero(~pd.Index(same).duplicated()), pd.factorize(same)[0]
 
 
 def _first_alike(shapes: np.ndarray) -> IntArray:

@@ -10,6 +10,7 @@ from shapely import GeometryType
 from ..core._arrays import BoolArray, IntArray
 from ..core._messages import DataError, counted, first_few, notify, warn
 from ._naming import first_names
+from ._places import distinct_objects
 from ._reading import recording
 
 _POLYGONS = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
@@ -33,8 +34,11 @@ def repair_polygons(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     shapes = _shapes(frame, "data")
     mixed = shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION
     _require(frame, shapes, (*_POLYGONS, GeometryType.GEOMETRYCOLLECTION), "polygons", "data")
-    faulty = ~_absent(shapes) & (mixed | ~shapely.is_valid(shapes))
+    own, which = distinct_objects(shapes)
+    shapes = shapes[own]
+    faulty = ~_absent(shapes) & (mixed[own] | ~shapely.is_valid(shapes))
     shapes[faulty] = [_polygonal(shape) for shape in shapes[faulty]]
+    shapes, faulty = shapes[which], faulty[which]
     absent = _absent(shapes)
     if absent.all():
         raise DataError("No row has a polygon with any area. Check the layer and its geometry.")

@@ -78,7 +78,7 @@ def _order(value: float) -> np.int32:
 
 
 @njit(cache=True, nogil=True)
-def most_gains(cylinders: Cylinders, cases: FloatArray) -> FloatArray:
+def most_gains(cylinders: Cylinders, cases: FloatArray) -> np.ndarray:
     """Give the (n, runs) most by which a region takes any map's window from what is expected."""
     layout, runs, expected, _ = cylinders
     gains, none = np.empty((len(cases), len(runs)), np.float32), np.zeros(LANES, cases.dtype)
@@ -149,7 +149,7 @@ def advance(
             if not layout.closes[region]:
                 continue
             for turn in range(count):
-                run = np.uint64(due[turn])
+                run = due[turn]
                 start, stop = np.uint64(runs[run, 0]), np.uint64(runs[run, 1])
                 e = e_sums[stop] - e_sums[start]
                 at, mean = np.uint64(min(max(_bits(e) - lowest, 0), _CLASSES - 1)), real(e)

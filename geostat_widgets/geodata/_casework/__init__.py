@@ -7,3 +7,4 @@ from .entries import Entries, labelled, strata_of
 from .outline import Outline
 from .placing import placed
 from .tallying import Baseline, Tally, tally
+from .year_parts import with_years

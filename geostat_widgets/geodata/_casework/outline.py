@@ -15,6 +15,7 @@ from .._roles import Roles, guess_baseline, guess_cases, guess_controls, guess_l
 from .._tables import column_of
 from .dating import USUAL_DAYS, Dates
 from .entries import labelled
+from .year_parts import numbers_periods, with_years
 
 _MOST_STRATA, _MOST_PERIODS, _MANY_PLACES = 30, 120, 200
 _ADDRESSES = 40
@@ -71,6 +72,11 @@ class Outline:
     def time(self) -> Hashable | None:
         """Give the dates of a table whose places repeat, or of a list of cases at points."""
         time = guess_time(self.roles).column
+        is_coarse = time is None or self.roles[time].says("year")
+        if is_coarse and "time" not in self.roles.chosen:
+            numbered = [c for c in self.roles.having() if numbers_periods(c)]
+            finer = [c for c in numbered if time is None or c.says("week", "month")]
+            time = max(finer, key=lambda column: column.sample.distinct).name if finer else time
         is_long = self._count < len(self.table) and time is not None and not self._of_places(time)
         is_list = self.roles.points and self.is_case_list()
         return time if is_long or (is_list and not self.roles.having("population")) else None
@@ -82,7 +88,8 @@ class Outline:
         if role != "population" or baseline.column is None or self._of_places(baseline.column):
             return []
         keys: list[Hashable] = [] if time is None else [time]
-        cells = self._distinct(*keys)
+        keys += [column.name for column in self.roles.having("date") if column.says("year")]
+        cells, dated = self._distinct(*keys), len(keys)
         if self._distinct(*keys, baseline.column) == cells:
             return []
         for column in self.roles.having():
@@ -91,7 +98,7 @@ class Outline:
             may_be = is_label and is_new and column.sample.distinct <= _MOST_STRATA
             if may_be and (more := self._distinct(*keys, column.name)) > 1.2 * cells:
                 keys, cells = [*keys, column.name], more
-        return [name for name in keys if name != time] if cells == len(self.table) else []
+        return keys[dated:] if cells == len(self.table) else []
 
     def settings(self) -> dict[str, Any]:
         """Give what suits a first scan of these data, beyond a model's own defaults."""
@@ -105,7 +112,7 @@ class Outline:
             return settings
         try:
             with collecting_notices():
-                dates = Dates.of(self.roles.table[time])
+                dates = Dates.of(with_years(self.roles, time))
         except AmbiguousDates:
             return {**settings, "time": time}
         except DataError:

@@ -40,6 +40,9 @@ _WORDS = {
     "date": r"""(?!candi|man|vali)\w*date|datum|fecha|datetime|timestamp|^(?:time|zeit|period|
         periode|season|month|day|week|hour|minute|doy|monat|tag|mois|jour|mes|dia|quarter)$""",
     "year": r"year\w*|yr\w*|\w*jahr|annee|ano|anio|built",
+    "week": r"""^(?:(?:iso|epi|cal\w*) ?)?(?:week|wk)(?: (?:no|num\w*))?$|
+        ^(?:kw|woche|semaine|semana)$""",
+    "month": r"^(?:month|monat|mois|mes)$",
     "aside": r"built|birth\w*|dob|baujahr|updated?|modified|edit\w*|install\w*|end|closed|due",
     "bearing": r"""direction|dir|wdir|wd|winddir\w*|bearing|azimuth?|azi|aspect|heading|strike|
         \w*richtung|direccion|rumbo|orientation|orientacion""",
@@ -106,6 +109,8 @@ _JAPANESE = {
     "name": "名$|名称|^市区?町村$",
     "date": "日付|日時|年月|時刻|[測査取生]日$|^[月日時]$",
     "year": "(?<!平)年度?$|西暦",
+    "week": "^週(?:番号)?$",
+    "month": "^月$",
     "bearing": "風向|方位|方向|走向",
     "size": "^総?面積|周長|周囲長",
     "class": "区分|種別|分類|種類|性別",

@@ -155,7 +155,8 @@ class Incidence(Regions):
         tabling = self.tabling
         given = self.timing.time, tabling.controls, tabling.censuses
         is_plain = all(each is None for each in given) and IN_TABLE not in self.data
-        return not is_plain or bool(tabling.strata) or tabling.case_list
+        are_people = self.model == "binomial" and not self._has_baseline
+        return not is_plain or are_people or bool(tabling.strata) or tabling.case_list
 
     def _needed(self) -> list[Hashable]:
         return [] if self.is_tallied else super()._needed()

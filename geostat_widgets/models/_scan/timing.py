@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._messages import DataError, notify
-from ...geodata._casework import TIME_UNITS, Calendar, Dates
-from ...geodata._tables import column_of
+from ...geodata._casework import TIME_UNITS, Calendar, Dates, with_years
 from .._live import Among, Part, Setting, derived
 from .._settings import Choice, Column, Switch, Whole
 from .tabling import Tabling
@@ -52,7 +51,7 @@ class Timing(Part):
     def dates(self) -> Dates | None:
         if self.time is None:
             return None
-        column, is_numbered = column_of(self.data, self.time), self.time_unit == "number"
+        column, is_numbered = with_years(self.dataset.roles, self.time), self.time_unit == "number"
         # SaTScan is told the periods, and reads nothing into the spacing of the dates.
         is_told = None not in (self.time_unit, self.start, self.end)
         is_literal = is_told and self.tabling.conventions == "satscan"

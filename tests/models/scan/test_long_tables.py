@@ -121,6 +121,26 @@ def test_a_screen_finds_the_time_and_the_strata_and_a_script_must_ask(table, pla
     assert first_settings(gw.datasets.nc_sids()) == {}
 
 
+@pytest.mark.parametrize("with_year", [False, True])
+def test_week_numbers_are_periods_and_with_a_year_beside_them_dates(table, places, with_year):
+    iso = (table.week - pd.Timedelta(weeks=3 * with_year)).dt.isocalendar()
+    rows = table.assign(week=iso.week, **({"year": iso.year} if with_year else {}))
+    data = places.merge(rows)
+    model = gw.ScanModel(data, **first_settings(data), replications=1)
+    top = model.clusters[0]
+    assert top.llr == pytest.approx(scan(table, places).clusters[0].llr)
+    assert top.start == (WEEKS[3] if with_year else 7)
+
+
+def test_a_row_for_each_person_gives_the_scan_of_their_sums(places):
+    ill = np.random.default_rng(1).random((6, 30)) < np.c_[[0.2, 0.6, 0.6, 0.2, 0.2, 0.2]]
+    people = places.loc[places.index.repeat(30)].assign(ill=ill.ravel().astype(int))
+    sums = places.assign(ill=ill.sum(axis=1), people=30)
+    ours = gw.ScanModel(people, "ill", model="binomial", replications=19)
+    usual = gw.ScanModel(sums, "ill", population="people", model="binomial", replications=19)
+    pd.testing.assert_frame_equal(ours.table, usual.table)
+
+
 def test_cases_and_controls_are_the_binomial_model_of_their_sum(table, places):
     table["controls"] = table.people - table.cases
     summed = scan(table, places, strata=(), model="binomial")
