@@ -117,7 +117,7 @@ def rates(design: Design, runs: int) -> tuple[float, float]:
 
 def run(quick: bool = False) -> list[Row]:
     """A ``quick`` run is too small to judge by."""
-    rows, runs = [], 5 if quick else 2000
+    rows, runs = [], 5 if quick else 1000
     for design in DESIGNS:
         rate, warned = rates(design, runs)
         ours = f"{percent(rate)} ± {100 * np.sqrt(rate * (1 - rate) / runs):.1f}"
