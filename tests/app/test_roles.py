@@ -133,10 +133,11 @@ def test_periods_are_analysed_one_at_a_time(tmp_path):
     assert (model.groups, model.warnings) == (("2021",), ())
     spots = gw.AreaModel(data).hot_spots["residual"], gw.AreaModel(alone.data).hot_spots["residual"]
     np.testing.assert_allclose(*spots)
-    for kind in (gw.ScanModel, gw.PowerModel, gw.ArealModel):
+    for kind in (gw.PowerModel, gw.ArealModel):
         assert kind(data).data["cases"].tolist() == CASES.tolist()
+    assert gw.ScanModel(data).periods["cases"].tolist() == [3 * 36, CASES.sum()]
     gw.ScanModel(data).save(tmp_path / "scan.gw")
-    assert len(gw.load(io.BytesIO((tmp_path / "scan.gw").read_bytes())).data) == 36
+    assert len(gw.load(io.BytesIO((tmp_path / "scan.gw").read_bytes())).data) == 72
 
 
 def test_a_layers_warning_stays_a_warning():

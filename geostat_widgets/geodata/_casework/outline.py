@@ -67,7 +67,12 @@ class Outline:
         guess = guess_cases(self.roles, [IN_TABLE, *self.no_counts()])
         if guess.column is None or "cases" in self.roles.chosen:
             return guess.column is None
-        return not self.roles[guess.column].says("cases", "weights", "count", "case")
+        if self.roles[guess.column].says("cases", "weights", "count", "case"):
+            return False
+        # Whatever it is called, a number is the count in a table with as many rows for each place.
+        rows = np.unique(self.places, return_counts=True)[1]
+        is_even = np.median(rows) == rows.max() and (rows.max() > 1 or self.roles.areas)
+        return not is_even
 
     def time(self) -> Hashable | None:
         """Give the dates of a table whose places repeat, or of a list of cases at points."""

@@ -67,7 +67,7 @@ class Incidence(Regions):
         tabling, roles = self.tabling, self.dataset.roles
         outline = Outline(self.data, roles, self.same_shape)
         cases = None if self.cases is None else find_column(self.data, self.cases)
-        is_long = self.is_tallied or tabling.region is not None
+        is_long = self._is_long or tabling.region is not None
         if is_long:
             self.naming.label = outline.label(tabling.region)
         if is_long and cases is None and not given(Tabling.case_list):
@@ -152,11 +152,14 @@ class Incidence(Regions):
 
     @property
     def is_tallied(self) -> bool:
+        return self._is_long or (self.model == "binomial" and not self._has_baseline)
+
+    @property
+    def _is_long(self) -> bool:
         tabling = self.tabling
         given = self.timing.time, tabling.controls, tabling.censuses
         is_plain = all(each is None for each in given) and IN_TABLE not in self.data
-        are_people = self.model == "binomial" and not self._has_baseline
-        return not is_plain or are_people or bool(tabling.strata) or tabling.case_list
+        return not is_plain or bool(tabling.strata) or tabling.case_list
 
     def _needed(self) -> list[Hashable]:
         return [] if self.is_tallied else super()._needed()
@@ -209,6 +212,8 @@ class Incidence(Regions):
         """The cases by region, period and stratum, and what is expected of them."""
         tabling, timing, grouping = self.tabling, self.timing, self.grouping
         self._tell_of_guesses()
+        if tabling.case_list:
+            notify("Each row counts as one case. If a column holds counts, choose it as the cases.")
         if self.model == "permutation" and not timing.is_over_time:
             raise DataError(
                 "The permutation model shuffles the cases' dates. Choose a time that is not "

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core._messages import DataError, notify
 from ...geodata._casework import TIME_UNITS, Calendar, Dates, with_years
+from ...geodata._periods import period_column
 from .._live import Among, Part, Setting, derived
 from .._settings import Choice, Column, Switch, Whole
 from .tabling import Tabling
@@ -41,7 +42,7 @@ class Timing(Part):
     pooled = Switch(False, help="Add up all periods, and look for clusters in space alone.")
 
     def set_defaults(self, given: Among) -> None:
-        self.time = self.dataset.roles.chosen.get("time")
+        self.time = period_column(self.data)
 
     @property
     def is_over_time(self) -> bool:

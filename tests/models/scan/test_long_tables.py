@@ -118,6 +118,7 @@ def test_a_screen_finds_the_time_and_the_strata_and_a_script_must_ask(table, pla
     data = places.merge(table)
     assert first_settings(data) == {"time": "week", "strata": ["age"]}
     assert gw.ScanModel(data).time is None
+    assert gw.ScanModel(data.rename(columns={"cases": "dengue"}), time="week").cases == "dengue"
     assert first_settings(gw.datasets.nc_sids()) == {}
 
 
