@@ -1,6 +1,6 @@
 """What kind of table of cases some data are, judged by how their rows repeat."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -63,8 +63,9 @@ class Outline:
         numeric = [column for column in self.roles.having() if column.sample.numeric]
         return [column.name for column in numeric if self._of_places(column.name)]
 
-    def is_case_list(self) -> bool:
-        guess = guess_cases(self.roles, [IN_TABLE, *self.no_counts()])
+    def is_case_list(self, keys: Iterable[Hashable] = ()) -> bool:
+        """Tell that no column counts cases. The ``keys`` are known to be something else."""
+        guess = guess_cases(self.roles, [IN_TABLE, *keys, *self.no_counts()])
         if guess.column is None or "cases" in self.roles.chosen:
             return guess.column is None
         if self.roles[guess.column].says("cases", "weights", "count", "case"):

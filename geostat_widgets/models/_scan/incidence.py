@@ -70,23 +70,30 @@ class Incidence(Regions):
         is_long = self._is_long or tabling.region is not None
         if is_long:
             self.naming.label = outline.label(tabling.region)
+        keys = [self.timing.time, tabling.region, *Tabling.strata.checked(self, tabling.strata)]
+        keys = [find_column(self.data, name) for name in keys if name is not None]
         if is_long and cases is None and not given(Tabling.case_list):
-            tabling.case_list = tabling.controls is None and outline.is_case_list()
+            tabling.case_list = tabling.controls is None and outline.is_case_list(keys)
         if cases is None and not tabling.case_list:
-            cases = self._guessed_cases(outline)
+            cases = self._guessed_cases(outline, keys)
         self.guesses = {}
         if tabling.controls is not None:
             self.model = "binomial"
         elif tabling.censuses is None and self.model != "permutation":
-            super().set_defaults(given, cases)
-            self._mend_baseline(given, outline)
+            role, guess = guess_baseline(roles, cases)
+            # In a list of cases, a mere number is an age or the like.
+            is_named = guess.column is None or roles[guess.column].role == role
+            if guess.column not in keys and (is_named or not tabling.case_list):
+                super().set_defaults(given, cases)
+            if self.timing.is_over_time and not self._has_baseline:
+                self.model = "permutation"
         if self.cases is None and cases is not None:
             self.cases = cases
             if "cases" not in roles.chosen:
                 self.guesses["cases"] = cases
 
-    def _guessed_cases(self, outline: Outline) -> Hashable:
-        named = [self.population, self.expected, self.tabling.controls, self.timing.time]
+    def _guessed_cases(self, outline: Outline, keys: list[Hashable]) -> Hashable:
+        named = [self.population, self.expected, self.tabling.controls, *keys]
         taken = [find_column(self.data, name) for name in named if name is not None]
         guess = guess_cases(outline.roles, [*taken, *outline.no_counts()])
         if (cases := guessed(self, guess, Incidence.cases)) is None:
@@ -96,15 +103,6 @@ class Incidence(Regions):
                 f"No column holds counts of cases. Add one, with a row for each region.{other}"
             )
         return cases
-
-    def _mend_baseline(self, given: Among, outline: Outline) -> None:
-        """In a list of cases, a mere number is an age or the like. Dates need no baseline."""
-        for role, column in list(self.guesses.items()):
-            if self.tabling.case_list and not outline.roles[column].says(role):
-                setattr(self, role, None)
-                del self.guesses[role]
-        if self.timing.is_over_time and not self._has_baseline:
-            self.model = "permutation"
 
     @property
     def _has_baseline(self) -> bool:

@@ -189,7 +189,9 @@ def test_populations_are_interpolated_between_censuses_and_level_outside(places,
 )  # fmt: skip
 def test_periods_follow_the_dates(places, times, settings, starts, end):
     rows = pd.DataFrame({"town": TOWNS, "when": np.resize(times, 6)})
-    periods = gw.ScanModel(rows, places=places, time="when", **settings, replications=1).periods
+    model = gw.ScanModel(rows, places=places, time="when", **settings, replications=1)
+    periods = model.periods
+    assert (model.case_list, model.population) == (True, None)
     as_time = int if isinstance(end, int) else pd.Timestamp
     assert periods.start.tolist() == list(map(as_time, starts))
     assert periods.end.iloc[-1] == as_time(end)
