@@ -160,7 +160,7 @@ class Start:
             if value is not None:
                 model.update(value=value)
         else:
-            as_bundled = example is not None and value is None and not choices_in(data)
+            as_bundled = value is None and set(choices_in(data)) <= {"time"}
             first = example.panel if example and as_bundled else contents.first
             first, model = _opened(first, data, value)
             if first == contents.first == "Change zones":

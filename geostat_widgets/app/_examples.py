@@ -48,6 +48,11 @@ EXAMPLES = (
         "281 tracts, upstate New York",
     ),
     Example(
+        *("nc_outbreak", "Simulated outbreak", "Scan"),
+        "Is something starting now, and when could we have known?",
+        "Simulated cases by county, week and age",
+    ),
+    Example(
         *("boston_tracts", "Boston houses", "Change zones"),
         "Can the values of tracts be recovered from those of towns?",
         "506 tracts in 92 towns",

@@ -6,10 +6,13 @@ import geopandas as gpd
 
 from .. import datasets, views
 from ..models._power import PowerModel, Presets
-from ..views._kit import Folds, Page, Tabs, column, row
+from ..views._kit import Folds, Page, Tabs, When, column, row
 from ..views._power import NoiseControls
 from ..views._scan import baseline_controls, region_controls
+from ._colors import color_menu
 from ._panel import Panel, Screen
+
+_OUTBREAK = "Outbreak"
 
 
 class PowerPanel(Panel[PowerModel]):
@@ -41,6 +44,14 @@ class PowerPanel(Panel[PowerModel]):
                 "The trials by what was found, and what each scores.",
                 lambda: views.DistributionTables(model),
             ),
+            _OUTBREAK: (
+                "How soon a scan after each week finds a cluster that flares up.",
+                lambda: column(
+                    views.OutbreakControls(model),
+                    When(model, lambda: model.outbreak_start, views.OutbreakSummary),
+                    When(model, lambda: model.outbreak_start, views.DelayChart),
+                ),
+            ),
         }
         folds: dict[str, Page] = {
             "Tests": ("Windows, null maps and seed.", lambda: views.TrialControls(model)),
@@ -59,11 +70,11 @@ class PowerPanel(Panel[PowerModel]):
             main=[map, views.PlantingControls(model)],
             side=[
                 views.RunControls(model),
-                Tabs(pages),
+                Tabs(pages, None if model.outbreak_start is None else _OUTBREAK),
                 views.PenaltyControls(model),
                 Folds(folds),
             ],
-            footer=[views.PowerLayerControls(model)],
+            footer=[color_menu(model, views.ColorControls), views.PowerLayerControls(model)],
         )
 
     def _open_tokyo(self, preset: str) -> None:

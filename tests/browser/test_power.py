@@ -88,6 +88,24 @@ def test_planted_clusters_are_drawn_run_cancelled_and_taken_up_again(screen):
     assert f"{kept + 10:,} trials done" in screen.text(".gw-run")
 
 
+def test_an_outbreak_shows_its_delay_and_its_false_alarms(screen):
+    screen.run("model.update(trials=60, replications=199, max_regions=5, selected=[160, 161])")
+    screen.press("Plant the selected")
+    assert screen.ask("model.hotspots") == ((169, 170), (160, 161))
+    screen.press("Outbreak")
+    screen.tick("Plant as an outbreak")
+    assert "60 trials done" in screen.text(".gw-run") and "a week" in screen.text(".gw-run")
+    delays = screen.ask("model.timeliness.delay.tolist()")
+    assert powers(screen, "Delay in weeks") == pytest.approx(delays, abs=0.006)
+    weekly = np.array(powers(screen, "False alarms a year"))
+    screen.choose("from", "day")
+    assert powers(screen, "False alarms a year") == pytest.approx(7 * weekly, rel=0.01)
+    assert "Days since the outbreak began" in screen.text(".gw-side")
+    assert screen.fits()
+    screen.type("Watch for", 3)
+    assert "gw-stale" in screen.visible(".gw-powers").get_attribute("class")
+
+
 def test_closing_releases_every_widget(screen):
     assert screen.run("panel.close()", "count_widgets() - before") == 0
 

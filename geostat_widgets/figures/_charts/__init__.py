@@ -2,7 +2,9 @@
 
 from . import areas as area_charts
 from . import autocorrelation as autocorrelation_charts
+from . import course as course_charts
 from . import funnel as funnel_chart
+from . import outbreaks as outbreak_charts
 from . import pattern as pattern_charts
 from . import power as power_charts
 from . import predictions as prediction_charts

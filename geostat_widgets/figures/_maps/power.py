@@ -7,13 +7,12 @@ import numpy as np
 from ...core._arrays import FloatArray
 from ...core._messages import counted
 from ...models._power import OUTCOMES, DrawnMap, Findings, Planting, PowerModel, Progress, Study
-from .._colors import BLUE, GREEN, GREY, INK, ORANGE, ColorScale, chosen_or
-from .drawings import Composed, Dots, Fills, Key, Legend, Lines
-from .regions import PLAIN, WINDOW_COLORS, Ground
+from .._colors import BLUE, GREEN, INK, ORANGE, ColorScale, chosen_or
+from .drawings import Composed, Dots, Fills, Lines
+from .regions import PLAIN, WINDOW_COLORS, Ground, case_dots
 
 PUBLISHED = "The tables are the paper's, from a map of its own."
 _OUTCOMES = dict(zip(map(str.capitalize, OUTCOMES), (PLAIN, GREEN, ORANGE, BLUE), strict=True))
-_CASES = ColorScale.of_classes({"": "#303030b0"})
 
 
 def names(model: PowerModel) -> dict[str, str]:
@@ -51,12 +50,7 @@ def fills(
 
 
 def cases(xy: FloatArray, drawn: DrawnMap | None) -> Dots | None:
-    if drawn is None or not (counts := drawn.cases).any():
-        return None
-    most = np.interp(len(counts), [100, 3000], [9, 4])
-    radii = np.maximum(most * np.sqrt(counts[counts > 0] / counts.max()), 1.5)
-    legend = Legend.of(Key("Cases, by size", GREY, "dot"))
-    return Dots(xy[counts > 0], 0, _CASES, radii, legend=legend)
+    return None if drawn is None else case_dots(xy, drawn.cases.astype(float), drawn.cases.max())
 
 
 def true_clusters(ground: Ground, hotspots: tuple[tuple[int, ...], ...]) -> Lines:

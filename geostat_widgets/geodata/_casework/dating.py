@@ -10,10 +10,11 @@ import pandas as pd
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._messages import DataError, first_few
+from ...core._outbreak import DAYS
 from .._reading import parse_dates
 
 TIME_UNITS = ("day", "week", "month", "year", "number")
-USUAL_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25, "number": 1.0}
+USUAL_DAYS = {**DAYS, "number": 1.0}
 _ISO_WEEK = re.compile(r"(\d{4})[-_/ ]?w[-_ ]?(\d\d?)", re.IGNORECASE)
 _YEAR_AND_TWO = re.compile(r"(\d{4})[-_/ ]?(\d\d)")
 _NUMBERED = re.compile(r"(?:(?:week|wk|w|day|d|t|period|p)[-_ ]?|第)?(-?\d+)週?", re.IGNORECASE)

@@ -10,6 +10,7 @@ import shapely
 from ...core._arrays import IntArray
 from ...core._messages import DataError, collecting_notices
 from ...geodata._naming import first_names
+from .._common import Selecting
 from .._live import Among, Part, Setting, derived
 from .._regions import Regions
 from .._settings import Numbers, Row, Whole, position
@@ -44,6 +45,7 @@ class Positives(Numbers[tuple[float, ...]]):
 
 class Planting(Part):
     regions: Regions
+    selecting: Selecting
 
     hotspots = HotSpots((), help="The true clusters, each a list of row positions.")
     relative_risks = Positives(
@@ -120,6 +122,18 @@ class Planting(Part):
             regions.grouping.rows_of(region).tolist()
         )
         self.hotspots = spots
+
+    def plant_selected(self) -> None:
+        """Make the selected rows the selected true cluster."""
+        places, spots = self.regions.places, list(self.hotspots) or [()]
+        rows = set(np.flatnonzero(np.isin(places, places[list(self.selecting.selected)])).tolist())
+        rows &= set(self.regions.rows)
+        with self.at_once():
+            self.hotspots = [
+                rows if k == self.selected_hotspot else set(spot) - rows
+                for k, spot in enumerate(spots)
+            ]
+            self.selecting.selected = ()
 
     def clear(self) -> None:
         self.hotspots = ()

@@ -6,7 +6,10 @@ from .history import History
 from .incidence import Cases, Incidence
 from .limits import Limits
 from .model import ScanModel
-from .reporting import Reporting
+from .playing import Counts, Moment, Playing
+from .replacing import with_places
+from .replay import Replay, Replayed
+from .reporting import IN_TIME, Reporting
 from .searching import Search
 from .tabling import Tabling
 from .timing import Timing

@@ -16,6 +16,8 @@ from .checking import Checking
 from .history import History
 from .incidence import Incidence
 from .limits import Limits
+from .playing import Playing
+from .replay import Replay
 from .reporting import Reporting
 from .satscan_tables import SatscanTables
 from .searching import Search
@@ -37,13 +39,24 @@ class ScanModel(Model):
     'Northampton, Hertford, Halifax, Bertie'
     """
 
-    _parts = [Incidence, Reporting, Checking, History, RegionRows, ScanFiles, SatscanTables]
+    _parts = [
+        Incidence,
+        Reporting,
+        Checking,
+        History,
+        Playing,
+        Replay,
+        RegionRows,
+        ScanFiles,
+        SatscanTables,
+    ]
     _noticed = [Search.run_time, Checking.cautions]
     _exports = {
         "Regions": Reporting.regions,
         "Clusters": Reporting.table,
         "Periods": History.periods,
         "Regions by period": History.by_period,
+        "Replay": Replay.replay,
         "Null distribution": Reporting.null_table,
         "Window comparison": Reporting.comparison,
         "SaTScan clusters": SatscanTables.satscan_clusters,
@@ -101,6 +114,10 @@ class ScanModel(Model):
     regions = Reporting.regions
     periods = History.periods
     by_period = History.by_period
+    period = Playing.period
+    replay_periods = Replay.replay_periods
+    replay = Replay.replay
+    first_signal = Replay.first_signal
     comparison = Reporting.comparison
     satscan_clusters = SatscanTables.satscan_clusters
     satscan_locations = SatscanTables.satscan_locations

@@ -23,6 +23,8 @@ from .tabling import Tabling
 from .timing import Timing
 
 _FIGURES = ("cases", "expected", "relative_risk", "llr", "p_value")
+IN_TIME = ("period", "replay")
+"""The layers that show one period."""
 
 
 class Reporting(Part):
@@ -32,7 +34,9 @@ class Reporting(Part):
     timing: Timing
     limits: Limits
 
-    layer = Choice(("clusters", "ratio", "windows"), "clusters", help="What the map shows.")
+    layer = Choice(
+        ("clusters", "ratio", "windows", *IN_TIME), "clusters", help="What the map shows."
+    )
     selected_cluster = Whole(
         None, help="The position of the clicked cluster; 0 is the most likely."
     )
@@ -47,7 +51,7 @@ class Reporting(Part):
         if changed(*WINDOW_SETTINGS, *searched, *further, Chance.seed):
             self.selected_cluster = None
         if changed(Reporting.selected_cluster) and self.selected_cluster is not None:
-            self.layer = "clusters" if self.layer == "windows" else self.layer
+            self.layer = "clusters" if self.layer in ("windows", "replay") else self.layer
 
     def toggle(self, rank: int | None) -> None:
         self.selected_cluster = None if rank == self.selected_cluster else rank

@@ -49,6 +49,11 @@ class Timing(Part):
         return self.time is not None and not self.pooled
 
     @derived
+    def has_periods(self) -> bool:
+        """`is_over_time`, for views to watch."""
+        return self.is_over_time
+
+    @derived
     def dates(self) -> Dates | None:
         if self.time is None:
             return None

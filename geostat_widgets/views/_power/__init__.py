@@ -11,4 +11,5 @@ from .controls import (
     TrialControls,
 )
 from .map import PowerMap
+from .outbreak import DelayChart, OutbreakControls, OutbreakSummary
 from .results import DistributionTables, PowerSummary, ProfileChart

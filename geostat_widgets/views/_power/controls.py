@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ...core._scan import Penalties
+from ...figures._maps import titled
 from ...geodata._power_presets import PRESETS, PUBLISHED
 from ...models._power import (
     USUAL_RISK,
@@ -19,7 +20,7 @@ from ...models._power import (
 from .._controls import Button, Checkbox, Dropdown, How, NumberBox, Slider, Toggles
 from .._kit import View, hint, row, text
 from .._scan import WINDOW_HINTS
-from .results import ExtendedPower, titled
+from .results import ExtendedPower
 
 
 class PresetControls(View[PowerModel]):
@@ -76,7 +77,14 @@ class PlantingControls(View[PowerModel]):
             model, "Add another", "Start a further cluster, with its own risk.", model.plant
         )
         clear = Button(model, "Clear", "Remove all true clusters.", planting.clear)
-        self._lay_out(self._which, add, clear, self._risk)
+        take = Button(
+            model,
+            "Plant the selected",
+            "Make the rows that are selected in the table a true cluster.",
+            planting.plant_selected,
+        )
+        self._lay_out(self._which, add, take, clear, self._risk)
+        self._watch(lambda: (model.selected,), lambda rows: self._reveal(take, bool(rows)))
         self._watch(lambda: (model.selected_hotspot, planting.risks), self._show)
 
     def _show(self, selected: int, risks: tuple[float, ...]) -> None:
@@ -99,15 +107,29 @@ class RunControls(View[PowerModel]):
         draw = Button(
             model, "Draw one map", "Show one simulated map; again for the next.", model.draw
         )
-        sizes = row(
+        self._on_one_map = (
             NumberBox(lambda: model.total_cases, "Cases"),
             Dropdown(lambda: model.totals, "", {"fixed": "fixed", "Poisson": "poisson"}),
+        )
+        self._in_a_period = NumberBox(
+            lambda: model.period_cases, "Cases", shows=lambda: Design.of(model).usual_cases
+        )
+        sizes = row(
+            *self._on_one_map,
+            self._in_a_period,
             NumberBox(lambda: model.trials, "Trials"),
             NumberBox(lambda: model.max_regions, "K"),
             NumberBox(lambda: model.alpha, "α"),
         )
         self._lay_out(sizes, row(self._run, draw, self._state))
         self._watch(lambda: (model.trials, Study.of(model).shown), self._show, self._interrupted)
+        self._watch(lambda: (model.outbreak_start, model.time_unit), self._show_kind, priority=0)
+
+    def _show_kind(self, outbreak_start: int | None, unit: str) -> None:
+        for control in self._on_one_map:
+            self._reveal(control, outbreak_start is None)
+        self._reveal(self._in_a_period, outbreak_start is not None)
+        self._in_a_period.unit.value = f"a {unit}"
 
     def _start(self) -> None:
         self.model.layer = "detection"

@@ -10,10 +10,10 @@ from ...core._messages import number
 from ...core._scan import Estimate, Penalties, PowerTable, Scoring, Tables
 from ...figures._charts import power_charts
 from ...figures._colors import BLUE, GREEN
-from ...models._power import Measures, PowerModel, Progress, Study
+from ...figures._maps import titled
+from ...models._power import Measures, PowerModel, Progress, Study, of_outbreaks
 from .._chart import ChartView
 from .._kit import Table, View, hint, plain, set_class, text
-from .._scan import WINDOW_COLORS
 
 _MEASURES = {
     "usual_power": ("Usual power", "anything is significant"),
@@ -24,14 +24,12 @@ _MEASURES = {
     "expected_power": ("Expected power", "Q(r), averaged over the prior"),
     "expected_cost": ("Expected cost", "of missed and false regions"),
 }
+_OF_OUTBREAK = {"usual_power": ("Usual power", "a signal on the outbreak")}
 _MOST_ROWS = 30
+ERROR_TOOLTIP = "The figure ± its Monte Carlo standard error."
 
 
-def titled(test: str) -> str:
-    return test.title() if test in WINDOW_COLORS else test
-
-
-def with_error(estimate: Estimate) -> str:
+def with_error(estimate: Estimate, decimals: int = 3) -> str:
     """Write a figure with its Monte Carlo error.
 
     >>> with_error(Estimate(0.98, 0.00443))
@@ -40,7 +38,7 @@ def with_error(estimate: Estimate) -> str:
     value, error = estimate
     if value >= 10 or np.isnan(value):
         return "–" if np.isnan(value) else f"{number(value)} ± {number(error, 2)}"
-    return f"{value:.3f} ± {error:.3f}"
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
 
 
 class StudyView(View[PowerModel]):
@@ -56,9 +54,12 @@ class StudyView(View[PowerModel]):
     def _any_stale(self) -> bool:
         return self._waiting or super()._any_stale()
 
-    def _received(self, scoring: Scoring, progress: Progress) -> None:
-        self._waiting = not progress.tables
+    def _wait(self, waiting: bool) -> None:
+        self._waiting = waiting
         set_class(self, "gw-stale", self._any_stale())
+
+    def _received(self, scoring: Scoring, progress: Progress) -> None:
+        self._wait(not progress.tables)
         if progress.tables:
             self._alarms = progress.alarms
             self._show(scoring, progress.tables)
@@ -79,15 +80,15 @@ class PowerSummary(StudyView):
 
     def _show(self, scoring: Scoring, tables: Tables) -> None:
         figures = [scoring.of(table) for table in tables.values()]
-        tooltip = "The figure ± its Monte Carlo standard error."
+        measures = _MEASURES | (_OF_OUTBREAK if of_outbreaks(tables) else {})
         alarms = [
             "False alarms",
             "with no cluster planted",
             *map(with_error, self._alarms.values()),
         ]
         self._table.show(
-            ["Measure", "Meaning", *((titled(test), tooltip) for test in tables)],
-            [[*words, *(with_error(f[name]) for f in figures)] for name, words in _MEASURES.items()]
+            ["Measure", "Meaning", *((titled(test), ERROR_TOOLTIP) for test in tables)],
+            [[*words, *(with_error(f[name]) for f in figures)] for name, words in measures.items()]
             + [alarms] * bool(self._alarms),
             selected=[list(_MEASURES).index("extended_power")],
         )

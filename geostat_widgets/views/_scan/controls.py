@@ -1,5 +1,7 @@
 """The settings of a scan."""
 
+from collections.abc import Hashable
+
 from ...core._messages import DataError
 from ...core._scan import RunTime
 from ...geodata._roles import amount_columns
@@ -15,6 +17,8 @@ WINDOW_HINTS = {
     "annealing": "A random search among all connected shapes.",
 }
 _FIRST_SHARE = 0.1
+_MODELS = {"Poisson": "poisson", "Binomial": "binomial", "Permutation": "permutation"}
+_LAYERS = {"Clusters": "clusters", "Cases / expected": "ratio", "Three windows": "windows"}
 
 
 def baseline_controls(model: Model) -> list[Dropdown]:
@@ -37,15 +41,24 @@ def region_controls(model: Model) -> list[Dropdown]:
     return controls
 
 
+def opacity_control(model: Model) -> Slider:
+    return Slider(lambda: model.opacity, "Opacity", (0, 1, 0.05))
+
+
 class CaseControls(View[ScanModel]):
     """The column of cases, and the population or the expected counts to hold them against."""
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model, classes="gw-row gw-columns")
-        cases = Dropdown(
-            lambda: model.cases, "Cases", columns_of(amount_columns(self._dataset.roles))
-        )
+        regions = Regions.of(model)
+        may_be_list = not regions.has_polygons or len(set(regions.same_shape)) < len(model.data)
+        each_row = "one a row" if may_be_list or model.case_list else None
+        columns = columns_of(amount_columns(self._dataset.roles), each_row)
+        cases = Dropdown(lambda: model.cases, "Cases", columns, change=self._count)
         self._lay_out(cases, *baseline_controls(model))
+
+    def _count(self, column: Hashable | None) -> None:
+        self.model.update(cases=column, case_list=column is None)
 
 
 class WindowControls(View[ScanModel]):
@@ -112,7 +125,7 @@ class SignificanceControls(View[ScanModel]):
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model, classes="gw-row")
         self._lay_out(
-            Dropdown(lambda: model.model, "Model", {"Poisson": "poisson", "Binomial": "binomial"}),
+            Dropdown(lambda: model.model, "Model", _MODELS),
             NumberBox(lambda: model.replications, "Replications"),
             NumberBox(lambda: model.alpha, "α"),
             NumberBox(lambda: model.seed, "Seed"),
@@ -125,10 +138,15 @@ class ScanLayerControls(View[ScanModel]):
 
     def __init__(self, model: ScanModel) -> None:
         super().__init__(model, classes="gw-row")
-        layers = {"Clusters": "clusters", "Cases / expected": "ratio", "Three windows": "windows"}
         tooltips = [
             "The most likely cluster and the secondary ones.",
             "Each region's cases against those that it should have.",
             "The most likely cluster of each window.",
+            "The cases of the period that the player stands at.",
         ]
-        self._lay_out(Toggles(lambda: model.layer, "Show", layers, tooltips=tooltips))
+        self._layers = Toggles(lambda: model.layer, "Show", _LAYERS, tooltips=tooltips)
+        self._lay_out(self._layers)
+        self._watch(lambda: (model.time, model.pooled), self._offer, priority=0)
+
+    def _offer(self, time: Hashable | None, pooled: bool) -> None:
+        self._layers.offer(_LAYERS | ({} if time is None or pooled else {"One period": "period"}))

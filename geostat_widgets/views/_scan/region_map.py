@@ -8,7 +8,7 @@ from ...core._arrays import FloatArray, IntArray
 from ...figures._colors import ColorScale
 from ...figures._maps import PLAIN as PLAIN
 from ...figures._maps import Ground
-from ...models._common import Exclusion
+from ...models._common import Exclusion, Selecting
 from ...models._regions import Regions
 from .._kit import M, facts
 from .._map import Highlight, MapView, PolygonLayer
@@ -20,7 +20,8 @@ class RegionMap(MapView[M]):
     def __init__(self, model: M) -> None:
         super().__init__(model)
         self._regions = regions = Regions.of(model)
-        self._ground = Ground(regions.shapes, regions.places, np.ones(len(model.data), dtype=bool))
+        everywhere = np.ones(len(model.data), dtype=bool)
+        self._ground = Ground(regions.shapes, regions.same_shape, regions.places, everywhere)
         self._areas = PolygonLayer(self._map, self._ground.drawn_shapes)
         self._areas.show(0, ColorScale.of_classes({"": PLAIN}))
         self._watch(lambda: (model.opacity,), self._areas.set_opacity)
@@ -32,6 +33,7 @@ class RegionMap(MapView[M]):
         """Subclasses call this once they have made their layers, and can paint."""
         regions, self._chosen = self._regions, Highlight(self._map)
         self._watch(lambda: (regions.shapes, regions.rows, regions.standing), self._show_rows)
+        self._watch(lambda: (Selecting.of(self.model).selected,), self._show_chosen)
 
     def _paint(self) -> None:
         raise NotImplementedError
@@ -43,19 +45,18 @@ class RegionMap(MapView[M]):
         raise NotImplementedError
 
     def _fit(self, excluded: tuple[int, ...]) -> None:
-        kept = np.unique(np.delete(self._ground.standing, excluded))
-        self._map.fit_shapes(self._ground.shapes[kept])
+        self._map.fit_shapes(self._ground.shapes_of(np.delete(self._ground.standing, excluded)))
 
     def _row_at(self, place: FloatArray) -> int | None:
         found = self._areas.at(place)
-        return None if found is None else int(self._ground.drawn[found])
+        return None if found is None else int(self._ground.standing[self._ground.drawn[found]])
 
     def _show_rows(self, shapes: np.ndarray, rows: tuple[int, ...], standing: IntArray) -> None:
-        self._ground = Ground.of(shapes, rows, standing)
+        self._ground = Ground.of(shapes, self._regions.same_shape, rows, standing)
         self._paint()
 
     def _show_chosen(self, rows: tuple[int, ...]) -> None:
-        self._chosen.outline(self._ground.shapes[np.unique(self._ground.standing[list(rows)])])
+        self._chosen.outline(self._ground.shapes_of(rows))
 
     def _hovered(self, place: FloatArray | None) -> None:
         row = None if place is None else self._row_at(place)

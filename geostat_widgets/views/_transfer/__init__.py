@@ -3,4 +3,4 @@
 from .export_menu import Download, ExportMenu
 from .layer_upload import LayerUpload
 from .open_dialog import OpenDialog
-from .upload import Reception, UploadBan, Uploader, uploads_allowed
+from .upload import Reception, UploadBan, Uploader, size_limit, uploads_allowed
