@@ -167,7 +167,9 @@ class Start:
                 Engine.of(model).note([Caution(_NOTHING_TO_MAP)])
         titles = on_offer(contents, [first])
         if ready_made and not preset:
-            return cls(model, first, titles, data, value, "The analysis", False)
+            is_foreign = (origin_of(data) or {}).get("kind") in ("satscan", "flexscan")
+            name = Engine.of(model).dataset.name if is_foreign else "The analysis"
+            return cls(model, first, titles, data, value, name, False)
         own = "" if "dataset" in data.attrs else Engine.of(model).dataset.name
         name = example.title if example else own or "Your data"
         return cls(model, first, titles, data, value, name, example is not None)

@@ -10,6 +10,7 @@ from typing import Any
 from .. import datasets
 from ..core._messages import DataError, collecting_notices
 from ..geodata._reading import read
+from ..geodata._scan_files import recognise
 from ..models._keeping import is_saved
 from ._options import READING
 from ._projects import project_on
@@ -46,6 +47,8 @@ def check(file: Path | None, reading: Mapping[str, Any], value: str | None) -> N
     with on_terminal():
         if file is None:
             source: Any = datasets.meuse()
+        elif not reading and recognise(file):
+            source = file
         elif not is_saved(file):
             source = read(file, **reading)
         elif reading:

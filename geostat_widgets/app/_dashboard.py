@@ -43,10 +43,10 @@ def explore(
 ) -> "Dashboard":
     """Give the dashboard that suits the data; with none, a chooser.
 
-    ``data`` is a model, a saved analysis, or anything that `read` takes. ``value`` names the
-    variable to start on. ``title`` and ``text``, in Markdown, stand above the dashboard. ``hide``
-    names any of "data", "panels", "settings" and "export". With ``uploads=False`` the kernel takes
-    no file and no pasted text from the page until the dashboard is closed.
+    ``data`` is a model, a saved analysis, SaTScan's .prm, or anything that `read` takes. ``value``
+    names the variable to start on. ``title`` and ``text``, in Markdown, stand above the dashboard.
+    ``hide`` names any of "data", "panels", "settings" and "export". With ``uploads=False`` the
+    kernel takes no file and no pasted text from the page until the dashboard is closed.
     """
     return Dashboard(data, value, title=title, text=text, hide=hide, uploads=uploads)
 

@@ -47,7 +47,13 @@ def _serve_parser() -> ArgumentParser:
         formatter_class=RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("file", nargs="?", type=Path, metavar="FILE", help="data, saved analysis, published folder")
+    add(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="data, saved analysis, .prm, published folder",
+    )
     add("--value", metavar="COLUMN", help="the variable to start on")
     add("--port", type=_whole(0, 65535), metavar="N", help=f"default: first free from {FIRST_PORT}")
     add("--no-browser", action="store_true", help="do not open a browser")

@@ -9,7 +9,9 @@ from ..core._messages import DataError
 from ..geodata._origin import source_name
 from ..geodata._reading import find_column
 from ..geodata._roles import choices_in
+from ..geodata._scan_files import recognise
 from ..geodata._tables import numbers_in
+from ..models._foreign import foreign_scan
 from ..models._keeping import SAVED_NAME, Reopened, is_saved, reopen_all
 from ..models._model import Model
 from ..models._workspace import Analysis, Project
@@ -21,6 +23,8 @@ def project_on(source: Any, value: Any = None, *, preset: bool = False) -> Proje
     """Take anything that `explore` does. A ``preset`` is a model that a panel made."""
     if isinstance(source, str | os.PathLike | bytes) and is_saved(source):
         source = reopen_all(source)
+    elif found := recognise(source):
+        source = foreign_scan(source, found)
     if isinstance(source, Reopened):
         return _saved_project(source, value)
     start = Start.on(source, value, preset=preset)

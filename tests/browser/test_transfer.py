@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,7 @@ def test_an_untidy_file_is_previewed_put_right_and_opened(dialog, tmp_path):
     pd.DataFrame(table).to_csv(path := tmp_path / "観測.csv", index=False, encoding="cp932")
     upload(dialog, "Choose a file…", path, until="If so, swap them")
     assert "3 · <b>濃度" in dialog.text(".gw-table")
+    assert dialog.visible(".gw-table tbody tr").nth(1).inner_text().split()[0] == "2"
     expect(dialog.visible(".gw-map img.leaflet-image-layer")).to_have_count(1, **WAIT)
     assert dialog.fits()
     assert dialog.ask("dialog.model.crs") is None, "A proposal is not a choice."
@@ -73,6 +75,17 @@ def test_an_untidy_file_is_previewed_put_right_and_opened(dialog, tmp_path):
     assert dialog.ask(f"({model}.value, {model}.data.crs.to_epsg())") == ("cd", 4258)
     assert dialog.ask(f"{model}.data.geometry.x.tolist()") == stations["lon"].tolist()
     assert dialog.ask(f"{model}.data.cd.fillna(-1).tolist()[:3]") == [0.25, 1.5, -1]
+
+
+def test_the_files_of_satscan_open_together_as_the_chosen_analysis(dialog):
+    files = sorted((Path(__file__).parents[1] / "reference" / "satscan").glob("towns*"))
+    upload(dialog, "Choose a file…", *files[3:], until="No .prm file is among")
+    upload(dialog, "Choose a file…", *files, until="An analysis of SaTScan")
+    dialog.visible("select").filter(has_text="towns-low.prm").select_option("towns-low.prm")
+    shows(dialog, "An analysis of SaTScan")
+    dialog.visible("button").get_by_text("Open", exact=True).click()
+    shows(dialog, "Drop a file here")
+    assert dialog.ask("opened[-1].direction") == "low"
 
 
 def test_a_warning_stands_beside_the_result_until_its_button_is_pressed(voila, tmp_path):

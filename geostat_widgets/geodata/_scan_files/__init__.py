@@ -1,6 +1,5 @@
 """The files of SaTScan and FleXScan."""
 
-from .analysis import Analysis
-from .flexscan import COORDINATES, read_flexscan
-from .folder import leads_among
-from .satscan import PARAMETERS, read_satscan
+from .flexscan import read_flexscan
+from .recognising import Recognised, recognise
+from .satscan import read_satscan

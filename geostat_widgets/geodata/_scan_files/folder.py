@@ -1,8 +1,10 @@
 """The files of one analysis: those around a file on disk, or those that came together."""
 
+import os
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -104,7 +106,7 @@ def folder_of(
             beside = {p.name: partial(_content, p) for p in path.parent.iterdir()}
             return Folder(beside, path.name, (path.name,), path, encoding)
     members = _members([Upload(file.name, file.content) for file in files])
-    leads = _leads(members, suffixes)
+    leads = ending_in(members, suffixes)
     if not leads:
         raise DataError(f"No {' or '.join(suffixes)} file is among {first_few(members)}. Add it.")
     lead, first = choose_layer(leads, layer, "analysis"), files[0]
@@ -112,16 +114,22 @@ def folder_of(
     return Folder(members, lead, leads, None, encoding, archive)
 
 
-def leads_among(uploads: Collection[Upload], suffixes: Collection[str]) -> tuple[str, ...]:
-    """List the uploaded files with one of the suffixes, also inside zips."""
-    try:
-        return _leads(_members(uploads), suffixes)
-    except DataError:
-        return ()
+def names_among(source: Any) -> list[str]:
+    """List the files of a path or of uploads, also those inside zips. Anything else has none."""
+    if isinstance(source, tuple) and all(isinstance(each, Upload) for each in source):
+        with suppress(DataError):
+            return list(_members(source))
+    elif isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        if suffix_of(path.name) != ".zip":
+            return [path.name]
+        with suppress(OSError, ValueError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+            return without_litter(members_of(archive))
+    return []
 
 
-def _leads(names: Collection[str], suffixes: Collection[str]) -> tuple[str, ...]:
-    return tuple(sorted(name for name in without_litter(names) if suffix_of(name) in suffixes))
+def ending_in(names: Collection[str], suffixes: Collection[str]) -> tuple[str, ...]:
+    return tuple(sorted(name for name in names if suffix_of(name) in suffixes))
 
 
 def _is_file(path: Path) -> bool:

@@ -24,6 +24,7 @@ from ...geodata._reading import (
     propose_keys,
 )
 from ...geodata._roles import Guess, Roles, guess_rate
+from ...geodata._scan_files import Recognised
 from .._keeping import Reopened
 from .._live import Among, Engine, Part, Setting, derived
 from .._model import Model
@@ -45,6 +46,8 @@ class Draft:
     saved: Model | None = None
     whole: Reopened | None = None
     """All tabs of a saved file, of which ``saved`` is the open one."""
+    program: Recognised | None = None
+    """That whose files these are, if ``saved`` was made from SaTScan's or FleXScan's."""
     roles: Roles | None = None
     guesses: dict[str, Guess] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
@@ -173,12 +176,11 @@ class Drafting(Part):
             return None
         known: dict[str, Any] = {}
         try:
-            if (whole := self.files.saved) is not None:
-                saved = whole.shown
-                notices, frame = tuple(Engine.of(saved).notices), Engine.of(saved).dataset.frame
-                return Draft(
-                    data=saved.data, frame=frame, saved=saved, whole=whole, notices=notices
-                )
+            whole, known["program"] = self.files.saved, self.files.program
+            if (saved := self.files.scan if whole is None else whole.shown) is not None:
+                engine = Engine.of(saved)
+                known |= {"data": saved.data, "frame": engine.dataset.frame, "whole": whole}
+                return Draft(**known, saved=saved, notices=tuple(map(on_screen, engine.notices)))
             with suppress(DataError):
                 known["areas"] = self.files.areas
             known["raw"] = self.files.raw

@@ -6,8 +6,11 @@ from typing import Any
 from ...geodata import _datasets
 from ...geodata._origin import dataset_names
 from ...geodata._reading import RawTable, Upload, open_source
+from ...geodata._scan_files import Recognised, recognise
+from .._foreign import foreign_scan
 from .._keeping import Reopened, is_saved, reopen_all
 from .._live import Among, Part, Setting, derived
+from .._model import Model
 from .._settings import Choice
 from .wording import for_visitor
 
@@ -58,6 +61,18 @@ class Files(Part):
         files = self.source
         is_one = self.polygons is None and isinstance(files, tuple) and len(files) == 1
         return reopen_all(files[0]) if files and is_one and is_saved(files[0]) else None
+
+    @derived
+    def program(self) -> Recognised | None:
+        is_brought = self.polygons is None and isinstance(self.source, tuple)
+        return recognise(self.source) if is_brought else None
+
+    @derived
+    def scan(self) -> Model | None:
+        if self.program is None:
+            return None
+        with for_visitor():
+            return foreign_scan(self.source, self.program, layer=self.layer, encoding=self.encoding)
 
     @derived
     def raw(self) -> RawTable:

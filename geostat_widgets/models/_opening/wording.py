@@ -23,6 +23,7 @@ _ON_SCREEN = {
     r"(?:Keep a row for each period|Pick one level|Add them up) with \w+=.*": (
         "Choose what to do with the repeated rows."
     ),
+    r" If that is wrong, pass degrees=\w+\.": "",
     r"Open it with gw\.load": "Open it with Open…, on its own",
 }
 

@@ -15,6 +15,7 @@ from .examples import AREA_EXAMPLES
 from .upload import Uploader
 
 _UNICODE_FORMATS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gpkg", "parquet")
+_LAYER = "Sheet or layer"
 _CENSORED = {"missing": "missing", "the limit": "limit", "half the limit": "half", "zero": "zero"}
 
 
@@ -25,7 +26,7 @@ class Choices(Block):
         decimals = {"automatic": None, "point: 1.5": ".", "comma: 1,5": ","}
         encodings = {"automatic": None, **{title: name for name, title in ENCODINGS.items()}}
         lists: list[tuple[Pick, str, Options]] = [
-            (lambda: opening.layer, "Sheet or layer", ()),
+            (lambda: opening.layer, _LAYER, ()),
             (lambda: opening.x, "x", ()),
             (lambda: opening.y, "y", ()),
             (lambda: opening.encoding, "Encoding", encodings),
@@ -80,12 +81,7 @@ class Choices(Block):
         uploaded = not isinstance(opening.source, str)
         self._show_places(draft, joining)
         self._show_cells(draft)
-        self._offer(
-            Opening.layer, raw and len(raw.layers) > 1, raw and raw.layer, raw and raw.layers
-        )
-        if raw is None and opening.layer is not None:
-            # A sheet that cannot be read must not take away the way to the others.
-            self._offer(Opening.layer, True, opening.layer)
+        self._show_layers(draft)
         is_text = uploaded and not draft.is_layer and (raw or draft.asked or opening.decimal)
         self._offer(Opening.decimal, is_text, opening.decimal)
         always_unicode = raw is not None and raw.name.lower().endswith(_UNICODE_FORMATS)
@@ -112,6 +108,18 @@ class Choices(Block):
             set_class(control, "gw-asked", name == draft.asked)
         for line in self.children:
             self._reveal(line, any("gw-hidden" not in part._dom_classes for part in line.children))
+
+    def _show_layers(self, draft: Draft) -> None:
+        chosen, raw = self._opening.layer, draft.raw
+        self._lists[Opening.layer.key].widget.description = "Analysis" if draft.program else _LAYER
+        if draft.program and (analyses := draft.program.analyses):
+            self._offer(Opening.layer, len(analyses) > 1, chosen or analyses[0], analyses)
+        elif raw is None and chosen is not None:
+            # A sheet that cannot be read must not take away the way to the others.
+            self._offer(Opening.layer, True, chosen)
+        else:
+            several = raw and len(raw.layers) > 1
+            self._offer(Opening.layer, several, raw and raw.layer, raw and raw.layers)
 
     def _show_places(self, draft: Draft, joining: bool) -> None:
         opening, raw = self._opening, draft.raw

@@ -22,7 +22,7 @@ _WELCOME = (
     "<p>A table needs two columns of coordinates, or a code that matches a file of polygons.</p>"
     "<p>CSV and other text tables · Excel and OpenDocument · dBASE · GSLIB · GeoPackage · "
     "GeoParquet · GeoJSON, TopoJSON and Esri JSON · KML and KMZ · shapefile, zipped or all its "
-    "files together · a saved analysis</p>"
+    "files together · SaTScan's or FleXScan's files, together or zipped · a saved analysis</p>"
 )
 
 
@@ -97,8 +97,8 @@ class OpenDialog(View[Opening]):
         self._said.value = "" if draft is None else _said(draft)
         for line in (self._summary, self._said):
             self._reveal(line, bool(line.value))
-        self._reveal(self._choices, draft is not None and draft.saved is None)
-        if draft is not None and draft.saved is None:
+        self._reveal(self._choices, draft is not None and draft.whole is None)
+        if draft is not None and draft.whole is None:
             self._choices.show(draft)
         draft = draft or Draft()
         self._warnings.show(self.model, [n for n in draft.notices if isinstance(n, Caution)])
@@ -123,7 +123,7 @@ class OpenDialog(View[Opening]):
         self._open.widget.description = "Opening…"
         try:
             if draft.saved is not None:
-                self._on_open(draft.whole if self._all_tabs else draft.saved, None)
+                self._on_open(draft.whole if self._all_tabs and draft.whole else draft.saved, None)
             else:
                 self._on_open(draft.data, self.model.opens_on(draft))
         finally:
@@ -153,6 +153,8 @@ def _summary(draft: Draft) -> str:
         types = (type(model).__name__.removesuffix("Model") for model in draft.whole.models)
         kinds = (re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).capitalize() for name in types)
         return f"<b>A saved analysis</b> · {', '.join(kinds)} · {size}"
+    if draft.program is not None:
+        return f"<b>An analysis of {draft.program.program}</b> · {size}"
     names = " joined to ".join(plain(side.name) for side in (draft.raw, draft.areas) if side)
     return f"<b>{names}</b> · {size}"
 

@@ -10,6 +10,7 @@ import shapely
 from ...core._arrays import FloatArray
 from ...figures._colors import BLUE, ColorScale
 from ...geodata._frame import Frame
+from ...geodata._numbering import spreadsheet_rows
 from ...geodata._roles import Roles
 from ...geodata._tables import numbers_in
 from ...models._opening import Draft
@@ -79,6 +80,8 @@ class Preview(Block):
         headings = [
             (f"{k + 1} · {_short(name)}", str(name)) for k, name in zip(shown, top, strict=True)
         ]
+        if (numbers := spreadsheet_rows(table)) is not None:
+            top = top.set_axis(numbers[:_ROWS])
         rows = [
             [label, *map(_cell, cells)]
             for label, *cells in top.astype(object).itertuples(name=None)

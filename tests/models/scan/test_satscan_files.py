@@ -10,6 +10,9 @@ import pandas as pd
 import pytest
 
 import geostat_widgets as gw
+from geostat_widgets.app._checking import check
+from geostat_widgets.app._projects import project_on
+from geostat_widgets.app._refusal import Refusal
 from geostat_widgets.geodata._reading import Upload
 
 INVENTED = Path(__file__).parents[2] / "reference" / "satscan"
@@ -214,6 +217,13 @@ def test_a_path_in_an_upload_names_only_another_file_of_that_upload(folder, monk
         with pytest.raises(gw.DataError, match=r"CaseFile names towns.cas, which is missing"):
             gw.ScanModel.from_satscan(brought)
         assert top_llr((*brought, *uploads(folder, "towns.cas"))) == as_satscan()
+
+
+def test_the_command_line_takes_a_parameter_file_and_refuses_as_python_does(folder):
+    check(folder / "visits.prm", {}, None)
+    assert project_on(folder / "visits.prm").name == "visits"
+    with pytest.raises(Refusal, match="IterativeScan=y"):
+        check(with_options(folder, IterativeScan="y"), {}, None)
 
 
 def test_it_is_saved_and_written_as_code(folder):
