@@ -55,7 +55,19 @@ class CaseControls(View[ScanModel]):
         each_row = "one a row" if may_be_list or model.case_list else None
         columns = columns_of(amount_columns(self._dataset.roles), each_row)
         cases = Dropdown(lambda: model.cases, "Cases", columns, change=self._count)
-        self._lay_out(cases, *baseline_controls(model))
+        self._population, expected = baseline_controls(model)
+        self._lay_out(cases, self._population, expected)
+        self._watch(lambda: (model.censuses, model.controls, model.model), self._name_source)
+
+    def _name_source(self, censuses: object, controls: Hashable | None, model: str) -> None:
+        """Say what stands in the place of a column of people."""
+        sources = {
+            "not needed": model == "permutation",
+            "from its file": censuses is not None,
+            "by controls": controls is not None,
+        }
+        source = next((name for name, is_used in sources.items() if is_used), "–")
+        self._population.offer(columns_of(amount_columns(self._dataset.roles), source))
 
     def _count(self, column: Hashable | None) -> None:
         self.model.update(cases=column, case_list=column is None)
