@@ -19,6 +19,7 @@ SCENES = {
     "areas": ("gw.AreaPanel()", ["Hot spots"]),
     "autocorrelation": ("gw.AutocorrelationPanel()", []),
     "scan": ("gw.ScanPanel()", []),
+    "scan-in-time": ("gw.ScanPanel(gw.datasets.nc_outbreak())", ["Going on now"]),
     "power": ("gw.PowerPanel()", []),
     "areal": ("gw.ArealPanel()", []),
     "point-patterns": ("gw.PointPatternPanel()", []),
