@@ -92,7 +92,12 @@ def _serve_parser() -> ArgumentParser:
 def _publish_parser() -> ArgumentParser:
     parser = _Parser(prog=f"{NAME} publish", description="Write a folder for Voila or Binder.")
     add = parser.add_argument
-    add("file", type=Path, metavar="SAVED_ANALYSIS", help="from Save analysis, or model.save")
+    add(
+        "file",
+        type=Path,
+        metavar="SAVED_ANALYSIS",
+        help="from Save analysis, board.save or model.save",
+    )
     add("folder", type=Path, metavar="DIR")
     add("--overwrite", action="store_true", help="replace the files of an earlier publication")
     _add_presentation(parser)

@@ -2,7 +2,7 @@
 
 PARTS = {
     "data": "the data chooser and Open",
-    "panels": "the tabs of the other panels",
+    "panels": "the tabs that were not saved",
     "settings": "the controls that change the analysis",
     "export": "the Export menu",
 }

@@ -49,7 +49,7 @@ def withhold_from(panel: Panel[Any], parts: frozenset[str]) -> None:
 
 
 def _withhold_group(widget: Widget) -> None:
-    if type(widget).__name__.endswith("Controls"):
+    if type(widget).__name__.endswith("Controls") or "gw-excludes" in widget._dom_classes:
         withhold(widget)
     elif isinstance(widget, RowTable):
         lock_exclusions(widget)

@@ -170,10 +170,14 @@ def test_title_and_text_stay_text_but_for_markdown():
 
 def test_hidden_controls_do_not_obey_the_page():
     with closing(gw.explore(samples(), hide=["data", "panels", "settings", "export"])) as board:
-        model, before = board.model, board.model.settings
+        model = board.model
+        model.selected_sample = 3
+        before = model.settings
         assert board._tabs.options == ("Kriging",)
         for label in ("Meuse soil", "Gau", "log"):
             choose(offering(board, label), label)
+        exclude = next(w for w in descendants(board) if getattr(w, "description", "") == "Exclude")
+        from_page(exclude, method="custom", content={"event": "click"})
         toggle = next(w for w in descendants(board) if getattr(w, "description", "") == "Export")
         from_page(toggle, method="update", state={"value": True})
         assert board.model is model and model.settings == before and not toggle.value

@@ -24,11 +24,14 @@ class SampleCard(View[KrigingModel]):
     def _show(self, sample: int | None, excluded: tuple[int, ...], has_selection: bool) -> None:
         model = self.model
         if not self._buttons.children and (has_selection or excluded):
-            self._buttons.children = (
+            buttons = (
                 Button(model, "Exclude", "Leave this sample out, or bring it back.", self._toggle),
                 Button(model, "Restore all", "Bring back every excluded sample.", model.restore),
                 Button(model, "Deselect", "Clear the selection.", model.clear_selection),
             )
+            for button in buttons[:2]:
+                button.add_class("gw-excludes")
+            self._buttons.children = buttons
         if self._buttons.children:
             self._buttons.children[0].widget.description = (
                 "Restore" if sample in excluded else "Exclude"

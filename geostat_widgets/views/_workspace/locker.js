@@ -84,6 +84,8 @@ class Locker {
     const contents = (this.contents = new Map(keys.map((key) => [key, this.contents.get(key)])));
     const write = async () => {
       if (!session || this.state === "cleared" || (this.offer && !worked)) return;
+      // The kernel sends all pieces anew to a page that has only just come.
+      if ([...contents.values()].includes(undefined)) return;
       try {
         const record = { session, scope, label, keys, manifest, time: Date.now() };
         if (label) await shelves.put(record, contents, trouble ? undefined : this.restored);
