@@ -167,6 +167,8 @@ TOLD = {
         "start": to("2024-01-08", "covered 2024-01-08", **TIMED),
         "end": to("2024-02-11", "to 2024-02-11", **TIMED),
         "pooled": to(True, "as one period", **TIMED),
+        "layer": to("replay", "also repeated", **TIMED),
+        "replay_periods": to(3, "the last 3 periods", **TIMED, layer="replay"),
         "prospective": to(True, "up to the end of the study", **TIMED),
         "max_duration": to(2, "to 2 periods", **TIMED),
         "min_duration": to(2, "lasted from 2", **TIMED),
@@ -290,7 +292,7 @@ UNTOLD = {
         **LOOKS,
         "selected": [3],
         "label": "FIPS",
-        "layer": "ratio",
+        "period": 0,
         "selected_cluster": 0,
     },
     "PowerModel": {

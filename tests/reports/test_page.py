@@ -10,9 +10,10 @@ import pytest
 import geostat_widgets as gw
 from geostat_widgets.core._work import Cancelled, monitored
 from geostat_widgets.models._sandbox import SandboxModel
-from geostat_widgets.reports._report import chapter, html
+from geostat_widgets.reports._report import chapter, html, pictures
 from tests.reports import cases
 from tests.reports.reading import Page
+from tests.reports.settings import OUTBREAK, TIMED
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 KINDS = [name for name in gw.__all__ if name.endswith("Model")]
@@ -160,6 +161,20 @@ def test_the_clusters_are_the_models():
         figures = row[["cases", "expected", "relative_risk", "llr", "p_value"]]
         assert holds(" ".join(page.row(str(rank))[1:]), *figures)
     assert holds(page.texts["finding"], *model.table.loc[1, ["cases", "expected", "relative_risk"]])
+
+
+def test_a_scan_in_time_and_an_outbreak_give_the_models_dates_and_delays(monkeypatch):
+    monkeypatch.setattr(pictures, "_drawn", lambda composed, figure, room: composed.title)
+    model = cases.scan(**TIMED, prospective=True, layer="replay", replay_periods=2)
+    page, first = Page(html(model)), model.clusters[0]
+    assert f"during {first.start.date()} to {first.end.date()}" in page.texts["finding"]
+    assert "2 scans" in page.texts["finding"]
+    assert re.search(r"(?s)Cases over time.*Replay", page.texts["figures"])
+    model = cases.power(**OUTBREAK)
+    page, timely = Page(html(model)), model.timeliness.loc["circular"]
+    assert holds(page.texts["finding"], 100 * timely["detection"], timely["delay"])
+    assert holds(page.row("False alarms a year")[0], timely["false_alarms_a_year"])
+    assert "Delay of detection" in page.texts["figures"]
 
 
 def test_the_powers_estimates_and_distances_are_the_models():

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core._messages import counted, number
-from ...core._outbreak import interval_in_words
 from ...core._scan import Cluster
-from ...models._scan import Incidence, ScanModel, Timing
+from ...figures._cluster_words import recurrence_in_words, replay_in_words
+from ...models._scan import Incidence, Replay, ScanModel, Timing
 from .._content import MOST_ROWS, Account, Figure, Table, agreed, exact, p_cell, p_is, some
 from . import scan_method as method
 
 _LAYERS = {
     "clusters": "The clusters, numbered as in the table.",
     "ratio": "Each region's cases over those expected.",
+    "period": "The cases of one period.",
+    "replay": "What a prospective scan had found by the end of one period.",
     "windows": "The most likely cluster of each kind of window.",
 }
 
@@ -51,27 +53,26 @@ def finding(model: ScanModel) -> Iterator[str]:
             f"{number(first.expected)} were expected, or {number(first.relative_risk)} times as "
             f"many ({p_is(first.p_value)})."
         )
-        if first.recurrence is not None:
-            yield (
-                "If the scan is repeated in each period, chance gives so strong a signal once in "
-                f"{_interval(model, first)}."
-            )
+        if first.recurrence is not None and (calendar := Timing.of(model).calendar) is not None:
+            yield recurrence_in_words(first, calendar, model.replications)
     if found:
         yield "The borders of a cluster are approximate, and the scan says nothing of its cause."
 
 
-def _interval(model: ScanModel, cluster: Cluster) -> str:
-    calendar, days = Timing.of(model).calendar, float(cluster.recurrence or 0)
-    if calendar is None or calendar.unit == "number":
-        words = f"{number(1 / cluster.p_value, 2)} periods"
-    else:
-        words = interval_in_words(days, calendar.unit)
-    return words + " or more" * bool(cluster.llr > model.null_maxima.max())
+def replay(model: ScanModel) -> Iterator[str]:
+    if method.is_replayed(model) and (calendar := Timing.of(model).calendar) is not None:
+        yield "The scan was replayed as if it had been made after each period."
+        names = Incidence.of(model).names
+        yield from replay_in_words(Replay.of(model).replayed, calendar, model.alpha, names)
 
 
 def figures(model: ScanModel) -> Iterator[Figure]:
     for layer in dict.fromkeys([model.layer, "clusters", "ratio"]):
         yield Figure(layer, _LAYERS[layer])
+    if Timing.of(model).is_over_time:
+        yield Figure("cases over time", "The cases of each period, against those expected.")
+    if method.is_replayed(model):
+        yield Figure("signals", "The p-value of each period's scan, with the data until then.")
     yield Figure("null distribution", "The clusters' scores, among the best of maps with none.")
 
 
@@ -122,7 +123,7 @@ def numbers(model: ScanModel) -> Iterator[tuple[str, float]]:
 ACCOUNT = Account(
     ScanModel,
     title,
-    finding={"The clusters": finding},
+    finding={"The clusters": finding, "The replay": replay},
     figures=figures,
     tables={"The clusters": clusters},
     validation={"The replications": chance},

@@ -4,13 +4,18 @@ from collections.abc import Iterator
 
 from ...core._messages import counted, number
 from ...geodata._casework import Calendar
-from ...models._scan import Incidence, Limits, ScanModel, Timing
+from ...models._scan import Incidence, Limits, Replay, ScanModel, Timing
 from .._content import exact, joined, percent
 from . import regions
 from .shared import distances, exclusions, length
 
 _MODELS = {"poisson": "Poisson", "binomial": "Bernoulli"}
 _RISKS = {"high": "high", "low": "low", "both": "high or low"}
+
+
+def is_replayed(model: ScanModel) -> bool:
+    """A replay is many scans, so only one that is on the map is reported."""
+    return model.layer == "replay" and Timing.of(model).is_over_time
 
 
 def periods(calendar: Calendar) -> str:
@@ -121,3 +126,10 @@ def testing(model: ScanModel) -> Iterator[str]:
         )
     most = "" if model.max_clusters is None else f", up to {model.max_clusters:,} in all"
     yield f"Secondary clusters were those that overlap no more likely one{most}."
+    if is_replayed(model):
+        count = len(Replay.of(model).replayed.periods)
+        yield (
+            f"A prospective scan (Kulldorff 2001) was also repeated for the last "
+            f"{counted(count, 'period')}, each time with the data until then, and with no "
+            "adjustment for the earlier scans."
+        )
