@@ -118,7 +118,7 @@ def local_tests(model: AutocorrelationModel) -> Iterator[Table]:
     passed, p_values = _passed(shading), np.asarray(shading.p_values).tolist()
     yield Table(
         f"The significant {noun(model)}s, the clearest first: {shading.title}.",
-        [noun(model).title(), "Value", "p before any control", "Class"],
+        [noun(model).title(), "Value", "p, uncorrected", "Class"],
         [
             [names[row], shading.values[row], p_cell(p_values[row]), shading.label_of(row)]
             for row in passed[:MOST_ROWS]

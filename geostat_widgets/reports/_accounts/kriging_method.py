@@ -213,7 +213,7 @@ def areas(model: KrigingModel) -> Iterator[str]:
         _ = model.area_above
         yield (
             f"It was also measured in each of {AREA_REALIZATIONS} conditional simulations, whose "
-            "median and central 95 % are reported."
+            "median and central 95 % are reported. These take the variogram as known."
         )
 
 

@@ -17,7 +17,7 @@ from .gaps import Gap, attempt, gaps_last
 
 _DPI = 200
 # All lengths are in inches, and follow page.css.
-_TEXT_WIDTH, _PAIRED_WIDTH, _LONE_WIDTH, _CHART_HEIGHT = 6.9, 3.3, 5.0, 2.6
+_TEXT_WIDTH, _PAIRED_WIDTH, _LONE_WIDTH, _CHART_HEIGHT = 6.9, 3.3, 4.2, 2.6
 _MAP_HEIGHT = 4.3
 """Two such maps fit on a page."""
 _MAIN_HEIGHTS = 3.4, 5.4
