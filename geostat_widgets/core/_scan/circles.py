@@ -52,8 +52,9 @@ def on_sphere(lonlat: FloatArray) -> FloatArray:
     [[6367.0, 0.0, 0.0]]
     """
     lon, lat = (lonlat * np.pi / 180).T
-    ring = EARTH_KM * np.cos(lat)
-    return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), EARTH_KM * np.sin(lat)])
+    # On a lattice, rounding decides who is nearer. In this order it decides as in SaTScan.
+    x, y = (EARTH_KM * turn(lon) * np.cos(lat) for turn in (np.cos, np.sin))
+    return np.column_stack([x, y, EARTH_KM * np.sin(lat)])
 
 
 def neighbourhoods(
@@ -80,10 +81,11 @@ def neighbourhoods(
             (at[span, None] - axis) ** 2 for at, axis in zip(centres.T, axes, strict=True)
         )
         circles = []
-        for centre, row in enumerate(np.asarray(squares), start=span.start):
+        far, most = (np.sqrt(squares), reach) if ties_by_place else (np.asarray(squares), reach**2)
+        for centre, row in enumerate(far, start=span.start):
             if rules.centres is None and not ties_by_place:
                 row[centre] = -1
-            close = np.flatnonzero(row <= min(np.partition(row, limit - 1)[limit - 1], reach**2))
+            close = np.flatnonzero(row <= min(np.partition(row, limit - 1)[limit - 1], most))
             circle = close[_ranked(row[close])[:limit]]
             circles.append(order[circle[sizes[circle].cumsum() <= max_bulk]].astype(np.int32))
         return circles

@@ -178,7 +178,7 @@ def null_total(cases: FloatArray, expected: FloatArray, labels: Labels = None) -
     if impossible.any():
         raise DataError(
             f"There are cases where none are expected, in {rows_where(impossible, labels)}. "
-            "Correct their population, merge them with a neighbour, or leave them out."
+            "Correct their population, merge them with a neighbour, or exclude them in the Table."
         )
     total = max(round(float(cases.sum())), int(cases.any()))
     fractional = np.abs(cases - np.rint(cases)) > 1e-9

@@ -226,7 +226,7 @@ def _check_people(
 
 def _check_expected(entries: Entries, record: Record, some: BoolArray, cases: FloatArray) -> None:
     where = entries.region, entries.period
-    remedy = "Correct their population, merge them with a neighbour, or leave them out."
+    remedy = "Correct their population, merge them with a neighbour, or exclude them in the Table."
     fault = "There are cases where nobody lives, or none are expected, in"
     _require(entries, some & (record.expected[where] == 0), fault, remedy)
     if record.is_binomial:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -56,22 +57,21 @@ class Limits(Part):
     def _is_spherical(self) -> bool:
         return self.like_satscan and self.data.crs is not None and self.data.crs.is_geographic
 
-    def _positions(self, xy: FloatArray) -> FloatArray:
+    def _positions(self, xy: FloatArray, own: gpd.GeoSeries) -> FloatArray:
+        """Place points of the plane. If they are just the ``own`` ones, those are more exact."""
         if not self._is_spherical:
             return self.frame.positions(xy)
-        # Rounding undoes the way to the plane and back, so that equal distances stay equal.
-        return on_sphere(self.frame.to_crs(xy, WGS84).round(9))
+        lonlat = self.frame.to_crs(xy, WGS84)
+        if (own.geom_type == "Point").all():
+            exact = point_coordinates(np.asarray(own.values))
+            lonlat = exact if np.allclose(exact, lonlat, rtol=0, atol=1e-6) else lonlat
+        return on_sphere(lonlat)
 
     @derived
     def positions(self) -> FloatArray:
         """Where each region lies, for its distance from others."""
         regions = self.incidence
-        if not self._is_spherical:
-            return self.frame.positions(regions.centroids)
-        lonlat = point_coordinates(np.asarray(self.data.geometry.values)[regions.grouping.leads])
-        is_own = (regions.centroids == regions.xy[regions.grouping.leads]).all()
-        is_exact = is_own and not regions.has_polygons and np.isfinite(lonlat).all()
-        return on_sphere(lonlat) if is_exact else self._positions(regions.centroids)
+        return self._positions(regions.centroids, self.data.geometry.iloc[regions.grouping.leads])
 
     @derived
     def centres_xy(self) -> FloatArray:
@@ -86,7 +86,8 @@ class Limits(Part):
     def rules(self, window: str) -> Rules:
         if self.prospective and not self.timing.is_over_time:
             notify("A scan in space alone has no last period, so prospective changes nothing.")
-        centres = None if self.centres is None else self._positions(self.centres_xy)
+        layer = self.centres
+        centres = None if layer is None else self._positions(self.centres_xy, layer.geometry)
         usual = 2 if self.like_satscan and window == "circular" else 0
         cases = usual if self.min_cases is None else self.min_cases
         manner = self.like_satscan, self.tabling.conventions == "satscan", self._is_spherical
