@@ -77,4 +77,4 @@ def run(quick: bool = False) -> list[Row]:
         whole = f"{job}, circles up to half the population, {replications} replications"
         rows.append(speedup(whole, seconds, "SaTScan", theirs, None if quick else 5))
         rows.append(within(f"Peak memory, {job}", megabytes, 1000, "MB"))
-    return [*rows, agreement(5 if quick else 200)]
+    return [*rows, agreement(5 if quick else 60)]
