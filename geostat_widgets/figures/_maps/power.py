@@ -61,7 +61,7 @@ def tally(drawn: DrawnMap, trial: int) -> list[str]:
     """Name a simulated map, and say what each test makes of it."""
     lines = [f"Map {trial + 1}, {counted(int(drawn.cases.sum()), 'case')}"]
     for test, codes in drawn.outcomes.items():
-        _, hits, false, missed = np.bincount(codes, minlength=len(OUTCOMES))
+        _, hits, false, missed = np.bincount(codes[drawn.leads], minlength=len(OUTCOMES))
         found = f"{hits} of {hits + missed} true regions, {false} false"
         lines.append(f"{titled(test)}: {found if hits + false else 'nothing significant'}")
     return lines

@@ -34,6 +34,7 @@ class DrawnMap:
     cases: IntArray
     expected: FloatArray
     outcomes: dict[str, IntArray]
+    leads: IntArray  # one row for each region
 
 
 class Findings(Part):
@@ -69,7 +70,10 @@ class Findings(Part):
             for code, members in enumerate(kinds, start=1):
                 codes[regions.rows_of(members)] = code
         return DrawnMap(
-            regions.on_leads(trial.cases, 0), regions.on_leads(trial.expected), outcomes
+            regions.on_leads(trial.cases, 0),
+            regions.on_leads(trial.expected),
+            outcomes,
+            regions.leads,
         )
 
     @derived

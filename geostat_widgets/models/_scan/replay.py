@@ -1,15 +1,16 @@
 """The prospective scan as it would have come out at the end of each period."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from ...core._messages import DataError, collecting_notices, counted, notify
+from ...core._messages import DataError, DataNotice, collecting_notices, counted, notify
 from ...core._scan import HOLD_SECONDS, Cluster, RunTime, ScanResult
 from ...core._work import monitored_share
 from .._common import Chance, Workers
-from .._live import Part, Setting, derived, preview
+from .._live import Part, Setting, derived, is_watched, preview
 from .._regions import Significance
 from .._settings import Whole
 from .incidence import Incidence
@@ -92,6 +93,9 @@ class Replay(Part):
     @derived
     def replayed(self) -> Replayed:
         periods, scans = self._plan.periods, {}
+        if self._plan.held is not None and not is_watched():
+            advice = f"The replay takes {self._plan.held}. Fewer replay_periods are quicker."
+            warnings.warn(advice, DataNotice, stacklevel=1)
         preview(Replayed(periods))
         for period, result in self._scans(periods):
             scans[period] = result

@@ -7,9 +7,10 @@ from typing import Any, Unpack
 import ipywidgets
 
 from ...core._messages import DataError
+from ...core._scan import Durations
 from ...geodata._casework import Calendar
 from ...geodata._roles import amount_columns, date_columns, guess_time
-from ...models._scan import ScanModel, Timing, with_places
+from ...models._scan import Limits, ScanModel, Timing, with_places
 from .._controls import (
     Button,
     Checkbox,
@@ -83,9 +84,10 @@ class ScanTimeControls(View[ScanModel]):
         orders = {"as is evident": None, "day first": True, "month first": False}
         self._order = Dropdown(lambda: model.day_first, "Dates", orders)
         self._study = row(*self._ends, self._order)
+        self._longest = OptionalBox(lambda: model.max_duration, "to", "", 1)
         self._lasting = row(
             NumberBox(lambda: model.min_duration, "Clusters last"),
-            OptionalBox(lambda: model.max_duration, "to", "half the", 1),
+            self._longest,
             hint("periods"),
             classes="gw-tight",
         )
@@ -93,7 +95,8 @@ class ScanTimeControls(View[ScanModel]):
         self._about = hint("With a column of dates, clusters have a start and an end.")
         self._lay_out(row(time, self._periods, self._about), self._study, self._pooled)
         self._watch(lambda: (model.time, model.pooled), self._show, priority=0)
-        self._watch(lambda: (Timing.of(model).calendar,), self._show_study, undimmed)
+        timing, limits = Timing.of(model), Limits.of(model)
+        self._watch(lambda: (timing.calendar, limits.durations), self._show_study, undimmed)
 
     def _show(self, time: Hashable | None, pooled: bool) -> None:
         self._reveal(self._about, time is None)
@@ -103,8 +106,10 @@ class ScanTimeControls(View[ScanModel]):
             self._reveal(part, time is not None and not pooled)
         self._reveal(self._order, time is not None and self.model.data[time].dtype.kind == "O")
 
-    def _show_study(self, calendar: Calendar | None) -> None:
+    def _show_study(self, calendar: Calendar | None, durations: Durations) -> None:
+        """Let an empty box show what is in force."""
         if calendar is not None:
+            self._longest.box.placeholder = str(durations.longest(len(calendar)))
             whole = calendar.words(range(len(calendar))).split(" to ")
             self._ends[0].box.placeholder, self._ends[1].box.placeholder = whole[0], whole[-1]
             self._step.box.placeholder = str(calendar.step)

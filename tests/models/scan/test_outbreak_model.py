@@ -6,6 +6,7 @@ import pytest
 
 import geostat_widgets as gw
 from geostat_widgets.core._outbreak import Surveillance
+from geostat_widgets.figures._choosing import compose
 from geostat_widgets.models._live import Engine
 from geostat_widgets.models._power import Study
 
@@ -79,6 +80,13 @@ def test_one_drawn_series_holds_the_cases_since_the_start(model):
     drawn = model.drawn
     assert drawn.expected.sum() == pytest.approx(3 * 40)
     assert drawn.cases[["g", "h"]].sum() > 2 * drawn.expected[["g", "h"]].sum()
+
+
+def test_a_drawn_maps_caption_counts_regions_and_not_rows(squares):
+    twice = pd.concat([squares, squares], ignore_index=True)
+    settings = {"hotspots": [[6, 7, 26, 27]], "relative_risks": 20, "layer": "trial", **QUICK}
+    model = gw.PowerModel(twice, population="people", **settings)
+    assert "Circular: 2 of 2 true regions" in compose(model).caption
 
 
 def test_what_an_outbreak_cannot_do_is_said(model):

@@ -81,6 +81,9 @@ def test_views_replay_only_on_that_layer_and_wait_if_it_is_long(model, watch, mo
     assert str(shown[-1].held) == "about 3 minutes" and not shown[-1].scans
     Replay.of(model).start()
     assert list(shown[-1].scans) == list(range(1, 10))
+    model.update(layer="clusters", replay_periods=4)
+    with pytest.warns(gw.DataNotice, match="replay takes about 80 seconds"):
+        assert len(model.replay) == 4
 
 
 def test_the_chart_and_the_map_show_a_clusters_period(model):
