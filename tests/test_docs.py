@@ -76,7 +76,7 @@ def cases_and_plants(monkeypatch):
 
 PREPARATIONS = {
     "docs/data.md": own_files,
-    "docs/clusters.md": small_cluster,
+    "docs/executors.md": small_cluster,
     "docs/panels/areal.md": wards,
     "docs/panels/autocorrelation.md": own_weights,
     "docs/panels/point-patterns.md": cases_and_plants,

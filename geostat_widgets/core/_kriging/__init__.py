@@ -12,7 +12,7 @@ from .reml import ANY_MODEL, Form, RemlFitter, fit_likelihood
 from .scales import NEAREST, Scales
 from .simulate import random_field, realize, simulate
 from .system import KrigingSystem
-from .tuning import Candidate, Choices, Fitted, Outcome, Recipe, Search
+from .tuning import Candidate, Choices, Fitted, Outcome, Recipe, Search, reason_for
 from .validation import (
     Validation,
     cross_validate,

@@ -59,6 +59,8 @@ class Candidate:
     """The deviance, plus the price of the parameters."""
     squares: FloatArray = field(repr=False)
     """The squared errors at the map's distances."""
+    gain: float = 0.0
+    """If it was chosen over the likeliest, the share of that one's error which it saves."""
 
     @property
     def loss(self) -> float:
@@ -143,6 +145,8 @@ class Search:
         better = [found for found in rivals if self._clearly_better(found, holder)]
         chosen = min(better, key=lambda found: found.loss, default=holder)
         tried.sort(key=lambda found: (found is not chosen, found.map_error))
+        if chosen is not holder:
+            tried[0] = replace(chosen, gain=1 - (chosen.loss / holder.loss) ** 0.5)
         return [_with_bins(found, largest) for found in tried]
 
     def _judge(self, recipes: Sequence[Recipe]) -> list[Candidate]:
@@ -177,6 +181,15 @@ class Search:
                 found = [it for it in found if _gains(it, leader, _SOME_GAIN)]
             leader = min([leader, *found], key=lambda candidate: candidate.score)
         return leader
+
+
+def reason_for(chosen: Candidate) -> str:
+    """Say by what test Auto came to its choice."""
+    test = f"a paired test of squared errors, p < {_BY_CHANCE}"
+    if chosen.gain:
+        return f"its map error is {100 * chosen.gain:.0f} % below the likeliest model's ({test})"
+    best = "the likeliest" if chosen.recipe.fit_method == "likelihood" else "the best"
+    return f"it is {best}, and no other has {100 * _CLEAR_GAIN:.0f} % less map error ({test})"
 
 
 def _gains(challenger: Candidate, holder: Candidate, share: float) -> bool:

@@ -50,7 +50,7 @@ def has_postscript_font(figure: Artist) -> bool:
     """Tell whether any text is in an OpenType font that is not TrueType, such as Noto Sans CJK."""
     styles = [text.get_fontproperties() for text in figure.findobj(Text) if text.get_text()]
     names = {name for style in styles for name in style.get_family()}
-    files = {font_manager.findfont(style) for style in styles}
+    files: set[str] = {font_manager.findfont(style) for style in styles}
     files |= {entry.fname for entry in font_manager.fontManager.ttflist if entry.name in names}
     tables = (font_manager.get_font(file).get_sfnt_table("maxp") for file in files)
     return any(table and table["version"] != (1, 0) for table in tables)

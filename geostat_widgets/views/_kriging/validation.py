@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...core._arrays import IntArray
-from ...core._kriging import Candidate, Recipe, Validation
+from ...core._kriging import Candidate, Recipe, Validation, reason_for
 from ...core._variogram import FAMILIES
 from ...figures._charts import prediction_charts
 from ...models._kriging import Fitting, KrigingModel, Samples, Sampling, Tuning
@@ -13,7 +13,7 @@ from .._chart import ChartView
 from .._controls import Dropdown
 from .._kit import Table, View, facts, hint, plain, row
 
-_AUTO = "Auto takes the first row. It keeps the likeliest unless another is clearly better."
+_AUTO = "Auto takes the first row"
 _RMSE = "RMSE", "The typical error of a prediction. Lower is better."
 _Z = "Mean z²", "Near 1 if the standard errors are honest; above 1 they are too small."
 
@@ -93,13 +93,14 @@ class CandidateTable(View[KrigingModel]):
         adopt = self._guarded(lambda position: Tuning.of(model).adopt(self._candidates[position]))
         self._table = Table(adopt, "Click to use these settings.")
         self._table.add_class("gw-grow")
-        self._why = hint(_AUTO)
+        self._why = hint(f"{_AUTO}.")
         self._lay_out(self._why, self._table)
         tuning = Tuning.of(model)
         self._watch(lambda: (tuning.ranked, tuning.adopted), self._show, priority=3)
 
     def _show(self, ranked: list[Candidate], adopted: int | None) -> None:
-        self._candidates, self._why.value = ranked, f"{_AUTO} {_errors_are(self.model)}"
+        self._candidates = ranked
+        self._why.value = plain(f"{_AUTO}: {reason_for(ranked[0])}. ") + _errors_are(self.model)
         rows = [[*self._words(c.recipe), c.map_error, c.rmse, c.mean_squared_z] for c in ranked]
         over_map = "Map RMSE", "The typical error to expect over the map."
         fit_to = "Fit to", "The samples, or bins of a cutoff and width."
