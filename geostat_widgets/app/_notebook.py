@@ -2,11 +2,28 @@
 
 import json
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 NOTEBOOK = "dashboard.ipynb"
 MOST_MESSAGE_BYTES = 256 * 2**20
 CULL_SECONDS = 300
+_CONNECTION = {"kernel_websocket_connection_class": f"{__package__}.connection.NoDelayConnection"}
+_PATIENCE = {
+    # When many arrive at once, Voila would give up on the output, and serve empty pages.
+    "VoilaExecutor": {"iopub_timeout": 600, "startup_timeout": 600},
+    # A new panel is a burst of messages, and none of them may be dropped.
+    "ZMQChannelsWebsocketConnection": {"limit_rate": False},
+}
+_POST_BUILD = """\
+#!/usr/bin/env bash
+set -euo pipefail
+
+# Under Binder, Voila runs inside the Jupyter server, so that server's limit is the one to raise.
+settings="$(python -c 'import sys; print(sys.prefix)')/etc/jupyter"
+mkdir -p "$settings"
+cp "$(dirname "$0")/jupyter_server_config.json" "$settings/"
+"""
 
 
 def call(function: str, *sources: str, options: Mapping[str, Any]) -> str:
@@ -35,20 +52,26 @@ def notebook(source: str, options: Mapping[str, Any]) -> str:
     return json.dumps(content, indent=1) + "\n"
 
 
+def _message_limit(uploads: bool) -> dict[str, int]:
+    return {"websocket_max_message_size": MOST_MESSAGE_BYTES} if uploads else {}
+
+
+def binder_files(*, uploads: bool = True) -> dict[str, str]:
+    """Give the files that set up Binder's server, which reads no voila.json for that."""
+    server = {"ServerApp": {"tornado_settings": _message_limit(uploads), **_CONNECTION}}
+    settings = json.dumps(server | _PATIENCE, indent=2) + "\n"
+    return {"jupyter_server_config.json": settings, "postBuild": _POST_BUILD}
+
+
 def voila_settings(
     *, preheated: int = 1, cull_seconds: int = CULL_SECONDS, uploads: bool = True
 ) -> dict[str, dict[str, Any]]:
     """Give the content of a voila.json."""
-    limit = {"websocket_max_message_size": MOST_MESSAGE_BYTES} if uploads else {}
     # A preheated page has no XSRF cookie, so a closing tab could not end its kernel. That is all
     # that a request can change, and it takes the kernel's id, which no other site knows.
-    web = {**limit, "disable_check_xsrf": True}
+    web = {**_message_limit(uploads), "disable_check_xsrf": True}
     return {
-        "Voila": {
-            "ip": "127.0.0.1",
-            "tornado_settings": web,
-            "kernel_websocket_connection_class": f"{__package__}.connection.NoDelayConnection",
-        },
+        "Voila": {"ip": "127.0.0.1", "tornado_settings": web, **_CONNECTION},
         "VoilaConfiguration": {
             "preheat_kernel": preheated > 0,
             "default_pool_size": preheated,
@@ -59,10 +82,7 @@ def voila_settings(
             "cull_idle_timeout": cull_seconds,
             "cull_interval": max(1, cull_seconds // 10),
         },
-        # When many arrive at once, Voila would give up on the output, and serve empty pages.
-        "VoilaExecutor": {"iopub_timeout": 600, "startup_timeout": 600},
-        # A new panel is a burst of messages, and none of them may be dropped.
-        "ZMQChannelsWebsocketConnection": {"limit_rate": False},
+        **deepcopy(_PATIENCE),
         # The next kernel would take the cores from the page that is opening.
         "VoilaKernelManager": {"fill_delay": 4},
     }

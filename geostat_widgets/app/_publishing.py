@@ -11,7 +11,7 @@ from ..core._messages import first_few
 from ..geodata._export import write_atomically
 from ..models._keeping import SUFFIX, reopen_all
 from ._checking import on_terminal
-from ._notebook import NOTEBOOK, notebook, voila_settings
+from ._notebook import NOTEBOOK, binder_files, notebook, voila_settings
 from ._refusal import Refusal
 from ._wheel import own_wheel
 
@@ -64,12 +64,13 @@ def publish(saved: Path, folder: Path, showing: Mapping[str, Any], *, overwrite:
 
 def _surroundings(showing: Mapping[str, Any]) -> dict[str, bytes]:
     wheel, packed = own_wheel()
-    settings = voila_settings(uploads=showing.get("uploads", True))
+    uploads = showing.get("uploads", True)
     texts = {
         NOTEBOOK: notebook(repr(ANALYSIS), showing),
         "requirements.txt": _REQUIREMENTS.format(wheel=wheel),
         "runtime.txt": f"python-{sys.version_info.major}.{sys.version_info.minor}\n",
-        "voila.json": json.dumps(settings, indent=2) + "\n",
+        "voila.json": json.dumps(voila_settings(uploads=uploads), indent=2) + "\n",
+        **binder_files(uploads=uploads),
         "README.md": _README.format(title=showing.get("title", "Dashboard")),
     }
     return {name: text.encode(errors="replace") for name, text in texts.items()} | {wheel: packed}

@@ -11,7 +11,7 @@ from benchmarks.startup import heavy_imports
 from geostat_widgets.app import _command, _listening, _serving
 from geostat_widgets.app._command import main
 from geostat_widgets.app._listening import listen, token_for
-from geostat_widgets.app._notebook import MOST_MESSAGE_BYTES
+from geostat_widgets.app._notebook import MOST_MESSAGE_BYTES, binder_files
 from geostat_widgets.geodata._reading import MOST_BYTES
 
 ROOT = Path(__file__).parents[2]
@@ -180,3 +180,5 @@ def test_binder_opens_the_same_dashboard_with_the_same_limit(served, monkeypatch
     settings = json.loads((ROOT / "binder" / "jupyter_server_config.json").read_text())
     limit = settings["ServerApp"]["tornado_settings"]["websocket_max_message_size"]
     assert data.attrs["dataset"] == "meuse" and limit == MOST_MESSAGE_BYTES > MOST_BYTES
+    for name, text in binder_files().items():
+        assert (ROOT / "binder" / name).read_text(encoding="utf-8") == text
