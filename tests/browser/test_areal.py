@@ -18,12 +18,6 @@ panel
 """
 
 
-def upload(screen, label, path):
-    with screen.page.expect_file_chooser() as chooser:
-        screen.visible("button").get_by_text(label).click()
-    chooser.value.set_files(path)
-
-
 def wait_for(screen, text):
     screen.visible(".gw-panel").get_by_text(text).first.wait_for(state="attached")
     screen.settle()
@@ -88,12 +82,12 @@ def test_a_visitor_opens_mergers_and_brings_layers_of_their_own(voila, tmp_path)
         wait_for(screen, "From 60 zones")
         assert screen.fits() and "To 262 zones" in screen.text()
 
-        upload(screen, "Target zones…", tmp_path / "homes.gpkg")
+        screen.upload("Target zones…", tmp_path / "homes.gpkg")
         wait_for(screen, "must be polygons")
-        upload(screen, "Target zones…", tmp_path / "halves.geojson")
+        screen.upload("Target zones…", tmp_path / "halves.geojson")
         wait_for(screen, "To 2 zones")
         assert "% of the area outside the new zones" in screen.text()
-        upload(screen, "Finer layer…", tmp_path / "homes.gpkg")
+        screen.upload("Finer layer…", tmp_path / "homes.gpkg")
         wait_for(screen, "homes.gpkg")
         screen.choose("Population", "people")
         assert screen.ask("float(panel.model.atoms['population'].sum())") == old["deaths"].sum()
@@ -101,8 +95,8 @@ def test_a_visitor_opens_mergers_and_brings_layers_of_their_own(voila, tmp_path)
         screen.press("Anything to a mesh")
         screen.choose("", "Japan 2nd, 10 km")
         assert "Share of the cell" in legends(screen)[0]
-        upload(screen, "Points, lines, polygons or raster…", tmp_path / "far.tif")
+        screen.upload("Points, lines, polygons or raster…", tmp_path / "far.tif")
         wait_for(screen, "Mean of the raster")
-        upload(screen, "Points, lines, polygons or raster…", tmp_path / "dike.gpkg")
+        screen.upload("Points, lines, polygons or raster…", tmp_path / "dike.gpkg")
         wait_for(screen, "Length in the cell (m)")
         assert screen.fits() and not screen.visible(".gw-errors").count()

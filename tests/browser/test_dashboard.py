@@ -98,9 +98,7 @@ def test_a_bad_file_changes_nothing_and_a_good_one_opens(screen, tmp_path):
 
     def upload(name):
         screen.press("Open…")
-        with screen.page.expect_file_chooser() as chooser:
-            screen.press("Choose a file…")
-        chooser.value.set_files(tmp_path / name)
+        screen.upload("Choose a file…", tmp_path / name)
 
     upload("bad.gpkg")
     screen.visible("[role=alert]").first.wait_for()

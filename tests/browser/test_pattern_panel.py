@@ -31,9 +31,7 @@ def density(screen):
 
 
 def upload(screen, label, path):
-    with screen.page.expect_file_chooser() as chooser:
-        screen.visible("button").get_by_text(label, exact=True).click()
-    chooser.value.set_files(path)
+    screen.upload(label, path)
     screen.page.get_by_text(path.name).first.wait_for()
     screen.settle()
 
