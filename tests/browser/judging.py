@@ -90,8 +90,8 @@ class Phone:
         return self._screen.point(target, 0.5, 0.5)
 
     def tap(self, label):
-        self._touch("touchStart", self._middle(self._screen.button(label)))
-        self._touch("touchEnd")
+        """The page must have been opened with ``has_touch``."""
+        self._screen.button(label).tap()
         self._screen.settle()
 
     def swipe(self, selector):
@@ -101,6 +101,8 @@ class Phone:
         self._touch("touchStart", (x, y))
         for step in range(1, 7):
             self._touch("touchMove", (x, y + (20 if before > 100 else -20) * step))
+        # A finger that is lifted in motion flings the page, and the next tap only stops that.
+        self._page.wait_for_timeout(150)
         self._touch("touchEnd")
         self._screen.settle()
         return abs(self._page.evaluate(_SCROLLED) - before)

@@ -107,6 +107,8 @@ def test_a_bad_file_changes_nothing_and_a_good_one_opens(screen, tmp_path):
     assert "Gau(" in screen.text(".gw-formula") and "zinc" in screen.text(".gw-legend")
     upload("wells.csv")
     screen.visible(".gw-summary").get_by_text("36 rows").wait_for()
+    assert screen.visible(".gw-preview td:first-child").all_inner_texts()[1:3] == ["2", "3"]
+    assert_suits_everyone(screen)
     screen.press("Open")
     assert_shows(screen, "Kriging")
     assert "depth" in screen.text(".gw-legend")

@@ -12,7 +12,10 @@ board"""
 
 
 def test_a_visitor_finds_the_area_above_the_limit_and_takes_the_analysis_away(voila):
-    with voila.show(PUBLISHED, size=(390, 750)) as screen, on_a_phone(screen) as phone:
+    with (
+        voila.show(PUBLISHED, size=(390, 750), has_touch=True) as screen,
+        on_a_phone(screen) as phone,
+    ):
         phone.tap("Above a limit")
         assert "Area above 500 ppm" in screen.text() and not clipped(screen)
         before = screen.ask("model.settings")
@@ -21,7 +24,8 @@ def test_a_visitor_finds_the_area_above_the_limit_and_takes_the_analysis_away(vo
         assert screen.ask("model.settings") == before
         for menu in ("Colours, contours", "Export"):
             phone.tap(menu)
-            assert screen.visible(".gw-popup").count() == 1 and not clipped(screen)
+            assert screen.visible(".gw-popup").count() == 1, menu
+            assert not clipped(screen), menu
         assert not violations(screen)
         with screen.page.expect_download() as download:
             phone.tap("Save analysis")
