@@ -49,7 +49,7 @@ _DATES = "START_DATE", "END_DATE"
 
 
 def agreement(analyses: int) -> Row:
-    job = f"{analyses} analyses with options drawn at random, ten clusters of each"
+    job = f"{analyses} analyses with options drawn at random"
     if PROGRAM is None:
         return Row(job, "", "SaTScan: not installed")
     differences = []
