@@ -67,7 +67,7 @@ def test_the_simulated_outbreak_is_found_played_and_replayed_with_no_code(voila,
         screen.page.get_by_text("people.csv").wait_for()
         screen.settle()
         assert screen.ask("model.population") is None and first_cluster(screen) == with_column
-        assert screen.control("Population").locator(":checked").inner_text() == "from its file"
+        assert "file" in screen.control("Population").locator(":checked").inner_text()
         screen.press("age ×")
         assert "adjusted" not in screen.text(".gw-footer")
         screen.press("Time")

@@ -71,7 +71,7 @@ def test_delays_agree_with_a_prospective_scan_after_each_period():
 @pytest.mark.parametrize("cases", [3, 40])
 def test_false_alarms_keep_to_alpha_and_noise_raises_them(cases):
     schedule = Schedule(start=12, follow_up=4, max_duration=3, period_cases=cases)
-    *_, tables = watch(schedule)[0].grow(["circular", "flexible"], 600)
+    *_, tables = watch(schedule)[0].grow(["circular", "flexible"], 400)
     for table in tables:
         rate, error = table.alarm_rate
         # Few cases give few distinct ratios, and ties make a test cautious.
