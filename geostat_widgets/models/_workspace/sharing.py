@@ -17,7 +17,7 @@ _NONE: Settings = MappingProxyType({})
 _ROLES = ("value", "cases", "events", "population", "expected", "name", "code", "time")
 _OF_TWINS = (
     *("value", "denominator", "per", "smoothing", "transform", "rate_adjusted", "_automatic"),
-    *("group_by", "groups", "clicked"),
+    *("group_by", "groups", "clicked", "selected"),
 )
 """Areas and Autocorrelation look at the very same figures."""
 _OF_PRESET = ("hotspots", "published")
@@ -79,8 +79,10 @@ def news_of(model: Any, earlier: Settings) -> News:
     if not earlier.keys().isdisjoint(_OF_PRESET):
         return News()
     as_read, news = Engine.of(model).dataset.rows_as_read, News(stated(model, earlier))
-    if "selected" in earlier:
-        news = news._replace(selected=as_read(model.selected))
+    if "selected" in earlier or "clicked" in earlier:
+        # Tabs that know no clicked area take it as selected.
+        clicked = [model.clicked] if _is_twin(model) and model.clicked is not None else []
+        news = news._replace(selected=as_read(dict.fromkeys([*model.selected, *clicked])))
     if "excluded" in earlier:
         before, now = set(earlier["excluded"]), set(model.excluded)
         left_out = as_read(row for row in model.excluded if row not in before)
@@ -111,6 +113,7 @@ def tell(model: Any, news: News, shared: Shared) -> None:
     roles, changes = dict(news.roles), []
     if news.for_twin and _is_twin(model):
         changes.append(dict(news.for_twin))
+        news = news._replace(selected=None)
         roles = {role: roles[role] for role in ("name", "code") if role in roles}
     changes += implied(model, roles, shared.roles) if roles else []
     own_rows = Engine.of(model).dataset.own_rows
@@ -118,7 +121,9 @@ def tell(model: Any, news: News, shared: Shared) -> None:
         own = News(left_out=own_rows(news.left_out), back=own_rows(news.back))
         changes.append({"excluded": _edited(model.excluded, own)})
     if news.selected is not None and model.has_trait("selected"):
-        changes.append({"selected": own_rows(news.selected)})
+        changes.append({"selected": (selected := own_rows(news.selected))})
+        if _is_twin(model) and model.clicked not in selected:
+            changes.append({"clicked": None})
     for change in changes:
         with suppress(DataError):
             model.update(**change)

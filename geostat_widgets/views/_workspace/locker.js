@@ -149,8 +149,10 @@ class Locker {
   }
 
   lose(isLost) {
+    if (isLost === Boolean(this.lost)) return;
     this.lost = isLost ? "The connection to the server is lost." : "";
     this.draw();
+    if (isLost) this.banner.scrollIntoView({ block: "nearest" });
   }
 
   async reload() {

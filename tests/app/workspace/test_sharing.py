@@ -40,6 +40,14 @@ def test_choices_made_in_scan_reach_areas_but_a_measurement_is_no_count(explore,
     assert (areas.denominator, scan.cases, scan.population) == (None, "cases_2024", "adults")
 
 
+def test_a_clicked_area_is_selected_in_the_tabs_that_know_no_click(explore, towns):
+    areas, moran, scan = models(explore(towns), "Areas", "Autocorrelation", "Scan")
+    areas.clicked = 6
+    assert (moran.clicked, moran.selected, scan.selected) == (6, (), (6,))
+    scan.selected = [2]
+    assert (areas.clicked, areas.selected, moran.selected) == (None, (2,), (2,))
+
+
 def test_an_excluded_sample_stays_out_until_any_tab_restores_it(explore, soil):
     board = explore(soil, "lead")
     board.model.exclude(11)
