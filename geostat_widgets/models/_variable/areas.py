@@ -57,6 +57,11 @@ class Areas(Part):
         periods, last = column[rows].dropna().unique(), last_period(column)
         if len(periods) == 1:
             notify(f"One period is shown at a time: {self.period} {as_label(periods[0])}.")
+            if holds_polygons(self.data) and (hidden := self.data.bounds[rows].duplicated().sum()):
+                warn(
+                    f"Areas have several rows in this period, as by age or sex, so {hidden:,} lie "
+                    "hidden under others. Add them up, or keep one level when you open the table."
+                )
         elif len(periods):
             warn(
                 f"{len(periods):,} periods lie on top of one another, so each area hides itself "

@@ -73,6 +73,14 @@ def test_time_holds_and_rows_are_matched_where_a_tab_keeps_one_period(explore, t
     assert (len(again.data), again.excluded) == (16, (2, 5))
 
 
+def test_areas_warns_of_strata_that_only_a_scan_can_add_up(explore, towns):
+    rows = [towns.assign(season=year, age=age) for year in (2023, 2024) for age in ("young", "old")]
+    table = pd.concat(rows, ignore_index=True)
+    scan = gw.ScanModel(table, "cases_2024", population="adults", time="season", strata=["age"])
+    [areas] = models(explore(scan), "Areas")
+    assert any("16 lie hidden" in warning for warning in areas.warnings)
+
+
 def test_a_preset_of_the_power_study_excludes_nothing_elsewhere(explore):
     areas, power = models(explore(gw.datasets.tokyo_mortality()), "Areas", "Power")
     power.use_preset("A")
