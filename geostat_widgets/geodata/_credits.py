@@ -21,6 +21,6 @@ def data_credit(table: pd.DataFrame) -> str:
     name = name or _PRESETS.get(next(iter(table.attrs.get("preset") or ()), None))
     for cells in (line.split("|") for line in credits().splitlines()):
         if len(cells) > 2 and f"`{name}`" in cells[1]:
-            return f"Data: {cells[2].strip()}"
+            return f"Data: {cells[2].strip()}".replace("`", "")
     file = origin.get("file") if isinstance(origin, dict) else None
     return f"Data: {PureWindowsPath(str(file)).name}" if file else ""

@@ -16,7 +16,7 @@ from .._colors import GREY, INK, LUMINANCE, ColorScale
 from .._lettering import LEADING, LITERAL, height, width, wrapped
 from .._maps import Key, Legend
 
-_STRETCH = 1.3
+_KEY_STRETCH, _TITLE_STRETCH = 1.3, 1.15
 
 
 class Column:
@@ -62,8 +62,9 @@ class Column:
             self._write(legend.note, 0)
 
     def _write(self, text: str, indent: float, weight: str = "normal") -> None:
-        # A key may take more room than a title, if that keeps it to one line.
-        if not indent or indent + width(text, self._size) > _STRETCH * self._room:
+        # Words may take a little more room, if that keeps them to one line.
+        stretch = _KEY_STRETCH if indent else _TITLE_STRETCH
+        if indent + width(text, self._size, weight) > stretch * self._room:
             text = wrapped(text, self._room - indent, self._size, weight)
         self._text(text, indent, -self.height - 0.1 * self._size, "top", weight)
         self.height += height(text, self._size) + 0.2 * self._size

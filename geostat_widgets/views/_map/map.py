@@ -213,7 +213,13 @@ class Map(Block):
         needed = np.add((width, height), _LEGEND_GAP)
         # A click may add keys to the legend, and the map must not move from under the pointer.
         if self._extent and not self._touched and self._extent.is_under(self.view(), needed):
-            self._legend_room = tuple(np.maximum(self._legend_room, needed))
+            for map in self, *self.linked:
+                map.make_room(needed)
+
+    def make_room(self, legend: FloatArray) -> None:
+        """Keep so many pixels clear at the bottom right, as a linked map does."""
+        self._legend_room = tuple(np.maximum(self._legend_room, legend))
+        if self._extent is not None:
             self._fit()
 
     def _refresh(self) -> None:
