@@ -9,7 +9,7 @@ NOTEBOOK = "dashboard.ipynb"
 MOST_MESSAGE_BYTES = 256 * 2**20
 CULL_SECONDS = 300
 _CONNECTION = {"kernel_websocket_connection_class": f"{__package__}.connection.NoDelayConnection"}
-_PATIENCE = {
+_PATIENCE: dict[str, dict[str, Any]] = {
     # When many arrive at once, Voila would give up on the output, and serve empty pages.
     "VoilaExecutor": {"iopub_timeout": 600, "startup_timeout": 600},
     # A new panel is a burst of messages, and none of them may be dropped.
