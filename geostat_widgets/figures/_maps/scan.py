@@ -34,10 +34,10 @@ _SURPRISES = dict(zip(SURPRISES, ("#92c5de", PLAIN, "#f6b27a", "#c2410c"), stric
 _AGREEMENT = {"no window": PLAIN, "one": "#fbf0c4", "two": "#e8cf86", "all three": "#b99a52"}
 _WIDTHS = {"circular": 8, "flexible": 5, "annealing": 2}
 """Each is narrower than the one beneath it, so that a shared border shows all three."""
-_MOST_PINS = 30
+_MOST_PINS, _MOST_DATED = 30, 4
 _TITLES = {
     "clusters": ("Clusters", "Clusters of {}"),
-    "ratio": ("Cases over expected", "{} against the number expected"),
+    "ratio": ("Cases over expected", "Observed against expected {}"),
     "windows": ("Windows compared", "The most likely cluster of {}, by window"),
 }
 _IN_TIME = {
@@ -157,6 +157,16 @@ def windows(ground: Ground, compared: Mapping[str, ScanResult]) -> Painted:
     return Painted(ground.classed(agreement, _AGREEMENT, "Found by"), None, lines, None, "")
 
 
+def _dates(model: ScanModel, pins: Pins | None) -> str:
+    """Say when the first clusters were, as on paper no table stands beside the map."""
+    calendar, found = Timing.of(model).calendar, Search.of(model).result.clusters
+    return " ".join(
+        f"Cluster {rank}: {calendar.words(cluster.periods)}."
+        for rank, cluster in enumerate(found[:_MOST_DATED], start=1)
+        if calendar and cluster.periods and pins and rank in pins.labels
+    )
+
+
 def compose(model: ScanModel, name: str, palette: str, wait: bool) -> Composed:
     ground, search, incidence = Ground.under(model), Search.of(model), Incidence.of(model)
     playing, alpha = Playing.of(model), Significance.of(model).alpha
@@ -173,6 +183,7 @@ def compose(model: ScanModel, name: str, palette: str, wait: bool) -> Composed:
         else:
             ratio = incidence.observed[2] if name == "ratio" else None
             painted = clusters(ground, search.result, alpha, ratio)
+            painted = painted._replace(caption=painted.caption or _dates(model, painted.pins))
     drawings = [painted.fills, painted.dots, painted.borders, *painted.windows, painted.pins]
     title = (_TITLES | _IN_TIME)[name if name in names(model) else "clusters"][1]
     cases = "cases" if incidence.cases is None else incidence.cases

@@ -103,6 +103,7 @@ def test_the_chart_and_the_map_show_a_clusters_period(model):
 
 def test_every_shape_of_a_region_is_on_the_map(model):
     model.update(region="row", max_regions=1, max_duration=3)
+    assert "Cluster 1: 2024-02-19 to 2024-03-10." in compose(model).caption
     fills, border, *_ = compose(model).drawings
     assert len(fills.shapes) == 12 and fills.values[4:8].tolist() == [0] * 4
     assert border.shapes[0].area == pytest.approx(4, rel=0.01)
