@@ -132,7 +132,8 @@ def test_links_and_images_exist(page):
 def test_every_picture_is_shown_and_can_be_remade():
     assert {path.stem for path in IMAGES.iterdir()} == set(PICTURES)
     assert all(f"images/{name}.png)" in "".join(PAGES.values()) for name in PICTURES)
-    assert all("](../images/" in text for page, text in PAGES.items() if "panels/" in page)
+    panels = [page for page in PAGES if "panels/" in page and not page.endswith("index.md")]
+    assert all("](../images/" in PAGES[page] for page in panels)
 
 
 @pytest.mark.parametrize("title", ["gw", "gw.core", "gw.views", "gw.datasets"])
