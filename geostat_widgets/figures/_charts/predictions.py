@@ -60,4 +60,6 @@ def time_series(model: KrigingModel, period: int, series: pd.DataFrame | None) -
         Line(steps, series.prediction.to_numpy(), label="Prediction", width=1.3),
         Rule(x=period, color=SELECTED, label="On the map"),
     ]
-    return Plot(marks, Axis(str(model.time), 0, len(steps) - 1, ticks), height)
+    # On the very edge, the rule of the first period would be hidden by the frame.
+    across = Axis(str(model.time), -0.01 * len(steps), 1.01 * len(steps) - 1, ticks)
+    return Plot(marks, across, height)

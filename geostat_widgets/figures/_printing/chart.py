@@ -72,8 +72,8 @@ def _draw_axis(drawn: Any, axis: Axis, length: float, letters: float) -> None:
     drawn.set_tick_params(labelsize=size)
     if axis.ticks is None:
         most = int(np.clip(length / size / (4.8 if name == "x" else 2.4), 3, 8))
-        steps = [1, 2, 5, 10]
-        drawn.set_major_locator(MaxNLocator(most, steps=steps, min_n_ticks=3, integer=axis.whole))
+        rule: Any = {"integer": axis.whole, "min_n_ticks": 1 if axis.whole else 3}
+        drawn.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], **rule))
         drawn.set_major_formatter(FuncFormatter(_tick_label))
     else:
         ticks = axis.named_ticks(length / size) if name == "x" else axis.ticks

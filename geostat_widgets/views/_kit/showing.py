@@ -84,7 +84,7 @@ class _Reader(HTMLParser):
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th"):
             self.lines[-1].append("")
-        elif tag == "i":
+        elif tag in ("i", "small"):
             self.lines[-1][-1] += " "
 
     def handle_data(self, data: str) -> None:
