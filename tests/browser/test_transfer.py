@@ -188,7 +188,7 @@ def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
         name, content = download(screen, "Map: Prediction", "PNG")
         assert name == "meuse-prediction-map.png"
         assert Image.open(io.BytesIO(content)).width == pytest.approx(85 / 25.4 * 300, abs=1)
-        screen.choose("", "Variogram cloud")
+        screen.choose("", "Chart: Variogram cloud")
         with screen.page.expect_download() as started:
             screen.visible(".gw-figure-options").get_by_text("PDF").click()
         assert started.value.suggested_filename == "meuse-variogram-cloud.pdf"

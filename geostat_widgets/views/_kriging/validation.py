@@ -28,6 +28,7 @@ class ValidationChart(ChartView[KrigingModel]):
 
     def __init__(self, model: KrigingModel) -> None:
         super().__init__(model, prediction_charts.validation, 150)
+        self.add_class("gw-scatter")
         self._rows = np.empty(0, dtype=np.int64)
         self._observed = self._predicted = np.empty(0)
         self._follow(self._keep)

@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets
 
-from ...figures._choosing import figure_names
+from ...figures._choosing import figure_names, figure_title
 from ...models._model import Model
 from .._kit import Block, row
 
@@ -55,7 +55,7 @@ class FigureOptions(Block):
 
     def refresh(self) -> None:
         names, chosen = figure_names(self._model), self._which.value
-        self._which.options = [(title, name) for name, title in names.items()]
+        self._which.options = [(figure_title(self._model, name), name) for name in names]
         self._which.value = chosen if chosen in names else next(iter(names))
         self._reveal(self._basemap, self._may_fetch_tiles)
 
