@@ -1,6 +1,7 @@
 """Every notebook runs in a real kernel, offline, and is stored without outputs."""
 
 import ast
+import os
 import re
 from pathlib import Path
 
@@ -42,7 +43,8 @@ def sources(path, kind):
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     """Run code in one kernel for all notebooks; give the kinds of output that it showed."""
-    manager, client = start_new_kernel(cwd=tmp_path_factory.mktemp("lessons"), startup_timeout=120)
+    folder, env = tmp_path_factory.mktemp("lessons"), {**os.environ, "GEOSTAT_PICTURES": "0"}
+    manager, client = start_new_kernel(cwd=folder, env=env, startup_timeout=120)
 
     def execute(code):
         messages = []

@@ -185,13 +185,13 @@ def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
         assert b"Exp fit" in download(screen, "Chart: Variogram", "SVG")[1]
         screen.press("More figures and sizes")
         screen.choose("Width", "85 mm, one column")
-        name, content = download(screen, "Map: Prediction", "PNG")
-        assert name == "meuse-prediction-map.png"
-        assert Image.open(io.BytesIO(content)).width == pytest.approx(85 / 25.4 * 300, abs=1)
         screen.choose("", "Chart: Variogram cloud")
         with screen.page.expect_download() as started:
-            screen.visible(".gw-figure-options").get_by_text("PDF").click()
-        assert started.value.suggested_filename == "meuse-variogram-cloud.pdf"
+            screen.button("PNG").click()
+        name, content = started.value.suggested_filename, started.value.path().read_bytes()
+        assert name == "meuse-prediction-map.png"
+        assert Image.open(io.BytesIO(content)).width == pytest.approx(85 / 25.4 * 300, abs=1)
+        assert download(screen, "Chart: Variogram cloud", "PDF")[0] == "meuse-variogram-cloud.pdf"
         again = gw.load(download(screen, "Everything", "Save analysis")[1])
         assert again.family == "Exp"
 

@@ -14,5 +14,4 @@ from .marks import (
     flat,
     outlines,
     raised,
-    spread,
 )

@@ -11,6 +11,7 @@ from ...core._classes import BOX_GROUPS, BoxPlot
 from ...core._messages import number
 from ...core._variogram import FAMILIES, EmpiricalVariogram
 from ...figures._charts import area_charts
+from ...figures._maps import BOX_COLORS
 from ...models._atlas import AreaModel, Choropleth, HotSpots
 from ...models._variable import Areas, Binning, Rates
 from .._chart import (
@@ -20,7 +21,6 @@ from .._chart import (
 )
 from .._controls import Toggles
 from .._kit import Clickable, Readout, Table, View, facts, hint, undimmed
-from .coloring import BOX_COLORS
 from .groups import chip
 
 _MOST_RANKED = 100

@@ -8,9 +8,9 @@ from pytest import approx
 
 import geostat_widgets as gw
 from geostat_widgets import AreaModel, DataError
+from geostat_widgets.figures._maps import class_colors
 from geostat_widgets.models._atlas import Choropleth
 from geostat_widgets.models._variable import Variable
-from geostat_widgets.views._atlas.coloring import class_colors
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 
