@@ -63,7 +63,8 @@ class FigureOptions(Block):
     def _may_fetch_tiles(self) -> bool:
         """An address may have come in a visitor's file, and is not for the server to call."""
         basemap = self._model.basemap
-        return self._model.data.crs is not None and basemap != "none" and "{" not in basemap
+        is_named = basemap != "none" and basemap.replace(".", "_").isidentifier()
+        return is_named and self._model.data.crs is not None
 
     @property
     def chosen(self) -> dict[str, Any]:
