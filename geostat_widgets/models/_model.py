@@ -206,13 +206,15 @@ class Model(HasTraits, metaclass=_Face):
     def __dir__(self) -> list[str]:
         return [name for name in super().__dir__() if name not in _PLUMBING]
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        is_new = not (name.startswith("_") or hasattr(type(self), name) or name in vars(self))
-        # A program may keep attributes of its own here, so only a near miss is spoken of.
-        if is_new and (hint := hint_for(name, type(self).class_trait_names(), likeness=0.8)):
-            text = f"{type(self).__name__} has no setting {name!r}, so this changes no result."
-            warnings.warn(f"{text} {hint}", DataNotice, stacklevel=2)
-        super().__setattr__(name, value)
+    if not TYPE_CHECKING:  # mypy would then let any misspelt name be set
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            is_new = not (name.startswith("_") or hasattr(type(self), name) or name in vars(self))
+            # A program may keep attributes of its own, so only a near miss is spoken of.
+            if is_new and (hint := hint_for(name, type(self).class_trait_names(), likeness=0.8)):
+                text = f"{type(self).__name__} has no setting {name!r}, so this changes no result."
+                warnings.warn(f"{text} {hint}", DataNotice, stacklevel=2)
+            super().__setattr__(name, value)
 
     def __reduce_ex__(self, _protocol: Any) -> tuple[Any, ...]:
         """A copy has the data, the settings and the user's own attributes, but no observers."""

@@ -9,6 +9,7 @@ from ...geodata._roles import (
     guess_expected,
     guess_name,
     guess_population,
+    guess_rate,
     guess_time,
     guess_value,
 )
@@ -49,4 +50,7 @@ def guesses(roles: Roles) -> dict[str, Guess]:
     for role, guess in baselines.items():
         matters = cases.column is not None or role in roles.chosen
         found[role] = guess(roles, cases.column) if matters else Guess(None, "")
+    # The dashboard opens on the cases over their baseline, never on the baseline itself.
+    if "value" not in roles.chosen and (rate := guess_rate(roles)) and value.column == rate[1]:
+        found["value"] = cases
     return found
