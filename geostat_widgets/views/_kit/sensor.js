@@ -145,6 +145,8 @@ export default {
     // Leaflet would stay grey in a tab that was hidden, and bqplot follows only after a pause.
     const refit = async () => {
       view ??= await findView().catch(() => undefined);
+      // bqplot ignores a change of size that comes while it is still making its first picture.
+      if (isChart && view?.rendered === false && !stop.signal.aborted) return setTimeout(refit, 300);
       if (isChart) return view?.relayout();
       if (!view?.obj) return window.dispatchEvent(new Event("resize"));
       view.dirty = true;
