@@ -111,7 +111,7 @@ class Dashboard(Styled):
     def _keep_in_browser(self, title: str | None) -> None:
         recorder = Recorder(self._workspace.shown, self._hidden)
         locker = Locker(partial(recorder.scope, title), self._restore, self._tell)
-        self._restoring = Restoring(self._workspace, recorder, locker, self._stage.note_looks)
+        self._restoring = Restoring(self._workspace, recorder, locker, self._stage)
         self.children = (*self.children[:2], locker, *self.children[2:])
 
     @property

@@ -2,29 +2,30 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from ..models._errand import Errand
 from ..models._live import Engine, ref
 from ..models._workspace import Workspace
 from ..views._workspace import Locker, Record
 from ._record import Recorder
+from ._stage import Stage
 
 _PAUSE_SECONDS = 0.3
 
 
 class Restoring:
-    """``note_looks`` brings the analyses' maps and charts up to date. Nothing runs with no page."""
+    """Does nothing until a page is there."""
 
     def __init__(
         self,
         workspace: Workspace,
         recorder: Recorder,
         locker: Locker,
-        note_looks: Callable[[], object],
+        stage: Stage,
     ) -> None:
         self._workspace, self._recorder, self._locker = workspace, recorder, locker
-        self._note_looks, self._errand = note_looks, Errand()
+        self._stage, self._errand = stage, Errand()
         self._timer: asyncio.TimerHandle | None = None
         self._last_change: float | None = None
         self._is_behind = False
@@ -58,7 +59,7 @@ class Restoring:
     def _keep(self) -> None:
         self._is_behind = False
         if (shown := self._workspace.shown) is not None:
-            self._note_looks()
+            self._stage.note_looks()
             self._errand.task = self._recorder.prepare(self._workspace.projects, shown)
 
     def _hand_over(self, record: Record | None) -> None:
@@ -68,6 +69,8 @@ class Restoring:
     def restore(self, manifest: bytes, pieces: Mapping[str, bytes]) -> None:
         workspace = self._workspace
         with workspace.step("Restore"):
+            # A panel takes its map's view and its chart as it is built.
+            self._stage.clear()
             for project in self._recorder.restored(manifest, pieces):
                 workspace.add(project)
             workspace.on_jump()

@@ -8,9 +8,8 @@ import geostat_widgets as gw
 from geostat_widgets.app import _record
 from geostat_widgets.models._keeping import differing
 from geostat_widgets.views._kit.bound import descendants
+from geostat_widgets.views._map import set_viewpoints, viewpoints
 from geostat_widgets.views._workspace import Locker
-
-pytestmark = pytest.mark.usefixtures("no_views")
 
 
 @pytest.fixture
@@ -56,6 +55,7 @@ def assert_same_work(board, again):
         assert not differing(settings, everything(again)[key]), key
 
 
+@pytest.mark.usefixtures("no_views")
 def test_all_datasets_come_back_and_each_upload_is_sent_once(explore, page, soil, towns):
     board = explore(soil, "lead")
     before = page(board)
@@ -78,6 +78,7 @@ def test_all_datasets_come_back_and_each_upload_is_sent_once(explore, page, soil
     assert page(explore(soil[1:])).heard["welcome"]["scope"] != before.heard["welcome"]["scope"]
 
 
+@pytest.mark.usefixtures("no_views")
 def test_work_that_is_too_large_is_named_and_the_rest_is_kept(explore, page, soil, monkeypatch):
     monkeypatch.setattr(_record, "MOST_KEPT_BYTES", 100)
     board = explore(soil, "lead")
@@ -89,6 +90,7 @@ def test_work_that_is_too_large_is_named_and_the_rest_is_kept(explore, page, soi
     assert after.restore(shown.kept) and after.board.model.threshold == 90
 
 
+@pytest.mark.usefixtures("no_views")
 def test_without_uploads_settings_come_back_with_the_authors_layers_but_no_data(
     explore, page, soil
 ):
@@ -107,6 +109,14 @@ def test_without_uploads_settings_come_back_with_the_authors_layers_but_no_data(
     assert_same_work(before.board, after.board)
 
 
+def test_the_map_of_the_first_panel_comes_back_too(explore, page, soil):
+    before, after = (page(explore(soil[["x", "y"]])) for _ in range(2))
+    set_viewpoints(before.board.panel, [[0.0004, 0.0005, 20.5]])
+    before.board.model.palette = "blues"
+    assert after.restore(before.kept) and after.board.model.palette == "blues"
+    assert viewpoints(after.board.panel) == [[0.0004, 0.0005, 20.5]]
+
+
 def first_panel(manifest):
     return manifest[0]["dashboard"]["panels"][0]
 
@@ -123,6 +133,7 @@ def first_panel(manifest):
         (lambda m: first_panel(m)["settings"].update(outline="area.gpkg"), "damaged"),
     ],
 )
+@pytest.mark.usefixtures("no_views")
 def test_an_altered_record_gets_a_message_and_changes_nothing(explore, page, soil, change, message):
     shown = page(explore(soil, "lead"))
     shown.board.model.family = "Gau"
@@ -133,6 +144,7 @@ def test_an_altered_record_gets_a_message_and_changes_nothing(explore, page, soi
     assert message in shown.board._message.value and everything(shown.board) == before
 
 
+@pytest.mark.usefixtures("no_views")
 def test_a_record_sets_no_tile_server_and_opens_nothing_that_is_hidden(explore, page, soil, towns):
     free = page(explore(soil, "lead"))
     free.board.model.update(family="Gau", basemap="https://tiles.example.invalid/{z}/{x}/{y}.png")
