@@ -68,7 +68,7 @@ def _look_as_before(panel: Panel[Any], analysis: Analysis) -> None:
     settings, charts = analysis.model.settings, analysis.screen.get("charts")
     for tabs, title in zip(_tabs_in(panel), charts if type(charts) is list else (), strict=False):
         if isinstance(title, str) and title in tabs.bar.options:
-            tabs.show(title)
+            tabs.begin_on(title)
     # To open some charts turns the map to another layer.
     Engine.of(analysis.model).put_back(settings)
     set_viewpoints(panel, analysis.screen.get("maps"))

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from ipywidgets import Box, ToggleButton, ToggleButtons, Widget
 
-from .bound import Block, Bound, M, set_class
+from .bound import Block, Bound, M, dispose, set_class
 
 T = TypeVar("T")
 Page = tuple[str, Callable[[], Widget]]
@@ -76,6 +76,14 @@ class Tabs(_Pages):
 
     def show(self, title: str) -> None:
         self.bar.value = title
+
+    def begin_on(self, title: str) -> None:
+        """Take another first page. A chart that is first drawn while hidden has no size."""
+        self.show(title)
+        unseen = [self.built.pop(other) for other in [*self.built] if other != self.bar.value]
+        self._open(self.bar.value)
+        for page in unseen:
+            dispose(page)
 
     def offer(self, pages: Mapping[str, Page]) -> None:
         """Change which pages there are. The one shown stays, if it can."""

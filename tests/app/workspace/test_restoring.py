@@ -112,8 +112,8 @@ def test_without_uploads_settings_come_back_with_the_authors_layers_but_no_data(
 def test_the_map_of_the_first_panel_comes_back_too(explore, page, soil):
     before, after = (page(explore(soil[["x", "y"]])) for _ in range(2))
     set_viewpoints(before.board.panel, [[0.0004, 0.0005, 20.5]])
-    before.board.model.palette = "blues"
-    assert after.restore(before.kept) and after.board.model.palette == "blues"
+    before.board.model.opacity = 0.5
+    assert after.restore(before.kept) and after.board.model.opacity == 0.5
     assert viewpoints(after.board.panel) == [[0.0004, 0.0005, 20.5]]
 
 

@@ -65,7 +65,7 @@ def test_the_map_and_the_chart_come_back_and_the_menu_saves_all_tabs(explore, so
     again = explore(save.prepare()())
     again.show("Kriging")
     assert viewpoints(again.panel) == [[0.0004, 0.0005, 20.5]]
-    assert part(again.panel, Tabs).bar.value == "Cloud"
+    assert part(again.panel, Tabs).built.keys() == {"Cloud"}
     assert not again._workspace.history.offers.undo
 
 
