@@ -1,11 +1,13 @@
 """What the lessons quote is what their own models give, after the steps that they ask for."""
 
 import ast
+import re
 from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 
 import geostat_widgets as gw
@@ -45,6 +47,12 @@ def result(model, name, **settings):
 
 def rmse(model, **settings):
     return result(model, "validation", **settings).rmse
+
+
+def press(model, label):
+    """Do what the button of a warning does."""
+    [remedy] = [w.remedy for w in model.warnings if w.remedy and w.remedy.label == label]
+    model.update(**remedy.settings)
 
 
 def percent(share):
@@ -90,6 +98,17 @@ def test_kriging():
         f"about {percent(high.median / high.total)} of the area",
         f"only {100 * (predicted > 1000).sum() / np.isfinite(predicted).sum():.1f} %",
     )
+    median = model.predict([model.selected_point]).iloc[0]
+    with trying(model, back_transform="mean"):
+        mean, means = model.predict([model.selected_point]).iloc[0], model.surface["prediction"]
+    assert median.prediction == pytest.approx((median.lower * median.upper) ** 0.5)
+    lesson.says(
+        "about {:.0f} ppm, with an interval from about {:.0f} to {:.0f}".format(
+            *(round(median[name], -1) for name in ("prediction", "lower", "upper"))
+        ),
+        f"is {percent(mean.prediction / median.prediction - 1)} above this median",
+        f"average {np.nanmean(predicted):.0f} ppm and the means {np.nanmean(means):.0f}",
+    )
 
 
 def test_direction_trend_and_covariates():
@@ -105,14 +124,29 @@ def test_direction_trend_and_covariates():
         f"along {ellipse.angle:.0f}°, with a range across that is {ellipse.ratio:.2f}",
         f"to {rmse(model, anisotropic=True):.3f}",
         f"a little ({rmse(model, trend='linear'):.3f})",
-        f"harms ({rmse(model, trend='quadratic'):.3f})",
+        f"harm ({rmse(model, trend='quadratic'):.3f})",
         f"from {model.variogram.sill:.2f} to {drifting.sill:.2f}",
-        f"so far at {rmse(model, drift='root_dist'):.3f}",
+        f"falls to {rmse(model, drift='root_dist'):.3f}",
         f"{scores.rmse['Ordinary kriging']:.2f} for ordinary kriging to {scores.rmse.Sph:.2f}",
         f"correlation of {metals.zinc.corr(metals.lead):.2f}",
         f"of Sph is {scores.mean_squared_z.Sph:.1f}",
         f"of Exp is {scores.mean_squared_z.Exp:.1f}",
     )
+    with trying(model, fit_method="likelihood", anisotropic=True):
+        lesson.says(
+            f"near {np.median(across.gamma[7:11]):.1f} across the river",
+            f"near {np.median(along.gamma[7:]):.1f} along it",
+            f"the range of {ellipse.range:,.0f} m",
+            f"ratio of {model.variogram.ratio:.2f}, and the RMSE falls to {rmse(model):.3f}",
+            f"against {rmse(model, anisotropic=False):.3f} for the same fit",
+        )
+    worst = np.abs(result(model, "validation", trend="quadratic").residual).argmax()
+    assert worst == (model.data.x - model.data.y).argmax()
+    with trying(model, excluded=[worst]):
+        lesson.says(
+            f"at {rmse(model, trend='linear'):.3f} and {rmse(model, trend='quadratic'):.3f}",
+            f"plain kriging has {rmse(model):.3f}",
+        )
 
 
 def test_autocorrelation():
@@ -230,6 +264,25 @@ def test_areal_interpolation():
     )
 
 
+def test_the_constrained_method_loses_by_its_unequal_shifts():
+    lesson = Lesson(7)
+    lesson.model.method = "constrained"
+    tracts = lesson.model.result
+    shares = pd.get_dummies(tracts.TOWN).T.to_numpy() * tracts.units.to_numpy()
+    shares = shares / shares.sum(axis=1, keepdims=True)
+    towns, design = shares @ tracts.truth, np.c_[np.ones(len(tracts)), tracts.RM, tracts.AGE]
+    length = np.linalg.norm(shares, axis=1)
+    fitted = design @ np.linalg.lstsq(shares @ design / length[:, None], towns / length)[0]
+    gaps = towns - shares @ fitted
+    np.testing.assert_allclose(tracts.prediction, fitted + shares.T @ (gaps / length**2))
+    equal = fitted + (shares > 0).T @ gaps
+    bare = result(lesson.model, "result", covariates=())
+    lesson.says(
+        f"would have {np.sqrt(np.mean((equal - tracts.truth) ** 2)):.3f}",
+        f"its RMSE is {np.sqrt(np.mean((bare.prediction - bare.truth) ** 2)):.3f}",
+    )
+
+
 def test_john_snow():
     lesson = Lesson(8)
     model, deaths = lesson.model, lesson.model.data.deaths
@@ -238,17 +291,22 @@ def test_john_snow():
     shuffled = result(model, "nearest_test", randomize="weights")
     assert top.source == "Broad Street" and one.p_value == shuffled.p_value == 0.005
     lesson.says(
-        f"{deaths.sum()} deaths at {(deaths > 0).sum()} addresses",
+        f"{len(model.sources)} pumps and {len(deaths)} addresses",
+        f"{deaths.sum()} deaths fell at {(deaths > 0).sum()} of them",
+        f"other {(deaths == 0).sum()} had none",
         f"{top.nearest:.0f} of the 392 deaths, or {percent(top.share)}",
         f"runner-up has {second.nearest:.0f}",
-        f"lie {percent(top.in_buffer / deaths.sum())} of the deaths",
-        f"on {percent(np.pi * 100**2 / model.study_area['area'].iloc[0])} of the study area",
+        f"holds {top.in_buffer:.0f} deaths",
+        f"of the same size, {second.in_buffer:.0f}.",
         f"lie {one.statistic:.0f} m from it",
         f"would lie {one.expected:.0f} m",
         f"are {every.statistic:.0f} m from their nearest pump",
         f"would be {every.expected:.0f} m",
         f"now gives {shuffled.expected:.0f} m",
     )
+    settings = {"selected_source": 8, "selected_only": True, "randomize": "weights"}
+    stricken = gw.PointPatternModel(model.data[deaths > 0], model.sources, **settings)
+    lesson.says(f"would give {stricken.nearest_test.expected:.0f} m")
 
 
 @pytest.fixture
@@ -288,4 +346,151 @@ def test_the_sandbox(sandbox):
         f"from {min(ranges):.0f} to {max(ranges):.0f}",
         f"{sandbox.score.rmse:.2f} against {errors[1]:.2f}",
         f"hold only {percent(sandbox.score.coverage)}",
+    )
+
+
+@pytest.fixture(scope="module")
+def five_points():
+    return Lesson(11)
+
+
+@pytest.mark.parametrize("mean", [None, 15])
+@pytest.mark.parametrize("settings", [{}, {"nugget": 7, "selected_point": (90.4, 77.9)}])
+def test_the_equations_of_the_lesson_give_what_the_map_shows(five_points, mean, settings):
+    with trying(five_points.model, mean=mean, **settings) as model:
+        table, _, prediction, std = five_points.solve(model)
+        cell = model.predict([np.array(model.selected_point) // 2 * 2 + 1]).iloc[0]
+        np.testing.assert_allclose(table.Weight, model.weights)
+        assert (prediction, std) == pytest.approx((cell.prediction, cell["std"]))
+        assert f"<b>{prediction:.1f}</b>" in five_points.equations.value
+
+
+def test_the_equations_follow_the_lessons_own_controls():
+    lesson = Lesson(11)
+    [reach] = [control for control in lesson.side[1:-1] if control.description == "Range"]
+    reach.value, lesson.kind.label = reach.min, "Simple, mean 15"
+    assert "Prediction <b>15.0</b>, standard error <b>3.16</b>" in lesson.equations.value
+    lesson.model.clear_selection()
+    assert "choose a target" in lesson.equations.value
+
+
+def test_the_kriging_equations(five_points):
+    def solved(**settings):
+        with trying(five_points.model, **settings) as model:
+            return five_points.solve(model)
+
+    table, multiplier, prediction, std = solved()
+    west, weights, noisy = table.loc["West"], table.Weight, solved(nugget=40)[0].Weight
+    terms = [f"{west[name]:.3g} × {abs(weight):.3f}" for name, weight in weights.items()]
+    five_points.says(
+        "{} + {} − {} + {} + {}".format(*terms) + f" − {-multiplier:.3f} ≈ {west.Target:.1f}",
+        f"the prediction, {prediction:.1f}",
+        f"covariance is {table['Twin 1']['Twin 2']:.2f}",
+        f"get {weights['Twin 1']:.3f} and {weights['Twin 2']:.3f}",
+        f"alone gets {weights.West:.3f}",
+        f"weight of −{-weights['Far east']:.3f}",
+        f"from {std:.2f} to {solved(partial_sill=40)[3]:.2f}",
+        f"from {noisy.min():.3f} to {noisy.max():.3f}",
+        "average of {:.1f} with a standard error of {:.2f}".format(*solved(range=5)[2:]),
+        "mean of {:.0f} with {:.2f}".format(*solved(range=5, mean=15)[2:]),
+        f"both predict {solved(mean=15)[2]:.1f}",
+    )
+
+
+def test_stationarity():
+    lesson = Lesson(12)
+    model, east = lesson.model, (lesson.samples.x >= 500).to_numpy()
+    level = result(model, "variogram", value="tilted", trend="linear")
+    lesson.says(
+        *(f"sill of {v.sill:.2f} and a range of {v.range:.0f}" for v in (model.variogram, level)),
+        f"It is {rmse(model):.3f} for ordinary",
+        f"It is {rmse(model, mean=lesson.samples.steady.mean()):.3f} for ordinary and for simple",
+        f"the RMSE is {rmse(model, mean=15):.3f}",
+        f"upwards to {result(model, 'empirical', value='tilted').gamma[-1]:.0f},",
+        f"from {rmse(model, value='tilted'):.3f} to",
+        f"to {rmse(model, value='tilted', trend='linear'):.3f}, because",
+    )
+    model.value = "uneven"
+    z = model.validation.z_score
+    assert east[np.argsort(np.abs(model.validation.residual))[-20:]].all() and not model.warnings
+    lesson.says(
+        f"is {np.mean(z**2):.1f} only",
+        f"{np.mean(z[~east] ** 2):.1f} in the west and {np.mean(z[east] ** 2):.1f} in the east",
+        f"hold {percent(np.mean(np.abs(z[east]) < 1.96))}",
+    )
+
+
+def test_how_maps_and_tests_mislead():
+    lesson = Lesson(13)
+    kriged, tests, scan, pattern = lesson.kriged, lesson.tests, lesson.scan, lesson.pattern
+    sill, error = kriged.variogram.sill, rmse(kriged)
+    press(kriged, "Exclude it")
+    lesson.says(
+        f"value of {lesson.soil.zinc.max():,} ppm",
+        f"sill {sill / kriged.variogram.sill:.0f} times",
+        f"from {error:,.0f} to {rmse(kriged):.0f}",
+    )
+
+    raw, births = tests.local_moran, lesson.even.births
+    top = lesson.even.loc[raw.value.idxmax()]
+    assert (births[raw.value.nlargest(5).index] < births.median()).all()
+    assert (births[raw.value == 0] < births.median()).all()
+    press(tests, "Allow for population")
+    assert not (raw.significant & tests.local_moran.significant).any()
+    assert not result(tests, "local_moran", correction="fdr").significant.any()
+    lesson.says(
+        f"rate is {raw.value.max():.1f}",
+        f"{top.deaths} deaths among {top.births:.0f} births",
+        f"are {raw.significant.sum()} at first",
+        f"and {tests.local_moran.significant.sum()} others",
+    )
+
+    [factor] = re.findall(r"counts vary \S+ times", " ".join(scan.warnings))
+    lesson.says(factor, "p = {:.3f} and p = {:.3f}".format(*scan.table.p_value))
+    press(scan, "Allow for overdispersion")
+    lesson.says(f"best cluster has p = {scan.clusters[0].p_value:.2f}")
+
+    scattered = pattern.nearest_test
+    press(pattern, "Compare with the controls")
+    fair = pattern.nearest_test
+    lesson.says(
+        f"lie {scattered.statistic / 1000:.1f} km from",
+        f"lie {scattered.expected / 1000:.1f} km away, and p = {scattered.p_value:.3f}",
+        f"cases lie {fair.statistic / 1000:.1f} km",
+        f"random {fair.expected / 1000:.1f} km: p = {fair.p_value:.2f}",
+    )
+
+
+def test_outbreaks():
+    lesson = Lesson(14)
+    scan, study = lesson.scan, lesson.study
+    found, replay = scan.table.iloc[0], scan.replay
+    flat = result(scan, "table", pooled=True).iloc[0]
+    old = result(scan, "table", strata=[]).iloc[0]
+    false, true = (replay[replay.signal].iloc[k] for k in (0, 1))
+    assert set(found.names.split(", ")) == {"Wayne", "Lenoir", "Greene", "Duplin", "Jones"}
+    assert false.names.startswith("Halifax") and not replay.signal[false.name + 1]
+    assert flat.regions == found.regions + 1
+    assert true.names.startswith("Wayne") and old.names.startswith("Avery")
+    lesson.says(
+        f"very week, {found.start:%d %B}, and {found.cases:.0f} cases for {found.expected:.1f}",
+        f"risk of {found.risk_ratio:.1f} times",
+        f"of only {flat.relative_risk:.2f}",
+        f"{old.regions} counties in the west, for {((old.end - old.start).days + 1) // 7} weeks",
+        f"weeks, with p = {old.p_value:.3f}",
+        f"On {true.end:%d %B}, after two weeks, with p = {true.p_value:.3f}",
+        f"it had p = {replay.p_value[true.name - 1]:.2f}",
+        f"on {false.end:%d %B} too, around Halifax, with p = {false.p_value:.3f}",
+        f"about {scan.alpha * 365.25 / 7:.1f} of them",
+    )
+    usual, strict, faint = (
+        result(study, "timeliness", **settings).loc["circular"]
+        for settings in ({}, {"alpha": 0.005}, {"relative_risks": 1.5})
+    )
+    assert usual.detection == strict.detection == 1
+    lesson.says(
+        f"from {usual.false_alarms_a_year:.1f} a year to about {strict.false_alarms_a_year:.1f}",
+        f"from {usual.delay:.1f} weeks to {strict.delay:.1f}",
+        f"Only {percent(faint.detection)}",
+        f"after {faint.delay:.1f} weeks",
     )

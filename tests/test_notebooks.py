@@ -11,7 +11,11 @@ from jupyter_client.manager import start_new_kernel
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
 NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
+LESSONS = [path for path in NOTEBOOKS if "reading-list" not in path.name]
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+# The views put these labels together from parts.
+COMPOSED = {"each of 5 blocks", "tokyo, hot spot a", "age ×"}
 
 AT_REST = """
 import ipywidgets
@@ -40,6 +44,19 @@ def sources(path, kind):
     return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == kind]
 
 
+def strings_in(code):
+    constants = (node.value for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Constant))
+    return {value.casefold() for value in constants if isinstance(value, str)}
+
+
+@pytest.fixture(scope="module")
+def labels():
+    package = FOLDER.parent / "geostat_widgets"
+    layers = "app", "panels", "views", "figures", "models"
+    files = [file for layer in layers for file in (package / layer).rglob("*.py")]
+    return set().union(*(strings_in(file.read_text(encoding="utf-8")) for file in files))
+
+
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     """Run code in one kernel for all notebooks; give the kinds of output that it showed."""
@@ -58,7 +75,7 @@ def run(tmp_path_factory):
     manager.shutdown_kernel(now=True)
 
 
-@each_notebook
+@each_lesson
 def test_runs_with_no_error_or_warning(path, run):
     run(CLEAR)
     for code in sources(path, "code"):
@@ -81,10 +98,25 @@ def test_uses_public_names_only(path):
         assert not re.search(r"[. ]_[a-z]", code)
 
 
-@each_notebook
-def test_has_folded_answers_and_needs_nothing_from_outside(path):
+@each_lesson
+def test_has_a_folded_answer_to_each_question(path):
     text = "\n".join(sources(path, "markdown"))
-    assert text.count("<details><summary>") == text.count("</details>") >= 2
+    numbers = [int(number) for number in re.findall(r"\*\*Q(\d+)\.", text)]
+    assert numbers == list(range(1, len(numbers) + 1))
+    assert text.count("<details><summary>") == text.count("</details>") == len(numbers) >= 2
+
+
+@each_lesson
+def test_the_questions_name_controls_that_exist(path, labels):
+    """Bold words in a question are labels: the package's, or those of the lesson's own code."""
+    questions = re.findall(r"^\*\*Q\d+\.\*\*(.*)", "\n".join(sources(path, "markdown")), re.M)
+    named = {name.casefold() for name in re.findall(r"\*\*(.+?)\*\*", " ".join(questions))}
+    assert not named - labels - strings_in("\n".join(sources(path, "code"))) - COMPOSED
+
+
+@each_notebook
+def test_needs_nothing_from_outside(path):
+    text = "\n".join(sources(path, "markdown"))
     assert "$" not in text and "http" not in text
     assert all((FOLDER / target).is_file() for target in re.findall(r"\]\((.+?)\)", text))
 
@@ -92,9 +124,9 @@ def test_has_folded_answers_and_needs_nothing_from_outside(path):
 def test_the_tour_leads_to_every_other_notebook():
     tour, *others = NOTEBOOKS
     text = "\n".join(sources(tour, "markdown"))
-    assert len(others) == 10 and all(f"({path.name})" in text for path in others)
+    assert len(others) == 16 and all(f"({path.name})" in text for path in others)
 
 
 def test_the_custom_dashboard_takes_about_twenty_lines():
-    [code] = sources(NOTEBOOKS[-1], "code")
+    [code] = sources(FOLDER / "10-own-dashboard.ipynb", "code")
     assert len([line for line in code.splitlines() if line]) <= 22
