@@ -1,9 +1,9 @@
 """The compiled pass over the pairs of a large dataset, for its correlogram."""
 
 import numpy as np
-from numba import njit
 
 from .._arrays import FloatArray, IntArray
+from .._compiling import compiled
 from .._variogram import EDGE_SLACK
 from .._work import map_chunks, spans
 
@@ -32,7 +32,7 @@ def band_totals(xy: FloatArray, d: FloatArray, edges: FloatArray) -> tuple[IntAr
     return degrees[np.argsort(order)].T[1:-1], totals[:, 1:-1]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _accumulate(
     columns: FloatArray,
     stops: IntArray,

@@ -1,8 +1,7 @@
 """Eight floats that compiled code treats as one number, so that they stay in vector registers.
 
 numba's own vectoriser gives up on loops with several running sums, and has no vector `exp`. LLVM
-maps these operations to whatever the processor offers. numba's cache does not notice a change of
-this file: delete ``__pycache__`` after one.
+maps these operations to whatever the processor offers.
 """
 
 import operator
@@ -22,7 +21,6 @@ LANES = 8
 Lanes = Any
 """What `load` gives. It adds, subtracts and multiplies with its like and with floats."""
 
-compiled = njit(cache=True, nogil=True, error_model="numpy")
 inlined = njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True)
 
 _FLOATS, _INTEGERS = (ir.VectorType(kind, LANES) for kind in (ir.DoubleType(), ir.IntType(64)))

@@ -3,8 +3,9 @@
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
+from .._compiling import compiled
 from .covariance_kernel import correlate
-from .lanes import LANES, compiled, if_zero, inlined, load, sqrt, store
+from .lanes import LANES, if_zero, inlined, load, sqrt, store
 
 
 @inlined

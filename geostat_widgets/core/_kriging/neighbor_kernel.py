@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from .lanes import compiled, inlined
+from .._compiling import compiled
+from .lanes import inlined
 
 
 @inlined

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._arrays import FloatArray
-from .lanes import LANES, aligned_zeros, compiled, load, store
+from .._compiling import compiled
+from .lanes import LANES, aligned_zeros, load, store
 
 _GROUPS = 4
 """Groups of lanes that share one reading of the triangle."""

@@ -3,9 +3,9 @@
 from math import log
 
 import numpy as np
-from numba import njit
 
 from .._arrays import BoolArray, IntArray
+from .._compiling import compiled
 from .batch import Batch
 from .likelihood_kernel import may_beat, score
 from .windows import Layout
@@ -13,7 +13,7 @@ from .windows import Layout
 WALKS = 12
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _holds_together(
     layout: Layout, inside: BoolArray, start: int, size: int, queue: IntArray
 ) -> bool:
@@ -32,7 +32,7 @@ def _holds_together(
     return tail == size
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _best_circle(
     layout: Layout, batch: Batch, centre: int, total: float, inside: BoolArray, into: IntArray
 ) -> tuple[float, int]:
@@ -59,7 +59,7 @@ def _best_circle(
     return (best, best_size) if size else (-np.inf, 0)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search maps until about ``budget`` steps have been made."""
     share, bulk, sign, min_cases = layout.share, layout.bulk, layout.sign, layout.min_cases

@@ -5,15 +5,15 @@ or not, the best extension of a window is a prefix of the regions that it can re
 """
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from .._compiling import compiled
 from .batch import Batch
 from .likelihood_kernel import may_beat, score
 from .windows import Layout
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search maps until ``budget`` nodes have been visited; a later call goes on from there."""
     nearest, lengths, touches, sign = layout.nearest, layout.lengths, layout.touches, layout.sign

@@ -1,13 +1,12 @@
 """The circular search: every region with its nearest few."""
 
-from numba import njit
-
+from .._compiling import compiled
 from .batch import Batch
 from .likelihood_kernel import may_beat, score
 from .windows import Layout
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search maps until about ``budget`` windows have been seen."""
     nearest, lengths, share, sign = layout.nearest, layout.lengths, layout.share, layout.sign

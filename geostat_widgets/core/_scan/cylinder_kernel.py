@@ -1,16 +1,16 @@
 """The best cylinder about each centre, on one map."""
 
 import numpy as np
-from numba import njit
 
 from .._arrays import BoolArray, FloatArray, IntArray
+from .._compiling import compiled
 from .cylinders import Cylinders
 from .likelihood_kernel import may_beat, score
 
 _SAME = 1 + 1e-12  # so that rounding cannot put a larger window before an equal one
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def best_by_centre(
     cylinders: Cylinders,
     cases: FloatArray,
@@ -55,7 +55,7 @@ def best_by_centre(
     return ratios, where
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def best_by_run(
     cylinders: Cylinders, cases: FloatArray, centre: int, bar: float
 ) -> tuple[FloatArray, IntArray]:

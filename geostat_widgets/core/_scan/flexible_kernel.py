@@ -9,16 +9,16 @@ which lies below them, is only ever taken as a bridge to others.
 from math import sqrt
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .._arrays import FloatArray, IntArray
+from .._compiling import compiled
 from .batch import Batch
 from .likelihood_kernel import llr, may_beat
 from .windows import Layout
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _least_slope(c: float, e: float, total: float, rate: float, best: float) -> float:
     """Bound λ from below, for windows that beat ``best`` in a neighbourhood of ``c`` and ``e``."""
     if c + e >= total or e <= 0:
@@ -27,14 +27,14 @@ def _least_slope(c: float, e: float, total: float, rate: float, best: float) -> 
     return sqrt(1 + sqrt(best * (1 - rate) / e) * (total - c - e) / total)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _greatest_slope(risk: float, rate: float) -> float:
     """Bound λ from above, for windows whose cases / expected is at most ``risk``."""
     mean = (2 * sqrt(risk) + (risk + 1) / 2) / 3  # no less than the logarithmic mean with 1
     return mean / (1 + (mean - risk) * rate) + 1e-9
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _by_falling_risk(risk: FloatArray) -> IntArray:
     """Shell sort, which compiles in a fraction of the time that argsort takes."""
     order = np.arange(len(risk))
@@ -50,7 +50,7 @@ def _by_falling_risk(risk: FloatArray) -> IntArray:
     return order
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def advance(layout: Layout, batch: Batch, budget: int) -> None:
     """Search maps until ``budget`` nodes have been visited; a later call goes on from there."""
     nearest, lengths, touches, share = layout.nearest, layout.lengths, layout.touches, layout.share

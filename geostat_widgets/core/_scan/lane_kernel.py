@@ -11,9 +11,9 @@ shrink, and each region uses up at most a known amount. So most circles need no 
 from math import log2, sqrt
 
 import numpy as np
-from numba import njit
 
 from .._arrays import FloatArray, IntArray
+from .._compiling import compiled
 from .cylinders import LANES, Cylinders
 from .likelihood_kernel import llr, may_beat, score
 
@@ -22,12 +22,12 @@ _LEVELS, _LEVELS_PER_OCTAVE = 128, 12
 _RISING = 0.55  # the share of all cases up to which the table of margins never falls
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _bits(value: float) -> np.int64:
     return np.float64(value).view(np.int64) >> _CLASS_SHIFT
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _margin(e: float, total: float, rate: float, sign: int, bar: float) -> float:
     """Give a difference from ``e`` that does not beat ``bar``, and is nearly the greatest such."""
     room = total - e if sign > 0 else e
@@ -45,7 +45,7 @@ def _margin(e: float, total: float, rate: float, sign: int, bar: float) -> float
     return low
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def margin_table(total: float, rate: float, sign: int, rounding: float) -> FloatArray:
     """Give the (levels, 2, classes) margins above and below. Level 0 and class 0 have none."""
     table = np.zeros((_LEVELS, 2, _CLASSES))
@@ -71,13 +71,13 @@ def margin_table(total: float, rate: float, sign: int, rounding: float) -> Float
     return table
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _order(value: float) -> np.int32:
     """Give an integer with the sign of a float and, if positive, its order. Those vectorise."""
     return np.float32(value).view(np.int32)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def most_gains(cylinders: Cylinders, cases: FloatArray) -> np.ndarray:
     """Give the (n, runs) most by which a region takes any map's window from what is expected."""
     layout, runs, expected, _ = cylinders
@@ -96,14 +96,14 @@ def most_gains(cylinders: Cylinders, cases: FloatArray) -> np.ndarray:
     return gains
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _set_margins(margins: FloatArray, table: FloatArray, lane: int, best: float) -> None:
     level = 0 if best < 1 else min(int(log2(best) * _LEVELS_PER_OCTAVE) + 1, _LEVELS - 1)
     for at in range(_CLASSES):
         margins[0, at, lane], margins[1, at, lane] = table[level, 0, at], table[level, 1, at]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def advance(
     cylinders: Cylinders,
     table: FloatArray,

@@ -6,10 +6,10 @@ model, which is its limit. ``sign`` is 1 to look for high rates, -1 for low ones
 
 from math import log
 
-from numba import njit
+from .._compiling import compiled
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _divergence(c: float, e: float, total: float) -> float:
     inside = c * log(c / e) if c > 0 and e > 0 else 0.0
     if c < total and e < total:
@@ -17,7 +17,7 @@ def _divergence(c: float, e: float, total: float) -> float:
     return inside
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def llr(c: float, e: float, total: float, rate: float, sign: int) -> float:
     """Give the ratio, or 0 on the wrong side and where the difference is only rounding error."""
     if (sign * (c - e) if sign else abs(c - e)) <= 1e-11 * total:
@@ -28,7 +28,7 @@ def llr(c: float, e: float, total: float, rate: float, sign: int) -> float:
     return value
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def may_beat(c: float, e: float, total: float, rate: float, sign: int, best: float) -> bool:
     """Rule out, with no logarithm, nearly every window whose ratio is at most ``best``."""
     excess, rest = c - e, total - e
@@ -45,7 +45,7 @@ def may_beat(c: float, e: float, total: float, rate: float, sign: int, best: flo
     return bound > best
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def score(c: float, e: float, total: float, rate: float, sign: int, min_cases: float) -> float:
     """Give the ratio of a window that may be a cluster, and 0 for an excess of too few cases."""
     return 0.0 if e < c < min_cases else llr(c, e, total, rate, sign)

@@ -1,14 +1,16 @@
 """The compiled pass over the pairs of a large dataset."""
 
+from functools import partial
+
 import numpy as np
-from numba import njit
 
 from .._arrays import FloatArray, IntArray
+from .._compiling import compiled
 
 _BLOCK = 512
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"nnan", "contract", "nsz"})
+@partial(compiled, fastmath={"nnan", "contract", "nsz"})
 def add_pairs(
     x: FloatArray,
     y: FloatArray,

@@ -1,9 +1,9 @@
 """The compiled pass over the pairs of many rates, for the variogram of their risk."""
 
 import numpy as np
-from numba import njit
 
 from .._arrays import FloatArray
+from .._compiling import compiled
 from .._work import map_chunks, spans
 from .pairs import EDGE_SLACK
 
@@ -26,7 +26,7 @@ def rate_totals(
     return np.asarray(sum(map_chunks(sweep, None, spans(n, 5_000_000 // n))))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _accumulate(
     rows: FloatArray,
     first: int,
