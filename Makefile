@@ -4,13 +4,14 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 # Tests start many kernels, which would each compile every import anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint format bench screenshots browser
+.PHONY: run test test-all lint format bench screenshots browser
 
 run: .venv/run.ok ## Serve the dashboard. ARGS="data.csv --value zinc" passes arguments.
 	$(BIN)/geostat-widgets $(ARGS)
 
-test: browser
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+test: WALKS = -m "not long_walk"
+test test-all: browser
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(WALKS) $(ARGS)
 
 lint: .venv/develop.ok
 	$(BIN)/ruff check .

@@ -29,7 +29,7 @@ def repair_polygons(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     ...     repair_polygons(gpd.GeoDataFrame(geometry=[bow_tie])).area.tolist()
     [2.0]
     >>> notices
-    ['1 invalid polygon was repaired (0).']
+    ['1 invalid polygon was repaired (Row 2).']
     """
     shapes = _shapes(frame, "data")
     mixed = shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION

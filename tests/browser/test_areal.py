@@ -27,6 +27,7 @@ def legends(screen):
     return screen.visible(".gw-legend").all_inner_texts()
 
 
+@pytest.mark.long_walk
 def test_boston_can_be_explored_and_exported(voila):
     with voila.show(OPEN) as screen:
         assert screen.fits() and "✓ Each zone keeps its average · nothing outside" in screen.text()
@@ -65,6 +66,7 @@ def test_boston_can_be_explored_and_exported(voila):
         assert pd.read_csv(download.value.path())["rmse"][0] == pytest.approx(0.225, abs=5e-4)
 
 
+@pytest.mark.long_walk
 def test_a_visitor_opens_mergers_and_brings_layers_of_their_own(voila, tmp_path):
     old = gw.datasets.tokyo_mortality()
     west, south, east, north = old.total_bounds

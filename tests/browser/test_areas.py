@@ -52,6 +52,7 @@ def click_text(screen, words):
     screen.settle()
 
 
+@pytest.mark.long_walk
 def test_the_atlas_and_its_hot_spots(voila, tokyo):
     row = int(tokyo.index[tokyo.name == "Chiba-shi"][0])
     with voila.show(PAGE.format("AreaPanel")) as screen:
@@ -107,6 +108,7 @@ def test_the_atlas_and_its_hot_spots(voila, tokyo):
         assert screen.run("panel.close()", LEFT_OVER) == []
 
 
+@pytest.mark.long_walk
 def test_weights_tests_and_the_teaching_grid(voila, tokyo, tmp_path):
     with voila.show(PAGE.format("AutocorrelationPanel")) as screen:
         assert screen.fits()
@@ -167,6 +169,7 @@ def test_weights_tests_and_the_teaching_grid(voila, tokyo, tmp_path):
         assert screen.run("panel.close()", LEFT_OVER) == []
 
 
+@pytest.mark.long_walk
 def test_the_funnel_comes_with_a_denominator_and_selects_on_the_map(voila, tokyo):
     with voila.show(PAGE.format("AreaPanel")) as screen:
         screen.choose("÷", "nothing")

@@ -3,6 +3,7 @@ import urllib.error
 import urllib.request
 
 import psutil
+import pytest
 
 import geostat_widgets as gw
 from benchmarks.classroom import visitors, work
@@ -44,12 +45,14 @@ def assert_stops_cleanly(server, how):
     assert "Traceback" not in server.output()
 
 
+@pytest.mark.long_walk
 def test_a_result_that_comes_while_the_page_loads_is_shown(voila):
     with voila.show(LATE_RESULT) as screen:
         assert "The late result" in screen.text()
         assert not screen.visible(".gw-stale").count()
 
 
+@pytest.mark.long_walk
 def test_a_class_shares_nothing_and_leaves_nothing(browser):
     with launch("--token=chalk", "--cull-after=3") as server:
         assert server.url.endswith("/?token=chalk")
@@ -81,6 +84,7 @@ def test_without_a_token_only_this_computer_is_answered_and_ctrl_c_cleans_up():
         assert_stops_cleanly(server, signal.SIGINT)
 
 
+@pytest.mark.long_walk
 def test_a_file_whose_results_outlast_the_cell_ends_up_complete(browser, tmp_path):
     houses = gw.datasets.lucas_houses()
     path = tmp_path / "sales.csv"

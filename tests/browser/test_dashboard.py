@@ -50,6 +50,7 @@ def test_every_example_opens_from_the_gallery_with_one_top_line(screen):
             assert_suits_everyone(screen)
 
 
+@pytest.mark.long_walk
 def test_every_tab_has_a_working_map_when_first_shown(screen):
     screen.choose("Data", "Infant deaths")
     come_to_rest(screen)

@@ -245,6 +245,7 @@ def test_the_mesh_lies_on_the_tiles_at_high_latitude(voila):
             assert abs(on_white.sum() - in_red.sum()) <= 2
 
 
+@pytest.mark.long_walk
 def test_periods_play_on_one_colour_scale(voila):
     data = "(d := gw.datasets.pm10_daily())[d.date < '2005-02-01']"
     with voila.show(PANEL.format(data=data)) as screen:
@@ -258,6 +259,7 @@ def test_periods_play_on_one_colour_scale(voila):
         assert "95 % interval" in screen.text(".gw-chart-legend")
 
 
+@pytest.mark.long_walk
 def test_the_panel_works_in_jupyterlab(lab):
     with lab.show(PANEL.format(data=""), theme="dark", size=(1366, 1000)) as screen:
         before = screen.pixels(".gw-map")

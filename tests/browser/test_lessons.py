@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import nbformat
+import pytest
 
 from tests.browser.judging import assert_suits_everyone
 
@@ -28,6 +29,7 @@ def test_a_lesson_folds_its_answers_and_its_panel_bears_them_out(voila):
         assert screen.visible("[role=alert]").count() == 0
 
 
+@pytest.mark.long_walk
 def test_the_sandbox_is_sampled_by_clicks_and_reveals_its_truth(voila):
     code = "sandbox = gw.Sandbox(); model = sandbox.model; sandbox"
     with voila.show(code, ready=".gw-caption") as screen:

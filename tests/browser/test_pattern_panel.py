@@ -100,6 +100,7 @@ def test_snows_map_follows_every_control_and_a_dragged_pump(voila):
         assert (ranking["source"][0], ranking["nearest"].sum()) == ("Broad Street", 324)
 
 
+@pytest.mark.long_walk
 def test_a_visitor_adds_a_source_then_brings_sources_and_a_window(voila, tmp_path):
     xy = gw.datasets.meuse().geometry
     sources = gpd.GeoDataFrame({"name": ["<i>Mill</i>", "Tip"]}, geometry=xy[[50, 5]].values)
@@ -136,6 +137,7 @@ def test_a_visitor_adds_a_source_then_brings_sources_and_a_window(voila, tmp_pat
         assert screen.ask("model.bandwidth is model.radius is None")
 
 
+@pytest.mark.long_walk
 def test_a_visitor_is_told_that_people_cluster_and_brings_them(voila, tmp_path):
     rng = np.random.default_rng(0)
     layers = {

@@ -110,6 +110,7 @@ def test_closing_releases_every_widget(screen):
     assert screen.run("panel.close()", "count_widgets() - before") == 0
 
 
+@pytest.mark.long_walk
 def test_there_is_a_way_back_from_tokyo_to_ones_own_data(voila):
     code = "panel = gw.PowerPanel(gw.datasets.nc_sids(), trials=20); own = panel.model; panel"
     with voila.show(code) as screen:

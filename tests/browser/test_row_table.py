@@ -14,7 +14,7 @@ ROWS = ".gw-listing tbody tr"
 
 
 def test_samples_are_found_selected_and_excluded(voila):
-    with voila.show(SAMPLES) as screen:
+    with voila.show(SAMPLES, has_touch=True) as screen:
         page = screen.page
 
         def keys(*names):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 OPEN = """
 import ipywidgets
@@ -18,6 +19,7 @@ def table_rows(screen):
     return [line.split() for line in screen.text(".gw-table tbody").splitlines()]
 
 
+@pytest.mark.long_walk
 def test_scan_panel_from_first_screen_to_close(voila, reference):
     runs = {(run["window"], run["max_regions"]): run for run in reference("scan_nc_sids")["runs"]}
 
@@ -73,6 +75,7 @@ def test_scan_panel_from_first_screen_to_close(voila, reference):
         assert screen.run("panel.close()", "count_widgets() - before") == 0
 
 
+@pytest.mark.long_walk
 def test_the_buttons_of_the_warnings_take_them_away(voila):
     code = "panel = gw.ScanPanel(gw.datasets.ny_leukemia()); model = panel.model; panel"
     with voila.show(code) as screen:

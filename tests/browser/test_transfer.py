@@ -151,6 +151,7 @@ def test_fifty_megabytes_arrive_whole_past_the_servers_limit_of_ten(dialog, tmp_
     assert dialog.ask(arrived) == hashlib.sha256(path.read_bytes()).hexdigest()
 
 
+@pytest.mark.long_walk
 def test_widgets_whose_scripts_load_too_slowly_still_hear_the_kernel(voila, tmp_path):
     no_time = "const wait = AbortSignal.timeout; AbortSignal.timeout = () => wait(0);"
     with voila.show("panel = gw.KrigingPanel(); panel", script=no_time) as screen:
@@ -163,6 +164,7 @@ def test_widgets_whose_scripts_load_too_slowly_still_hear_the_kernel(voila, tmp_
         assert download(screen, "Variogram", "CSV")[1].count(b"\n") == 16
 
 
+@pytest.mark.long_walk
 def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
     code = "panel = gw.KrigingPanel(); model = panel.model; panel"
     with voila.show(code, permissions=["clipboard-read", "clipboard-write"]) as screen:

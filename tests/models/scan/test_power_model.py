@@ -219,7 +219,10 @@ def test_settings_give_the_same_analysis_and_every_export_is_a_table(squares):
     twin = gw.PowerModel(model.data, **model.settings)
     assert twin.settings == model.settings
     for name in (result.name for result in model._exports.values()):
-        assert name in ("timeliness", "delays") or len(getattr(model, name))
+        if name in ("timeliness", "delays"):
+            assert getattr(model, name) is None
+            continue
+        assert len(getattr(model, name))
         pd.testing.assert_frame_equal(getattr(twin, name), getattr(model, name))
     assert model.detection.index.equals(squares.index)
 

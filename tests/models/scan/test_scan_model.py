@@ -75,7 +75,7 @@ def test_settings_give_the_same_analysis_and_every_export_is_a_table(squares):
     twin = gw.ScanModel(model.data, **model.settings)
     for result in model._exports.values():
         ours, theirs = (result.__get__(each, gw.ScanModel) for each in (model, twin))
-        if result.name in ("periods", "by_period"):
+        if result.name in ("periods", "by_period", "replay"):
             assert ours is None
             continue
         assert len(ours)
