@@ -15,6 +15,8 @@ _PATIENCE: dict[str, dict[str, Any]] = {
     # A new panel is a burst of messages, and none of them may be dropped.
     "ZMQChannelsWebsocketConnection": {"limit_rate": False},
 }
+# Where Notebook 7 is installed, Voila would fetch this part of it, and fail to start it.
+_EXTENSIONS = {"extension_denylist": ["@jupyter-notebook/lab-extension"]}
 _POST_BUILD = """\
 #!/usr/bin/env bash
 set -euo pipefail
@@ -59,7 +61,7 @@ def _message_limit(uploads: bool) -> dict[str, int]:
 def binder_files(*, uploads: bool = True) -> dict[str, str]:
     """Give the files that set up Binder's server, which reads no voila.json for that."""
     server = {"ServerApp": {"tornado_settings": _message_limit(uploads), **_CONNECTION}}
-    settings = json.dumps(server | _PATIENCE, indent=2) + "\n"
+    settings = json.dumps(server | {"VoilaConfiguration": _EXTENSIONS} | _PATIENCE, indent=2) + "\n"
     return {"jupyter_server_config.json": settings, "postBuild": _POST_BUILD}
 
 
@@ -77,6 +79,7 @@ def voila_settings(
             "default_pool_size": preheated,
             "multi_kernel_manager_class": f"{__package__}._kernels.VisitorKernels",
             "file_allowlist": [],
+            **deepcopy(_EXTENSIONS),
         },
         "MappingKernelManager": {
             "cull_idle_timeout": cull_seconds,

@@ -392,6 +392,8 @@ def stage(browser, lab=False, no_delay=False):
         else:
             options = ["voila", "--Voila.ip=127.0.0.1", "--show_tracebacks=True"]
             options += [f"--VoilaExecutor.iopub_timeout={PATIENCE}"]
+            for unused in voila_settings()["VoilaConfiguration"]["extension_denylist"]:
+                options += [f"--VoilaConfiguration.extension_denylist={unused}"]
         options += ["--no-browser", f"--port={port}", "--KernelManager.autorestart=False"]
         if no_delay:
             link = voila_settings()["Voila"]["kernel_websocket_connection_class"]
