@@ -9,8 +9,8 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from .._arrays import FloatArray
 from .._compiling import compiled
+from .._lanes import LANES, Lanes, as_exponent, if_zero, inlined, least, load, sqrt, store
 from .._variogram import in_ranges, structures
-from .lanes import LANES, Lanes, as_exponent, if_zero, inlined, least, load, sqrt, store
 from .problem import Problem
 from .shapes import CIRCULAR, GAUSSIAN, MATERN_3_2, MATERN_5_2, SPHERICAL, compiled_shape, in_space
 

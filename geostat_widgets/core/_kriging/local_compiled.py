@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import FloatArray, IntArray
-from .lanes import LANES, aligned_zeros
+from .._lanes import LANES, aligned_zeros
 from .local_kernel import whiten
 from .problem import Problem
 from .shapes import compiled_shape, in_space, nested_terms

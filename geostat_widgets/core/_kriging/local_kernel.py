@@ -4,8 +4,8 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from .._compiling import compiled
+from .._lanes import LANES, if_zero, inlined, load, sqrt, store
 from .covariance_kernel import correlate
-from .lanes import LANES, if_zero, inlined, load, sqrt, store
 
 
 @inlined

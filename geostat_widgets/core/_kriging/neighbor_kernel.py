@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray
 from .._compiling import compiled
-from .lanes import inlined
+from .._lanes import inlined
 
 
 @inlined

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import FloatArray
 from .._compiling import compiled
-from .lanes import LANES, aligned_zeros, load, store
+from .._lanes import LANES, aligned_zeros, load, store
 
 _GROUPS = 4
 """Groups of lanes that share one reading of the triangle."""

@@ -15,7 +15,7 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from .._arrays import FloatArray
+from ._arrays import FloatArray
 
 LANES = 8
 Lanes = Any
