@@ -14,6 +14,10 @@ import geostat_widgets as gw
 from geostat_widgets.models._sandbox.model import SandboxModel
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
+ANSWER = re.compile(r"<details>.*?</details>", re.DOTALL)
+FIGURE = re.compile(r"\d+(?:[.,]\d+)*")
+NO_RESULT = re.compile(r"\b(?:9?5 %|[01]\b(?![.,]\d| %))")
+"""The usual levels, and the 0 or 1 that a statistic is held against."""
 
 
 class Lesson:
@@ -23,6 +27,8 @@ class Lesson:
         [path] = FOLDER.glob(f"{number:02}-*.ipynb")
         cells = nbformat.read(path, 4).cells
         self.text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        self._given = ANSWER.sub("", "\n".join(cell.source for cell in cells))
+        self._checked = set()
         for cell in cells:
             if run and cell.cell_type == "code":
                 without_view = ast.Module(ast.parse(cell.source).body[:-1], [])
@@ -30,6 +36,21 @@ class Lesson:
 
     def says(self, *phrases):
         assert not [phrase for phrase in phrases if phrase not in self.text]
+        for phrase in phrases:
+            for place in re.finditer(re.escape(phrase), self.text):
+                self._checked.update(range(*place.span()))
+
+    def quotes_nothing_else(self):
+        """Each number of an answer has been checked, or is given by a question or the code."""
+        self._checked.update(place.start() for place in NO_RESULT.finditer(self.text))
+        given = {figure.replace(",", "") for figure in FIGURE.findall(self._given)}
+        unchecked = [
+            self.text[figure.start() - 20 : figure.end() + 10]
+            for answer in ANSWER.finditer(self.text)
+            for figure in FIGURE.finditer(self.text, *answer.span())
+            if figure.start() not in self._checked and figure[0].replace(",", "") not in given
+        ]
+        assert not unchecked, unchecked
 
 
 @contextmanager
@@ -77,6 +98,7 @@ def test_the_variogram():
         f"parameter: {exponential.practical_range:,.0f} m",
         f"from {rmse(model):.2f} to {rmse(model, range=100):.2f}",
     )
+    lesson.quotes_nothing_else()
 
 
 def test_kriging():
@@ -102,6 +124,8 @@ def test_kriging():
     with trying(model, back_transform="mean"):
         mean, means = model.predict([model.selected_point]).iloc[0], model.surface["prediction"]
     assert median.prediction == pytest.approx((median.lower * median.upper) ** 0.5)
+    chance = result(model, "surface", layer="exceedance")["exceedance"]
+    lesson.says(f"a chance of over {chance[predicted > 500].min():.0f} %")
     lesson.says(
         "about {:.0f} ppm, with an interval from about {:.0f} to {:.0f}".format(
             *(round(median[name], -1) for name in ("prediction", "lower", "upper"))
@@ -109,6 +133,7 @@ def test_kriging():
         f"is {percent(mean.prediction / median.prediction - 1)} above this median",
         f"average {np.nanmean(predicted):.0f} ppm and the means {np.nanmean(means):.0f}",
     )
+    lesson.quotes_nothing_else()
 
 
 def test_direction_trend_and_covariates():
@@ -120,6 +145,7 @@ def test_direction_trend_and_covariates():
     metals = np.log(model.data[["zinc", "lead"]])
     lesson.says(
         f"Plain kriging has {rmse(model):.3f}",
+        f"At about {round(across.lag[5], -1):.0f} m",
         f"{across.gamma[5]:.2f} across and {along.gamma[5]:.2f} along",
         f"along {ellipse.angle:.0f}°, with a range across that is {ellipse.ratio:.2f}",
         f"to {rmse(model, anisotropic=True):.3f}",
@@ -147,6 +173,7 @@ def test_direction_trend_and_covariates():
             f"at {rmse(model, trend='linear'):.3f} and {rmse(model, trend='quadratic'):.3f}",
             f"plain kriging has {rmse(model):.3f}",
         )
+    lesson.quotes_nothing_else()
 
 
 def test_autocorrelation():
@@ -169,7 +196,18 @@ def test_autocorrelation():
         f"rises to {result(model, 'moran', smoothing=True).statistic:.2f}",
     )
     adjusted = result(model, "moran", rate_adjusted=True)
-    lesson.says(f"I is {adjusted.statistic:.3f} with p = {adjusted.p_value:.3f}")
+    model.fill_grid("chequered")
+    chequered = model.grid_tests.statistic
+    lesson.says(
+        f"I is {adjusted.statistic:.3f} with p = {adjusted.p_value:.3f}",
+        f"all {chequered.bw:.0f} are, and I is −{-chequered.moran:.0f}",
+        f"shuffling gives about −{-model.moran.expected:.2f}",
+        f"against {1000 * data.SID74.sum() / data.BIR74.sum():.1f} in the state",
+    )
+    bands = model.correlogram
+    unalike = bands[(bands.p_value > 0.05) & (bands["count"] > 100)]
+    lesson.says(f"fading out at about {round(unalike.lower.iloc[0] / 1000, -1):.0f} km")
+    lesson.quotes_nothing_else()
 
 
 def test_hot_spots():
@@ -200,7 +238,9 @@ def test_hot_spots():
         f"still has rank {adjusted['rank'][first.name]},",
         f"{adjusted['name'].iloc[0]} comes first",
         f"{(model.observed_expected.p_value < 0.05).sum()} areas lie outside",
+        f"chance would put about {0.05 * len(data):.0f}",
     )
+    lesson.quotes_nothing_else()
 
 
 def test_cluster_scans_and_their_power():
@@ -221,6 +261,7 @@ def test_cluster_scans_and_their_power():
     lesson.says(
         f"{first.cases:.0f} deaths for {first.expected:.1f} expected. Its llr of {first.llr:.1f}",
         f"with {second.cases:.0f} for {second.expected:.1f}",
+        f"so p = {first.p_value}",
         f"llr is {third.llr:.1f}",
         f"p = {third.p_value:.2f}",
         f"{len(band.regions)} counties with an llr of {band.llr:.1f}",
@@ -237,6 +278,15 @@ def test_cluster_scans_and_their_power():
         "are {:.2f} and {:.2f}".format(*compact.extended_power),
         "{} with circles and {} with".format(*map(percent, faint.usual_power)),
     )
+    assert result(scan, "clusters", overdispersed=True)[0].p_value > scan.alpha
+    study.use_preset("bent")
+    study.update(noise=0.5, tests=["circular"], trials=300)
+    assert study.false_alarms.rate.circular > 0.5
+    study.overdispersed = True
+    assert study.false_alarms.rate.circular < 0.05
+    assert study.summary.usual_power.circular == pytest.approx(0.5, abs=0.1)
+    lesson.says("over half of the maps", "back under 5 %", "about half of the trials")
+    lesson.quotes_nothing_else()
 
 
 def test_areal_interpolation():
@@ -262,10 +312,11 @@ def test_areal_interpolation():
         f"{(tracts.TOWN.value_counts() == 1).sum()} towns are a single tract",
         f"{percent(within.mean())} of the true values",
     )
+    the_constrained_method_loses_by_its_unequal_shifts(lesson)
+    lesson.quotes_nothing_else()
 
 
-def test_the_constrained_method_loses_by_its_unequal_shifts():
-    lesson = Lesson(7)
+def the_constrained_method_loses_by_its_unequal_shifts(lesson):
     lesson.model.method = "constrained"
     tracts = lesson.model.result
     shares = pd.get_dummies(tracts.TOWN).T.to_numpy() * tracts.units.to_numpy()
@@ -306,7 +357,19 @@ def test_john_snow():
     )
     settings = {"selected_source": 8, "selected_only": True, "randomize": "weights"}
     stricken = gw.PointPatternModel(model.data[deaths > 0], model.sources, **settings)
-    lesson.says(f"would give {stricken.nearest_test.expected:.0f} m")
+    lesson.says(
+        f"would give {stricken.nearest_test.expected:.0f} m",
+        f"of the {len(one.simulated)} random patterns comes as near, so p = {one.p_value}",
+        f"the observed {shuffled.statistic:.0f} m, and p is still {shuffled.p_value}",
+    )
+    gaps = []
+    for bandwidth in (10, 30, 150):
+        surface = result(model, "surface", bandwidth=bandwidth)
+        row, column = np.unravel_index(np.nanargmax(surface["density"]), surface["density"].shape)
+        pump = model.sources.to_crs(surface.crs).geometry.iloc[8]
+        gaps.append(np.hypot(surface.x[column] - pump.x, surface.y[row] - pump.y))
+    lesson.says(f"within about {round(max(gaps), -1):.0f} m of the pump")
+    lesson.quotes_nothing_else()
 
 
 @pytest.fixture
@@ -347,6 +410,7 @@ def test_the_sandbox(sandbox):
         f"{sandbox.score.rmse:.2f} against {errors[1]:.2f}",
         f"hold only {percent(sandbox.score.coverage)}",
     )
+    lesson.quotes_nothing_else()
 
 
 @pytest.fixture(scope="module")
@@ -393,8 +457,10 @@ def test_the_kriging_equations(five_points):
         f"from {noisy.min():.3f} to {noisy.max():.3f}",
         "average of {:.1f} with a standard error of {:.2f}".format(*solved(range=5)[2:]),
         "mean of {:.0f} with {:.2f}".format(*solved(range=5, mean=15)[2:]),
+        *(f"gives each sample {weight:.1f}," for weight in solved(range=5)[0].Weight),
         f"both predict {solved(mean=15)[2]:.1f}",
     )
+    five_points.quotes_nothing_else()
 
 
 def test_stationarity():
@@ -414,10 +480,12 @@ def test_stationarity():
     z = model.validation.z_score
     assert east[np.argsort(np.abs(model.validation.residual))[-20:]].all() and not model.warnings
     lesson.says(
+        "the 20 worst misses all lie in the east",
         f"is {np.mean(z**2):.1f} only",
         f"{np.mean(z[~east] ** 2):.1f} in the west and {np.mean(z[east] ** 2):.1f} in the east",
         f"hold {percent(np.mean(np.abs(z[east]) < 1.96))}",
     )
+    lesson.quotes_nothing_else()
 
 
 def test_how_maps_and_tests_mislead():
@@ -459,6 +527,7 @@ def test_how_maps_and_tests_mislead():
         f"cases lie {fair.statistic / 1000:.1f} km",
         f"random {fair.expected / 1000:.1f} km: p = {fair.p_value:.2f}",
     )
+    lesson.quotes_nothing_else()
 
 
 def test_outbreaks():
@@ -467,6 +536,7 @@ def test_outbreaks():
     found, replay = scan.table.iloc[0], scan.replay
     flat = result(scan, "table", pooled=True).iloc[0]
     old = result(scan, "table", strata=[]).iloc[0]
+    bad = len(scan.clusters[0].periods)
     false, true = (replay[replay.signal].iloc[k] for k in (0, 1))
     assert set(found.names.split(", ")) == {"Wayne", "Lenoir", "Greene", "Duplin", "Jones"}
     assert false.names.startswith("Halifax") and not replay.signal[false.name + 1]
@@ -476,6 +546,7 @@ def test_outbreaks():
         f"very week, {found.start:%d %B}, and {found.cases:.0f} cases for {found.expected:.1f}",
         f"risk of {found.risk_ratio:.1f} times",
         f"of only {flat.relative_risk:.2f}",
+        f"The {bad} bad weeks are diluted by {len(scan.periods) - bad} usual ones",
         f"{old.regions} counties in the west, for {((old.end - old.start).days + 1) // 7} weeks",
         f"weeks, with p = {old.p_value:.3f}",
         f"On {true.end:%d %B}, after two weeks, with p = {true.p_value:.3f}",
@@ -494,3 +565,4 @@ def test_outbreaks():
         f"Only {percent(faint.detection)}",
         f"after {faint.delay:.1f} weeks",
     )
+    lesson.quotes_nothing_else()
