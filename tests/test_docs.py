@@ -1,7 +1,9 @@
-"""The examples of the docs run, their links lead somewhere, and the API page is complete."""
+"""The docs hold: their examples run, and their links, commands, labels and names exist."""
 
 import inspect
 import re
+import shlex
+import shutil
 import sys
 import zipfile
 from importlib import import_module
@@ -11,13 +13,16 @@ from types import SimpleNamespace
 import geopandas as gpd
 import ipywidgets
 import pytest
+import traitlets
 from libpysal.graph import Graph
 
 import geostat_widgets as gw
 from docs.screenshots import FOLDER as IMAGES
 from docs.screenshots import NAMES as PICTURES
+from geostat_widgets.app._options import parse
 from geostat_widgets.models._live import Engine
 from geostat_widgets.views._kit.bound import Bound, Styled
+from tests.labels import labels
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -26,6 +31,16 @@ PAGES = {
 }
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 CODE = re.compile(r"^```.*?^```|`[^`\n]*`", re.MULTILINE | re.DOTALL)
+NOT_OF_THE_SCREEN = [page for page in PAGES if re.search("methods/|performance|contributing", page)]
+MODEL_PAGES = {
+    "KrigingModel": ["panels/kriging"],
+    "AreaModel": ["panels/areas"],
+    "AutocorrelationModel": ["panels/autocorrelation", "panels/areas"],
+    "ScanModel": ["panels/scan", "methods/scan-in-time", "satscan"],
+    "PowerModel": ["panels/power"],
+    "ArealModel": ["panels/areal"],
+    "PointPatternModel": ["panels/point-patterns"],
+}
 
 
 def own_files(monkeypatch):
@@ -39,10 +54,24 @@ def own_files(monkeypatch):
     with zipfile.ZipFile("municipalities.zip", "w") as archive:
         for part in Path().glob("areas.*"):
             archive.write(part)
+
+
+def database(monkeypatch):
     # There is no database here, so these stand in for it and nothing connects.
     monkeypatch.setitem(sys.modules, "sqlalchemy", SimpleNamespace(create_engine=str))
-    queried = soil[["zinc", "geometry"]].rename_geometry("geom")
+    queried = gw.datasets.meuse()[["zinc", "geometry"]].rename_geometry("geom")
     monkeypatch.setattr(gpd, "read_postgis", lambda sql, engine, geom_col: queried)
+
+
+def stations(monkeypatch):
+    soil = gw.datasets.meuse()
+    soil[["x", "y"]].assign(temperature=soil.elev).to_csv("stations.csv", index=False)
+    gw.to_mesh(soil, 200, value="dist").to_file("dem.tif")
+
+
+def satscan_files(monkeypatch):
+    shutil.copytree(ROOT / "tests/reference/satscan", ".", dirs_exist_ok=True)
+    Path("towns-high.prm").rename("analysis.prm")
 
 
 def small_cluster(monkeypatch):
@@ -77,6 +106,9 @@ def cases_and_plants(monkeypatch):
 PREPARATIONS = {
     "docs/data.md": own_files,
     "docs/executors.md": small_cluster,
+    "docs/formats.md": database,
+    "docs/satscan.md": satscan_files,
+    "docs/panels/kriging.md": stations,
     "docs/panels/areal.md": wards,
     "docs/panels/autocorrelation.md": own_weights,
     "docs/panels/point-patterns.md": cases_and_plants,
@@ -127,6 +159,59 @@ def test_links_and_images_exist(page):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(link)
     assert not broken
+
+
+def test_the_readme_lists_every_page():
+    assert not [page for page in [*PAGES][1:] if f"]({page})" not in PAGES["README.md"]]
+
+
+def test_every_example_is_run():
+    assert [page for page, text in PAGES.items() if "```py\n" in text] == ["docs/contributing.md"]
+
+
+def commands(program):
+    """Give what the pages ask to type, be it in a line of text or in a block."""
+    pattern = rf"(?m)(?:`|^    )({program}(?: [^`\n]*)?)(?:`|$)"
+    return {command for text in PAGES.values() for command in re.findall(pattern, text)}
+
+
+def test_the_command_takes_what_the_pages_type(capsys):
+    typed = commands("geostat-widgets")
+    assert len(typed) > 10
+    for command in typed:
+        parse(shlex.split(re.sub(r"[][]", "", command).replace(" N", " 1"))[1:])
+    for name in ([], ["publish"], ["lessons"]):
+        with pytest.raises(SystemExit):
+            parse([*name, "--help"])
+    flags = set(re.findall(r"--[a-z-]+", capsys.readouterr().out)) - {"--help"}
+    assert flags == set(re.findall(r"(?<=`)--[a-z][a-z-]*", PAGES["docs/publishing.md"]))
+
+
+def test_make_has_the_targets_and_pip_needs_no_index_for_this_package():
+    targets = " ".join(re.findall(r"(?m)^([\w -]+):", (ROOT / "Makefile").read_text("utf-8")))
+    assert {command.split()[1] for command in commands(r"make \w[\w-]*")} <= set(targets.split())
+    by_name = re.compile(r"""\s["']?geostat[-_]widgets(?![-\w]*\s*@|-\d)""")
+    assert not [command for command in commands("pip install") if by_name.search(command)]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page not in NOT_OF_THE_SCREEN])
+def test_bold_words_are_labels_of_the_screen(page):
+    prose = " ".join(CODE.sub("", PAGES[page]).split())
+    bold = re.findall(r"\*\*(.+?)\*\*", prose)
+    # A sentence in bold heads a paragraph, and " … " stands for a number.
+    named = [text for text in bold if not text.endswith(".") and " … " not in text]
+    assert not {label for text in named for label in text.split(" > ")} - labels()
+
+
+@pytest.mark.parametrize("name", MODEL_PAGES)
+def test_the_pages_of_a_model_have_all_its_names_and_no_other(name):
+    own, *shared = MODEL_PAGES[name]
+    public = {name for name in dir(getattr(gw, name)) if not name.startswith("_")}
+    pages = [f"docs/{page}.md" for page in (own, *shared, "rows", "api")]
+    code = " ".join(span for page in pages for span in CODE.findall(PAGES[page]))
+    assert not public - set(dir(traitlets.HasTraits)) - set(re.findall(r"\w+", code))
+    first_cells = " ".join(re.findall(r"(?m)^\| (`[^|]*)", PAGES[pages[0]]))
+    assert not set(re.findall(r"`(\w+)`", first_cells)) - public
 
 
 def test_every_picture_is_shown_and_can_be_remade():

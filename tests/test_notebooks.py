@@ -9,6 +9,8 @@ import nbformat
 import pytest
 from jupyter_client.manager import start_new_kernel
 
+from tests.labels import labels, strings_in
+
 FOLDER = Path(__file__).parents[1] / "notebooks"
 NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
 LESSONS = [path for path in NOTEBOOKS if "reading-list" not in path.name]
@@ -42,19 +44,6 @@ for widget in list(ipywidgets.widgets.widget._instances.values()):
 
 def sources(path, kind):
     return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == kind]
-
-
-def strings_in(code):
-    constants = (node.value for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Constant))
-    return {value.casefold() for value in constants if isinstance(value, str)}
-
-
-@pytest.fixture(scope="module")
-def labels():
-    package = FOLDER.parent / "geostat_widgets"
-    layers = "app", "panels", "views", "figures", "models"
-    files = [file for layer in layers for file in (package / layer).rglob("*.py")]
-    return set().union(*(strings_in(file.read_text(encoding="utf-8")) for file in files))
 
 
 @pytest.fixture(scope="module")
@@ -107,11 +96,12 @@ def test_has_a_folded_answer_to_each_question(path):
 
 
 @each_lesson
-def test_the_questions_name_controls_that_exist(path, labels):
+def test_the_questions_name_controls_that_exist(path):
     """Bold words in a question are labels: the package's, or those of the lesson's own code."""
     questions = re.findall(r"^\*\*Q\d+\.\*\*(.*)", "\n".join(sources(path, "markdown")), re.M)
     named = {name.casefold() for name in re.findall(r"\*\*(.+?)\*\*", " ".join(questions))}
-    assert not named - labels - strings_in("\n".join(sources(path, "code"))) - COMPOSED
+    known = labels() | strings_in("\n".join(sources(path, "code")))
+    assert not named - {label.casefold() for label in known} - COMPOSED
 
 
 @each_notebook
