@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..core._atomic import write_atomically
 from ..core._messages import first_few
-from ..geodata._export import write_atomically
 from ..models._keeping import SUFFIX, reopen_all
 from ._checking import on_terminal
 from ._notebook import NOTEBOOK, binder_files, notebook, voila_settings

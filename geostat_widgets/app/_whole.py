@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from ..core._atomic import write_atomically
 from ..core._messages import DataError
-from ..geodata._export import write_atomically
 from ..models._keeping import REPORT_SUFFIXES, SAVED_NAME, dashboard_bytes
 from ..models._workspace import Project, Workspace
 from ..views._transfer import Download

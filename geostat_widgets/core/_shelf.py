@@ -2,13 +2,14 @@
 
 import hashlib
 import os
-import secrets
 import shutil
 from contextlib import suppress
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from ._atomic import write_atomically
+from ._messages import DataError
 from ._source import AS_LOADED, FOLDER, source_digest
 
 _CHECKSUM_BYTES = 32
@@ -44,15 +45,9 @@ def keep(name: str, content: bytes) -> None:
     if source_digest() != AS_LOADED:
         return
     for shelf in _shelves():
-        draft = shelf / f"{secrets.token_hex(8)}.part"
-        try:
+        with suppress(OSError, DataError):
             shelf.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(content).digest() + content)
-            draft.replace(shelf / name)
-        except OSError:
-            with suppress(OSError):
-                draft.unlink()
-        else:
+            write_atomically(shelf / name, hashlib.sha256(content).digest() + content)
             _clear_beside(shelf)
             return
 

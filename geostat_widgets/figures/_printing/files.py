@@ -15,8 +15,8 @@ from matplotlib import rcParams
 from matplotlib.figure import Figure
 
 from ...core._arrays import as_choice
+from ...core._atomic import write_atomically
 from ...core._messages import DataError, collecting_notices, notify
-from ...geodata._export import write_atomically
 from ...models._model import Model
 from .._choosing import Composed, compose
 from .._lettering import has_postscript_font

@@ -9,10 +9,10 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from ...core._atomic import write_atomically
 from ...core._messages import DataError, first_few
 from .._gridded import Gridded
 from . import grids, layers, text
-from .atomic import write_atomically
 from .columns import distinct
 from .grids import to_cells, to_centres, to_dataset
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 from traitlets import HasTraits
 
+from ...core._atomic import write_atomically
 from ...core._messages import Caution, DataError, collecting_notices
-from ...geodata._export import write_atomically
 from ...geodata._periods import with_time
 from ...geodata._reading import as_file, read, sealed
 from .._live import Engine

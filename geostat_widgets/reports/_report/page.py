@@ -8,9 +8,9 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ...core._atomic import write_atomically
 from ...core._messages import DataError
 from ...core._work import monitored_share
-from ...geodata._export import write_atomically
 from ...models._live import Engine
 from ...models._model import Model
 from .._content import Table

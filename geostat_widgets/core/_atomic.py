@@ -6,7 +6,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from ...core._messages import DataError
+from ._messages import DataError
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
