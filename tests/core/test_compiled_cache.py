@@ -25,6 +25,28 @@ from .likelihood_kernel import _divergence
 def doubled(c, e):
     return round(2 * _divergence(c, e, 100.0), 3)
 """
+CROWD = """
+import multiprocessing, numba
+from geostat_widgets.core._scan.doubling_kernel import doubled
+
+def work(gate, answers):
+    gate.wait(120)
+    answers.put(doubled(20.0, 10.0))
+
+if __name__ == "__main__":
+    # Forks of a process whose compiler is loaded cost a tenth of what new processes do.
+    numba.njit(lambda x: round(x, 3))(1.0)
+    can_fork = "fork" in multiprocessing.get_all_start_methods()
+    kind = multiprocessing.get_context("fork" if can_fork else "spawn")
+    gate, answers = kind.Barrier(30), kind.SimpleQueue()
+    crowd = [kind.Process(target=work, args=(gate, answers)) for _ in range(30)]
+    for each in crowd:
+        each.start()
+    for each in crowd:
+        each.join()
+    while not answers.empty():
+        print(answers.get())
+"""
 RIGHT, WITH_A_CHANGED_HELPER = "8.881", "-18.845"
 """2 (20 ln 2 + 80 ln (8 / 9)), and the same without its first term."""
 
@@ -39,16 +61,14 @@ class Install:
         (self.core / "_scan" / "doubling_kernel.py").write_text(KERNEL)
         self.home = folder / "home"
 
-    def start(self, first=""):
+    def python(self, *arguments):
         homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"], str(self.home))
         env = os.environ | homes | {"NUMBA_CACHE_DIR": "", "PYTHONPATH": ""}
-        command = [sys.executable, "-c", SCRIPT, first]
-        return subprocess.Popen(
-            command, cwd=self.folder, env=env, stdout=subprocess.PIPE, text=True
-        )
+        command = [sys.executable, *arguments]
+        return subprocess.check_output(command, cwd=self.folder, env=env, text=True).split()
 
     def run(self, first=""):
-        return self.start(first).communicate()[0].split()
+        return self.python("-c", SCRIPT, first)
 
     def kept(self):
         return [path for path in self.folder.rglob("doubled-*") if path.is_file()]
@@ -59,9 +79,10 @@ def install(tmp_path):
     return Install(tmp_path)
 
 
-def test_processes_share_the_code_until_it_is_damaged_or_a_helper_changes(install):
-    together = [install.start() for _ in range(3)]
-    assert [each.communicate()[0].split()[0] for each in together] == [RIGHT] * 3
+def test_thirty_processes_share_the_code_until_it_is_damaged_or_a_helper_changes(install):
+    (install.folder / "crowd.py").write_text(CROWD)
+    assert install.python("crowd.py") == [RIGHT] * 30
+    assert not list(install.folder.rglob("*.part"))
     assert install.run() == [RIGHT, "1"]
 
     (file,) = install.kept()
