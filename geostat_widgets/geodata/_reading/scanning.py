@@ -92,7 +92,8 @@ def _scan_digits(cells: pd.Series, values: FloatArray, separators: np.ndarray) -
         others = np.flatnonzero(letters - np.uint8(ord("-")) > ord("9") - ord("-"))
         plain[np.searchsorted(ends, others + ends[0], "right") - 1] = False
         try:
-            numbers = (text if plain.all() else text.filter(plain)).cast(pa.float64()).to_numpy()
+            kept = text if plain.all() else text.filter(pa.array(plain))
+            numbers = kept.cast(pa.float64()).to_numpy()
         except pa.ArrowInvalid:
             continue
         rest = slice(None) if plain.all() else plain
