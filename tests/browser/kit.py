@@ -219,6 +219,14 @@ class Screen:
         chooser.value.set_files(paths)
         self.settle()
 
+    def download(self, line, label):
+        """Press a button on a line of the Export menu; give the file's name and content."""
+        named = self.page.get_by_text(line, exact=True)
+        buttons = self.visible(".gw-menu-line").filter(has=named)
+        with self.page.expect_download() as started:
+            buttons.get_by_text(label, exact=True).click()
+        return started.value.suggested_filename, started.value.path().read_bytes()
+
     def control(self, label):
         labelled = self.page.locator("label").get_by_text(label, exact=True)
         return self.visible(":is(.gw-control, .widget-inline-hbox)").filter(has=labelled).first

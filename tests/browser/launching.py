@@ -11,6 +11,7 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from tests.browser.kit import PATIENCE, Screen
@@ -38,6 +39,17 @@ def come_to_rest(screen):
         screen.settle()
         if not screen.visible(".gw-working").count():
             return
+
+
+def assert_shows(screen, tab):
+    come_to_rest(screen)
+    assert screen.text(".gw-panel-tabs .mod-active").strip() == tab
+    assert not screen.visible(".gw-errors, .gw-stale").all_inner_texts(), tab
+    assert screen.fits(), tab
+    # A map that missed its size draws off centre, or nothing at all.
+    picture = screen.pixels(".leaflet-container")
+    rows, columns = (slice(size // 3, 2 * size // 3) for size in picture.shape[:2])
+    assert (np.abs(picture[rows, columns] - 0xEE).max(axis=2) > 8).mean() > 0.02, tab
 
 
 class Server:

@@ -3,7 +3,7 @@ import pytest
 
 from geostat_widgets.app._examples import EXAMPLES
 from tests.browser.judging import assert_suits_everyone, focused, hit, tab_to, violations
-from tests.browser.launching import come_to_rest
+from tests.browser.launching import assert_shows, come_to_rest
 
 _MIDDLES = """parts => parts.map(part => {
     const shown = [...document.querySelectorAll(part)].find(e => e.offsetParent);
@@ -17,17 +17,6 @@ def middles(screen):
     return screen.page.evaluate(
         _MIDDLES, [".gw-source", ".gw-header", ".gw-panel-tabs", ".gw-export"]
     )
-
-
-def assert_shows(screen, tab):
-    come_to_rest(screen)
-    assert screen.text(".gw-panel-tabs .mod-active").strip() == tab
-    assert not screen.visible(".gw-errors, .gw-stale").all_inner_texts(), tab
-    assert screen.fits(), tab
-    # A map that missed its size draws off centre, or nothing at all.
-    picture = screen.pixels(".leaflet-container")
-    rows, columns = (slice(size // 3, 2 * size // 3) for size in picture.shape[:2])
-    assert (np.abs(picture[rows, columns] - 0xEE).max(axis=2) > 8).mean() > 0.02, tab
 
 
 @pytest.fixture(scope="module")

@@ -7,16 +7,19 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 import geostat_widgets as gw
+from geostat_widgets.app._catalogue import PANELS
+from tests.browser import borrowing
 from tests.browser.kit import Screen, free_port, serving
-from tests.browser.launching import PICTURE, launch
+from tests.browser.launching import PICTURE, assert_shows, come_to_rest, launch
+from tests.structure.needs import ROOT, declared, providers, with_their_needs
 
-ROOT = Path(__file__).parents[2]
 PIP = ("-m", "pip", "--quiet")
 OFFLINE = ("--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir")
 
@@ -27,19 +30,29 @@ def run(*command, cwd):
     return done.stdout
 
 
+@cache
+def needed_modules():
+    needed = with_their_needs(declared())
+    return {module for module, names in providers().items() if names & needed}
+
+
 class Environment:
-    """A new venv with our package alone. It borrows the others', but cannot see the checkout."""
+    """A new venv with our package. It borrows what that needs, and cannot see the checkout."""
 
     def __init__(self, folder, *requirement, cwd):
         venv.create(folder, symlinks=os.name != "nt")
         self.folder = folder
         self.paths = sysconfig.get_paths("venv", {"base": folder, "platbase": folder})
         # The .pth files in a borrowed folder are not read, and so neither is the editable install.
-        borrowed = "\n".join(sysconfig.get_path(name) for name in ("purelib", "platlib"))
-        Path(self.paths["purelib"], "borrowed.pth").write_text(borrowed)
+        borrowed = [sysconfig.get_path(name) for name in ("purelib", "platlib")]
+        listing = Path(self.paths["purelib"], "borrowed.pth")
+        listing.write_text("\n".join(borrowed))
         shutil.copytree(Path(sys.prefix, "share", "jupyter"), folder / "share" / "jupyter")
         self.python = self.script("python")
         run(self.python, *PIP, "install", *OFFLINE, "--ignore-installed", *requirement, cwd=cwd)
+        shutil.copy(borrowing.__file__, self.paths["purelib"])
+        narrowing = f"import borrowing; borrowing.borrow({borrowed!a}, {needed_modules()!a})"
+        listing.write_text("\n".join([*borrowed, narrowing]))
 
     def script(self, name):
         return shutil.which(name, path=self.paths["scripts"])
@@ -50,7 +63,14 @@ class Environment:
         return {path.relative_to(package): path.read_bytes() for path in paths}
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module", autouse=True)
+def no_way_to_the_checkout():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONPATH", raising=False)
+        yield
+
+
+@pytest.fixture(scope="module")
 def installed(tmp_path_factory):
     """Install from a git URL, from a wheel, and from a folder that the second publishes."""
     home = tmp_path_factory.mktemp("stranger")
@@ -98,13 +118,30 @@ def test_explore_works_from_a_git_url(installed, tmp_path):
     assert (errors, value) == ([], "zinc")
 
 
-def test_the_command_works_from_a_wheel_and_its_first_picture_needs_no_compiler(installed, browser):
+def test_a_wheel_runs_every_panel_and_its_first_picture_needs_no_compiler(installed, browser):
     command = installed.wheel.script("geostat-widgets")
     with launch(command=command) as server, server.visit(browser) as screen:
         assert Path(screen.ask("gw.__file__")).is_relative_to(installed.wheel.folder)
+        assert not screen.ask("__import__('importlib').util.find_spec('openpyxl')")
         assert "zinc" in screen.text(".gw-legend") and "RMSE" in screen.text(".gw-footer")
         assert not screen.ask("'numba' in __import__('sys').modules")
         assert screen.fits()
+
+        screen.press("Export")
+        assert screen.download("Surface", "GeoTIFF")[1].startswith(b"II")
+        assert screen.download("Chart: Variogram", "PNG")[1].startswith(b"\x89PNG")
+        assert screen.download("Chart: Variogram", "PDF")[1].startswith(b"%PDF")
+        screen.press("Export")
+
+        for_points = ["Point pattern", "Kriging"]
+        for tab in for_points:
+            screen.press(tab)
+            assert_shows(screen, tab)
+        screen.choose("Data", "Infant deaths")
+        come_to_rest(screen)
+        for tab in (tab for tab in PANELS if tab not in for_points):
+            screen.press(tab)
+            assert_shows(screen, tab)
 
 
 def test_voila_serves_a_published_folder_as_it_stands(installed, browser):

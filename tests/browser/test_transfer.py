@@ -38,13 +38,6 @@ def shows(screen, words):
     screen.settle()
 
 
-def download(screen, line, label):
-    buttons = screen.visible(".gw-menu-line").filter(has=screen.page.get_by_text(line, exact=True))
-    with screen.page.expect_download() as started:
-        buttons.get_by_text(label, exact=True).click()
-    return started.value.suggested_filename, started.value.path().read_bytes()
-
-
 @pytest.fixture(scope="module")
 def dialog(voila):
     with voila.show(DIALOG, ready=".gw-upload button") as screen:
@@ -161,7 +154,7 @@ def test_widgets_whose_scripts_load_too_slowly_still_hear_the_kernel(voila, tmp_
         gw.datasets.meuse_area().envelope.to_file(box := tmp_path / "box.geojson")
         upload(screen, "Outline…", box, until="box.geojson")
         screen.press("Export")
-        assert download(screen, "Variogram", "CSV")[1].count(b"\n") == 16
+        assert screen.download("Variogram", "CSV")[1].count(b"\n") == 16
 
 
 @pytest.mark.long_walk
@@ -173,18 +166,18 @@ def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
         assert "Time series" not in screen.text(".gw-popup")
         assert not screen.visible(".gw-code").count()
         place = 180010.0, 331010.0
-        name, content = download(screen, "Surface", "GeoTIFF")
+        name, content = screen.download("Surface", "GeoTIFF")
         with rasterio.open(io.BytesIO(content)) as raster:
             shown = screen.ask(
                 f"float(model.surface.to_xarray().prediction.sel(x={place[0]}, y={place[1]}))"
             )
             assert (name, next(raster.sample([place]))[0]) == ("meuse-surface.tif", shown)
-        assert download(screen, "Surface", "GeoTIFF")[1] == content
-        cells = download(screen, "Surface", "GeoJSON")[1]
+        assert screen.download("Surface", "GeoTIFF")[1] == content
+        cells = screen.download("Surface", "GeoJSON")[1]
         assert len(cells) > 2 * 2**20, "It should take several pieces."
         assert len(gw.read(cells)) == screen.ask("len(model.surface.to_geodataframe())")
-        assert Image.open(io.BytesIO(download(screen, "Chart: Variogram", "PNG")[1])).width > 1000
-        assert b"Exp fit" in download(screen, "Chart: Variogram", "SVG")[1]
+        assert Image.open(io.BytesIO(screen.download("Chart: Variogram", "PNG")[1])).width > 1000
+        assert b"Exp fit" in screen.download("Chart: Variogram", "SVG")[1]
         screen.press("More figures and sizes")
         screen.choose("Width", "85 mm, one column")
         screen.choose("", "Chart: Variogram cloud")
@@ -193,8 +186,8 @@ def test_the_menu_downloads_what_is_on_screen(voila, tmp_path):
         name, content = started.value.suggested_filename, started.value.path().read_bytes()
         assert name == "meuse-prediction-map.png"
         assert Image.open(io.BytesIO(content)).width == pytest.approx(85 / 25.4 * 300, abs=1)
-        assert download(screen, "Chart: Variogram cloud", "PDF")[0] == "meuse-variogram-cloud.pdf"
-        again = gw.load(download(screen, "Everything", "Save analysis")[1])
+        assert screen.download("Chart: Variogram cloud", "PDF")[0] == "meuse-variogram-cloud.pdf"
+        again = gw.load(screen.download("Everything", "Save analysis")[1])
         assert again.family == "Exp"
 
         screen.press("Copy as Python")
