@@ -9,6 +9,7 @@ from ipywidgets import Box, Button, Dropdown, ToggleButtons, Widget
 
 from .. import datasets
 from ..core._messages import DataError
+from ..core._vocabulary import knows_peers
 from ..models._live import explain
 from ..models._model import Model
 from ..models._workspace import MOST_OPENED, Analysis, Project, Workspace
@@ -32,6 +33,7 @@ _EXAMPLES = {example.title: example for example in EXAMPLES}
 _LONGEST_NAME = 16
 
 
+@knows_peers
 def explore(
     data: Any = None,
     value: Any = None,

@@ -12,12 +12,12 @@ import geopandas as gpd
 from traitlets import HasTraits, MetaHasTraits
 
 from ..core._messages import Caution, DataError, DataNotice
+from ..core._vocabulary import hint_for
 from ._common import Workers
 from ._keeping import FIGURE_SUFFIXES, REPORT_SUFFIXES, export, reopen, save, settings_of, to_python
 from ._live import Engine, Part, Setting, derived
 from ._settings import Basemap, Choice, Number
 from ._summary import as_html, as_text
-from ._vocabulary import hint_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,6 +11,7 @@ from ..core._arrays import FloatArray, as_choice
 from ..core._kriging import Problem, Scales, fit_likelihood, prepare
 from ..core._messages import DataError, notify
 from ..core._variogram import Variogram, empirical_variogram, fit_variogram
+from ..core._vocabulary import knows_peers
 from ._kriging import MOST_AT_ONCE
 
 _MOST_AXES = 3
@@ -30,6 +31,7 @@ class KrigingRegressor(RegressorMixin, BaseEstimator):
     ([2.0], [0.44])
     """
 
+    @knows_peers
     def __init__(
         self,
         family: str = "Sph",

@@ -2,6 +2,7 @@ import copy
 import pickle
 import subprocess
 import sys
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -128,6 +129,24 @@ def test_an_attribute_of_ones_own_is_no_mistake(meuse):
 def test_a_peers_word_leads_to_ours_before_the_data_are_judged(theirs, ours):
     with pytest.raises(gw.DataError, match=f"no setting '{theirs}'.*{ours}"):
         gw.KrigingModel(pd.DataFrame({"a": [1], "b": [2]}), **{theirs: 1})
+
+
+@pytest.mark.parametrize(
+    ("called", "theirs", "ours"),
+    [
+        ("explore", "crs", r"gw\.read"),
+        ("KrigingRegressor", "nmax", "neighbors"),
+        ("core.Variogram", "psill", "partial_sill"),
+        ("core.empirical_variogram", "nlags", "width"),
+        ("core.krige", "model", "variogram"),
+        ("core.cokrige", "newdata", "targets"),
+        ("core.cross_validate", "nmax", "neighbors"),
+        ("core.simulate", "nsim", "realizations"),
+    ],
+)
+def test_functions_know_the_peers_words_too(called, theirs, ours):
+    with pytest.raises(TypeError, match=f"no argument '{theirs}'.*{ours}"):
+        attrgetter(called)(gw)(**{theirs: 1})
 
 
 def test_a_function_of_the_core_is_pointed_to():

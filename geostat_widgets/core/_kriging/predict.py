@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._arrays import FloatArray, as_count, as_points
 from .._brief import briefly
 from .._variogram import Coregionalization, Variogram
+from .._vocabulary import knows_peers
 from .all_scales import ScalesKriger
 from .kriger import GlobalKriger, Kriger
 from .local import LocalKriger
@@ -35,6 +36,7 @@ def prepare(problem: Problem, neighbors: int | Scales | None) -> Kriger:
     return LocalKriger.of(problem, int(neighbors))
 
 
+@knows_peers
 def krige(
     xy: ArrayLike,
     z: ArrayLike,
@@ -77,6 +79,7 @@ def kriging_weights(
     return (weights / np.bincount(problem.location_of_row))[problem.location_of_row]
 
 
+@knows_peers
 def cokrige(
     xy: ArrayLike,
     z: ArrayLike,

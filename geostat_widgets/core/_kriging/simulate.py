@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 from .._arrays import FloatArray, as_count, as_points
 from .._messages import DataError, collecting_notices
 from .._variogram import FAMILIES, Variogram, in_ranges, nested_share, rise_of, structures
+from .._vocabulary import knows_peers
 from .._work import map_chunks, root_seed, spans, stream
 from .kriger import Kriger
 from .predict import prepare
@@ -143,6 +144,7 @@ def realize(
     return np.vstack(list(map_chunks(_condition_chunk, shared, chunks, executor=executor))).T
 
 
+@knows_peers
 def simulate(
     xy: ArrayLike,
     z: ArrayLike,

@@ -10,6 +10,7 @@ from .._arrays import FloatArray, IntArray, as_count
 from .._brief import briefly
 from .._messages import DataError
 from .._variogram import Variogram
+from .._vocabulary import knows_peers
 from .._work import CORES, checkpoint
 from .kriger import Estimate, Kriger
 from .predict import prepare
@@ -43,6 +44,7 @@ class Validation:
         return float(np.mean(self.z_score**2))
 
 
+@knows_peers
 def cross_validate(
     xy: ArrayLike,
     z: ArrayLike,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._arrays import FloatArray, IntArray, as_choice, as_columns, as_points, as_positive, as_values
 from .._brief import briefly
 from .._messages import DataError, number
+from .._vocabulary import knows_peers
 from .pairs import EDGE_SLACK, Pairing, PairSums, largest_distance, sum_pairs
 
 ESTIMATORS = ("matheron", "cressie")
@@ -29,6 +30,7 @@ class EmpiricalVariogram:
     direction: float | None = field(default=None, kw_only=True)
 
 
+@knows_peers
 def empirical_variogram(
     xy: ArrayLike,
     z: ArrayLike,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._arrays import FloatArray, as_choice, as_finite, as_positive
 from .._brief import brief, briefly, html_table
 from .._messages import DataError
+from .._vocabulary import knows_peers
 from .families import FAMILIES
 
 
@@ -101,6 +102,9 @@ class Variogram:
             terms += [f"anis = c({angle:.10g}, {ratio:.10g})"] * (ratio != 1)
             call = f"add.to = vgm({', '.join(terms)})"
         return call.removeprefix("add.to = ")
+
+
+Variogram.__init__ = knows_peers(Variogram.__init__)  # type: ignore[method-assign]
 
 
 def rise_of(model: Variogram) -> float:
