@@ -14,7 +14,7 @@ from ...models._live import Engine, Scheduler, Watcher, explain, refs
 from ...models._model import Model
 from .arrival import await_page
 from .sheet import StyleSheet
-from .stills import leave_picture
+from .stills import leave_picture, picture_boxes
 
 M = TypeVar("M", bound=Model)
 Values = TypeVarTuple("Values")
@@ -201,6 +201,7 @@ class Styled(Block):
         if not _stylesheet or _stylesheet[0].comm is None:
             _stylesheet[:] = [StyleSheet()]
             await_page()
+            picture_boxes()
         _styled.add(self)
         set_class(self, "gw", True)
         self.children = (*_stylesheet, *children)

@@ -3,7 +3,7 @@
 from html.parser import HTMLParser
 from typing import NamedTuple
 
-from ipywidgets import HTML, Box, Button, Checkbox, ToggleButton, Widget
+from ipywidgets import HTML, Box, Button, Checkbox, DOMWidget, ToggleButton, Widget
 from ipywidgets.widgets.widget_description import DescriptionWidget
 
 from ...figures._writing import written
@@ -18,8 +18,14 @@ class Shown(NamedTuple):
 
 
 def shown_children(widget: Widget) -> list[Widget]:
-    children = getattr(widget, "children", ())
-    return [child for child in children if "gw-hidden" not in child._dom_classes]
+    """A user's own layout may have tabs, and other libraries' widgets with text among children."""
+    children = getattr(widget, "children", None)
+    if not isinstance(children, list | tuple):
+        return []
+    if (page := getattr(widget, "selected_index", None)) is not None:
+        children = children[page : page + 1]
+    widgets = [child for child in children if isinstance(child, DOMWidget)]
+    return [child for child in widgets if "gw-hidden" not in child._dom_classes]
 
 
 def shown_figures(widget: Widget, model: Model | None = None) -> list[Shown]:

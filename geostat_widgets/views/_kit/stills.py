@@ -1,4 +1,4 @@
-"""The picture that a view leaves in a saved notebook, for readers who have no kernel."""
+"""The still picture of a view, for saved notebooks and for front ends that show no widgets."""
 
 import asyncio
 import math
@@ -11,7 +11,7 @@ from typing import Any
 
 from IPython import get_ipython
 from IPython.display import DisplayHandle, display
-from ipywidgets import Widget
+from ipywidgets import Box, Widget
 from PIL import Image
 
 from ...core._work import Cancelled, monitored
@@ -24,27 +24,65 @@ _PATIENCE = 5.0
 """Seconds to wait for the results, for a client that may have a person behind it."""
 _AFTER_THE_PAGE = 1.5
 """Seconds in which the page builds the live view, and has the kernel to itself."""
+_CAPTION = (
+    "A still picture. Run the cell for the live view. If the picture stays, install ipywidgets, "
+    "anywidget, bqplot and ipyleaflet where Jupyter is started, and start it again."
+)
+_HIDING_THE_EXCUSE = (
+    ".jp-OutputArea-child:has(.gw-still-picture) + .jp-OutputArea-child"
+    ":has(> .lm-Panel, > [data-mime-type='text/plain']):not(:has(.gw)) { display: none; }"
+)
+"""For "model not found" in the view's place. Without a view, there is no other style sheet."""
 
 
 def leave_picture(view: Widget) -> dict[str, str]:
-    """Give the picture for the view's own output, or see that it follows in one of its own."""
-    if "VOILA_KERNEL_ID" in os.environ or os.environ.get("GEOSTAT_PICTURES") == "0":
+    """Give what to add to the view's own output, or show the picture in an output before it."""
+    if not _is_wanted():
         return {}
-    still, patience = _Still(view), _patience()
-    if patience and still.settle(patience):
-        return {"image/png": b64encode(still.job()()).decode()}
+    still, kernel = _Still(view), getattr(get_ipython(), "kernel", None)
+    if kernel is None or not hasattr(kernel, "get_parent") or not _has_loop():
+        return still.at_rest()
+    request = kernel.get_parent()
+    # nbconvert and papermill take no input, and stop the kernel as soon as the last cell is done.
+    if not request.get("content", {}).get("allow_stdin"):
+        # They store the widgets' state, and a page then ignores a picture in the view's own output.
+        display({**still.at_rest(), "text/plain": ""}, raw=True)
+        return {"text/plain": ""}
+    if not _is_a_notebook(request) and still.settle(_PATIENCE):
+        return still.at_rest()
     still.follow()
     return {}
 
 
-def _patience() -> float:
-    kernel: Any = getattr(get_ipython(), "kernel", None)
-    request = kernel.get_parent() if hasattr(kernel, "get_parent") else {}
-    # nbconvert and papermill take no input, and stop the kernel as soon as the last cell is done.
-    if not request.get("content", {}).get("allow_stdin") or not _has_loop():
-        return math.inf
-    is_editor = {"cellId", "colab"} & request.get("metadata", {}).keys()
-    return 0.0 if is_editor else _PATIENCE
+def picture_boxes() -> None:
+    """Let a user's own box of views leave a picture too. IPython asks only the outermost widget."""
+    if (shell := get_ipython()) is not None and _is_wanted():
+        formatter = shell.display_formatter.mimebundle_formatter
+        if Box not in formatter:
+            formatter.for_type(Box, _bundle_of)
+
+
+def _bundle_of(box: Box) -> Any:
+    bundle = box._repr_mimebundle_(include=None, exclude=None)
+    is_a_view = "gw" in box._dom_classes
+    if is_a_view or not isinstance(bundle, dict) or box.comm is None or not shown_models(box):
+        return bundle
+    return bundle | leave_picture(box)
+
+
+def _is_wanted() -> bool:
+    if "VOILA_KERNEL_ID" in os.environ or os.environ.get("GEOSTAT_PICTURES") == "0":
+        return False
+    shell = get_ipython()
+    # In most terminals, IPython shows text alone.
+    return shell is None or "image/png" in shell.display_formatter.active_types
+
+
+def _is_a_notebook(request: dict[str, Any]) -> bool:
+    """A notebook can fill in an output later, and a console cannot."""
+    # The classic notebook names no cell, but it alone still speaks this version of the protocol.
+    is_classic = request.get("header", {}).get("version") == "5.2"
+    return is_classic or bool({"cellId", "colab"} & request.get("metadata", {}).keys())
 
 
 def _has_loop() -> bool:
@@ -71,6 +109,11 @@ class _Still:
 
     def settle(self, seconds: float) -> bool:
         return all(engine.scheduler.settle(seconds) for engine in self._engines)
+
+    def at_rest(self) -> dict[str, str]:
+        """Wait for the results, and give the picture."""
+        self.settle(math.inf)
+        return {"image/png": b64encode(self.job()()).decode()}
 
     def job(self) -> Callable[[], bytes]:
         """Read the widgets now; the rest may be done on any thread."""
@@ -119,8 +162,12 @@ class _Still:
             return self._later()
         data, width = b64encode(png).decode(), Image.open(BytesIO(png)).width
         name = type(self._view).__name__
-        tag = f'<img alt="Picture of a {name}" width="{width}" src="data:image/png;base64,{data}">'
-        return self._output.update({**_marked(tag), "image/png": data}, raw=True)
+        html = (
+            f'<style>{_HIDING_THE_EXCUSE}</style><img class="gw-still-picture" width="{width}" '
+            f'alt="Picture of the {name}" src="data:image/png;base64,{data}">'
+            f"<br><small>{_CAPTION}</small>"
+        )
+        return self._output.update({**_marked(html), "image/png": data}, raw=True)
 
 
 def _marked(html: str) -> dict[str, Any]:
