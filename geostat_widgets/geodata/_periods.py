@@ -4,12 +4,14 @@ from collections.abc import Hashable
 from contextlib import suppress
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from ..core._messages import DataError, notify
+from ._casework import Calendar, Dates
 from ._reading import find_column, parse_dates
 from ._roles import choices_in
-from ._tables import as_label, labels_in
+from ._tables import MISSING, as_labels
 
 
 def period_column(data: gpd.GeoDataFrame) -> Hashable | None:
@@ -28,6 +30,28 @@ def with_time(data: gpd.GeoDataFrame, time: Hashable | None) -> gpd.GeoDataFrame
     return data
 
 
+def period_labels(column: pd.Series) -> np.ndarray:
+    """Write each cell as text; dates by the day, week, month or year, as a scan names them.
+
+    >>> period_labels(pd.Series(pd.to_datetime(["2020-03-01", "2020-04-01"]))).tolist()
+    ['2020-03', '2020-04']
+    """
+    if column.dtype.kind != "M" or column.isna().all():
+        return np.array(as_labels(column), dtype=object)
+    codes, moments = pd.factorize(column)
+    dates = Dates.of(pd.Series(moments))
+    if (moments != moments.normalize()).any():
+        names = list(map(str, moments))
+    elif dates.step > 1:
+        # A census in every tenth year does not stand for the years between.
+        names = list(map(str, moments.date))
+    else:
+        days = dates.days.astype(np.int64)
+        spans = np.column_stack([days, dates.after(days)])
+        names = [Calendar(edges, dates.unit).words(range(1)) for edges in spans]
+    return np.array([*names, MISSING], dtype=object)[codes]
+
+
 def last_period(column: pd.Series) -> str:
     """Give the label of the latest period; of labels that are no dates, the last in the table."""
     periods = column.dropna().drop_duplicates().reset_index(drop=True)
@@ -36,7 +60,7 @@ def last_period(column: pd.Series) -> str:
         with suppress(DataError):
             dates = pd.Series(parse_dates(periods, None))
             order = dates if dates.notna().all() else order
-    return as_label(periods.tolist()[order.argmax()])
+    return str(period_labels(periods)[order.argmax()])
 
 
 def in_last_period(data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -48,4 +72,4 @@ def in_last_period(data: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         f"The data have {data[time].nunique():,} periods, and only the last is used: "
         f"{time} {last}. For another, keep only its rows."
     )
-    return data[(labels_in(data, time) == last) | data[time].isna()].copy()
+    return data[(period_labels(data[time]) == last) | data[time].isna()].copy()

@@ -11,7 +11,9 @@ import shapely
 import geostat_widgets as gw
 from geostat_widgets.app._catalogue import PANELS, Start
 from geostat_widgets.core._messages import Caution
+from geostat_widgets.geodata._casework import Calendar, Dates
 from geostat_widgets.models._live import Engine
+from geostat_widgets.models._variable import Areas
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostat_widgets.DataNotice")
 
@@ -115,6 +117,32 @@ def test_own_roles_win_in_every_panel():
     assert start.model.name_column == first_model(start, "Scan").label == "FIPS"
     for title in ("Scan", "Power", "Change zones"):
         assert first_model(start, title).population == "BIR74"
+
+
+@pytest.mark.parametrize(
+    ("dates", "name", "is_a_span"),
+    [
+        (["2020-02-01", "2020-03-01"], "2020-03", True),
+        (["2019-12-31", "2020-12-31"], "2020", True),
+        (["2020-03-02", "2020-03-03"], "2020-03-03", True),
+        (["2020-03-02", "2020-03-09"], "2020-03-09 to 2020-03-15", True),
+        (["2000-01-01", "2010-01-01"], "2010-01-01", False),
+        (["2020-03-02 06:00", "2020-03-02 18:00"], "2020-03-02 18:00:00", False),
+    ],
+)
+def test_a_dated_period_has_one_name_and_is_also_found_by_its_date(dates, name, is_a_span):
+    moments = pd.to_datetime(dates)
+    rows = [squares(cases=CASES, population=PEOPLE).assign(date=moment) for moment in moments]
+    data = pd.concat(rows, ignore_index=True)
+    data.attrs["roles"] = {"time": "date"}
+    model = gw.AreaModel(data)
+    assert model.groups == (name,) == model.group_names[1:]
+    assert f"One period is shown at a time: date {name}." in model.notices
+    if is_a_span:
+        assert Calendar.of(Dates.of(data["date"])).words(range(1, 2)) == name
+    for spelling in (moments[0], str(moments[0]), model.group_names[0]):
+        model.groups = spelling
+        assert np.flatnonzero(Areas.of(model).shown).tolist() == list(range(36))
 
 
 def test_periods_are_analysed_one_at_a_time(tmp_path):

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, Remedy, first_few, notify, warn
-from ...geodata._periods import last_period, period_column
+from ...geodata._periods import last_period, period_column, period_labels
 from ...geodata._roles import guess_group
-from ...geodata._tables import as_label, labels_in, numbers_in
+from ...geodata._tables import as_label, column_of, numbers_in
 from .._common import Exclusion
 from .._live import Among, Part, Setting, derived
 from .._naming import NameColumns
@@ -54,9 +54,10 @@ class Areas(Part):
         if self.period is None:
             return
         column = self.data[self.period]
-        periods, last = column[rows].dropna().unique(), last_period(column)
+        periods = pd.unique(period_labels(column)[rows & column.notna().to_numpy()])
+        last = last_period(column)
         if len(periods) == 1:
-            notify(f"One period is shown at a time: {self.period} {as_label(periods[0])}.")
+            notify(f"One period is shown at a time: {self.period} {periods[0]}.")
             if holds_polygons(self.data) and (hidden := self.data.bounds[rows].duplicated().sum()):
                 warn(
                     f"Areas have several rows in this period, as by age or sex, so {hidden:,} lie "
@@ -87,9 +88,14 @@ class Areas(Part):
         return np.asarray(np.isfinite(self.xy).all(axis=1))
 
     @derived
+    def group_labels(self) -> np.ndarray:
+        """The name of each row's group."""
+        return period_labels(column_of(self.data, self.group_by))
+
+    @derived
     def group_names(self) -> tuple[str, ...]:
         """The groups that ``groups`` can choose from."""
-        names = [] if self.group_by is None else sorted(set(labels_in(self.data, self.group_by)))
+        names = [] if self.group_by is None else sorted(set(self.group_labels))
         return tuple(sorted(names, key=lambda name: len(name) * name.isdecimal()))
 
     @derived
@@ -99,12 +105,23 @@ class Areas(Part):
             return np.ones(len(self.data), dtype=bool)
         if self.group_by is None:
             raise DataError("groups needs a column to look them up in. Set group_by.")
-        if unknown := [name for name in self.groups if name not in self.group_names]:
+        chosen = [self._by_date.get(name, name) for name in self.groups]
+        if unknown := [name for name in chosen if name not in self.group_names]:
             raise DataError(
                 f"{self.group_by} has no group {first_few(unknown)}. "
                 f"Choose from: {first_few(self.group_names, 20)}."
             )
-        return pd.Series(labels_in(self.data, self.group_by)).isin(self.groups).to_numpy()
+        return pd.Series(self.group_labels).isin(chosen).to_numpy()
+
+    @derived
+    def _by_date(self) -> dict[str, str]:
+        """A dated group may also be chosen by its date, with or without the hour."""
+        column = column_of(self.data, self.group_by)
+        if column.dtype.kind != "M":
+            return {}
+        named = dict(zip(self.group_labels, column, strict=True))
+        by_moment = {str(moment): name for name, moment in named.items()}
+        return by_moment | {text.removesuffix(" 00:00:00"): n for text, n in by_moment.items()}
 
     def numbers(self, column: Any) -> FloatArray:
         """Give a column with NaN in the excluded rows, which so take part in nothing."""
