@@ -185,11 +185,16 @@ class Search:
 
 def reason_for(chosen: Candidate) -> str:
     """Say by what test Auto came to its choice."""
-    test = f"a paired test of squared errors, p < {_BY_CHANCE}"
+    test = f"p < {_BY_CHANCE} in a paired test of squared errors"
     if chosen.gain:
-        return f"its map error is {100 * chosen.gain:.0f} % below the likeliest model's ({test})"
-    best = "the likeliest" if chosen.recipe.fit_method == "likelihood" else "the best"
-    return f"it is {best}, and no other has {100 * _CLEAR_GAIN:.0f} % less map error ({test})"
+        gain = f"{100 * chosen.gain:.0f} % less error"
+        return f"it validates with {gain} than the likeliest model, and that is no luck ({test})"
+    by_likelihood = chosen.recipe.fit_method == "likelihood"
+    best = "has the best likelihood for its complexity" if by_likelihood else "validates best"
+    return (
+        f"it {best}. A lower error in another row may be luck: to win, it must be "
+        f"{100 * _CLEAR_GAIN:.0f} % lower, with {test}"
+    )
 
 
 def _gains(challenger: Candidate, holder: Candidate, share: float) -> bool:
