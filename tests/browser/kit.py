@@ -319,10 +319,11 @@ class Screen:
 
 
 class Stage:
-    """Shows any code under one Voila, or one JupyterLab."""
+    """Shows any code under one Voila, JupyterLab or Notebook 7."""
 
-    def __init__(self, browser, folder, url, token=None):
+    def __init__(self, browser, folder, url, token=None, pages="doc/tree"):
         self.browser, self.folder, self.url, self.token = browser, folder, url, token
+        self.pages = pages
 
     @contextmanager
     def show(self, code, ready=".leaflet-image-layer", theme=None, cells=(), **options):
@@ -369,7 +370,7 @@ class Stage:
         page.goto(f"{self.url}voila/render/{name}.ipynb" + (f"?theme={theme}" if theme else ""))
 
     def _in_lab(self, page, name, theme):
-        page.goto(f"{self.url}doc/tree/{name}.ipynb?token={self.token}&reset")
+        page.goto(f"{self.url}{self.pages}/{name}.ipynb?token={self.token}&reset")
         # The indicator says "idle" while the file loads, and running then opens "Select Kernel".
         page.wait_for_function(_KERNEL_READY)
         run = "([command, args]) => { jupyterapp.commands.execute(command, args); }"
@@ -388,12 +389,14 @@ class Stage:
 
 
 @contextmanager
-def stage(browser, lab=False, no_delay=False):
+def stage(browser, lab=False, no_delay=False, notebook=False):
     """Start a server as it is installed; ``no_delay`` gives Voila our link to the kernel."""
+    lab = lab or notebook
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder, port, token = Path(name), free_port(), secrets.token_hex(16) if lab else None
         if lab:
-            options = ["jupyterlab", f"--IdentityProvider.token={token}", "--allow-root"]
+            app = "notebook" if notebook else "jupyterlab"
+            options = [app, f"--IdentityProvider.token={token}", "--allow-root"]
             options += ["--expose-app-in-browser", "--LabApp.news_url=", "--ip=127.0.0.1"]
             options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
             options += ["--LabApp.extension_manager=readonly"]
@@ -411,4 +414,4 @@ def stage(browser, lab=False, no_delay=False):
             "JUPYTER_DATA_DIR": str(folder / ".data"),
         }
         with serving([sys.executable, "-m", *options], port, folder, env) as url:
-            yield Stage(browser, folder, url, token)
+            yield Stage(browser, folder, url, token, "notebooks" if notebook else "doc/tree")

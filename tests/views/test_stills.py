@@ -2,16 +2,19 @@
 
 from base64 import b64decode
 from io import BytesIO
+from types import SimpleNamespace
 
 import nbformat
 import numpy as np
 import pytest
+from IPython.core.formatters import DisplayFormatter
 from nbclient import NotebookClient
-from nbconvert import HTMLExporter
+from nbconvert import HTMLExporter, MarkdownExporter
 from PIL import Image
 
 import geostat_widgets as gw
 from geostat_widgets.figures._printing import plates
+from geostat_widgets.views._kit import stills
 from geostat_widgets.views._kit.showing import shown_figures, shown_words
 
 LIVE = "application/vnd.jupyter.widget-view+json"
@@ -26,23 +29,43 @@ def pixels(bundle):
     return np.asarray(Image.open(BytesIO(b64decode(bundle["image/png"]))).convert("RGB"))
 
 
-def test_nbconvert_keeps_and_shows_each_view_as_its_cell_left_it(tmp_path):
+def test_nbconvert_keeps_and_shows_every_panel_and_each_view_as_its_cell_left_it(tmp_path):
+    panels = [name for name in gw.__all__ if name.endswith("Panel") or name == "Sandbox"]
+    quick = {"KrigingPanel": "cell_size=150", "PowerPanel": "trials=20, replications=99"}
     cells = [
-        "import geostat_widgets as gw\np = gw.KrigingPanel(cell_size=150); m = p.model; p",
+        "import geostat_widgets as gw, ipywidgets as w\n"
+        "m = gw.KrigingModel(gw.datasets.meuse(), 'zinc', cell_size=150)\n"
         "gw.views.VariogramChart(m)",
         "m.export('first.png', 'variogram', dpi=100); m.value = 'lead'\ngw.views.VariogramChart(m)",
+        "w.Tab([gw.views.KrigingMap(m), gw.views.VariogramChart(m)], selected_index=1)",
+        "w.VBox([w.HTML('Lead'), w.HBox([gw.views.KrigingMap(m), gw.views.VariogramChart(m)])])",
+        "gw.explore(m)",
+        *(f"gw.{name}({quick.get(name, '')})" for name in panels),
+        "w.HBox([w.IntSlider()])",
     ]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
     where = {"metadata": {"path": tmp_path}}
-    NotebookClient(
-        notebook, store_widget_state=False, startup_timeout=120, resources=where
-    ).execute()
-    panel, zinc, lead = (output.data for cell in notebook.cells for output in cell.outputs)
-    assert LIVE in panel and panel["text/plain"] == "<KrigingPanel>"
-    assert pixels(panel).shape[1] > 1.3 * pixels(zinc).shape[1], "The map stands beside the chart."
-    assert np.array_equal(pixels(zinc), Image.open(tmp_path / "first.png").convert("RGB"))
-    assert not np.array_equal(pixels(zinc), pixels(lead))
-    assert HTMLExporter().from_notebook_node(notebook)[0].count('src="data:image/png') == 3
+    NotebookClient(notebook, startup_timeout=120, resources=where).execute()
+    *ours, (foreign,) = ([output.data for output in cell.outputs] for cell in notebook.cells)
+    assert foreign.keys() == {LIVE, "text/plain"} and foreign["text/plain"].startswith("HBox(")
+    assert all(LIVE in live for _, live in ours)
+    zinc, lead, open_tab, *wholes = (pixels(still) for still, _ in ours)
+    assert np.array_equal(zinc, Image.open(tmp_path / "first.png").convert("RGB"))
+    assert not np.array_equal(zinc, lead) and np.array_equal(lead, open_tab)
+    assert len(panels) >= 8
+    for name, whole in zip(["box", "dashboard", *panels], wholes, strict=True):
+        assert whole.shape[1] > 1.3 * zinc.shape[1], f"{name}: a map stands beside the chart."
+        assert np.ptp(whole, axis=2).max() > 100, f"{name}: a failure is written in black."
+    assert HTMLExporter().from_notebook_node(notebook)[0].count('src="data:image/png') == len(ours)
+    assert MarkdownExporter().from_notebook_node(notebook)[0].count("![png]") == len(ours)
+
+
+def test_a_terminal_does_not_wait_for_a_picture_that_it_cannot_show(model, monkeypatch):
+    terminal = SimpleNamespace(display_formatter=DisplayFormatter(active_types=["text/plain"]))
+    monkeypatch.setattr(stills, "get_ipython", lambda: terminal)
+    view = gw.views.VariogramChart(model)
+    assert view._repr_mimebundle_().keys() == {LIVE, "text/plain"}
+    view.close()
 
 
 @pytest.mark.parametrize("variable", [("VOILA_KERNEL_ID", "k"), ("GEOSTAT_PICTURES", "0")])
