@@ -188,7 +188,7 @@ def reason_for(chosen: Candidate) -> str:
     test = f"p < {_BY_CHANCE} in a paired test of squared errors"
     if chosen.gain:
         gain = f"{100 * chosen.gain:.0f} % less error"
-        return f"it validates with {gain} than the likeliest model, and that is no luck ({test})"
+        return f"it validates with {gain} than the likeliest model, hardly by luck ({test})"
     by_likelihood = chosen.recipe.fit_method == "likelihood"
     best = "has the best likelihood for its complexity" if by_likelihood else "validates best"
     return (

@@ -103,7 +103,7 @@ class CandidateTable(View[KrigingModel]):
         self._candidates = ranked
         self._why.value = plain(f"{_AUTO}: {reason_for(ranked[0])}. ") + _errors_are(self.model)
         rows = [[*self._words(c.recipe), c.map_error, c.rmse, c.mean_squared_z] for c in ranked]
-        over_map = "Map RMSE", "The typical error to expect over the map."
+        over_map = "Map RMSE", "The typical error over the map, if the fitted curve is certain."
         fit_to = "Fit to", "The samples, or bins of a cutoff and width."
         selected = [] if adopted is None else [adopted]
         self._table.show(["Model", fit_to, over_map, _RMSE, _Z], rows, selected=selected)
