@@ -20,7 +20,8 @@ Models = Iterable[gw.ArealModel]
 
 
 def mended(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    return layer.set_geometry(layer.make_valid(method="structure", keep_collapsed=False))
+    valid = shapely.make_valid(layer.geometry.to_numpy(), method="structure", keep_collapsed=False)
+    return layer.set_geometry(valid, crs=layer.crs)
 
 
 def at_random(parts: gpd.GeoDataFrame, zones: int, seed: int) -> np.ndarray:

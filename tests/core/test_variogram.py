@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear
 from scipy.spatial.distance import pdist
 from scipy.special import gamma as gamma_function
 from scipy.special import kv
@@ -79,10 +79,12 @@ def test_no_range_on_a_dense_grid_fits_better(seed, family):
     xy = rng.uniform(0, 100, (60, 2))
     bins = core.empirical_variogram(xy, np.sin(xy[:, 0] / 12) + rng.normal(size=60) * rng.random())
     root = np.sqrt(bins.count) / bins.lag
-    errors = [
-        nnls(np.c_[root, root * core.Variogram(family, 0, 1, r)(bins.lag)], root * bins.gamma)[1]
-        for r in np.geomspace(0.5, 5000, 150)
-    ]
+    shapes = (core.Variogram(family, 0, 1, r)(bins.lag) for r in np.geomspace(0.5, 5000, 150))
+    # nnls fails on a flat shape in SciPy 1.13.
+    fits = (
+        lsq_linear(np.c_[root, root * s], root * bins.gamma, (0, np.inf), "bvls") for s in shapes
+    )
+    errors = [np.linalg.norm(fit.fun) for fit in fits]
     fitted = core.fit_variogram(bins, family)
     assert np.linalg.norm(root * (bins.gamma - fitted(bins.lag))) <= min(errors) * (1 + 1e-9)
 

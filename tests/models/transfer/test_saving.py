@@ -5,6 +5,7 @@ import pickle
 import zipfile
 from decimal import Decimal
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import geopandas as gpd
 import numpy as np
@@ -68,7 +69,7 @@ def test_every_kind_of_column_and_index_comes_back(assert_same):
         "string": pd.array(["a", None, "", "\0"], dtype="string"),
         "class": pd.Categorical(["low", "high", None, "low"], ["low", "high", "x"], ordered=True),
         "day": days.as_unit("s").insert(1, pd.NaT)[:4],
-        "zoned": days.tz_localize("Europe/Berlin"),
+        "zoned": days.tz_localize(ZoneInfo("Europe/Berlin")),
         "utc": days.tz_localize("UTC"),
         "span": days - days[0],
         "month": days.to_period("M"),
