@@ -140,7 +140,10 @@ class Problem:
         return [slice(0, self.primary), slice(self.primary, len(self.points))][: len(self.nugget)]
 
     def targets(self, xy: ArrayLike, drift: ArrayLike | None = None) -> Targets:
-        points = as_points(xy, "targets", [self.points.shape[1]]) - self.origin
+        points = np.array(as_points(xy, "targets", [self.points.shape[1]]))
+        # By column, as NumPy is slow to broadcast over rows of two.
+        for column, centre in zip(points.T, self.origin, strict=True):
+            column -= centre
         trend = np.zeros((len(points), self.trend.shape[1]))
         trend[:, :1] = 1.0
         if self.drift_scaling is None:

@@ -39,6 +39,7 @@ class Map(Block):
         self.redraws: list[Callable[[], None]] = []
         self._tiles: list[ipyleaflet.TileLayer] = []
         self._legends: dict[str, str] = {}
+        self._explained: dict[str, Legend | None] = {}
         self._extent: Extent | None = None
         self.linked: list[Map] = []
         self._handlers: dict[str, Callable[..., object]] = {}
@@ -104,7 +105,9 @@ class Map(Block):
 
     def explain(self, slot: str, legend: Legend | None) -> None:
         """Give a layer its part of the legend. The parts stand in the order of their slots."""
-        self.set_legend("" if legend is None else legend.html(), slot)
+        if slot not in self._explained or legend != self._explained[slot]:
+            self.set_legend("" if legend is None else legend.html(), slot)
+            self._explained[slot] = legend
 
     def set_legend(self, html: str, slot: str = "") -> None:
         """Fill or empty one of the legend's slots."""
