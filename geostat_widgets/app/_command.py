@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from ._listening import address, is_loopback, listen, token_for
 from ._notebook import NOTEBOOK, call, notebook
@@ -40,6 +41,7 @@ def _serve(options: Namespace) -> None:
                 path.write_text(content, encoding="utf-8")
             # The socket holds the browser's request, so browser and server start side by side.
             _announce(options, door.getsockname()[1], token)
+            _skip_unused_grammars()
             from ._serving import serve
 
             serve(
@@ -52,6 +54,15 @@ def _serve(options: Namespace) -> None:
                 preheated=options.preheat,
                 cull_seconds=options.cull_after,
             )
+
+
+def _skip_unused_grammars() -> None:
+    """Keep jsonschema from an optional import that takes longer than all of Voila's others.
+
+    It checks the format "iri", which no schema of Voila's server uses.
+    """
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault("rfc3987_syntax", None)
 
 
 def _notebook_for(options: Namespace) -> str | None:

@@ -86,6 +86,7 @@ def voila_settings(
             "cull_interval": max(1, cull_seconds // 10),
         },
         **deepcopy(_PATIENCE),
+        "VoilaExporter": {"preprocessors": [f"{__package__}._pages.CompileOnce"]},
         # The next kernel would take the cores from the page that is opening.
         "VoilaKernelManager": {"fill_delay": 4},
     }
