@@ -1,10 +1,14 @@
-"""When a visitor's kernel is ended, if the closing tab did not say so itself."""
+"""How a visitor's kernel is started, and when it is ended if the closing tab did not say so."""
 
 import time
 from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
+from ._forking import ForkingProvisioner, Template
+
+_MOST_UNSHARED = 3
+"""Kernels that start as usual. A template takes seconds to load, which pays only for a class."""
 _FIRST_LOAD_SECONDS = 600
 """A first page may be slow to connect, when a whole class fetches its scripts at once."""
 
@@ -20,6 +24,28 @@ class VisitorKernels(AsyncMappingKernelManager):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._deadlines: dict[str, float] = {}
+        self._started: set[str] = set()
+        self._template = Template()
+
+    def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
+        kernel, name, id = super().pre_start_kernel(kernel_name, kwargs)
+        self._started.add(id)
+        spec: Any = kernel.kernel_spec
+        if len(self._started) > _MOST_UNSHARED and "kernel_provisioner" not in spec.metadata:
+            kernel.provisioner = ForkingProvisioner(
+                template=self._template, kernel_id=id, kernel_spec=spec, parent=kernel
+            )
+        return kernel, name, id
+
+    def remove_kernel(self, kernel_id: str) -> Any:
+        self._started.discard(kernel_id)
+        return super().remove_kernel(kernel_id)
+
+    async def shutdown_all(self, *arguments: Any, **options: Any) -> None:  # type: ignore[override]
+        try:
+            await super().shutdown_all(*arguments, **options)
+        finally:
+            self._template.end()
 
     def notify_disconnect(self, kernel_id: str) -> None:
         super().notify_disconnect(kernel_id)

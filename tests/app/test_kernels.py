@@ -1,10 +1,13 @@
 import asyncio
+import os
+import sys
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
-from geostat_widgets.app import _kernels
+from geostat_widgets.app import _forking, _kernels
 
 
 @pytest.fixture
@@ -39,3 +42,35 @@ def test_a_kernel_is_culled_by_the_time_since_its_page_left(culled_after):
 def test_a_page_that_is_still_loading_gets_ten_minutes(culled_after):
     _, wait = culled_after
     assert not wait(0) and not wait(599) and wait(1)
+
+
+@pytest.mark.parametrize(
+    ("command", "arguments"),
+    [
+        ([sys.executable, "-m", "ipykernel_launcher", "-f", "k.json"], ["-f", "k.json"]),
+        ([sys.executable, "-Xfrozen_modules=off", "-m", "ipykernel_launcher", "-f"], ["-f"]),
+        (["/another/python", "-m", "ipykernel_launcher", "-f", "k.json"], None),
+        ([sys.executable, "-m", "xpython_launcher", "-f", "k.json"], None),
+    ],
+)
+def test_only_this_pythons_kernel_is_forked_and_only_on_linux(monkeypatch, command, arguments):
+    monkeypatch.setattr(sys, "platform", "linux")
+    assert _forking.kernel_arguments(command) == arguments
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert _forking.kernel_arguments(command) is None
+
+
+def test_a_kernel_starts_as_usual_if_the_template_fails(monkeypatch, tmp_path):
+    monkeypatch.setattr(_kernels, "_MOST_UNSHARED", 0)
+    monkeypatch.setattr(_forking._template, "__name__", "no_such_module")
+
+    async def parent_of_a_kernel():
+        kernels = _kernels.VisitorKernels(connection_dir=str(tmp_path))
+        try:
+            kernel = kernels.get_kernel(await kernels.start_kernel())
+            assert isinstance(kernel.provisioner, _forking.ForkingProvisioner)
+            return psutil.Process(kernel.provisioner.pid).ppid()
+        finally:
+            await kernels.shutdown_all(now=True)
+
+    assert asyncio.run(parent_of_a_kernel()) == os.getpid()

@@ -64,11 +64,15 @@ class Server:
 
     def kernels(self):
         """Give the kernels' processes by their ids."""
-        found = {}
-        for child in self.process.children():
+        # A forked kernel has its template's command line, so it is known by its port.
+        ids, found = {}, {}
+        for file in self.temporary.rglob("kernel-*.json"):
+            with suppress(OSError, ValueError):
+                ids[json.loads(file.read_text())["shell_port"]] = file.stem.removeprefix("kernel-")
+        for child in self.process.children(recursive=True):
             with suppress(psutil.Error):
-                if id := re.search(r"kernel-([\w-]+)\.json", " ".join(child.cmdline())):
-                    found[id[1]] = child
+                ports = [s.laddr.port for s in child.net_connections() if not s.raddr]
+                found |= {ids[port]: child for port in ports if port in ids}
         return found
 
     def arrive(self, screen):

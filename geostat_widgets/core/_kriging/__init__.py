@@ -3,7 +3,7 @@
 from .blocks import Block, BlockKriger, lognormal_limits
 from .doubt import MOST_DOUBTED, Ensemble, doubting
 from .gaps import Gaps, MapError, map_error
-from .kriger import Estimate, Kriger
+from .kriger import Estimate, Kriger, load_compiled
 from .likelihood import CONDITIONED_ON
 from .local import MOST_NEIGHBORS
 from .predict import Prediction, cokrige, krige, kriging_weights, prepare

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from .._arrays import FloatArray, IntArray
 from .._blas import blas_threads_for
 from .._messages import DataError
+from .._variogram import Variogram
 from .._work import map_chunks, spans
 from . import warming
 from .problem import Problem, Targets
@@ -101,7 +102,7 @@ class GlobalKriger(Kriger):
         if executor is not None or not middling or compiled_shape(self.problem.shape) is None:
             return self.predict(targets, variance=variance, executor=executor)
         estimate = self._run(targets, variance, warming.is_warm(), None)
-        warming.note_use(lambda: _predict_compiled((self, True), targets.part(slice(1))))
+        warming.note_use(load_compiled)
         return estimate
 
     def _run(
@@ -195,6 +196,15 @@ def _predict_compiled(shared: tuple[GlobalKriger, bool], targets: Targets) -> Es
         explained = squared_lengths(system.whitener, cross)[:count]
         variance = system.variance(own, targets.trend, problem.sill, explained)
     return problem.known_mean + system.mean(own, targets.trend), variance
+
+
+def load_compiled() -> None:
+    """Compile the kernels of live maps, or load them from the cache, by kriging from two points."""
+    problem = Problem.of_one([[0, 0], [1, 0]], [0, 1], Variogram("Sph", 0, 1, 2))
+    kriger, targets = GlobalKriger.of(problem), problem.targets([[0, 1]])
+    for with_variance in (False, True):
+        _predict_compiled((kriger, with_variance), targets)
+    warming.set_warm()
 
 
 def joined(parts: Sequence[Estimate]) -> Estimate:

@@ -12,15 +12,12 @@ def is_warm() -> bool:
     return _warm.is_set()
 
 
+def set_warm() -> None:
+    _warm.set()
+
+
 def note_use(work: Callable[[], object]) -> None:
     """Run ``work`` at the second picture: a page that is only looked at needs no compiler."""
-    if next(_uses) == 2:
+    if next(_uses) == 2 and not is_warm():
         # No daemon: Python must not end while the compiler runs.
-        threading.Thread(
-            target=_warm_up, args=[work], name="geostat-compiler", daemon=False
-        ).start()
-
-
-def _warm_up(work: Callable[[], object]) -> None:
-    work()
-    _warm.set()
+        threading.Thread(target=work, name="geostat-compiler", daemon=False).start()
