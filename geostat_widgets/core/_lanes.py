@@ -74,14 +74,25 @@ def _arithmetic(name: str) -> Callable[..., Any]:
     return lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract"])
 
 
-def _square_root(builder: Any, a: Any) -> Any:
-    shape = ir.FunctionType(_FLOATS, [_FLOATS])
-    root = cgutils.get_or_insert_function(builder.module, shape, f"llvm.sqrt.v{LANES}f64")
-    return builder.call(root, [a])
+def _built_in(name: str) -> Callable[..., Any]:
+    def build(builder: Any, a: Any) -> Any:
+        shape = ir.FunctionType(_FLOATS, [_FLOATS])
+        function = cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{LANES}f64")
+        return builder.call(function, [a])
+
+    return build
 
 
 def sqrt(a: Lanes) -> Lanes:
     """Take square roots."""
+
+
+def absolute(a: Lanes) -> Lanes:
+    """Drop the signs."""
+
+
+def above(a: Lanes, b: Lanes) -> Lanes:
+    """Give 1 in the lanes where ``a`` is greater than ``b``, and 0 in the others."""
 
 
 def least(a: Lanes, b: Lanes) -> Lanes:
@@ -99,7 +110,13 @@ def as_exponent(a: Lanes) -> Lanes:
 for _function, _name in ((operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul")):
     _operation(_function, _arithmetic(_name), 2)
 _operation(operator.truediv, _arithmetic("fdiv"), 2)
-_operation(sqrt, _square_root, 1)
+_operation(sqrt, _built_in("sqrt"), 1)
+_operation(absolute, _built_in("fabs"), 1)
+_operation(
+    above,
+    lambda do, a, b: do.select(do.fcmp_ordered(">", a, b), _FLOATS([1.0] * LANES), _FLOATS(None)),
+    2,
+)
 _operation(least, lambda do, a, b: do.select(do.fcmp_ordered("<", a, b), a, b), 2)
 _operation(
     if_zero,

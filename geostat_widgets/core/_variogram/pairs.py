@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import FloatArray, IntArray, as_finite, as_positive
 from .._messages import DataError
-from .._work import checkpoint, map_chunks, spans
+from .._work import checkpoint, spans
 from .model import NO_DIRECTIONS
 
 SORTABLE = 2000
@@ -117,13 +117,16 @@ def sum_pairs(pairing: Pairing, step: float, edges: FloatArray, reach: float) ->
         marks = distance[order]
         return PairSums(marks, _running([np.ones(len(marks)), marks, term[order]]), complete=True)
 
+    from .tiles import Tiles
+
     cells = int(np.ceil(reach / step / EDGE_SLACK))
     tops = step * np.arange(1, cells + 1, dtype=np.float64)
     splits = tops.copy()
     cell_of_edge = np.ceil(edges / step / EDGE_SLACK).astype(int) - 1
     inside = cell_of_edge < cells
     np.minimum.at(splits, cell_of_edge[inside], edges[inside])
-    totals = _compiled_totals(pairing, step, splits)
+    tiles = Tiles.of(pairing.xy, pairing.z, pairing.second, pairing.robust, pairing.sector)
+    totals = tiles.totals(splits * EDGE_SLACK, tops * EDGE_SLACK)
     return PairSums(np.column_stack([splits, tops]).ravel(), _running(list(totals.T)), False)
 
 
@@ -132,32 +135,6 @@ def _running(columns: list[FloatArray]) -> FloatArray:
     for index, column in enumerate(columns):
         np.cumsum(column, out=totals[1:, index])
     return totals
-
-
-def _compiled_totals(pairing: Pairing, step: float, splits: FloatArray) -> FloatArray:
-    """Total count, distance and term for both halves of each cell."""
-    from .pair_kernel import add_pairs
-
-    # With the samples sorted along their longest axis, far pairs are never visited.
-    xy, n = pairing.xy, len(pairing.xy)
-    key = xy[:, np.ptp(xy, axis=0).argmax()]
-    order = np.argsort(key, kind="stable")
-    height = xy[:, 2] if xy.shape[1] == 3 else np.zeros(n)
-    columns = [column[order] for column in (xy[:, 0], xy[:, 1], height, pairing.z, pairing.second)]
-    stops = np.searchsorted(key[order], key[order] + step * len(splits) * EDGE_SLACK**2, "right")
-    # A cell at each end takes the pairs that are at distance 0, or out of reach.
-    padded = np.concatenate([[np.inf], splits * EDGE_SLACK, [np.inf]])
-    # Where no edge cuts a cell, its pairs need no sorting into halves.
-    is_split = bool((padded[1:-1] != step * np.arange(1, len(splits) + 1) * EDGE_SLACK).any())
-    rules = (1 / (step * EDGE_SLACK), padded, is_split, pairing.robust, pairing.sector)
-
-    def sweep(_: None, rows: slice) -> FloatArray:
-        # Pairs take turns among copies of a few cells, so that no sum waits for the one before.
-        totals = np.zeros((8 if len(padded) <= 64 else 1, 2 * len(padded), 4))
-        add_pairs(*columns, stops, rows.start, rows.stop, *rules, totals.ravel())
-        return totals.sum(axis=0)[2:-2, [2, 0, 1]]
-
-    return np.asarray(sum(map_chunks(sweep, None, spans(n, 10_000_000 // n))))
 
 
 def largest_distance(xy: FloatArray) -> float:
