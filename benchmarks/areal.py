@@ -43,7 +43,23 @@ def large_seconds(zones: int, atoms: int, method: str, counts: bool = False) -> 
 
 def areal_weighting(zones: int, atoms: int) -> Row:
     sources, blocks = made_up(zones, atoms)
-    targets = gpd.GeoDataFrame(geometry=blocks.rotate(10, origin=(0, 0)))
+    job = f"Areal weighting, {zones:,} zones to {atoms:,} crossing ones"
+    return beside_tobler(job, sources, blocks.rotate(10, origin=(0, 0)), 2)
+
+
+def real_weighting() -> Row:
+    """Go between real boundaries, which a turn makes cross each other."""
+    tracts = gw.datasets.ny_leukemia()
+    sources = gpd.GeoDataFrame({"rate": tracts["POP8"]}, geometry=tracts.make_valid().buffer(0))
+    targets = sources.rotate(10, origin=tuple(sources.get_coordinates().mean()))
+    job = f"Areal weighting, New York's {len(tracts)} tracts to the same, turned"
+    return beside_tobler(job, sources, targets, None)
+
+
+def beside_tobler(
+    job: str, sources: gpd.GeoDataFrame, shapes: gpd.GeoSeries, at_least: float | None
+) -> Row:
+    targets = gpd.GeoDataFrame(geometry=shapes)
     settings = {"target": targets, "kind": "count", "method": "constant", "sliver": 0}
     ours, result = timed(lambda: gw.ArealModel(sources, "rate", **settings).result)
     theirs = None
@@ -53,8 +69,7 @@ def areal_weighting(zones: int, atoms: int) -> Row:
         peer = partial(area_interpolate, sources, targets, ["rate"], allocate_total=False)
         theirs, table = timed(peer)
         np.testing.assert_allclose(result["prediction"].fillna(0), table["rate"], 1e-5, 1e-7)
-    job = f"Areal weighting, {zones:,} zones to {atoms:,} crossing ones"
-    return speedup(job, ours, "tobler", theirs, None)
+    return speedup(job, ours, "tobler", theirs, at_least)
 
 
 def run(quick: bool = False) -> list[Row]:
@@ -68,4 +83,4 @@ def run(quick: bool = False) -> list[Row]:
         rows += [within(job, seconds, 30, "s"), within(f"{job}: memory", megabytes, 2000, "MB")]
     seconds, _ = in_fresh_process(large_seconds, zones, atoms, "kriging", True)
     job = f"{zones:,} zones to {atoms:,} atoms, counts, with the nugget by population"
-    return [*rows, within(job, seconds, 30, "s"), areal_weighting(zones, atoms)]
+    return [*rows, within(job, seconds, 30, "s"), areal_weighting(zones, atoms), real_weighting()]

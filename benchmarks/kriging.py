@@ -69,7 +69,7 @@ def variograms(count: int | None) -> list[Row]:
     agree(bins.count, peer, "np")
     agree(bins.gamma, peer, "gamma")
     return [
-        speedup(f"Variogram of {len(z):,} points, first time", first, "gstat", peer["seconds"], 15),
+        speedup(f"Variogram of {len(z):,} points, first time", first, "gstat", peer["seconds"], 25),
         speedup("The same after a cutoff or width step", later, "gstat", peer["seconds"], 200),
     ]
 

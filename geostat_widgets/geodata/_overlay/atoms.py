@@ -9,11 +9,30 @@ from scipy import sparse
 
 from ...core._arrays import BoolArray, FloatArray, IntArray
 from ...core._messages import DataError, counted, notify, number
-from .pieces import overlaps, pieces
+from ...core._work import checkpoint
+from .pieces import Pieces, overlap_shares, pieces, sure_areas
 
 NOTABLE_SHARE = 0.01
 """An overlap or gap below this share of a zone is taken for imprecise drawing."""
 _ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class _Rests:
+    """What some sources have beyond all their pieces. A ``lost`` one has slivers alone."""
+
+    cut: Pieces
+    lost: BoolArray
+
+    def shapes(self, rows: IntArray) -> np.ndarray:
+        sources, faces = self.cut.sets
+        shapes = sources[rows]
+        for k in np.flatnonzero(~self.lost[rows]):
+            checkpoint()
+            start, stop = np.searchsorted(self.cut.first, [rows[k], rows[k] + 1])
+            covered = shapely.union_all(faces[self.cut.second[start:stop]])
+            shapes[k] = shapely.difference(shapes[k], covered)
+        return shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +43,20 @@ class Atoms:
     targets where those overlap, and in none if it is the rest of a source beyond all targets.
     """
 
-    shapes: np.ndarray
     areas: FloatArray
     source: IntArray
     membership: sparse.csr_array
+    _pieces: Pieces
+    _rests: _Rests
 
     def __len__(self) -> int:
-        return len(self.shapes)
+        return len(self.areas)
+
+    @cached_property
+    def shapes(self) -> np.ndarray:
+        """Areal weighting needs the areas alone, so the shapes are cut when first read."""
+        rests = self._rests.shapes(self.source[len(self._pieces.areas) :])
+        return np.concatenate([self._pieces.shapes, rests])
 
     @cached_property
     def xy(self) -> FloatArray:
@@ -53,7 +79,7 @@ def overlay(
     >>> atoms.areas.tolist(), atoms.outside.tolist()
     ([1.0, 0.5, 1.5], [False, False, True])
     """
-    faces, holding = _faces(targets, disjoint)
+    faces, holding, are_apart = _faces(targets, disjoint)
     cut = pieces(sources, faces)
     source_areas = shapely.area(sources)
     smaller = np.minimum(source_areas[cut.first], shapely.area(faces)[cut.second])
@@ -66,23 +92,17 @@ def overlay(
     uncovered = 1 - np.bincount(cut.first, cut.areas, len(sources)) / source_areas
     lost = np.bincount(cut.first, ~thin, len(sources)) == 0
     partial = np.flatnonzero((uncovered > max(sliver, _ROUNDING)) | (lost & (source_areas > 0)))
-    bounds = np.searchsorted(cut.first, [partial, partial + 1]).T
-    rests = np.array(
-        [
-            sources[row]
-            if lost[row]
-            else shapely.difference(sources[row], shapely.union_all(faces[cut.second[start:stop]]))
-            for row, (start, stop) in zip(partial, bounds, strict=True)
-        ],
-        dtype=object,
-    )
-    partial, rests = partial[shapely.area(rests) > 0], rests[shapely.area(rests) > 0]
+    rests = _Rests(cut, lost)
+    left = np.where(lost, 1.0, uncovered) * source_areas
+    # Faces that overlap a little would be taken off twice.
+    doubtful = partial[left[partial] < sure_areas(sources[partial])] if are_apart else partial
+    left[doubtful] = shapely.area(rests.shapes(doubtful))
+    partial = partial[left[partial] > 0]
     _report_slivers(cut.areas[thin & (cut.areas > _ROUNDING * smaller)], np.nansum(source_areas))
-    shapes = np.concatenate([cut.shapes[~thin], rests])
-    nowhere = sparse.csr_array((len(targets), len(rests)))
-    membership = sparse.hstack([holding[:, cut.second[~thin]], nowhere], format="csr")
-    source = np.concatenate([cut.first[~thin], partial])
-    return Atoms(shapes, shapely.area(shapes), source, membership)
+    kept, nowhere = cut.take(~thin), sparse.csr_array((len(targets), len(partial)))
+    membership = sparse.hstack([holding[:, kept.second], nowhere], format="csr")
+    areas, source = np.append(kept.areas, left[partial]), np.append(kept.first, partial)
+    return Atoms(areas, source, membership, kept, rests)
 
 
 def _report_slivers(areas: FloatArray, total: float) -> None:
@@ -94,13 +114,18 @@ def _report_slivers(areas: FloatArray, total: float) -> None:
         )
 
 
-def _faces(targets: np.ndarray, disjoint: bool) -> tuple[np.ndarray, sparse.csr_array]:
-    """Split overlapping targets into faces that do not overlap, and say which holds which."""
-    tangled = np.empty(0, dtype=np.int64)
-    if not disjoint:
-        tangled = np.union1d(*overlaps(targets, NOTABLE_SHARE))
+def _faces(targets: np.ndarray, disjoint: bool) -> tuple[np.ndarray, sparse.csr_array, bool]:
+    """Split overlapping targets into faces, and say which holds which.
+
+    Slight overlaps stay. The last result tells whether there were none at all.
+    """
+    whole = sparse.eye_array(len(targets), format="csr")
+    if disjoint:
+        return targets, whole, True
+    i, j, shares = overlap_shares(targets)
+    tangled = np.union1d(i[shares > NOTABLE_SHARE], j[shares > NOTABLE_SHARE])
     if not len(tangled):
-        return targets, sparse.eye_array(len(targets), format="csr")
+        return targets, whole, not len(shares)
     notify(
         f"{len(tangled):,} targets overlap one another. Each gets all that lies in it, so their "
         "counts add up to more than the sources'."
@@ -114,6 +139,5 @@ def _faces(targets: np.ndarray, disjoint: bool) -> tuple[np.ndarray, sparse.csr_
     rows = np.concatenate([plain, tangled[owner]])
     columns = np.concatenate([np.arange(len(plain)), len(plain) + face])
     faces = np.concatenate([targets[plain], split[used]])
-    return faces, sparse.csr_array(
-        (np.ones(len(rows)), (rows, columns)), (len(targets), len(faces))
-    )
+    holding = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (len(targets), len(faces)))
+    return faces, holding, False

@@ -1,16 +1,22 @@
 """The pieces that two sets of polygons have in common."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 import shapely
 
 from ...core._arrays import FloatArray, IntArray
 from ...core._messages import DataError
-from ...core._work import checkpoint, spans
+from ...core._work import map_chunks, spans
 from .._mesh import Mesh
+from .edges import Edges, area_covered_twice
 
 MOST_CUT_CELLS = 1_000_000
+_SMALL_SHARE = 1e-6
+_NOISE = 1e-10
+"""Rounding leaves less than this share of a zone between zones that only touch."""
 _STRAIGHT_DEGREES = 0.05
 
 
@@ -20,8 +26,20 @@ class Pieces:
 
     first: IntArray
     second: IntArray
-    shapes: np.ndarray
     areas: FloatArray
+    sets: tuple[np.ndarray, np.ndarray]
+
+    def take(self, rows: np.ndarray) -> Self:
+        return type(self)(self.first[rows], self.second[rows], self.areas[rows], self.sets)
+
+    @cached_property
+    def shapes(self) -> np.ndarray:
+        """These cost far more than the areas, and are cut when first read."""
+        first, shapes = self.sets[0][self.first], self.sets[1][self.second]
+        # Most cells of a mesh lie whole within one zone, and need no cutting.
+        cut = np.flatnonzero(self.areas != shapely.area(shapes))
+        shapes[cut] = _without_lines(_intersections(first[cut], shapes[cut]))
+        return shapes
 
 
 def pieces(first: np.ndarray, second: np.ndarray) -> Pieces:
@@ -31,30 +49,42 @@ def pieces(first: np.ndarray, second: np.ndarray) -> Pieces:
     >>> pieces(squares, shapely.box([1], 0, 4, 1)).areas.tolist()
     [1.0, 2.0]
     """
-    tree = shapely.STRtree(second)
-    i, j = _meeting(tree, first)
-    # Most cells of a mesh lie whole within one zone, and need no cutting.
-    whole = np.isin(i * len(second) + j, [len(second), 1] @ tree.query(first, "covers"))
-    shapes = second[j]
-    cut = np.flatnonzero(~whole)
-    shapes[cut] = _intersections(first[i[cut]], second[j[cut]])
-    areas = shapely.area(shapes)
-    kept = areas > 0
-    return Pieces(i[kept], j[kept], _without_lines(shapes[kept]), areas[kept])
+    i, j = _near(first, second)
+    areas = _common_areas(np.concatenate([first, second]), i, len(first) + j)
+    return Pieces(i, j, areas, (first, second)).take(areas > 0)
 
 
 def overlaps(shapes: np.ndarray, least_share: float) -> tuple[IntArray, IntArray]:
     """Find the pairs i < j that have more than a share of the smaller one's area in common."""
-    # Neighbours that share their border vertex for vertex are cleared far faster than cut.
-    present = np.flatnonzero(~shapely.is_missing(shapes))
-    suspect = present[~shapely.is_empty(shapely.coverage_invalid_edges(shapes[present]))]
-    i, j = _meeting(shapely.STRtree(shapes), shapes[suspect])
-    pairs = np.sort([suspect[i], j], axis=0)
-    i, j = np.unique(pairs[:, pairs[0] < pairs[1]], axis=1)
-    areas = shapely.area(shapes)
-    common = shapely.area(_intersections(shapes[i], shapes[j]))
-    real = common > least_share * np.minimum(areas[i], areas[j])
-    return i[real], j[real]
+    i, j, shares = overlap_shares(shapes)
+    return i[shares > least_share], j[shares > least_share]
+
+
+def overlap_shares(shapes: np.ndarray) -> tuple[IntArray, IntArray, FloatArray]:
+    """Give the pairs i < j that overlap, and what share of the smaller one they have in common."""
+    areas = np.nan_to_num(shapely.area(shapes))
+    suspects, rounding = areas > 0, 1e-14 * areas.sum()
+    if area_covered_twice(shapes) <= rounding:
+        suspects &= areas * _SMALL_SHARE < rounding
+    suspect = np.flatnonzero(suspects)
+    if not len(suspect):
+        return suspect, suspect, np.empty(0)
+    i, j = _near(shapes[suspect], shapes)
+    once = (suspect[i] < j) | ~suspects[j]
+    i, j = np.sort([suspect[i[once]], j[once]], axis=0)
+    common = _common_areas(shapes, i, j)
+    real = np.lexsort([j, i])
+    real = real[common[real] > 0]
+    return i[real], j[real], common[real] / np.minimum(areas[i[real]], areas[j[real]])
+
+
+def sure_areas(shapes: np.ndarray) -> FloatArray:
+    """Give for each shape the area of a piece that cannot vanish in rounding when it is cut.
+
+    Of a smaller piece GEOS must be the judge, as it draws the atoms.
+    """
+    hairline = 1e-12 * np.abs(shapely.bounds(shapes)).max(axis=1) * shapely.length(shapes)
+    return np.maximum(_SMALL_SHARE * shapely.area(shapes), hairline)
 
 
 def cell_shapes(mesh: Mesh) -> np.ndarray:
@@ -77,18 +107,27 @@ def only(shapes: np.ndarray, kept: np.ndarray) -> np.ndarray:
     return np.where(kept, shapes, np.array(None))
 
 
-def _meeting(tree: shapely.STRtree, shapes: np.ndarray) -> tuple[IntArray, IntArray]:
-    i, j = tree.query(shapes, "intersects")
-    order = np.lexsort([j, i])
-    return i[order], j[order]
+def _near(first: np.ndarray, second: np.ndarray) -> tuple[IntArray, IntArray]:
+    """Give the pairs whose boxes meet, in order."""
+    i, j = shapely.STRtree(second).query(first)
+    return np.divmod(np.sort(i * len(second) + j), max(len(second), 1))
+
+
+def _common_areas(shapes: np.ndarray, i: IntArray, j: IntArray) -> FloatArray:
+    """Measure pairs of shapes. One that lies within the other gives exactly its own area."""
+    areas, own = Edges.of(shapes).common_areas(i, j), shapely.area(shapes)
+    smaller = np.minimum(own[i], own[j])
+    areas[areas <= _NOISE * smaller] = 0
+    sure = sure_areas(shapes)
+    doubtful = np.flatnonzero((areas != 0) & ~(areas > np.minimum(sure[i], sure[j])))
+    areas[doubtful] = shapely.area(_intersections(shapes[i[doubtful]], shapes[j[doubtful]]))
+    areas[areas <= _NOISE * smaller] = 0
+    return np.where(areas >= (1 - _NOISE) * smaller, smaller, areas)
 
 
 def _intersections(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    common = np.empty(len(a), dtype=object)
-    for part in spans(len(a), 1000):
-        checkpoint(part.start / len(a))
-        common[part] = shapely.intersection(a[part], b[part])
-    return common
+    chunks = map_chunks(lambda _, at: shapely.intersection(a[at], b[at]), None, spans(len(a), 500))
+    return np.concatenate([np.empty(0, dtype=object), *chunks])
 
 
 def _without_lines(shapes: np.ndarray) -> np.ndarray:

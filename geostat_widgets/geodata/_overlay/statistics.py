@@ -88,8 +88,10 @@ def area_shares(mesh: Mesh, polygons: np.ndarray, classes: IntArray, count: int)
     key = classes[cut.first] * len(cells) + cut.second
     areas = np.bincount(key, cut.areas, count * len(cells)).astype(np.float64)
     order = np.argsort(key, kind="stable")
-    keys, starts, sizes = np.unique(key[order], return_index=True, return_counts=True)
-    for shared, start, size in zip(*(a[sizes > 1] for a in (keys, starts, sizes)), strict=True):
+    keys, sizes = np.unique(key, return_counts=True)
+    several = sizes > 1
+    shapes, sizes = cut.take(order[several.repeat(sizes)]).shapes, sizes[several]
+    for shared, stop, size in zip(keys[several], sizes.cumsum(), sizes, strict=True):
         checkpoint()
-        areas[shared] = shapely.union_all(cut.shapes[order[start : start + size]]).area
+        areas[shared] = shapely.union_all(shapes[stop - size : stop]).area
     return np.minimum(areas.reshape(count, -1) / shapely.area(cells), 1.0)

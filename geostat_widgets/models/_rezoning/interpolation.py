@@ -77,9 +77,8 @@ class Interpolation(Part):
     def transfer(self) -> Transfer:
         atoms, values = self.zoning.cut.atoms, self.sources.values
         is_count, population = self.sources.used_kind == "count", self.ancillary.population
-        positions = self.frame.positions(atoms.xy)
         areas = None if self.zoning.cut.mesh else shapely.area(self.zoning.cut.targets)
-        transfer = Transfer(atoms, positions, self.ancillary.people, values, is_count, areas)
+        transfer = Transfer(atoms, self.frame, self.ancillary.people, values, is_count, areas)
         if is_count:
             self.sources.refuse(values < 0, "negative", "so it is no count. Treat it as a rate.")
         if not transfer.peopled.any():

@@ -1,5 +1,6 @@
 """The source zones: their shapes in the plane, and the variable that they carry."""
 
+import operator
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -93,7 +94,8 @@ class Sources(Part):
 
     def polygons_of(self, layer: gpd.GeoDataFrame) -> np.ndarray:
         """Bring another layer's polygons into the plane."""
-        shapes = _mended(self._in_plane(repair_polygons(layer)))
+        sound = repair_polygons(layer)
+        shapes = _mended(self._in_plane(sound), sound)
         self.check_near(shapes)
         return shapes
 
@@ -128,7 +130,7 @@ class Sources(Part):
             )
         # Projecting can make a narrow inlet cross itself.
         with about("Sources"):
-            return _mended(self.shapes)
+            return _mended(self.shapes, self.data)
 
     @derived
     def _overlapping(self) -> IntArray:
@@ -186,8 +188,10 @@ class Sources(Part):
             raise DataError(f"{self.value} is {what} in {zones} ({rows}), {remedy}")
 
 
-def _mended(shapes: np.ndarray) -> np.ndarray:
-    """Mend the polygons that projecting has made invalid."""
+def _mended(shapes: np.ndarray, sound: gpd.GeoDataFrame) -> np.ndarray:
+    """Mend the polygons of a repaired layer that projecting has made invalid."""
+    if all(map(operator.is_, shapes, np.asarray(sound.geometry.values))):
+        return shapes
     lost = ~shapely.is_missing(shapes) & ~np.isfinite(shapely.bounds(shapes)).all(axis=1)
     if lost.any():
         raise DataError(

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ...core._arrays import BoolArray, FloatArray
-from ...core._rezoning import Bounds, Disaggregation, Pieces, count_variance, disaggregate
+from ...core._rezoning import METHODS, Bounds, Disaggregation, Pieces, count_variance, disaggregate
+from ...geodata._frame import Frame
 from ...geodata._overlay import Atoms
 
 EVERYONE = 1.001
@@ -22,15 +23,19 @@ def ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
-    """The sources' ``values``, and the ``people`` and ``positions`` of their atoms."""
+    """The sources' ``values``, and the ``people`` of their atoms."""
 
     atoms: Atoms
-    positions: FloatArray
+    frame: Frame
     people: FloatArray
     values: FloatArray
     is_count: bool
     target_areas: FloatArray | None = None
     """None for the cells of a mesh, whose sizes say nothing of what they hold."""
+
+    @cached_property
+    def positions(self) -> FloatArray:
+        return self.frame.positions(self.atoms.xy)
 
     def by_source(self, amounts: FloatArray) -> FloatArray:
         return np.bincount(self.atoms.source, amounts, len(self.values)).astype(np.float64)
@@ -64,13 +69,14 @@ class Transfer:
         """The rates, with NaN for the sources that take no part in any fit."""
         return np.where(self.source_people > 0, self.rates, np.nan)
 
-    def solve(self, covariates: FloatArray | None, **options: Any) -> Disaggregation:
+    def solve(self, covariates: FloatArray | None, method: str, **options: Any) -> Disaggregation:
         rows = self.peopled
         sources, zone = np.unique(self.atoms.source[rows], return_inverse=True)
         columns = None if covariates is None else covariates[rows]
-        return disaggregate(
-            self.positions[rows], zone, self.rates[sources], self.people[rows], columns, **options
-        )
+        # The other methods never look where an atom lies, which would take its shape.
+        xy = self.positions[rows] if METHODS[method].spatial else np.zeros((len(zone), 2))
+        rates, people = self.rates[sources], self.people[rows]
+        return disaggregate(xy, zone, rates, people, columns, method=method, **options)
 
     def in_atoms(self, fit: Disaggregation) -> FloatArray:
         """Give each atom's count or rate."""
