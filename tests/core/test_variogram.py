@@ -95,12 +95,37 @@ def test_defaults_are_half_the_largest_distance_in_fifteen_bins(gstat):
     assert_bins(core.empirical_variogram(xy, z), brute_bins(xy, z, cutoff, cutoff / 15))
 
 
+@pytest.fixture(params=["by edge", "by cell"])
+def either_pass(request, monkeypatch):
+    most = np.inf if request.param == "by edge" else -1
+    monkeypatch.setattr("geostat_widgets.core._variogram.tiles._MOST_EDGES_ACROSS", most)
+
+
+@pytest.mark.usefixtures("either_pass")
 @pytest.mark.parametrize("options", [{}, {"direction": 30}, {"estimator": "cressie"}])
 def test_the_compiled_pass_equals_brute_force(large, options):
     result = core.empirical_variogram(*large, cutoff=1230, width=100, **options)
     assert_bins(result, brute_bins(*large, 1230, 100, **options))
 
 
+@pytest.mark.usefixtures("either_pass")
+@pytest.mark.parametrize("layout", ["heaps", "line", "whole tiles"])
+def test_the_compiled_pass_takes_awkward_layouts(large, layout):
+    xy, z = large
+    xy = {"heaps": xy // 1000 * 300, "line": xy * [1, 0], "whole tiles": xy[:2048]}[layout] + 5e6
+    result = core.empirical_variogram(xy, z[: len(xy)], cutoff=900, width=150)
+    assert_bins(result, brute_bins(xy, z[: len(xy)], 900, 150))
+
+
+@pytest.mark.usefixtures("either_pass")
+def test_a_large_cross_variogram_follows_from_those_of_sum_and_difference(large):
+    (xy, z), second = large, large[1] + np.roll(large[1], 1)
+    plus, minus = (brute_bins(xy, z + sign * second, 900, 300)["gamma"] for sign in (1, -1))
+    result = core.empirical_variogram(xy, z, second=second, cutoff=900, width=300)
+    assert_allclose(result.gamma, (plus - minus) / 4, rtol=1e-9)
+
+
+@pytest.mark.usefixtures("either_pass")
 def test_chord_distances_use_the_third_coordinate(large):
     xyz = np.random.default_rng(1).uniform(0, 1000, (2100, 3))
     result = core.empirical_variogram(xyz, large[1], cutoff=600, width=50)
