@@ -17,7 +17,7 @@ from .experiment import (
 from .findings import Cluster, ScanResult
 from .noisy_null import noisy_risks
 from .null import TIE, rejections
-from .over_time import TimeScan, time_scan
+from .over_time import TimeScan
 from .planting import as_regions
 from .power_table import Estimate, PowerTable
 from .record import Cells, Exposure, Record

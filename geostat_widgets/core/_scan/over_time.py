@@ -5,28 +5,26 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain, islice
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._arrays import BoolArray, FloatArray, IntArray
 from .._messages import DataError
 from .._work import monitored, monitored_share, spans, stream
-from .circles import Rules
 from .cylinders import LANES, Cylinders
 from .dealing import Dealer
 from .durations import Durations, in_runs
 from .findings import Found, ScanResult
 from .null import MAP_STREAM
 from .picking import best_about_centres, best_of_centres, listed
-from .record import Cells, Exposure, Record
+from .record import Record
 from .search import best_windows
 from .slices import progress_between
 from .sweep import Maps, sweep_maps, sweep_seconds
 from .time_noise import Noise, NoisyDealer
 from .timing import RunTime, forecast
-from .windows import Windows, build_windows
+from .windows import Windows
 
 _MOST_CELLS, _MOST_RUNS = 4_000_000, 5_000_000
 
@@ -220,32 +218,3 @@ class TimeScan:
         typical = round(total * float(np.diff(runs).mean()) / self.record.shape[1])
         # Most runs meet the high bar of an earlier one, and are over sooner than a scan in space.
         return forecast(self.windows, max(typical, 1), maps * (1 + len(runs) // 3))
-
-
-def time_scan(
-    xy: ArrayLike,
-    cases: ArrayLike,
-    expected: ArrayLike | None,
-    adjacency: Any = None,
-    *,
-    window: str = "circular",
-    max_regions: int | None = None,
-    max_share: float | None = 0.5,
-    prospective: bool = False,
-    max_duration: int | None = None,
-    direction: str = "high",
-) -> TimeScan:
-    """Prepare SaTScan's scan of (n, periods) cases; with no ``expected``, by permutation.
-
-    >>> cases = [[2, 2, 2, 2], [2, 2, 2, 12], [2, 2, 2, 2]]
-    >>> top = time_scan([[0, 0], [1, 0], [2, 0]], cases, np.ones((3, 4))).scan(99, 1).clusters[0]
-    >>> top.regions.tolist(), top.periods
-    ([1], range(3, 4))
-    """
-    counts = np.asarray(cases, float)
-    exposure = None if expected is None else Exposure.of(np.asarray(expected, float))
-    rules = Rules(direction, 2 if window == "circular" else 0, like_satscan=True)
-    limits: dict[str, Any] = {"max_regions": max_regions, "max_share": max_share, "rules": rules}
-    lay_out = partial(build_windows, xy, adjacency=adjacency, window=window, **limits)
-    record = Record((len(counts), counts.shape[1]), Cells.of(counts), exposure)
-    return TimeScan(record, lay_out, Durations(prospective, max_duration))

@@ -1,11 +1,21 @@
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from geostat_widgets.core._outbreak import Alerting, Schedule, Surveillance
-from geostat_widgets.core._scan import Experiment, build_windows, time_scan
+from geostat_widgets.core._scan import (
+    Cells,
+    Durations,
+    Experiment,
+    Exposure,
+    Record,
+    Rules,
+    TimeScan,
+    build_windows,
+)
 
 XY = np.indices((4, 4)).reshape(2, -1).T + np.random.default_rng(0).uniform(-0.2, 0.2, (16, 2))
 LINKS = np.abs(np.rint(XY)[:, None] - np.rint(XY)).sum(axis=2) == 1
@@ -51,14 +61,16 @@ def test_delays_agree_with_a_prospective_scan_after_each_period():
     study, _ = watch(schedule, risk=2.2, replications=1999, windows=["circular"])
     series = study.simulate(range(60))
     scans, found = study.detect("circular", series)
-    limits = {"max_regions": SIZE, "max_share": None, "prospective": True, "max_duration": 2}
+    rules = Rules("high", 2, like_satscan=True)
+    limits = {"max_regions": SIZE, "max_share": None, "rules": rules}
+    lay_out = partial(build_windows, XY, adjacency=None, window="circular", **limits)
     compared = 0
     for cases, first, regions in zip(series, scans, found, strict=True):
         for scan in range(3 if first < 0 else first + 1):
             expected = np.outer(PEOPLE, schedule.lengths[: scan + 3])
-            top = (
-                time_scan(XY, cases[:, : scan + 3], expected, **limits).scan(999, 0, 1).clusters[0]
-            )
+            so_far = Cells.of(cases[:, : scan + 3].astype(float))
+            record = Record(expected.shape, so_far, Exposure.of(expected))
+            top = TimeScan(record, lay_out, Durations(True, 2)).scan(999, 0, 1).clusters[0]
             if 0.03 < top.p_value < 0.075:  # too close to call, for two sets of null maps
                 continue
             compared += 1
