@@ -79,7 +79,7 @@ def test_areas_from_edges_are_those_of_the_cut_shapes(first, second, angle, offs
 @given(scribbles)
 def test_the_area_covered_twice_is_that_of_all_pairs(shapes):
     expected = np.triu(common(shapes, shapes), 1).sum()
-    assert edges.area_covered_twice(shapes) == pytest.approx(expected, abs=1e-11)
+    assert edges.area_covered_twice(shapes)[0] == pytest.approx(expected, abs=1e-11)
 
 
 @pytest.mark.parametrize("name", ["boston_tracts", "ny_leukemia", "tokyo_mortality", "nc_sids"])
@@ -94,6 +94,16 @@ def test_real_boundaries_give_the_areas_of_shapely(name, monkeypatch):
     np.testing.assert_allclose(found, expected, rtol=0, atol=2e-10)
     shares = np.triu(common(zones, zones) / np.minimum.outer(areas, areas), 1)
     np.testing.assert_array_equal(overlaps(zones, 1e-9), np.nonzero(shares > 1e-9))
+
+
+def test_overlaps_are_found_deep_within_two_maps_and_between_specks():
+    x, y = np.indices((5, 5)).reshape(2, -1)
+    cells = shapely.box(x, y, x + 1, y + 1)
+    both = np.append(cells, shapely.transform(cells, lambda xy: xy + 0.5))
+    specks = np.append(cells, shapely.box([1, 1], 1, 1 + 1e-8, 1 + 1e-8))
+    for shapes in (both, specks):
+        expected = np.nonzero(np.triu(common(shapes, shapes), 1))
+        np.testing.assert_array_equal(overlaps(shapes, 0), expected)
 
 
 def test_two_combs_are_too_ragged_for_edges_and_are_cut_instead():

@@ -79,7 +79,7 @@ def overlay(
     >>> atoms.areas.tolist(), atoms.outside.tolist()
     ([1.0, 0.5, 1.5], [False, False, True])
     """
-    faces, holding, are_apart = _faces(targets, disjoint)
+    faces, holding, smudged = _faces(targets, disjoint)
     cut = pieces(sources, faces)
     source_areas = shapely.area(sources)
     smaller = np.minimum(source_areas[cut.first], shapely.area(faces)[cut.second])
@@ -95,7 +95,8 @@ def overlay(
     rests = _Rests(cut, lost)
     left = np.where(lost, 1.0, uncovered) * source_areas
     # Faces that overlap a little would be taken off twice.
-    doubtful = partial[left[partial] < sure_areas(sources[partial])] if are_apart else partial
+    blurred = np.bincount(cut.first, smudged[cut.second], len(sources))[partial] > 1
+    doubtful = partial[blurred | (left[partial] < sure_areas(sources[partial]))]
     left[doubtful] = shapely.area(rests.shapes(doubtful))
     partial = partial[left[partial] > 0]
     _report_slivers(cut.areas[thin & (cut.areas > _ROUNDING * smaller)], np.nansum(source_areas))
@@ -114,18 +115,21 @@ def _report_slivers(areas: FloatArray, total: float) -> None:
         )
 
 
-def _faces(targets: np.ndarray, disjoint: bool) -> tuple[np.ndarray, sparse.csr_array, bool]:
+def _faces(targets: np.ndarray, disjoint: bool) -> tuple[np.ndarray, sparse.csr_array, BoolArray]:
     """Split overlapping targets into faces, and say which holds which.
 
-    Slight overlaps stay. The last result tells whether there were none at all.
+    Slight overlaps stay. The last result tells which faces may have one.
     """
     whole = sparse.eye_array(len(targets), format="csr")
+    smudged = np.zeros(len(targets), dtype=bool)
     if disjoint:
-        return targets, whole, True
+        return targets, whole, smudged
     i, j, shares = overlap_shares(targets)
-    tangled = np.union1d(i[shares > NOTABLE_SHARE], j[shares > NOTABLE_SHARE])
+    slight = shares <= NOTABLE_SHARE
+    smudged[i[slight]] = smudged[j[slight]] = True
+    tangled = np.union1d(i[~slight], j[~slight])
     if not len(tangled):
-        return targets, whole, not len(shares)
+        return targets, whole, smudged
     notify(
         f"{len(tangled):,} targets overlap one another. Each gets all that lies in it, so their "
         "counts add up to more than the sources'."
@@ -140,4 +144,4 @@ def _faces(targets: np.ndarray, disjoint: bool) -> tuple[np.ndarray, sparse.csr_
     columns = np.concatenate([np.arange(len(plain)), len(plain) + face])
     faces = np.concatenate([targets[plain], split[used]])
     holding = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (len(targets), len(faces)))
-    return faces, holding, False
+    return faces, holding, smudged @ holding > 0

@@ -8,6 +8,7 @@ borders, holes and islands need no special care.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
@@ -48,13 +49,16 @@ class Edges:
         lines[3] = (lines[3] - lines[2]) / (lines[1] - lines[0])
         return cls(lines, left[order], right[order], np.searchsorted(owner, np.arange(count + 1)))
 
+    @cached_property
+    def sizes(self) -> IntArray:
+        return np.diff(self.starts)
+
     def common_areas(self, first: IntArray, second: IntArray) -> FloatArray:
         """Measure pairs of polygons; NaN for those that are too ragged to gain from this way."""
-        sizes = np.diff(self.starts)
-        swap = sizes[first] < sizes[second]
+        swap = self.sizes[first] < self.sizes[second]
         more, fewer = np.where(swap, second, first), np.where(swap, first, second)
         order = np.argsort(more, kind="stable")
-        chunks = [order[run] for run in _runs(sizes[fewer[order]], _EDGES_PER_CHUNK)]
+        chunks = [order[run] for run in _runs(self.sizes[fewer[order]], _EDGES_PER_CHUNK)]
         areas = np.empty(len(order))
         found = map_chunks(lambda _, rows: self._measure(more[rows], fewer[rows]), None, chunks)
         for rows, chunk in zip(chunks, found, strict=True):
@@ -63,19 +67,23 @@ class Edges:
 
     def _measure(self, more: IntArray, fewer: IntArray) -> FloatArray:
         """Hold each edge of the simpler polygon against the other's that lie over or under it."""
-        hosts, host, guests = np.unique(more, return_inverse=True, return_counts=True)
+        hosts, host = np.unique(more, return_inverse=True)
         own_host, own = _ranges(self.starts[hosts], self.starts[hosts + 1])
         pair, other = _ranges(self.starts[fewer], self.starts[fewer + 1])
-        keys = (host[pair] << 32) + self.left[other]
-        order = np.argsort(keys)
-        keys, pair, other = keys[order], pair[order], other[order]
-        ends = (host[pair] << 32) + self.right[other]
+        # With the host in the high bits, one search serves all hosts.
         own_keys, own_ends = ((own_host << 32) + rank[own] for rank in (self.left, self.right))
+        keys, ends = ((host << 32)[pair] + rank[other] for rank in (self.left, self.right))
+        west, east = np.full(len(hosts), np.iinfo(np.int64).max), np.zeros_like(hosts)
+        np.minimum.at(west, own_host, own_keys)
+        np.maximum.at(east, own_host, own_ends)
+        near = np.flatnonzero((ends > west[host][pair]) & (keys < east[host][pair]))
+        near = near[np.argsort(keys[near], kind="stable")]
+        keys, ends, pair, other = keys[near], ends[near], pair[near], other[near]
         # Of two edges that overlap in x, one starts within the other.
         in_own = np.searchsorted(keys, own_keys, "right"), np.searchsorted(keys, own_ends)
         in_other = np.searchsorted(own_keys, keys), np.searchsorted(own_keys, ends)
         work = sum((stop - start).sum() for start, stop in (in_own, in_other))
-        if work > _MOST_PAIRS_PER_EDGE * (len(other) + guests[own_host].sum()):
+        if work > _MOST_PAIRS_PER_EDGE * (self.sizes[more].sum() + self.sizes[fewer].sum()):
             return np.full(len(more), np.nan)
         own_lines, other_lines = self.lines.take(own, axis=1), self.lines.take(other, axis=1)
         areas = np.zeros(len(more))
@@ -86,23 +94,26 @@ class Edges:
         return areas / -2
 
 
-def area_covered_twice(shapes: np.ndarray) -> float:
+def area_covered_twice(shapes: np.ndarray) -> tuple[float, IntArray]:
     """Sum the areas that any two polygons have in common; NaN if that is not quickly told.
 
     Borders that neighbours share vertex for vertex cancel, so of a map only the outline is left.
     Taken as one polygon, it has k² times in common with itself what k of the polygons cover.
+    The rows that have a part in that outline are given too.
     """
-    segments = _segments(shapes)[0]
+    segments, owner = _segments(shapes)
     if not segments.size:
-        return 0.0
+        return 0.0, owner
     mixed = segments[0] + 0.618 * segments[1] + 0.414 * segments[2] + 0.732 * segments[3]
-    segments = segments.take(np.argsort(mixed), axis=1)
+    order = np.argsort(mixed)
+    segments = segments.take(order, axis=1)
     firsts = np.flatnonzero(np.append(True, (segments[:4, 1:] != segments[:4, :-1]).any(axis=0)))
     signs = np.add.reduceat(segments[4], firsts)
     outline = np.vstack([segments[:4, firsts[signs != 0]], signs[signs != 0]])
     only = np.zeros(1, dtype=np.int64)
     edges = Edges.of_segments(outline, only.repeat(outline.shape[1]), 1)
-    return float(edges.common_areas(only, only)[0] - np.nansum(shapely.area(shapes))) / 2
+    twice = float(edges.common_areas(only, only)[0] - np.nansum(shapely.area(shapes))) / 2
+    return twice, np.unique(owner[order[(signs != 0).repeat(np.diff(firsts, append=len(order)))]])
 
 
 def _between(

@@ -63,19 +63,17 @@ def overlaps(shapes: np.ndarray, least_share: float) -> tuple[IntArray, IntArray
 def overlap_shares(shapes: np.ndarray) -> tuple[IntArray, IntArray, FloatArray]:
     """Give the pairs i < j that overlap, and what share of the smaller one they have in common."""
     areas = np.nan_to_num(shapely.area(shapes))
-    suspects, rounding = areas > 0, 1e-14 * areas.sum()
-    if area_covered_twice(shapes) <= rounding:
-        suspects &= areas * _SMALL_SHARE < rounding
-    suspect = np.flatnonzero(suspects)
-    if not len(suspect):
-        return suspect, suspect, np.empty(0)
-    i, j = _near(shapes[suspect], shapes)
-    once = (suspect[i] < j) | ~suspects[j]
-    i, j = np.sort([suspect[i[once]], j[once]], axis=0)
-    common = _common_areas(shapes, i, j)
-    real = np.lexsort([j, i])
-    real = real[common[real] > 0]
-    return i[real], j[real], common[real] / np.minimum(areas[i[real]], areas[j[real]])
+    rounding = 1e-13 * areas.sum()
+    twice, rim = area_covered_twice(shapes)
+    # Most overlaps lie between zones with a border of their own. The sum tells if those are all.
+    suspects = rim if twice > rounding and 2 * len(rim) < len(shapes) else rim[:0]
+    i, j, common = _overlaps_among(shapes, suspects)
+    if not twice - common.sum() <= rounding:
+        i, j, common = _overlaps_among(shapes, np.arange(len(shapes)))
+    elif len(specks := np.flatnonzero((areas > 0) & (areas < rounding / _SMALL_SHARE))):
+        around = shapely.STRtree(shapes).query(shapes[specks])[1]
+        i, j, common = _overlaps_among(shapes, np.union1d(suspects, around))
+    return i, j, common / np.minimum(areas[i], areas[j])
 
 
 def sure_areas(shapes: np.ndarray) -> FloatArray:
@@ -111,6 +109,13 @@ def _near(first: np.ndarray, second: np.ndarray) -> tuple[IntArray, IntArray]:
     """Give the pairs whose boxes meet, in order."""
     i, j = shapely.STRtree(second).query(first)
     return np.divmod(np.sort(i * len(second) + j), max(len(second), 1))
+
+
+def _overlaps_among(shapes: np.ndarray, rows: IntArray) -> tuple[IntArray, IntArray, FloatArray]:
+    i, j = _near(shapes[rows], shapes[rows])
+    i, j = i[i < j], j[i < j]
+    common = _common_areas(shapes[rows], i, j)
+    return rows[i[common > 0]], rows[j[common > 0]], common[common > 0]
 
 
 def _common_areas(shapes: np.ndarray, i: IntArray, j: IntArray) -> FloatArray:
