@@ -98,29 +98,43 @@ def add_by_cell(
     The pairs of two tiles fall in a short run of cells, which stays in the fastest cache.
     """
     beyond, per_step = len(splits) - 1.0, 1 / step
-    distances, terms, cells = np.empty(TILE), np.empty(TILE), np.empty(TILE, np.uint32)
-    one, two, four = np.uint64(1), np.uint64(2), np.uint64(4)
+    distances, terms, cells = np.zeros(TILE), np.zeros(TILE), np.zeros(TILE, np.uint32)
     for own in range(first, last):
         for tile in range(own, len(samples)):
             if _gap(boxes, own, tile) > step * beyond:
                 continue
+            is_plain = rules.is_plain and sizes[tile] == TILE
             for i in range(np.uint64(sizes[own])):
                 sample = _sample(samples, own, i)
-                # Measuring is kept apart from adding up, so that it runs on vector registers.
+                # The sample before is added up while this one's square roots are under way.
                 for j in range(0, TILE, LANES):
-                    d, term = _measure(samples, tile * _TILE_SIZE + j, sample, False, rules)
+                    d, term = _measure(samples, tile * _TILE_SIZE + j, sample, is_plain, rules)
+                    _scatter(distances, terms, cells, j, totals)
                     store(distances, j, d)
                     store(terms, j, term)
                 for j in range(TILE):
                     cells[j] = np.int32(min(np.ceil(distances[j] * per_step), beyond))
-                for k in range(i if tile == own else np.uint64(TILE)):
-                    lag, product, cell = distances[k], terms[k], np.uint64(cells[k])
-                    if is_split:
-                        cell += np.uint64(len(splits)) * np.uint64(lag > splits[cell])
-                    at = four * cell
-                    # Reading all before writing any lets two of the sums share an instruction.
-                    sums = totals[at] + lag, totals[at + one] + product, totals[at + two] + 1.0
-                    totals[at], totals[at + one], totals[at + two] = sums
+                if is_split:
+                    for j in range(TILE):
+                        cells[j] += len(splits) * (distances[j] > splits[cells[j]])
+                if tile == own:
+                    for k in range(i, np.uint64(TILE)):
+                        cells[k] = 0
+    for j in range(0, TILE, LANES):
+        _scatter(distances, terms, cells, j, totals)
+
+
+@inlined
+def _scatter(
+    distances: FloatArray, terms: FloatArray, cells: np.ndarray, start: int, totals: FloatArray
+) -> None:
+    one, two, four = np.uint64(1), np.uint64(2), np.uint64(4)
+    for lane in range(LANES):
+        j = np.uint64(start + lane)
+        at = four * np.uint64(cells[j])
+        # Reading all before writing any lets two of the sums share an instruction.
+        sums = totals[at] + distances[j], totals[at + one] + terms[j], totals[at + two] + 1.0
+        totals[at], totals[at + one], totals[at + two] = sums
 
 
 @inlined
