@@ -10,7 +10,7 @@ from .._lanes import LANES, aligned_zeros
 from .._work import map_chunks, spans
 from .pair_kernel import TILE, Rules, add_by_cell, add_by_edge
 
-_MOST_EDGES_ACROSS = 6
+_MOST_EDGES_ACROSS = 9
 """If more edges than this cross the usual tile, looking up each pair's cell is the faster way."""
 _PAIRS_PER_CHUNK = 20_000_000
 

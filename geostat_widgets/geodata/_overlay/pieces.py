@@ -120,6 +120,7 @@ def _overlaps_among(shapes: np.ndarray, rows: IntArray) -> tuple[IntArray, IntAr
 
 def _common_areas(shapes: np.ndarray, i: IntArray, j: IntArray) -> FloatArray:
     """Measure pairs of shapes. One that lies within the other gives exactly its own area."""
+    shapes = only(shapes, np.bincount(np.append(i, j), minlength=len(shapes)) > 0)
     areas, own = Edges.of(shapes).common_areas(i, j), shapely.area(shapes)
     smaller = np.minimum(own[i], own[j])
     areas[areas <= _NOISE * smaller] = 0
