@@ -9,6 +9,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .._compiling import compiled
 from .batch import Batch
+from .flexible_kernel import note_window
 from .likelihood_kernel import may_beat, score
 from .windows import Layout
 
@@ -62,10 +63,7 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
                     value = score(c, e, total, rate, sign, layout.min_cases)
                     if value > best:
                         best = value
-                        batch.found[row] = False
-                        for slot in range(lengths[centre]):
-                            if taken >> slot & 1:
-                                batch.found[row, nearest[centre, slot]] = True
+                        note_window(batch.found[row], nearest[centre], taken)
 
                 reached = pending = near & free
                 while pending and free & ~reached:

@@ -11,11 +11,20 @@ from math import sqrt
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from .._arrays import FloatArray, IntArray
+from .._arrays import BoolArray, FloatArray, IntArray
 from .._compiling import compiled
 from .batch import Batch
 from .likelihood_kernel import llr, may_beat
 from .windows import Layout
+
+
+@compiled
+def note_window(found: BoolArray, nearest: IntArray, taken: int) -> None:
+    """Let ``found`` hold just the regions of a neighbourhood whose bits are set in ``taken``."""
+    found[:] = False
+    for slot in range(len(nearest)):
+        if taken >> slot & 1:
+            found[nearest[slot]] = True
 
 
 @compiled
@@ -123,10 +132,7 @@ def advance(layout: Layout, batch: Batch, budget: int) -> None:
                     value = llr(c, e, total, rate, 1)
                     if value > best:
                         best = value
-                        batch.found[row] = False
-                        for slot in range(lengths[centre]):
-                            if taken >> slot & 1:
-                                batch.found[row, nearest[centre, slot]] = True
+                        note_window(batch.found[row], nearest[centre], taken)
 
                 reached = pending = near & free
                 while pending and hot & free & ~reached:
