@@ -26,6 +26,7 @@ class Screen(NamedTuple):
     main: Sequence[Widget]
     side: Sequence[Widget]
     footer: Sequence[Widget]
+    two_maps: bool = False
 
 
 class Hosted(NamedTuple):
@@ -104,7 +105,7 @@ class Panel(View[M]):
         self._lay_out(
             row(*header, classes="gw-header"),
             export,
-            Box(body, _dom_classes=["gw-body"]),
+            Box(body, _dom_classes=["gw-body", *["gw-two-maps"] * screen.two_maps]),
             row(*screen.footer, status, classes="gw-footer"),
         )
         # A quick result is there when the page first shows. A slow one follows.

@@ -54,6 +54,7 @@ class ArealPanel(Panel[ArealModel]):
         return Screen(
             header=[moving(views.ArealVariableControls)],
             main=[views.ArealMaps(model)],
+            two_maps=True,
             side=[
                 PresetControls(model, self._open),
                 TaskControls(model),

@@ -61,9 +61,20 @@ function reachScrollers() {
   }
 }
 
+/** Say with classes what `:has()` could, but only by restyling the page at every change. */
 function markPage() {
+  if (!document.body.hasAttribute("data-voila")) return;
+  document.body.classList.toggle("gw-lesson", Boolean(document.querySelector(".jp-MarkdownOutput")));
+  for (let box of document.querySelectorAll(".gw-dashboard")) {
+    while ((box = box.parentElement.closest(".jp-Cell *"))) box.classList.toggle("gw-around-dashboard", true);
+  }
   if (document.querySelector("main, [role=main]")) return;
-  document.querySelector("body[data-voila] #rendered_cells")?.setAttribute("role", "main");
+  document.querySelector("#rendered_cells")?.setAttribute("role", "main");
+}
+
+/** Every view brings the style sheet, and the page would match each copy's rules. */
+function keepOneSheet() {
+  document.querySelectorAll("style.gw-rules").forEach((sheet, k) => (sheet.disabled = k > 0));
 }
 
 /** Puts the focus back when what had it is hidden or built anew. */
@@ -144,11 +155,13 @@ export default {
       timer = setTimeout(mend, PAUSE_MILLISECONDS);
     };
     const observer = new MutationObserver((changes) => {
+      keepOneSheet();
       if (changes.some(({ target }) => target.closest?.(".gw, .jp-OutputArea"))) mendSoon();
     });
     observer.observe(document.body, { subtree: true, childList: true, attributeFilter: ["class"] });
     signal.addEventListener("abort", () => observer.disconnect());
     window.addEventListener("resize", mendSoon, { signal });
+    markPage();
     mendSoon();
   },
 };

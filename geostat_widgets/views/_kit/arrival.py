@@ -27,9 +27,13 @@ class _Arrival(AnyWidget):
         curtain.lift()
 
 
+def is_under_voila() -> bool:
+    return "VOILA_KERNEL_ID" in os.environ
+
+
 @cache
 def await_page() -> None:
     """Under Voila, keep late results until the page says that it has built every widget."""
-    if "VOILA_KERNEL_ID" in os.environ:
+    if is_under_voila():
         curtain.lower()
         _Arrival().on_msg(lambda widget, *_: widget.close())

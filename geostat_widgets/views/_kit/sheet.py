@@ -7,6 +7,8 @@ from anywidget import AnyWidget
 from ipywidgets import HTML
 from traitlets import Instance
 
+from .arrival import is_under_voila
+
 _HERE = Path(__file__).parent
 
 
@@ -14,9 +16,11 @@ _HERE = Path(__file__).parent
 def _style() -> str:
     """Join the sheets of all views. The common one goes first, and the phone's overrules all."""
     first, last = _HERE / "style.css", _HERE / "phone.css"
-    between = sorted(set(_HERE.parent.rglob("*.css")) - {first, last})
+    # Voila shows no still pictures, and their rules would slow each change of its page.
+    unused = [_HERE / "stills.css"] * is_under_voila()
+    between = sorted(set(_HERE.parent.rglob("*.css")) - {first, last, *unused})
     rules = "".join(path.read_text(encoding="utf-8") for path in (first, *between, last))
-    return f"<style>{rules}</style>"
+    return f'<style class="gw-rules">{rules}</style>'
 
 
 class _Access(AnyWidget):

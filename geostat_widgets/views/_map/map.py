@@ -91,6 +91,7 @@ class Map(Block):
     def float_over(self, widget: Widget, corner: str = "top-right") -> None:
         """Put a control in a corner: "top-right", or "card" for a box at the left."""
         set_class(widget, f"gw-{corner}", True)
+        set_class(self, f"gw-with-{corner}", True)
         self.children = (*self.children, widget)
 
     def set_basemap(self, name: str) -> None:
