@@ -18,6 +18,7 @@ from ...core._work import Cancelled, monitored
 from ...figures._choosing import compose
 from ...models._errand import Errand
 from ...models._live import Engine, ref
+from .arrival import is_under_voila
 from .showing import shown_figures, shown_models, shown_words
 
 _PATIENCE = 5.0
@@ -71,7 +72,7 @@ def _bundle_of(box: Box) -> Any:
 
 
 def _is_wanted() -> bool:
-    if "VOILA_KERNEL_ID" in os.environ or os.environ.get("GEOSTAT_PICTURES") == "0":
+    if is_under_voila() or os.environ.get("GEOSTAT_PICTURES") == "0":
         return False
     shell = get_ipython()
     # In most terminals, IPython shows text alone.
