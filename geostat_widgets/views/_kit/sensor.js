@@ -147,6 +147,7 @@ export default {
       view ??= await findView().catch(() => undefined);
       // bqplot ignores a change of size that comes while it is still making its first picture.
       if (isChart && view?.rendered === false && !stop.signal.aborted) return setTimeout(refit, 300);
+      if (isChart) skipTransitions(view?.fig_marks);
       if (isChart) return view?.relayout();
       if (!view?.obj) return window.dispatchEvent(new Event("resize"));
       view.dirty = true;

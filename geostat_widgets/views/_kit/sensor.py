@@ -16,7 +16,7 @@ class Sensor(Scripted):
     "leave" and a map's "touch" give nothing, and "legend" the pixels from its corner to the map's.
     """
 
-    _esm = script(__file__, "sensor.js")
+    _esm = script(__file__, "instant.js", "sensor.js")
     kind = Unicode().tag(sync=True)
     target = Unicode().tag(sync=True)
     tip = Unicode().tag(sync=True)
