@@ -19,6 +19,7 @@ model = gw.KrigingModel(data, "zinc", transform="log", outline=square, cell_size
 assert model.surface.prediction.shape == (200, 200)
 gw.KrigingPanel(model)
 """
+_LIMITS = {"": 1.3, ", anisotropy": 1.6}
 _ELLIPSE = ".leaflet-pane path"
 _LUCAS = "panel = gw.KrigingPanel(gw.datasets.lucas_houses()); model = panel.model; panel"
 
@@ -77,7 +78,12 @@ def _under(no_delay: bool, quick: bool) -> list[Row]:
                 changes = (*[IMAGES] * ("likelihood" not in name), CURVES)
                 changes += (_ELLIPSE,) * ("anisotropy" in name)
                 ours, bare = page.race(screen, "Cutoff", changes)
-                rows.append(overhead(f"Meuse, 200 × 200 cells{name}", ours, "bare page", bare, 2))
+                job, limit = f"Meuse, 200 × 200 cells{name}", _LIMITS.get(name, 2)
+                rows.append(overhead(job, ours, "bare page", bare, limit if no_delay else 2))
+        if no_delay:
+            with page.voila.show(_MEUSE.replace("gw.KrigingPanel(", "gw.explore(")) as screen:
+                ours, bare = page.race(screen, "Cutoff", (IMAGES, CURVES))
+                rows.append(overhead("Meuse in the dashboard", ours, "bare page", bare, 2))
         start = time.perf_counter()
         with page.voila.show(_LUCAS) as screen:
             rows.append(

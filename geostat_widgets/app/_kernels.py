@@ -47,6 +47,11 @@ class VisitorKernels(AsyncMappingKernelManager):
         finally:
             self._template.end()
 
+    def start_watching_activity(self, kernel_id: str) -> None:
+        """Jupyter would read every message a second time, only to know when to cull."""
+        kernel: Any = self.get_kernel(kernel_id)
+        kernel.execution_state = "idle"
+
     def notify_disconnect(self, kernel_id: str) -> None:
         super().notify_disconnect(kernel_id)
         self._deadlines[kernel_id] = time.monotonic() + self.cull_idle_timeout

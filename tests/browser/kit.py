@@ -34,6 +34,11 @@ AXE_PACKAGE = "axe-core@4.14.1"
 AXE = Path(sys.prefix, "share", f"{AXE_PACKAGE}.js")
 _SLOW_START = "[anywidget] Failed to initialize model."
 """Logged when a busy computer takes over two seconds to load a script. The widgets recover."""
+_OUR_RELAY = (
+    ("Voila", "kernel_websocket_connection_class"),
+    ("VoilaConfiguration", "multi_kernel_manager_class"),
+    ("ZMQChannelsWebsocketConnection", "limit_rate"),
+)
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _LOCAL = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -407,8 +412,7 @@ def stage(browser, lab=False, no_delay=False, notebook=False):
                 options += [f"--VoilaConfiguration.extension_denylist={unused}"]
         options += ["--no-browser", f"--port={port}", "--KernelManager.autorestart=False"]
         if no_delay:
-            link = voila_settings()["Voila"]["kernel_websocket_connection_class"]
-            options += [f"--Voila.kernel_websocket_connection_class={link}"]
+            options += [f"--{at}.{key}={voila_settings()[at][key]}" for at, key in _OUR_RELAY]
         env = {
             "JUPYTER_CONFIG_DIR": str(folder / ".config"),
             "JUPYTER_DATA_DIR": str(folder / ".data"),
