@@ -12,6 +12,8 @@ function skipTransitions(selection) {
   shared.transition = function (name) {
     const isOurs = MOVES_OF_MARKS.has(name) && this.node()?.closest(".gw-plot");
     if (!isOurs) return usual.call(this, name);
+    // A transition from before this was in place would bring back older values.
+    this.interrupt(name);
     return Object.assign(Object.create(this), { duration() { return this; } });
   };
   shared.transition.skips = true;
