@@ -74,7 +74,7 @@ def _own_megabytes(process: Any) -> float:
 
 def _await_idleness(server: Any) -> None:
     """Wait until the server and its kernels have been idle for longer than a pool's refill."""
-    used, before = 0.0, -1.0
+    used, before = 0.0, -np.inf
     while used - before > 1:
         time.sleep(5)
         family = server.process, *server.process.children(recursive=True)

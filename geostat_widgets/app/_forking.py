@@ -15,16 +15,15 @@ from traitlets import Instance
 
 from . import _template
 
+CAN_FORK = sys.platform == "linux"
+"""Elsewhere there is no fork, or the system's libraries do not survive one."""
 _LAUNCHER = ["-m", "ipykernel_launcher"]
 
 
 def kernel_arguments(command: list[str]) -> list[str] | None:
-    """Give what follows the launcher in a kernel's command, if a fork can stand in for it.
-
-    Elsewhere than on Linux there is no fork, or the system's libraries do not survive one.
-    """
+    """Give what follows the launcher in a kernel's command, if a fork can stand in for it."""
     own = [word for word in command if word != "-Xfrozen_modules=off"]
-    is_ours = sys.platform == "linux" and own[:3] == [sys.executable, *_LAUNCHER]
+    is_ours = CAN_FORK and own[:3] == [sys.executable, *_LAUNCHER]
     return own[3:] if is_ours else None
 
 

@@ -16,10 +16,12 @@ from tornado.httpserver import HTTPServer
 from traitlets.config import Config
 from voila.app import Voila
 
+from ._forking import CAN_FORK
 from ._notebook import voila_settings
 
 _STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 _KERNEL_START_SECONDS = 10
+_MOST_REFILLED = 4
 _OFFLINE_PAGE = """\
 {%- extends "voila/templates/lab/index.html.j2" -%}
 {%- block notebook_css -%}
@@ -70,6 +72,7 @@ class _Server(Voila):
             if signal.getsignal(number) is not signal.SIG_IGN:
                 signal.signal(number, interrupt)
         self.start()
+        self._refill_sparingly()
         try:
             await self._first_kernel(stop)
             door.setblocking(False)
@@ -79,6 +82,15 @@ class _Server(Voila):
             http.stop()
         finally:
             await self._end_kernels()
+
+    def _refill_sparingly(self) -> None:
+        """Once a class has come, a second set of kernels would only take its cores and memory.
+
+        A fork is ready in a second, so a few are enough for whoever is late.
+        """
+        if CAN_FORK and self.voila_configuration.preheat_kernel:
+            pool = self.kernel_manager.kernel_pools_config["default"]
+            pool["pool_size"] = min(pool["pool_size"], _MOST_REFILLED)
 
     async def _first_kernel(self, stop: asyncio.Event) -> None:
         """Wait until Voila knows of it, or the first visitor would get a second one beside it."""

@@ -54,9 +54,9 @@ def test_a_page_that_is_still_loading_gets_ten_minutes(culled_after):
     ],
 )
 def test_only_this_pythons_kernel_is_forked_and_only_on_linux(monkeypatch, command, arguments):
-    monkeypatch.setattr(sys, "platform", "linux")
+    monkeypatch.setattr(_forking, "CAN_FORK", True)
     assert _forking.kernel_arguments(command) == arguments
-    monkeypatch.setattr(sys, "platform", "darwin")
+    monkeypatch.setattr(_forking, "CAN_FORK", False)
     assert _forking.kernel_arguments(command) is None
 
 

@@ -64,15 +64,18 @@ class Server:
 
     def kernels(self):
         """Give the kernels' processes by their ids."""
-        # A forked kernel has its template's command line, so it is known by its port.
+        # A forked kernel has its template's command line, so it is known by its address.
         ids, found = {}, {}
         for file in self.temporary.rglob("kernel-*.json"):
             with suppress(OSError, ValueError):
-                ids[json.loads(file.read_text())["shell_port"]] = file.stem.removeprefix("kernel-")
+                link = json.loads(file.read_text())
+                port, is_file = link["shell_port"], link["transport"] == "ipc"
+                address = f"{link['ip']}-{port}" if is_file else (link["ip"], port)
+                ids[address] = file.stem.removeprefix("kernel-")
         for child in self.process.children(recursive=True):
             with suppress(psutil.Error):
-                ports = [s.laddr.port for s in child.net_connections() if not s.raddr]
-                found |= {ids[port]: child for port in ports if port in ids}
+                own = [s.laddr for s in child.net_connections("all") if not s.raddr]
+                found |= {ids[address]: child for address in own if address in ids}
         return found
 
     def arrive(self, screen):

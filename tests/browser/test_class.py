@@ -40,6 +40,8 @@ def test_later_visitors_get_forks_that_share_no_state_and_end_with_the_server(br
                 {kernel_id(one), kernel_id(other)} if sys.platform == "linux" else set()
             )
             assert one.ask("__import__('os').environ['VOILA_KERNEL_ID']") == kernel_id(one)
+            link = one.ask("__import__('ipykernel').get_connection_info(unpack=True)['transport']")
+            assert link == ("tcp" if sys.platform == "win32" else "ipc")
             assert one.ask(DRAW) != other.ask(DRAW)
 
             before = one.pixels(".leaflet-container")
